@@ -32,7 +32,7 @@ library:
 toolbox: library
 	@$(MAKE) --no-print-directory $(GATEWAY)
 
-$(GATEWAY): $(LIBRARY) include/hmx.h $(wildcard matlab/gateway/*)
+$(GATEWAY): $(LIBRARY) include/hmx.h $(wildcard matlab/gateway/* matlab/shortcuts/*)
 	$(OCTAVE) --eval "addpath('matlab'); hmxbuild('$(LIBRARY)')"
 
 demo:
@@ -58,7 +58,7 @@ lint:
 	$(CARGO) clippy --all-targets --features check-header -- -D warnings
 	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude examples/*.c tests/c/*.c
 	$(CXX) -std=c++17 $(WARNINGS) -fsyntax-only -Iinclude -DMX_HAS_INTERLEAVED_COMPLEX=1 \
-		$$(mkoctfile -p INCFLAGS | sed 's/-I/-isystem /g') matlab/gateway/*.cpp
+		$$(mkoctfile -p INCFLAGS | sed 's/-I/-isystem /g') matlab/gateway/*.cpp matlab/shortcuts/*.cpp
 	$(MISS_HIT)/mh_lint --brief matlab octave examples tests benches
 	$(MISS_HIT)/mh_style --brief matlab octave examples tests benches
 
@@ -88,4 +88,4 @@ install: library
 		'Libs.private: -lpthread -ldl' > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/hmx.pc"
 
 clean:
-	rm -rf target $(GATEWAY)
+	rm -rf target $(GATEWAY) matlab/*/*.oct

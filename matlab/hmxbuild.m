@@ -39,8 +39,26 @@ if is_octave
     if status ~= 0
         error('hmx:build', 'mex failed: %s', output);
     end
+    build_shortcuts();
 else
     mex('-R2018a', '-Iinclude', 'CXXFLAGS=$CXXFLAGS -std=c++17', 'COMPFLAGS=$COMPFLAGS /std:c++17', ...
         '-output', target, sources{:}, library, '-lut', libraries{:});
+end
+end
+
+function build_shortcuts()
+% One file holds all the functions, and Octave needs a copy of it beside each .m file that it replaces.
+targets = [fullfile('matlab', '@hmxmatrix', {'subsref.oct', 'subsasgn.oct', 'size.oct', 'is_leafnode.oct'}), ...
+           {fullfile('matlab', '+hmx', 'wrap.oct')}];
+for target = targets(cellfun(@isfile, targets))
+    delete(target{1});
+end
+[~, status] = mkoctfile('-s', '-o', targets{1}, fullfile('matlab', 'shortcuts', 'shortcuts.cpp'));
+if status ~= 0
+    warning('hmx:build', 'the shortcuts do not build with this Octave, so walks over trees will be slower');
+    return
+end
+for target = targets(2:end)
+    copyfile(targets{1}, target{1});
 end
 end

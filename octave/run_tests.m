@@ -1,8 +1,12 @@
-function run_tests(pattern)
+function run_tests(pattern, toolbox)
 %RUN_TESTS Runs the tests in tests/octave whose FILE/NAME matches PATTERN, and exits with their status.
 %   A file returns its local functions. Those that take an argument run with @hodlr and with @hss.
+%   TOOLBOX is the folder to test, if it is not the tree's own.
 root = fileparts(fileparts(mfilename('fullpath')));
-addpath(fullfile(root, 'matlab'), fullfile(root, 'examples'), fullfile(root, 'tests', 'octave'));
+if nargin < 2
+    toolbox = fullfile(root, 'matlab');
+end
+addpath(toolbox, fullfile(root, 'examples'), fullfile(root, 'tests', 'octave'));
 set(0, 'DefaultFigureVisible', 'off');
 warning('off', 'Octave:gnuplot-graphics');
 [passed, failed] = deal(0);

@@ -3,7 +3,6 @@ classdef Draft < handle
 
     properties
         fields
-        passed  % always empty; see hmx.Node
         owners = {[], []}  % once assembled: its hmx.Node as a matrix of its own, and with its hss bases
     end
 end

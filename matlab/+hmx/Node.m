@@ -4,8 +4,7 @@ classdef Node < handle
     properties
         ticket  % [id, format, rows, columns, depth, complex], issued by the gateway
         fields  % the node's properties, once one has been read
-        passed  % the first child's Node, if that is to forget its fields when the second child is read
-        keeps = false  % set once it has had to: a tree that is walked again keeps its copies
+        walked = false  % whether a walk has passed; see shortcuts.cpp
     end
 
     methods

@@ -1,13 +1,13 @@
 function code = choice(value, names, what)
 %CHOICE The place of a keyword among NAMES, counted from 0.
-code = [];
 if ischar(value) || isstring(value)
     code = find(strcmpi(char(value), names), 1) - 1;
+    if ~isempty(code)
+        return
+    end
     given = ['''', char(value(:)'), ''''];
 else
     given = ['a value of class ', class(value)];
 end
-if isempty(code)
-    error('hmx:argument', '%s must be one of ''%s'', not %s', what, strjoin(names, ''', '''), given);
-end
+error('hmx:argument', '%s must be one of ''%s'', not %s', what, strjoin(names, ''', '''), given);
 end

@@ -1,10 +1,13 @@
 function ticket = construct(format, given)
 %CONSTRUCT Parses the arguments of the hodlr (format 0) and hss (format 1) constructors.
-[given, tree] = split_cluster(given);
+tree = [];
+if any(strcmpi(given, 'cluster'))
+    [given, tree] = split_cluster(given);
+end
 kind = given{1};
-if isa(kind, 'hmxmatrix') || isnumeric(kind) || islogical(kind)
+if isnumeric(kind) || (~ischar(kind) && (islogical(kind) || isa(kind, 'hmxmatrix')))
     require_count(given, 0, 0, 'a matrix');
-    if isa(kind, 'hmxmatrix')
+    if isobject(kind)
         ticket = hmx.core('convert', format, tree, kind);
     elseif issparse(kind) || is_compact(kind)
         ticket = hmx.core('sparse', format, tree, sparse(double(kind)), false);
@@ -25,7 +28,7 @@ end
 
 function yes = is_compact(A)
 % Octave stores the results of eye and diag without their zeros.
-yes = numel(A) > 1e4 && exist('OCTAVE_VERSION', 'builtin') && ...
+yes = numel(A) > 1e5 && exist('OCTAVE_VERSION', 'builtin') && ...
     ~isempty(regexp(typeinfo(A), 'diagonal|permutation', 'once'));
 end
 
@@ -88,9 +91,7 @@ end
 function [given, tree] = split_cluster(given)
 tree = [];
 at = find(strcmpi(given, 'cluster'), 1);
-if isempty(at)
-    return
-elseif at == 1 || ~any(numel(given) - at == [1 2])
+if at == 1 || ~any(numel(given) - at == [1 2])
     error('hmx:argument', '''cluster'' follows the matrix, and takes a row cluster and perhaps a column cluster');
 end
 sides = given([at + 1, end]);

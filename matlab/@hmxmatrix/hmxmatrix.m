@@ -14,6 +14,9 @@ classdef hmxmatrix
         ticket = hmx_ticket(H, with_bases)
         tree = hmx_tree(H, stated)
         f = hmx_fields(H)
+        varargout = hmx_read(H, s)
+        varargout = hmx_size(H, varargin)
+        H = hmx_write(H, s, value)
     end
 
     % Habits from dense matrices that have no hierarchical form.

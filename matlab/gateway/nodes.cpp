@@ -145,12 +145,10 @@ void hss_branch(Call &c) {
 } // namespace
 
 void add_nodes(Commands &commands) {
-    // Also whether it is a branch, whose children come as tickets that the caller must adopt, and a large one.
+    // A branch's children come as tickets, which the caller must adopt.
     commands["fields"] = [](Call &c) {
         const Entry &entry = c.entry(c.at(0));
         c.give(query(entry.matrix, HMX_QUERY_FORMAT) == HMX_HSS ? hss_fields(entry) : hodlr_fields(entry.matrix));
-        c.give(mxCreateLogicalScalar(query(entry.matrix, HMX_QUERY_DEPTH) > 0));
-        c.give(mxCreateLogicalScalar(query(entry.matrix, HMX_QUERY_ROWS) >= 2048));
     };
     commands["bases"] = [](Call &c) {
         Node root;

@@ -56,11 +56,15 @@ export! {
     }
 
     fn hmx_submatrix(a: Operand, rows: Indices, cols: Indices, options: Settings, out: Out<AnyMatrix>) {
-        typed!([a] T => options.give(out, |o| a.to::<T>().submatrix(&rows.0, &cols.0, o)))
+        let entries = 50.0 * (rows.0.len() as f64 + 1.0) * (cols.0.len() as f64 + 1.0) + a.tree().weight();
+        typed!([a] T => out.give(options.run_sized(entries, |o| a.to::<T>().submatrix(&rows.0, &cols.0, o))?))
     }
 
     fn hmx_diagonal(a: Operand, offset: i64, options: Settings, out: Out<Owned>) {
-        typed!([a] T => out.give(View::column(&options.run(|_| Ok(a.to::<T>().diagonal(offset as isize)))?).to_mat()))
+        typed!([a] T => {
+            let diagonal = options.run_sized(a.tree().weight(), |_| Ok(a.to::<T>().diagonal(offset as isize)))?;
+            out.give(View::column(&diagonal).to_mat())
+        })
     }
 
     fn hmx_trace(a: Operand, options: Settings, trace: Slot<C64>) {
@@ -72,7 +76,7 @@ export! {
             let norms: [fn(&Matrix<T>, f64) -> f64; 4] =
                 [Matrix::norm2, |a, _| a.norm_fro(), |a, _| a.norm_one(), |a, _| a.norm_inf()];
             let measure = choose(kind, "norm", norms)?;
-            norm.set(options.run(|_| Ok(measure(&a.to(), tolerance)))?)
+            norm.set(options.run_on(a.tree(), |_| Ok(measure(&a.to(), tolerance)))?)
         })
     }
 

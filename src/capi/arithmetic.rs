@@ -72,7 +72,7 @@ export! {
 
     fn hmx_triangle(a: Operand, part: i32, offset: i64, options: Settings, out: Made) {
         let upper = choose(part, "part", [true, false])?;
-        typed!([a] T => options.give(out, |o| Ok(a.to::<T>().triangle(upper, offset as isize, o))))
+        typed!([a] T => out.give(options.run_on(a.tree(), |o| Ok(a.to::<T>().triangle(upper, offset as isize, o)))?))
     }
 
     fn hmx_transform(a: Operand, what: i32, options: Settings, out: Made) {

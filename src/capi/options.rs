@@ -3,6 +3,7 @@
 use super::arguments::User;
 use super::callbacks::{Callback, LogFn, ProgressFn};
 use super::{AnyMatrix, Argument, Out, Ref, Slot, choose};
+use crate::cluster::Tree;
 use crate::error::{Error, Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::{Compression, Norm, Options};
@@ -57,6 +58,11 @@ impl Settings {
     /// As `run`, but on this thread if `work` touches only so many entries.
     pub fn run_sized<R: Send>(&self, entries: f64, work: impl FnOnce(&Options) -> Result<R> + Send) -> Result<R> {
         if entries < SMALL_WORK { work(&self.options) } else { self.run(work) }
+    }
+
+    /// As `run_sized`, for work like that of factoring a matrix on `tree`.
+    pub fn run_on<R: Send>(&self, tree: &Tree, work: impl FnOnce(&Options) -> Result<R> + Send) -> Result<R> {
+        self.run_sized(tree.weight() * tree.rows().max(tree.cols()) as f64 / 16.0, work)
     }
 
     /// Runs `work`, and hands its matrix to the caller.

@@ -108,13 +108,13 @@ export! {
 
     fn hmx_lu(a: Operand, options: Settings, l: Made, u: Made) {
         typed!([a] T => {
-            let (lower, upper) = options.run(|o| a.to::<T>().lu(o))?;
+            let (lower, upper) = options.run_on(a.tree(), |o| a.to::<T>().lu(o))?;
             l.give(lower).and(u.give(upper))
         })
     }
 
     fn hmx_cholesky(a: Operand, options: Settings, r: Made) {
-        typed!([a] T => options.give(r, |o| Matrix::<T>::cholesky(&a.to(), o)))
+        typed!([a] T => r.give(options.run_on(a.tree(), |o| Matrix::<T>::cholesky(&a.to(), o))?))
     }
 
     fn hmx_qr(a: Operand, options: Settings, q: Made, r: Made) {

@@ -19,6 +19,25 @@ function expect(words, varargin)
 assert(status == 0 && ~isempty(strfind(output, words)), 'status %d: %s', status, output);
 end
 
+function test_the_shortcuts_are_built()
+root = fileparts(which('hmload'));
+assert(numel(glob(fullfile(root, '*', '*.oct'))) == 5);
+end
+
+function test_properties_without_the_shortcuts()
+% As in MATLAB, which runs the .m files.
+plain = tempname();
+confirm_recursive_rmdir(false, 'local');
+copyfile(fileparts(which('hmload')), plain);
+cellfun(@unlink, glob(fullfile(plain, '*', '*.oct')));
+setenv('HMX_PLAIN', plain);
+code = ['root = fileparts(getenv(''HMX_TOOLBOX'')); rmpath(getenv(''HMX_TOOLBOX'')); ', ...
+        'addpath(fullfile(root, ''octave'')); run_tests(''^properties/'', getenv(''HMX_PLAIN''))'];
+[output, status] = child(code, '', '');
+rmdir(plain, 's');
+assert(status == 0 && ~isempty(strfind(output, ' 0 failed')), '%s', output);
+end
+
 function test_clearing_and_exit()
 code = {'H = hss(''eye'', 600); F = ulv(H); f = @() H; clear mex; clear functions; hss(); t = trace(H); clear all;'
         'global G; G = hodlr(''eye'', 600); G.A11.A11.F(1) = 2; fprintf(''trace %d'', trace(G));'};

@@ -89,3 +89,23 @@ agree(H, decaying(30, 20, 1));
 refuses(@() hmload([file, '.none']), 'hmx:io', '100%s');
 refuses(@() hmload(which('hmload')), 'hmx:format');
 end
+
+function count = entries_read(H)
+if is_leafnode(H)
+    count = numel(H.(merge(isa(H, 'hss'), 'D', 'F')));
+else
+    count = entries_read(H.A11) + entries_read(H.A22);
+end
+end
+
+function test_walks_of_a_large_tree_agree_and_free_their_nodes(make)
+live = hmx.core('live');
+H = make('diagonal', 1:8192);
+first = H.A11.A11;
+assert(isequal([entries_read(H), entries_read(H), 4 * entries_read(first)], [1 1 1] * 8192 * 256));
+assert(isequal(size(first), [2048 2048]) && size(first, 2) == 2048 && size(first, 3) == 1);
+H.A11.A11 = 2 * first;
+assert(isequal(diag(H), [2:2:4096, 2049:8192]') && isequal(diag(first), (1:2048)'));
+clear('H', 'first');
+assert(hmx.core('live') == live);
+end
