@@ -2,7 +2,7 @@
 
 use super::pivoted::PivotedQr;
 use super::qr::thin_qr;
-use super::{Dense, Mat, Scalar, View, ViewMut, mul, mul_add, norm};
+use super::{Dense, Mat, Scalar, View, ViewMut, mul, mul_add, mul_to, norm};
 
 /// A matrix to which columns are appended at amortized constant cost.
 pub(crate) struct Columns<T> {
@@ -29,15 +29,34 @@ impl<T: Scalar> Columns<T> {
 
     pub fn push(&mut self, columns: &Dense<T>) {
         assert_eq!(columns.rows(), self.storage.rows());
-        let needed = self.count + columns.cols();
+        self.grow(columns.cols()).copy_from(columns);
+    }
+
+    /// Appends a * b.
+    pub fn push_product(&mut self, a: &Dense<T>, b: &Dense<T>) {
+        mul_to(self.grow(b.cols()), a, b);
+    }
+
+    /// Appends the first `count` of `columns`, without a copy if they are the first.
+    pub fn push_leading(&mut self, columns: Mat<T>, count: usize) {
+        assert!(columns.rows() == self.storage.rows() && count <= columns.cols());
+        match self.count {
+            0 => *self = Self { storage: columns, count },
+            _ => self.push(&columns.col_range(0..count)),
+        }
+    }
+
+    /// More columns, which the caller overwrites.
+    fn grow(&mut self, more: usize) -> ViewMut<'_, T> {
+        let (rows, start, needed) = (self.storage.rows(), self.count, self.count + more);
         if needed > self.storage.cols() {
             // SAFETY: only the first `count` columns are ever exposed, and those are written.
-            let mut larger = unsafe { Mat::uninit(columns.rows(), (needed + needed / 2).max(8)) };
+            let mut larger = unsafe { Mat::uninit(rows, (needed + needed / 2).max(8)) };
             larger.all().place(0, 0, &self.view());
             self.storage = larger;
         }
-        self.storage.all().place(0, self.count, columns);
         self.count = needed;
+        self.storage.all().part(0..rows, start..needed)
     }
 
     /// Removes from x its components along the columns, which must be orthonormal.

@@ -3,6 +3,7 @@
 mod backend;
 pub(crate) mod basis;
 pub(crate) mod determinant;
+mod inner;
 pub(crate) mod lu;
 mod mat;
 pub(crate) mod pivoted;

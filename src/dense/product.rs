@@ -1,6 +1,6 @@
 //! Matrix products. Large ones split at fixed points, so their bits do not depend on the threads.
 
-use super::{Dense, Mat, Scalar, View, ViewMut, simd, tiles};
+use super::{Dense, Mat, Scalar, View, ViewMut, inner, simd, tiles};
 use crate::runtime::join;
 use std::ops::Range;
 
@@ -13,8 +13,12 @@ const SPLIT_ENTRIES: usize = 400_000;
 
 /// Up to this inner dimension, a strip of the left factor stays in the first cache.
 const TILED_DEPTH: usize = 128;
-/// Rows of a tall factor that stay in the second cache while a few columns pass over them.
-const CACHED_ROWS: usize = 2048;
+/// Inner products with up to this many columns on one side are not worth packing, unless the columns
+/// are so short that adding up the registers dominates.
+const INNER_WIDTH: usize = 64;
+const INNER_DEPTH: usize = 24;
+/// A large factor that meets up to this many vectors is read once, as many columns at a time.
+const STREAMS: usize = 8;
 
 /// An operand of a product: a matrix or its conjugate transpose.
 pub struct Op<'a, T> {
@@ -97,15 +101,21 @@ fn product<T: Scalar>(mut c: ViewMut<'_, T>, accumulate: bool, alpha: T, a: &Op<
     if m == 0 || n == 0 {
         return;
     }
-    if m * k > SPLIT_ENTRIES
-        || (m * k).saturating_mul(n) > if a.adjoint || k > TILED_DEPTH { PACKED_SPLIT_WORK } else { SPLIT_WORK }
-    {
+    let is_inner = a.adjoint && !b.adjoint && (n <= 3 || m.min(n) <= INNER_WIDTH && k >= INNER_DEPTH);
+    let is_packed = !is_inner && (a.adjoint || k > TILED_DEPTH);
+    if m * k > SPLIT_ENTRIES || (m * k).saturating_mul(n) > if is_packed { PACKED_SPLIT_WORK } else { SPLIT_WORK } {
         return split(c, accumulate, alpha, a, b);
     }
-    let few_inner_products = a.adjoint && !b.adjoint && n <= 3;
-    if k > 0 && (n > 1 || b.adjoint) && !few_inner_products {
+    if k > 0 && (n > 1 || b.adjoint) && !is_inner {
         if !a.adjoint && k <= TILED_DEPTH && k * n <= 2 * TILED_DEPTH * TILED_DEPTH {
             return tiles::multiply(c, accumulate, alpha, &a.view, b);
+        }
+        if !a.adjoint && n <= STREAMS {
+            for depth in (0..k).step_by(STREAMS).map(|start| start..k.min(start + STREAMS)) {
+                let (columns, weights) = (a.view.col_range(depth.clone()), b.block(depth.clone(), 0..n));
+                tiles::multiply(c.all(), accumulate || depth.start > 0, alpha, &columns, &weights);
+            }
+            return;
         }
         return T::gemm(c, accumulate, alpha, a, b);
     }
@@ -115,13 +125,8 @@ fn product<T: Scalar>(mut c: ViewMut<'_, T>, accumulate: bool, alpha: T, a: &Op<
     match (k, a.adjoint) {
         (0, _) => {}
         (_, false) => simd::gemv(c.col_mut(0), alpha, &a.view, b.view.col(0)),
-        (_, true) => {
-            let step = if n == 1 { k } else { CACHED_ROWS };
-            for rows in (0..k).step_by(step).map(|start| start..k.min(start + step)) {
-                let part = a.view.row_range(rows.clone());
-                (0..n).for_each(|j| simd::gemv_adjoint(c.col_mut(j), alpha, &part, &b.view.col(j)[rows.clone()]));
-            }
-        }
+        (_, true) if n == 1 => simd::gemv_adjoint(c.col_mut(0), alpha, &a.view, b.view.col(0)),
+        (_, true) => inner::add_products(c, alpha, &a.view, &b.view),
     }
 }
 

@@ -1,6 +1,40 @@
 //! Conjugate transposition, in small squares that are turned inside registers.
 
 use super::{Dense, Scalar, ViewMut};
+use crate::runtime::join;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// The entries that are compared at a time: long runs of both matrices, which still fit the cache.
+const COMPARED: usize = 256 * 128;
+
+/// Whether `a` equals `b'`, which has its size. Stops soon after a difference.
+pub(super) fn mirrors<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> bool {
+    fn compare<T: Scalar>(a: &Dense<T>, b: &Dense<T>, differs: &AtomicBool) {
+        let (m, n) = (a.rows, a.cols);
+        if differs.load(Relaxed) || a.is_empty() {
+            return;
+        }
+        if m * n <= COMPARED {
+            if *a != *b.adjoint() {
+                differs.store(true, Relaxed);
+            }
+            return;
+        }
+        let part = |rows: std::ops::Range<usize>, cols: std::ops::Range<usize>| {
+            compare(&a.block(rows.clone(), cols.clone()), &b.block(cols, rows), differs)
+        };
+        if a.is(b) {
+            join(|| (part(0..n / 2, 0..n / 2), part(n / 2..n, n / 2..n)), || part(n / 2..n, 0..n / 2));
+        } else if m > n {
+            join(|| part(0..m / 2, 0..n), || part(m / 2..m, 0..n));
+        } else {
+            join(|| part(0..m, 0..n / 2), || part(0..m, n / 2..n));
+        }
+    }
+    let differs = AtomicBool::new(!a.is_empty() && (0..a.rows.min(4)).any(|i| a[(i, 0)] != b[(0, i)].conj()));
+    compare(a, b, &differs);
+    !differs.into_inner()
+}
 
 /// Overwrites `target`, which need not be initialized, with `source'`.
 pub(crate) fn copy_adjoint<T: Scalar>(target: ViewMut<'_, T>, source: &Dense<T>) {

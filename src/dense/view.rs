@@ -194,6 +194,11 @@ impl<T: Scalar> Dense<T> {
 
     /// The largest real or imaginary part; not finite if any entry is not.
     pub(crate) fn max_abs(&self) -> f64 {
+        if self.ld == self.rows && !self.is_empty() {
+            // SAFETY: the columns follow one another without gaps.
+            let all = unsafe { std::slice::from_raw_parts(self.ptr, self.rows * self.cols) };
+            return f64::from_bits(simd::max_bits(all));
+        }
         f64::from_bits((0..self.cols).map(|j| simd::max_bits(self.col(j))).max().unwrap_or(0))
     }
 
@@ -209,17 +214,7 @@ impl<T: Scalar> Dense<T> {
 
     /// Whether `self == other'`, exactly.
     pub(crate) fn is_adjoint_of(&self, other: &Self) -> bool {
-        (self.rows, self.cols) == (other.cols, other.rows) && self.mirrors(other, self.is(other))
-    }
-
-    /// Compares strips of columns, only down to the diagonal if `half`.
-    fn mirrors(&self, other: &Self, half: bool) -> bool {
-        const STRIP: usize = 16;
-        (0..self.cols).step_by(STRIP).all(|start| {
-            let end = self.cols.min(start + STRIP);
-            let rows = if half { end } else { self.rows };
-            *self.block(0..rows, start..end) == *other.block(start..end, 0..rows).adjoint()
-        })
+        (self.rows, self.cols) == (other.cols, other.rows) && super::transpose::mirrors(self, other)
     }
 
     pub(crate) fn is_hermitian(&self) -> bool {

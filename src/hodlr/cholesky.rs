@@ -1,54 +1,76 @@
-//! Block Cholesky. O(k² n log² n).
+//! Block Cholesky, which looks ahead as the block LU does. O(k² n log² n).
 
 use super::lu::updated;
 use super::panels::Panels;
 use super::{Hodlr, Node};
 use crate::dense::lu::cholesky;
 use crate::dense::triangular::{self, Triangle};
-use crate::dense::{Dense, Mat, Scalar, mul, mul_add, tsqr::r_of};
+use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, tsqr::r_of};
 use crate::lowrank::recompress::Term;
 use crate::lowrank::truncate::row_space;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::join;
 
+/// The columns of a leaf that are updated at a time, from their diagonal down.
+const UPDATED_COLS: usize = 48;
+
 impl<T: Scalar> Hodlr<T> {
     /// The upper triangular R with A = R' * R, from the upper triangle of A on a square tree.
     /// `None` if A is not positive definite.
     pub fn cholesky(&self, tolerance: &Tolerance) -> Option<Self> {
-        self.cholesky_with(&Mat::zeros(self.rows(), 0), Panels::none(), tolerance)
+        let none = Mat::zeros(self.rows(), 0);
+        self.cholesky_with(&*self.first_cholesky(&none)?, &none, Panels::none(), tolerance)
     }
 
-    /// Factors A - w * w', and overwrites `panels` with R' \ panels.
-    fn cholesky_with(&self, w: &Dense<T>, mut panels: Panels<'_, T>, tolerance: &Tolerance) -> Option<Self> {
-        let b = match &self.node {
-            Node::Branch(b) => b,
-            Node::Leaf(dense) => {
-                let mut dense = dense.adjoint();
-                mul_add(dense.all(), -T::ONE, w, w.h());
-                let lower = cholesky(dense)?;
-                let ((), upper) = join(
-                    || panels.together(|x| triangular::solve(&lower, Triangle::Lower, false, x)),
-                    || lower.adjoint().masked(|diagonal| diagonal >= 0),
-                );
-                return Some(Self::leaf(upper));
-            }
+    /// The lower triangular factor of the first leaf of A - w * w'.
+    fn first_cholesky(&self, w: &Dense<T>) -> Option<Mat<T>> {
+        let mut dense = self.end_leaf(false).adjoint();
+        let n = dense.rows();
+        for cols in (0..n).step_by(UPDATED_COLS).map(|start| start..n.min(start + UPDATED_COLS)) {
+            let rows = cols.start..n;
+            mul_add(dense.all().part(rows.clone(), cols.clone()), -T::ONE, &w.row_range(rows), w.row_range(cols).h());
+        }
+        cholesky(dense)
+    }
+
+    /// Factors A - w * w', whose first leaf has the factor `first`, and overwrites `panels` with R' \ panels.
+    fn cholesky_with(
+        &self,
+        first: &Dense<T>,
+        w: &Dense<T>,
+        mut panels: Panels<'_, T>,
+        tolerance: &Tolerance,
+    ) -> Option<Self> {
+        let solve = |x: ViewMut<'_, T>| triangular::solve(first, Triangle::Lower, false, x);
+        let Node::Branch(b) = &self.node else {
+            let ((), upper) = join(|| panels.together(solve), || first.masked(|diagonal| diagonal <= 0).adjoint());
+            return Some(Self::leaf(upper));
         };
         let at = b.a11.rows();
         let (w1, w2) = w.split_rows(at);
-        let a12 = updated(&b.a12, Term::of(&w1, &w2).times(-T::ONE), tolerance);
-        let mut u12 = a12.u.to_mat();
-        let r11 = b.a11.cholesky_with(&w1, panels.cut(at).0.with(&mut u12), tolerance)?;
-        let downdate = || {
-            let both = Mat::beside(&[&w2, &mul(&a12.v, r_of(&u12).h())]);
-            if b.a22.is_leaf() {
-                return both;
-            }
+        let (mut u12, v12) = updated(&b.a12, Term::of(&w1, &w2).times(-T::ONE), tolerance).into_factors();
+        // The next leaf needs only this node's own panel, so a leaf serves the others later.
+        let early = if b.a11.is_leaf() {
+            solve(u12.all());
+            None
+        } else {
+            Some(b.a11.cholesky_with(first, &w1, panels.cut(at).0.with(&mut u12), tolerance)?)
+        };
+        let factor_next = || {
+            let both = Mat::beside(&[&w2, &mul(&v12, r_of(&u12).h())]);
             // Dropping a part e of w changes w * w' by e * e' only.
             let root = Tolerance::new(&tolerance.options.with_threshold(1.0), tolerance.absolute().sqrt());
-            mul(&both, &row_space(r_of(&both), &root, 0.0).basis)
+            let truncated = || (!b.a22.is_leaf()).then(|| mul(&both, &row_space(r_of(&both), &root, 0.0).basis));
+            let (next, second) = join(|| b.a22.first_cholesky(&both), truncated);
+            (next, second.unwrap_or(both))
         };
-        let (second, ()) = join(downdate, || panels.eliminate(at, &a12.v, &u12));
-        let r22 = b.a22.cholesky_with(&second, panels.cut(at).1, tolerance)?;
-        Some(Self::upper(r11, LowRank { u: u12.into(), v: a12.v }, r22))
+        let finish_first = || {
+            let factor = early.or_else(|| b.a11.cholesky_with(first, &w1, panels.cut(at).0, tolerance));
+            panels.eliminate(at, &v12, &u12);
+            factor
+        };
+        let ((next, second), r11) = join(factor_next, finish_first);
+        let r22 = b.a22.cholesky_with(&*next?, &second, panels.cut(at).1, tolerance)?;
+        Some(Self::upper(r11?, LowRank { u: u12.into(), v: v12 }, r22))
     }
 }

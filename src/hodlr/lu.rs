@@ -1,4 +1,7 @@
 //! Block LU, with pivoting inside the leaves. O(k² n log² n).
+//!
+//! The leaves must be factored one after another. So each is begun as soon as its update is known, and
+//! the other work between two subtrees runs beside it.
 
 use super::panels::Panels;
 use super::{Hodlr, Node};
@@ -13,56 +16,77 @@ pub(super) fn updated<T: Scalar>(own: &LowRank<T>, update: Term<'_, T>, toleranc
     if update.is_zero() { own.clone() } else { compress(vec![own.term(), update], tolerance) }
 }
 
-/// The sum of `terms` as a pending update for `target`. A leaf takes it uncompressed.
-pub(super) fn pending_for<T: Scalar>(target: &Hodlr<T>, terms: Vec<Term<'_, T>>, tolerance: &Tolerance) -> LowRank<T> {
-    if target.is_leaf() { concatenate(&terms, target.rows(), target.cols()) } else { compress(terms, tolerance) }
+/// The part of the sum of `terms` that falls on the first leaf of `target`.
+fn for_first_leaf<T: Scalar>(target: &Hodlr<T>, terms: &[Term<'_, T>]) -> LowRank<T> {
+    let (rows, cols) = (target.end_leaf(false).rows(), target.end_leaf(false).cols());
+    concatenate(&terms.iter().map(|term| term.block(0..rows, 0..cols)).collect::<Vec<_>>(), rows, cols)
+}
+
+/// The sum of `terms` as a pending update for the rest of `target`.
+fn pending_below<T: Scalar>(target: &Hodlr<T>, terms: Vec<Term<'_, T>>, tolerance: &Tolerance) -> LowRank<T> {
+    if target.is_leaf() { LowRank::zero(target.rows(), target.cols()) } else { compress(terms, tolerance) }
 }
 
 impl<T: Scalar> Hodlr<T> {
     /// L and U with A = L * U. Every leaf but the last must be square. `None` if a leading
     /// block is exactly singular.
     pub fn lu(&self, tolerance: &Tolerance) -> Option<(Self, Self)> {
-        self.lu_with(&LowRank::zero(self.rows(), self.cols()), Panels::none(), Panels::none(), tolerance)
+        let (first, none) = (Lu::new(self.end_leaf(false).clone()), LowRank::zero(self.rows(), self.cols()));
+        self.lu_with(&first, &none.term(), [Panels::none(), Panels::none()], tolerance)
     }
 
-    /// Factors A + update, and overwrites `left` with L \ left and `right` with U' \ right.
+    /// Factors A + update, whose first leaf has the factors `first`, and overwrites `left` with L \ left
+    /// and `right` with U' \ right.
     fn lu_with(
         &self,
-        update: &LowRank<T>,
-        mut left: Panels<'_, T>,
-        mut right: Panels<'_, T>,
+        first: &Lu<T>,
+        update: &Term<'_, T>,
+        [mut left, mut right]: [Panels<'_, T>; 2],
         tolerance: &Tolerance,
     ) -> Option<(Self, Self)> {
-        let b = match &self.node {
-            Node::Branch(b) => b,
-            Node::Leaf(dense) => {
-                let mut dense = dense.to_mat();
-                update.add_to(dense.all());
-                let lu = Lu::new(dense);
-                let solves =
-                    || join(|| left.together(|x| lu.solve_lower(x)), || right.together(|x| lu.solve_upper(true, x)));
-                let (_, (lower, upper)) = join(solves, || lu.unpack());
-                return Some((Self::leaf(lower), Self::leaf(upper)));
-            }
+        let solve = |[mut left, mut right]: [Panels<'_, T>; 2]| {
+            join(|| left.together(|x| first.solve_lower(x)), || right.together(|x| first.solve_upper(true, x)))
+        };
+        let Node::Branch(b) = &self.node else {
+            let (_, (lower, upper)) = join(|| solve([left, right]), || first.unpack());
+            return Some((Self::leaf(lower), Self::leaf(upper)));
         };
         let at = b.a11.rows();
-        let [p11, p12, p21, p22] = update.quarters(at, at);
-        let (a12, a21) = join(|| updated(&b.a12, p12, tolerance), || updated(&b.a21, p21, tolerance));
-        let (mut u12, mut v21) = (a12.u.to_mat(), a21.v.to_mat());
-        let first = LowRank::new(p11.u.to_mat(), p11.v.to_mat());
-        let (l11, r11) =
-            b.a11.lu_with(&first, left.cut(at).0.with(&mut u12), right.cut(at).0.with(&mut v21), tolerance)?;
+        let [p11, p12, p21, p22] = update.quarters(at);
+        let ((mut u12, v12), (mut v21, u21)) = join(
+            || updated(&b.a12, p12, tolerance).into_factors(),
+            || updated(&b.a21, p21, tolerance).into_adjoint().into_factors(),
+        );
+        // The next leaf needs only this node's own panels, so a leaf serves the others later.
+        let early = if b.a11.is_leaf() {
+            solve([Panels::none().with(&mut u12), Panels::none().with(&mut v21)]);
+            None
+        } else {
+            let panels = [left.cut(at).0.with(&mut u12), right.cut(at).0.with(&mut v21)];
+            Some(b.a11.lu_with(first, &p11, panels, tolerance)?)
+        };
         let core = mul(v21.h(), &u12);
         if !core.is_finite() {
             return None;
         }
-        let schur = Term::through(&a21.u, core, &a12.v).times(-T::ONE);
-        let (second, _) = join(
-            || pending_for(&b.a22, vec![p22, schur], tolerance),
-            || join(|| left.eliminate(at, &a21.u, &v21), || right.eliminate(at, &a12.v, &u12)),
+        let terms = vec![p22, Term::through(&u21, core, &v12).times(-T::ONE)];
+        let (next, corner) = (b.a22.end_leaf(false), for_first_leaf(&b.a22, &terms));
+        let finish_first = || {
+            let factors = early.or_else(|| b.a11.lu_with(first, &p11, [left.cut(at).0, right.cut(at).0], tolerance));
+            join(|| left.eliminate(at, &u21, &v21), || right.eliminate(at, &v12, &u12));
+            factors
+        };
+        let (next, (second, factors)) = join(
+            || {
+                let mut dense = next.clone();
+                corner.add_to(dense.all());
+                Lu::new(dense)
+            },
+            || join(|| pending_below(&b.a22, terms, tolerance), finish_first),
         );
-        let (l22, r22) = b.a22.lu_with(&second, left.cut(at).1, right.cut(at).1, tolerance)?;
-        let (l21, r12) = (LowRank { u: a21.u, v: v21.into() }, LowRank { u: u12.into(), v: a12.v });
+        let (l11, r11) = factors?;
+        let (l22, r22) = b.a22.lu_with(&next, &second.term(), [left.cut(at).1, right.cut(at).1], tolerance)?;
+        let (l21, r12) = (LowRank { u: u21, v: v21.into() }, LowRank { u: u12.into(), v: v12 });
         Some((Self::lower(l11, l21, l22), Self::upper(r11, r12, r22)))
     }
 }

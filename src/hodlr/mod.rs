@@ -14,6 +14,7 @@ mod qr;
 mod restrict;
 pub(crate) mod sources;
 mod sum;
+pub(crate) mod toeplitz;
 mod update;
 pub(crate) mod woodbury;
 

@@ -1,11 +1,11 @@
 //! Householder QR (Kressner and Šušnjara, "Fast QR decomposition of HODLR matrices", 2018).
 //! Q stays orthogonal however ill-conditioned A is. O(k² n log³ n).
 
-use super::lu::{pending_for, updated};
+use super::lu::updated;
 use super::{Hodlr, Node};
 use crate::dense::qr::{qr, thin_qr};
 use crate::dense::{Mat, Scalar, mul, mul_add};
-use crate::lowrank::recompress::{Term, compress};
+use crate::lowrank::recompress::{Term, compress, concatenate};
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::join;
 
@@ -76,7 +76,12 @@ impl<T: Scalar> Hodlr<T> {
             let loss = Term::through(&basis, mul(y21.h(), &su), &s.v).times(-T::ONE);
             let mut c2 = c2.to_mat();
             mul_add(c2.all(), -T::ONE, &s.v, &mul(su.h(), &yc1));
-            b.a22.qr_with(&pending_for(&b.a22, vec![p22, loss], tolerance), c2, tolerance)
+            // A leaf takes its update uncompressed.
+            let update = match b.a22.is_leaf() {
+                true => concatenate(&[p22, loss], b.a22.rows(), b.a22.cols()),
+                false => compress(vec![p22, loss], tolerance),
+            };
+            b.a22.qr_with(&update, c2, tolerance)
         };
         let (second, r12) = join(factor_second, finish_upper);
 

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 /// In a node that fits the cache, more panels than this are worth copying into one.
 const GATHERED_PANELS: usize = 3;
-const GATHERED_ROWS: usize = 1024;
+const GATHERED_ROWS: usize = 512;
 
 /// The factorization of a HODLR matrix on a square tree.
 pub(crate) enum Woodbury<T> {

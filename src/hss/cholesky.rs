@@ -7,8 +7,9 @@ use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
 use crate::dense::lu::cholesky;
 use crate::dense::qr::{Householder, qr};
+use crate::dense::transpose::copy_adjoint;
 use crate::dense::triangular::{self, Triangle};
-use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add};
+use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to};
 use crate::runtime::join;
 
 /// The solve with a positive definite HSS matrix, as an operator.
@@ -35,8 +36,10 @@ impl<T: Scalar> Cholesky<T> {
             Node::Branch(b) => {
                 let (first, second) = join(|| Self::reduce(&b.a11), || Self::reduce(&b.a22));
                 let ((first, d1, u1), (second, d2, u2)) = (first?, second?);
-                let upper = mul(&mul(&u1, &b.b12), u2.h());
-                let d = Mat::stacked(&[&Mat::beside(&[&d1, &upper]), &Mat::beside(&[&upper.adjoint(), &d2])]);
+                let mut d = Mat::block_diagonal(&d1, &d2);
+                let [_, mut upper, lower, _] = d.all().quarters(d1.rows(), d1.cols());
+                mul_to(upper.all(), &mul(&u1, &b.b12), u2.h());
+                copy_adjoint(lower, &upper);
                 (d, nest(&u1, &u2, &a.u), Some(Box::new([first, second])))
             }
         };

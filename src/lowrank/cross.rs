@@ -7,7 +7,7 @@
 
 use super::entries::Entries;
 use super::recompress::compress_independent;
-use super::sketch::sketch_dense;
+use super::sketch::{is_witnessed, sketch_dense};
 use super::{LowRank, Tolerance};
 use crate::cluster::Block;
 use crate::dense::basis::Columns;
@@ -15,7 +15,7 @@ use crate::dense::pivoted::PivotedQr;
 use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
 use crate::dense::triangular::{self, Triangle, divide};
-use crate::dense::{Mat, Scalar, View, mul, mul_add, norm};
+use crate::dense::{Dense, Mat, Scalar, View, mul_add, norm};
 use crate::error::Result;
 use crate::runtime::checkpoint;
 
@@ -23,6 +23,8 @@ use crate::runtime::checkpoint;
 const SMALL_BLOCK: usize = 256 * 256;
 /// The random rows and columns checked in a round, while no check has found anything.
 const CHECKS: usize = 3;
+/// The lines that an elimination brings up to date in one product.
+const PANEL: usize = 6;
 /// Relative to its row or column, what rounding alone leaves in a residual.
 const NOISE: f64 = 32.0 * f64::EPSILON;
 
@@ -34,26 +36,43 @@ pub(crate) fn cross<T: Scalar>(
     hint: usize,
 ) -> Result<LowRank<T>> {
     let (m, n) = (block.rows.len(), block.cols.len());
-    let mut state = Cross {
-        block,
-        entries,
-        tolerance: *tolerance,
-        random: Random::at(block.rows.start, block.cols.start),
-        u: Columns::new(m),
-        v: Columns::new(n),
-        rows: Side::new(m),
-        cols: Side::new(n),
-        checks: CHECKS,
-    };
-    while m * n > SMALL_BLOCK && (state.u.count().max(hint) + state.checks) * (m + n) < m * n / 2 {
-        checkpoint();
-        if !state.round(hint)? {
-            return Ok(compress_independent(&state.u.view(), &state.v.view(), tolerance));
-        }
+    let mut state = Cross::new(block, entries, tolerance);
+    if state.converges(hint, m * n / (m + n) / 2)? {
+        return Ok(compress_independent(&state.u.view(), &state.v.view(), tolerance));
     }
     let hint = hint.max(state.u.count());
     drop(state);
     Ok(sketch_dense(block, &*entries.block(block)?, tolerance, hint))
+}
+
+/// Compresses the dense matrix that occupies `block`, as surely as [`sketch_dense`] does.
+///
+/// A sketch costs two products with as many vectors as the rank. So a cross approximation is tried first,
+/// and is kept if it passes the sketch's own test, for which a few vectors suffice.
+pub(crate) fn cross_dense<T: Scalar>(
+    block: &Block,
+    a: &Dense<T>,
+    tolerance: &Tolerance,
+    hint: usize,
+) -> Result<LowRank<T>> {
+    let read = |rows: &[usize], cols: &[usize]| {
+        Ok(Mat::from_columns(rows.len(), cols.len(), |j| {
+            let column = a.col(cols[j] - block.cols.start);
+            rows.iter().map(move |&i| column[i - block.rows.start])
+        }))
+    };
+    let entries = Entries(&read);
+    let finer = Tolerance { options: tolerance.options.tighter(4.0), ..*tolerance };
+    let mut state = Cross::new(block, &entries, &finer);
+    if state.converges(hint, a.rows().min(a.cols()) / 8)? {
+        let (u, v) = (state.u.view(), state.v.view());
+        if is_witnessed(block, a, &u, &v, tolerance) {
+            return Ok(compress_independent(&u, &v, tolerance));
+        }
+    }
+    let hint = hint.max(state.u.count());
+    drop(state);
+    Ok(sketch_dense(block, a, tolerance, hint))
 }
 
 /// Whether the block opposite `block` is exactly its adjoint, on a sample like that with which
@@ -140,7 +159,33 @@ struct Cross<'a, T> {
     checks: usize,
 }
 
-impl<T: Scalar> Cross<'_, T> {
+impl<'a, T: Scalar> Cross<'a, T> {
+    fn new(block: &'a Block, entries: &'a Entries<'a, T>, tolerance: &Tolerance) -> Self {
+        let (m, n) = (block.rows.len(), block.cols.len());
+        Self {
+            block,
+            entries,
+            tolerance: *tolerance,
+            random: Random::at(block.rows.start, block.cols.start),
+            u: Columns::new(m),
+            v: Columns::new(n),
+            rows: Side::new(m),
+            cols: Side::new(n),
+            checks: CHECKS,
+        }
+    }
+
+    /// Runs rounds until one finds nothing. False if the block is small, or needs `most` lines or more.
+    fn converges(&mut self, hint: usize, most: usize) -> Result<bool> {
+        while self.rows.size * self.cols.size > SMALL_BLOCK && self.u.count().max(hint) + self.checks < most {
+            checkpoint();
+            if !self.round(hint)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     fn read(&self, rows: Option<&[usize]>, cols: Option<&[usize]>, adjoint: bool) -> Result<Mat<T>> {
         let global = |local: Option<&[usize]>, range: &std::ops::Range<usize>| match local {
             Some(local) => local.iter().map(|index| index + range.start).collect::<Vec<_>>(),
@@ -186,8 +231,8 @@ impl<T: Scalar> Cross<'_, T> {
         let mut across = self.read(Some(&rows), None, true)?;
         let limits = self.limits(&across, m);
         mul_add(across.all(), -T::ONE, &self.v.view(), self.u.view().select_rows(&rows).h());
-        let (taken, pivots) =
-            eliminate(&mut across, &limits, planned.iter().map(|row| rows.partition_point(|other| other < row)));
+        let planned: Vec<usize> = planned.iter().map(|row| rows.partition_point(|other| other < row)).collect();
+        let (taken, pivots) = eliminate(&mut across, &limits, &planned);
         let v = across.col_range(0..taken.len());
 
         let checks = self.cols.checks(&mut self.random, self.checks);
@@ -197,13 +242,16 @@ impl<T: Scalar> Cross<'_, T> {
         mul_add(down.all(), -T::ONE, &self.u.view(), self.v.view().select_rows(&cols).h());
         let places = |indices: &[usize]| indices.iter().map(|j| cols.partition_point(|k| k < j)).collect::<Vec<_>>();
         let picks = Mat::selection(cols.len(), &places(&pivots));
-        let u = mul(&down, &divide(&picks, &v.select_rows(&pivots), Triangle::UnitLower, true));
+        let known = self.u.count();
+        self.u.push_product(&down, &divide(&picks, &v.select_rows(&pivots), Triangle::UnitLower, true));
+        let all = self.u.view();
+        let u = all.col_range(known..all.cols());
 
         let checked = places(&checks);
         let mut left_over = down.select_cols(&checked);
         mul_add(left_over.all(), -T::ONE, &u, v.select_rows(&checks).h());
         let (failed, worst_rows) =
-            eliminate(&mut left_over, &checked.iter().map(|&j| 4.0 * limits[j]).collect::<Vec<_>>(), 0..0);
+            eliminate(&mut left_over, &checked.iter().map(|&j| 4.0 * limits[j]).collect::<Vec<_>>(), &[]);
         let read_before = |row: &usize| rows.binary_search(row).is_ok();
         self.rows.suspects = worst_rows.into_iter().filter(|row| !read_before(row)).collect();
         self.cols.suspects = failed.iter().map(|&k| checks[k]).collect();
@@ -221,8 +269,7 @@ impl<T: Scalar> Cross<'_, T> {
         }
         self.cols.pivots.extend(&pivots);
         self.cols.newest = pivots;
-        self.u.push(&u);
-        self.v.push(&v);
+        self.v.push_leading(across, taken.len());
         Ok(!self.rows.suspects.is_empty())
     }
 }
@@ -238,17 +285,14 @@ fn largest<T: Scalar>(x: &[T]) -> usize {
 /// Gaussian elimination among the columns of `lines`, until each is within its limit: the `planned`
 /// ones in their order, and then the others, largest first. Returns the columns taken and their pivot
 /// rows. Those columns move to the front, scaled so that their pivot rows form a unit lower triangle.
-fn eliminate<T: Scalar>(
-    lines: &mut Mat<T>,
-    limits: &[f64],
-    planned: impl Iterator<Item = usize>,
-) -> (Vec<usize>, Vec<usize>) {
+fn eliminate<T: Scalar>(lines: &mut Mat<T>, limits: &[f64], planned: &[usize]) -> (Vec<usize>, Vec<usize>) {
     let mut origins: Vec<usize> = (0..lines.cols()).collect();
     let mut pivots: Vec<usize> = Vec::new();
-    // Brings the columns from `start` to `end` up to date with the first `pivots.len()`.
-    let reduce = |lines: &mut Mat<T>, pivots: &[usize], start: usize, end: usize| {
+    // Brings the columns from `start` to `end` up to date with those of the pivots from `first` on.
+    let reduce = |lines: &mut Mat<T>, pivots: &[usize], first: usize, start: usize, end: usize| {
         let (done, rest) = lines.all().cut_cols(pivots.len());
         let target = rest.part(0..done.rows(), start - pivots.len()..end - pivots.len());
+        let (done, pivots) = (done.col_range(first..pivots.len()), &pivots[first..]);
         let mut weights = target.select_rows(pivots);
         triangular::solve(&done.select_rows(pivots), Triangle::UnitLower, false, weights.all());
         mul_add(target, -T::ONE, &done, &weights);
@@ -265,16 +309,25 @@ fn eliminate<T: Scalar>(
         pivots.push(pivot);
     };
     let is_large = |lines: &Mat<T>, origins: &[usize], at: usize| norm(lines.col(at)) > limits[origins[at]];
-    for line in planned {
+    for panel in planned.chunks(PANEL) {
         checkpoint();
-        if let Some(at) = origins.iter().position(|&origin| origin == line).filter(|&at| at >= pivots.len()) {
-            reduce(lines, &pivots, at, at + 1);
+        let (first, mut end) = (pivots.len(), pivots.len());
+        for line in panel {
+            if let Some(at) = origins.iter().position(|origin| origin == line).filter(|&at| at >= end) {
+                lines.all().swap_cols(at, end);
+                origins.swap(at, end);
+                end += 1;
+            }
+        }
+        reduce(lines, &pivots, 0, first, end);
+        for at in first..end {
+            reduce(lines, &pivots, first, at, at + 1);
             if is_large(lines, &origins, at) {
                 take(lines, &mut origins, &mut pivots, at);
             }
         }
     }
-    reduce(lines, &pivots, pivots.len(), origins.len());
+    reduce(lines, &pivots, 0, pivots.len(), origins.len());
     loop {
         checkpoint();
         let open = (pivots.len()..origins.len()).map(|at| (norm(lines.col(at)), at));

@@ -53,6 +53,15 @@ impl<T: Scalar> LowRank<T> {
         Self { u: self.v.clone(), v: self.u.clone() }
     }
 
+    pub(crate) fn into_adjoint(self) -> Self {
+        Self { u: self.v, v: self.u }
+    }
+
+    /// The left factor for writing, which is copied only if it is shared, and the right one.
+    pub(crate) fn into_factors(self) -> (Mat<T>, Arc<Mat<T>>) {
+        (Arc::unwrap_or_clone(self.u), self.v)
+    }
+
     pub(crate) fn scaled(&self, factor: T) -> Self {
         Self { u: self.u.clone(), v: Arc::new(self.v.scaled_in_range(factor.conj())) }
     }

@@ -7,12 +7,14 @@
 
 use super::truncate::row_space;
 use super::{LowRank, Tolerance};
+use crate::cluster::Block;
 use crate::dense::qr::thin_qr;
 use crate::dense::spectral::rough_norm;
 use crate::dense::triangular::{Triangle, divide};
 use crate::dense::tsqr::{r_factor, rough_r_of};
 use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add, norm};
 use crate::runtime::join;
+use std::ops::Range;
 
 /// The matrix u * core * v', with borrowed factors.
 pub(crate) struct Term<'a, T> {
@@ -45,6 +47,20 @@ impl<'a, T: Scalar> Term<'a, T> {
             Core::Full(core) => core.all().scale(factor),
         }
         self
+    }
+
+    /// A block of the term.
+    pub fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Term<'_, T> {
+        let core = match &self.core {
+            Core::Multiple(multiple) => Core::Multiple(*multiple),
+            Core::Full(core) => Core::Full(core.clone()),
+        };
+        Term { u: self.u.row_range(rows), v: self.v.row_range(cols), core }
+    }
+
+    /// The four blocks around row and column `at`, row by row.
+    pub fn quarters(&self, at: usize) -> [Term<'_, T>; 4] {
+        Block::whole(self.u.rows(), self.v.rows()).quarters(at, at).map(|part| self.block(part.rows, part.cols))
     }
 
     pub fn is_zero(&self) -> bool {

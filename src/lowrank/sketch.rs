@@ -6,7 +6,7 @@ use crate::cluster::Block;
 use crate::dense::qr::qr;
 use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
-use crate::dense::{Dense, Mat, Scalar, mul, tsqr::r_of};
+use crate::dense::{Dense, Mat, Scalar, mul, mul_add, tsqr::r_of};
 use crate::options::Norm;
 use crate::runtime::overflow;
 
@@ -71,6 +71,25 @@ pub(super) fn project<T: Scalar>(basis: Mat<T>, apply: &Apply<'_, T>, tolerance:
 /// Compresses the dense matrix that occupies `block`.
 pub(crate) fn sketch_dense<T: Scalar>(block: &Block, a: &Dense<T>, tolerance: &Tolerance, hint: usize) -> LowRank<T> {
     sketch(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, hint, 0.0)
+}
+
+/// Whether u * v' is within half the tolerance of `a`, which occupies `block`, on random vectors.
+pub(super) fn is_witnessed<T: Scalar>(
+    block: &Block,
+    a: &Dense<T>,
+    u: &Dense<T>,
+    v: &Dense<T>,
+    tolerance: &Tolerance,
+) -> bool {
+    let witnesses = Random::at(block.rows.end, block.cols.end).matrix(a.cols(), WITNESSES);
+    let (mut image, weight) = (mul(a, &witnesses), (WITNESSES as f64).sqrt());
+    let size = image.norm_fro() / weight;
+    if !size.is_finite() {
+        return false;
+    }
+    let limit = (tolerance.seeing(rough_norm(&image) / weight / 4.0).absolute() / 2.0).max(16.0 * f64::EPSILON * size);
+    mul_add(image.all(), -T::ONE, u, &mul(v.h(), &witnesses));
+    image.norm_fro() / weight <= limit
 }
 
 /// A lower bound on the 2-norm from two products, commonly within a factor of two.

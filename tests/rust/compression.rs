@@ -8,7 +8,8 @@ every_kind!(
     sampling_at_any_scale,
     recompression_keeps_small_directions,
     non_finite_input,
-    misleading_kernels
+    misleading_kernels,
+    dense_input_hides_nothing
 );
 
 fn bounds_and_ranks<T: Scalar>(format: Format) {
@@ -74,6 +75,26 @@ fn sampling_at_any_scale<T: Scalar>(format: Format) {
         a.rank()
     });
     assert!(ranks.iter().all(|rank| rank.abs_diff(ranks[1]) <= 1), "{ranks:?}");
+}
+
+/// The blocks are large enough to be sampled first, and sampling alone would miss these entries.
+fn dense_input_hides_nothing<T: Scalar>(format: Format) {
+    let (n, o) = (1301, &Options::default());
+    let (smooth, tree) = (kernel::<T>(n, n), Tree::balanced(n, n, 256).unwrap());
+    let hermitian = Mat::from_fn(n, n, |i, j| smooth[(i, j)] + smooth[(j, i)].conj());
+    for (scale, spike) in [(1.0, 0.0), (1.0, 1e-9), (1e-200, 1.0), (1e200, 1e-9), (1e200, 0.0), (1.0, f64::NAN)] {
+        for (source, at) in [(&smooth, (333, 977)), (&hermitian, (977, 333))] {
+            let mut f = source.clone();
+            f[at] += T::from(spike);
+            match Matrix::from_dense(format, &f.map(|entry| entry.times(scale)), &tree, o) {
+                Ok(a) => {
+                    let error = times(scale.recip(), &dense(&a)) - full(&f);
+                    assert!(error.norm_max() <= 2e-11, "{scale:e}, {spike:e}: {:e}", error.norm_max());
+                }
+                Err(error) => assert!(spike.is_nan() && matches!(error, Error::NonFinite(_)), "{error}"),
+            }
+        }
+    }
 }
 
 fn misleading_kernels<T: Scalar>(format: Format) {
