@@ -81,11 +81,11 @@ impl<T: Scalar> Lu<T> {
     /// x = A \ x or A' \ x, for a square A.
     pub fn solve(&self, adjoint: bool, mut x: ViewMut<'_, T>) {
         if adjoint {
-            triangular::solve_both(&self.square(), [(Triangle::Upper, true), (Triangle::UnitLower, true)], x.all());
+            triangular::solve_in_turn(&self.square(), &[(Triangle::Upper, true), (Triangle::UnitLower, true)], x.all());
             self.restore(x);
         } else {
             self.permute(x.all());
-            triangular::solve_both(&self.square(), [(Triangle::UnitLower, false), (Triangle::Upper, false)], x);
+            triangular::solve_in_turn(&self.square(), &[(Triangle::UnitLower, false), (Triangle::Upper, false)], x);
         }
     }
 
@@ -197,7 +197,7 @@ impl<T: Scalar> Solver<T> {
         match self {
             Self::Triangular(t, part) => triangular::solve(t, *part, adjoint, x),
             Self::Cholesky(lower) => {
-                triangular::solve_both(lower, [(Triangle::Lower, false), (Triangle::Lower, true)], x)
+                triangular::solve_in_turn(lower, &[(Triangle::Lower, false), (Triangle::Lower, true)], x)
             }
             Self::General(lu) => lu.solve(adjoint, x),
         }

@@ -15,6 +15,7 @@ mod scalar;
 pub(crate) mod schur;
 mod simd;
 pub(crate) mod spectral;
+mod substitution;
 pub(crate) mod sylvester;
 mod tiles;
 pub(crate) mod transpose;

@@ -80,40 +80,50 @@ impl<T: Scalar> Woodbury<T> {
     /// Factors `a`, and overwrites `rhs` with a \ rhs on the way.
     pub fn new(a: &Hodlr<T>, rhs: &mut Mat<T>) -> Self {
         if a.is_block_triangular() {
-            let factors = Self::factor(a, Panels::none());
+            let factors = Self::kept(a, Panels::none());
             factors.solve(false, rhs.all());
             return factors;
         }
-        Self::factor(a, Panels::none().with(rhs))
+        Self::kept(a, Panels::none().with(rhs))
     }
 
-    fn factor(a: &Hodlr<T>, mut panels: Panels<'_, T>) -> Self {
+    /// Overwrites `rhs` with a \ rhs, and frees each factor once it has served: O(k n) memory.
+    pub fn solve_once(a: &Hodlr<T>, rhs: &mut Mat<T>) {
+        Self::factor(a, Panels::none().with(rhs), false);
+    }
+
+    fn kept(a: &Hodlr<T>, panels: Panels<'_, T>) -> Self {
+        Self::factor(a, panels, true).expect("the factors were asked for")
+    }
+
+    /// Solves with `a` in the panels, and returns the factors if they are to be kept.
+    fn factor(a: &Hodlr<T>, mut panels: Panels<'_, T>, keep: bool) -> Option<Self> {
         let blocks = match &a.node {
             Node::Branch(blocks) => blocks.clone(),
             Node::Leaf(dense) => {
                 let solver = Solver::new(dense);
                 panels.together(|x| solver.solve(false, x));
-                return Self::Leaf(solver);
+                return keep.then_some(Self::Leaf(solver));
             }
         };
         if panels.is_empty() && blocks.a12.rank().min(blocks.a21.rank()) == 0 {
-            let (first, second) =
-                join(|| Self::factor(&blocks.a11, Panels::none()), || Self::factor(&blocks.a22, Panels::none()));
-            return Self::Branch(Box::new(Level { blocks, first, second, coupling: None }));
+            let alone = |child: &Hodlr<T>| Self::factor(child, Panels::none(), keep);
+            let (first, second) = join(|| alone(&blocks.a11), || alone(&blocks.a22));
+            return Some(Self::Branch(Box::new(Level { blocks, first: first?, second: second?, coupling: None })));
         }
         if a.rows() <= GATHERED_ROWS && panels.count() > GATHERED_PANELS {
-            return panels.gathered(|wide| Self::factor(a, wide));
+            return panels.gathered(|wide| Self::factor(a, wide, keep));
         }
         let (top, bottom) = panels.cut(blocks.a11.rows());
         let half = |child: &Hodlr<T>, panels: Panels<'_, T>, u: &Dense<T>| {
             let mut y = u.to_mat();
-            (Self::factor(child, panels.with(&mut y)), y)
+            (Self::factor(child, panels.with(&mut y), keep), y)
         };
         let ((first, y1), (second, y2)) =
             join(|| half(&blocks.a11, top, &blocks.a12.u), || half(&blocks.a22, bottom, &blocks.a21.u));
         let coupling = Coupling::new(&blocks, y1, y2);
         panels.each(|x| coupling.correct(&blocks, false, x));
-        Self::Branch(Box::new(Level { blocks, first, second, coupling: Some(coupling) }))
+        Some(Self::Branch(Box::new(Level { blocks, first: first?, second: second?, coupling: Some(coupling) })))
     }
 
     /// x = A \ x, or A' \ x. O(k n log n) a column.
@@ -221,7 +231,7 @@ impl<T: Scalar> Woodbury<T> {
 
 impl<T: Scalar> Hodlr<T> {
     /// Whether every node lacks one of its two off-diagonal blocks.
-    fn is_block_triangular(&self) -> bool {
+    pub fn is_block_triangular(&self) -> bool {
         let Node::Branch(b) = &self.node else { return true };
         b.a12.rank().min(b.a21.rank()) == 0 && b.a11.is_block_triangular() && b.a22.is_block_triangular()
     }

@@ -249,7 +249,7 @@ impl<T: Scalar> Sweep<T> for Ulv<T> {
             }
         };
         let (remaining, mut z) = rhs.all().cut_rows(kept);
-        triangular::solve_both(&self.triangles, [(Triangle::Upper, true), (Triangle::UnitLower, true)], z.all());
+        triangular::solve_in_turn(&self.triangles, &[(Triangle::Upper, true), (Triangle::UnitLower, true)], z.all());
         let mut sent = Mat::stacked(&[&remaining, &known]);
         let ((top, bottom), (rows, basis)) = (sent.all().cut_rows(kept), self.feedback.split_cols(kept));
         mul_add(top, -T::ONE, rows.h(), &z);

@@ -79,6 +79,30 @@ fn backward_error<T: Scalar>(a: &Matrix<T>, size: f64, b: &Dense<T>, x: &Dense<T
     (errors.fold(0.0, |worst, error| if error.is_nan() { f64::INFINITY } else { error.max(worst) }), residual)
 }
 
+/// Two right-hand sides that test a solver. The solution for a random one measures the condition, but lies
+/// along the small singular values, which can hide errors; that for the `image` of a random vector does not.
+fn probes<T: Scalar>(size: f64, image: &Dense<T>) -> Mat<T> {
+    let n = image.rows();
+    Mat::beside(&[&Random::at(n, 2).matrix::<T>(n, 1).scaled(T::from(size)), image])
+}
+
+/// x = A \ b with no factors kept. Returns the estimate [`Factor::rcond`], or `None` unless the way suits
+/// the matrix and passes the test of [`Factor::new`].
+pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Option<f64> {
+    let Storage::Hodlr(hodlr) = &a.storage else { return None };
+    if !hodlr.tree.is_square() || hodlr.is_block_triangular() {
+        return None;
+    }
+    let image = a.probe_image();
+    let size = Some(a.rough_norm_from(&image)).filter(|size| size.is_finite())?;
+    let probes = probes(size, &image);
+    let mut all = Mat::beside(&[&probes, b]);
+    Woodbury::solve_once(hodlr, &mut all);
+    let (tried, wanted) = all.split_cols(probes.cols());
+    x.copy_from(&wanted);
+    (backward_error(a, size, &probes, &tried).0 <= STABLE).then(|| norm(tried.col(0)).recip().min(1.0))
+}
+
 impl<T: Scalar> Factor<T> {
     /// Factors a square matrix. O(k² n log² n), or O(k² n).
     pub fn new(a: &Matrix<T>, options: &Options) -> Result<Self> {
@@ -95,9 +119,7 @@ impl<T: Scalar> Factor<T> {
             }
         };
         if hodlr.tree.is_square() && n > 0 {
-            // A random right-hand side has a solution along the small singular values, which can
-            // hide errors; the image of a random vector does not.
-            let b = Mat::beside(&[&Random::at(n, 2).matrix::<T>(n, 1).scaled(T::from(size)), &image]);
+            let b = probes(size, &image);
             let mut x = b.clone();
             let method = Method::Woodbury(Woodbury::new(hodlr, &mut x));
             let (mut error, residual) = backward_error(a, size, &b, &x);

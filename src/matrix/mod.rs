@@ -56,6 +56,8 @@ struct Memo<T> {
     hermitian: OnceLock<bool>,
     /// The factorizations of the matrix and of its adjoint.
     factors: [OnceLock<Factor<T>>; 2],
+    /// Whether a solve has gone without keeping its factors.
+    solved: OnceLock<()>,
 }
 
 /// An immutable hierarchical matrix. Cloning is O(1), and any number of threads may use one.
@@ -88,6 +90,7 @@ impl<T: Scalar> From<Storage<T>> for Matrix<T> {
                 rough_norm: OnceLock::new(),
                 hermitian: OnceLock::new(),
                 factors: Default::default(),
+                solved: OnceLock::new(),
             }),
         }
     }

@@ -1,5 +1,6 @@
 //! Solves, inverses and determinants, through the factorization that a matrix remembers.
 
+use super::factor::solve_once;
 use super::{Factor, Matrix, require_shape};
 use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
@@ -9,6 +10,10 @@ use crate::options::Options;
 
 /// The weight of the residual in the augmented system, relative to the norm of A.
 const RESIDUAL_WEIGHT: f64 = 1e-4;
+/// Factors are nearly as large as their matrix. From this size on, only a second solve keeps them.
+const HUGE_BYTES: u64 = 4 << 30;
+/// A solve that keeps no factors holds a copy of its right-hand side, which must be much smaller.
+const CARRIED_COLS: usize = 64;
 
 impl<T: Scalar> Matrix<T> {
     /// The factorization of A, or of A'. It is kept for the next call if `options.remember`.
@@ -49,6 +54,12 @@ impl<T: Scalar> Matrix<T> {
         ensure!(b.rows() == m, Size, "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows", b.rows());
         require_shape(&x, n, b.cols())?;
         if m == n {
+            if b.cols() <= CARRIED_COLS
+                && self.spares_factors(adjoint, options)
+                && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())
+            {
+                return Ok(rcond);
+            }
             let factor = self.factor(adjoint, options)?;
             return factor.solve_to(b, x).map(|()| factor.rcond());
         }
@@ -70,6 +81,14 @@ impl<T: Scalar> Matrix<T> {
         factor.solve_refined(&rhs, solution.all());
         x.copy_from(&solution.select_rows(wanted));
         Ok(factor.rcond())
+    }
+
+    /// Whether this solve should leave no factors behind.
+    fn spares_factors(&self, adjoint: bool, options: &Options) -> bool {
+        let is_first_of_huge = || self.bytes() as u64 >= HUGE_BYTES && self.memo.solved.set(()).is_ok();
+        self.format() == super::Format::Hodlr
+            && self.memo.factors[usize::from(adjoint)].get().is_none()
+            && (!options.remember || is_first_of_huge())
     }
 
     /// A \ B for a hierarchical B, or an error if A is singular.

@@ -4,7 +4,7 @@
 //! allocation is not a sufficient guard: large work is estimated first, and the free memory is
 //! looked up again after every `RECHECK_BYTES` of allocation.
 
-use super::abort;
+use super::{abort, idle};
 use crate::error::{Error, Result};
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
@@ -38,7 +38,7 @@ pub(crate) fn shortage(needed: f64) -> Error {
 /// Refuses work that is about to allocate `bytes`, if they are not available.
 pub(crate) fn require(bytes: f64) -> Result<()> {
     if bytes >= RECHECK_BYTES as f64 && bytes + RESERVE_BYTES > available() {
-        release_unused();
+        idle::release();
         let free = available();
         if bytes + RESERVE_BYTES > free {
             let (needed, free) = (bytes / 1e9, free / 1e9);
@@ -46,11 +46,6 @@ pub(crate) fn require(bytes: f64) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn release_unused() {
-    // SAFETY: `mi_collect` has no precondition.
-    unsafe { libmimalloc_sys::mi_collect(true) }
 }
 
 /// The bytes that this process may still use.
@@ -70,7 +65,7 @@ fn available() -> f64 {
     // What the allocator has mapped but not yet touched is still usable, hence resident size.
     let address_space = || {
         let limit = after(&read("/proc/self/limits")?, "Max address space")?;
-        Some(limit - 1024.0 * after(&read("/proc/self/status")?, "VmRSS:")?)
+        Some(limit - idle::resident()? as f64)
     };
     [system().or_else(physical), group(), address_space()].into_iter().flatten().fold(2f64.powi(46), f64::min)
 }
@@ -103,15 +98,20 @@ fn choose_page_size() {
 /// Allocates `bytes > 0`, aligned for any vector instruction, or aborts the operation.
 pub(crate) fn allocate(bytes: usize) -> NonNull<u8> {
     static FIRST: Once = Once::new();
-    FIRST.call_once(choose_page_size);
+    FIRST.call_once(|| {
+        idle::keep_longer();
+        choose_page_size();
+    });
     let total = SINCE_CHECK.get().saturating_add(bytes);
     SINCE_CHECK.set(if total < RECHECK_BYTES { total } else { 0 });
     if total >= RECHECK_BYTES {
+        idle::limit();
         require(bytes.max(RECHECK_BYTES) as f64).unwrap_or_else(|error| abort(error));
     }
     let layout = Layout::from_size_align(bytes, ALIGNMENT).unwrap_or_else(|_| abort(shortage(bytes as f64)));
     // SAFETY: the size is not zero.
     let block = NonNull::new(unsafe { Allocator.alloc(layout) }).unwrap_or_else(|| abort(shortage(bytes as f64)));
+    idle::note_taken(bytes);
     #[cfg(target_os = "linux")]
     if PREFAULTED_BYTES.contains(&bytes) {
         prefault(block, bytes);
@@ -138,6 +138,7 @@ fn prefault(block: NonNull<u8>, bytes: usize) {
 /// # Safety
 /// `block` came from `allocate(bytes)` and is not used again.
 pub(crate) unsafe fn release(block: NonNull<u8>, bytes: usize) {
+    idle::note_freed(bytes);
     // SAFETY: `allocate` accepted this layout.
     unsafe { Allocator.dealloc(block.as_ptr(), Layout::from_size_align_unchecked(bytes, ALIGNMENT)) }
 }

@@ -17,6 +17,14 @@ fn check_solves<T: Scalar>(a: &Matrix<T>, f: &Full, dice: &mut Dice, options: &O
     let (n, values) = (f.nrows(), singular_values(f));
     let (condition, inverse) = (values[0] / values[n - 1], f.full_piv_lu().inverse());
     let b = dice.block::<T>(n, 2);
+    let mut forgetful = *options;
+    forgetful.remember = false;
+    for (adjoint, inverse) in [(false, inverse.clone()), (true, inverse.adjoint().to_owned())] {
+        let mut x = Mat::zeros(n, 2);
+        let rcond = a.solve_to(adjoint, &b, x.all(), &forgetful).unwrap();
+        assert_near(&full(&x), &(inverse * full(&b)), 1e-13 * condition);
+        assert!((rcond / a.factor(adjoint, &forgetful).unwrap().rcond() - 1.0).abs() < 1e-9 * condition);
+    }
     assert_near(&full(&a.solve(&b, options).unwrap()), &(&inverse * full(&b)), 1e-13 * condition);
     assert_near(&dense(&a.inverse(options).unwrap()), &inverse, 1e-11 * condition);
     let tree = dice.tree(n, 17, false, 3);

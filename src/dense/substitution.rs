@@ -1,0 +1,133 @@
+//! Division by a triangular matrix on the right, in register tiles.
+//!
+//! A strip of rows is solved from its first column to its last while it stays in the first cache. Each
+//! tile collects what the earlier columns contribute, as a product does, and then substitutes within itself.
+
+use super::simd::{lanes, load, store, vectorized};
+use super::triangular::{Triangle, inverse_pivot};
+use super::{Dense, Scalar, ViewMut};
+use pulp::Simd;
+
+/// One column of a strip.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Solved<V>([V; 2]);
+
+/// The system in the order of elimination, which is upper triangular whichever part was given.
+struct System<'a, T> {
+    t: &'a Dense<T>,
+    adjoint: bool,
+    backward: bool,
+    inverse_pivots: Vec<T>,
+}
+
+impl<T: Scalar> System<'_, T> {
+    /// The column that is solved at `step`.
+    #[inline(always)]
+    fn place(&self, step: usize) -> usize {
+        if self.backward { self.t.rows - 1 - step } else { step }
+    }
+
+    /// Solves the `N` columns from step `first` in a strip of `M` registers, of which only the last may be
+    /// partly filled. `known` holds the strip's solved columns.
+    ///
+    /// # Safety
+    /// `t` is square, `strip` and `known` have as many columns, and `first + N` is at most that.
+    #[inline(always)]
+    unsafe fn tile<S: Simd, const M: usize, const N: usize>(
+        &self,
+        simd: S,
+        strip: &mut ViewMut<'_, T>,
+        known: &mut [Solved<T::Vector<S>>],
+        first: usize,
+    ) {
+        let (width, zero, minus) = (lanes::<T, S>(), T::splat(simd, T::ZERO), T::splat(simd, -T::ONE));
+        let (sign, ld) = (if self.backward { -1 } else { 1 }, self.t.ld as isize);
+        let (down, across) = if self.adjoint { (sign * ld, sign) } else { (sign, sign * ld) };
+        let last = strip.rows - (M - 1) * width;
+        let count = |r: usize| if r + 1 == M { last } else { width };
+        let (mut real, mut imaginary) = ([[zero; M]; N], [[zero; M]; N]);
+        // SAFETY: the weights lie in the triangle, and the registers in the strip.
+        unsafe {
+            let corner = self.t.ptr.add(self.place(0) * (self.t.ld + 1)).offset(first as isize * across);
+            let weight = |earlier: usize, q: usize| *corner.offset(earlier as isize * down + q as isize * across);
+            for (p, column) in known[..first].iter().enumerate() {
+                for q in 0..N {
+                    let weight = weight(p, q);
+                    for r in 0..M {
+                        real[q][r] = T::real_fma(simd, weight.re(), column.0[r], real[q][r]);
+                        if T::COMPLEX {
+                            imaginary[q][r] = T::real_fma(simd, weight.im(), column.0[r], imaginary[q][r]);
+                        }
+                    }
+                }
+            }
+            let turned = T::splat(simd, T::from_parts(0.0, if self.adjoint { -1.0 } else { 1.0 }));
+            // Written out for each column, so that the sums stay in registers.
+            macro_rules! solve {
+                ($($q:literal)*) => {$(if $q < N {
+                    let column = strip.ptr.add(self.place(first + $q) * strip.ld);
+                    let pivot = T::splat(simd, *self.inverse_pivots.get_unchecked(first + $q));
+                    let (mut solved, q) = ([zero; M], $q % N);
+                    for (r, value) in solved.iter_mut().enumerate() {
+                        let sum = if T::COMPLEX { T::fma(simd, turned, imaginary[q][r], real[q][r]) } else { real[q][r] };
+                        let given = load::<T, S>(simd, column.add(r * width), count(r));
+                        *value = T::fma(simd, pivot, T::fma(simd, minus, sum, given), zero);
+                        known.get_unchecked_mut(first + q).0[r] = *value;
+                        store::<T, S>(simd, column.add(r * width), count(r), *value);
+                    }
+                    for (later, sums) in real.iter_mut().enumerate() {
+                        if later > q {
+                            let weight = weight(first + q, later);
+                            let weight = T::splat(simd, if self.adjoint { weight.conj() } else { weight });
+                            for r in 0..M {
+                                sums[r] = T::fma(simd, weight, solved[r], sums[r]);
+                            }
+                        }
+                    }
+                })*};
+            }
+            solve!(0 1 2 3 4 5);
+        }
+    }
+
+    /// Solves a strip of more rows than `M - 1` registers hold, and at most as many as `M` do.
+    #[inline(always)]
+    fn strip<S: Simd, const M: usize>(&self, simd: S, mut strip: ViewMut<'_, T>, known: &mut [Solved<T::Vector<S>>]) {
+        let (n, widest, mut first) = (self.t.rows, if T::COMPLEX { 3 } else { 6 }, 0);
+        assert!(self.t.cols == n && strip.cols == n && known.len() == n && strip.rows.div_ceil(lanes::<T, S>()) == M);
+        while first < n {
+            // The narrow tiles come first, where they have little to collect.
+            let size = if (n - first) % widest == 0 { widest } else { 2 - (n - first) % widest % 2 };
+            // SAFETY: by the assertion, and since no tile passes column `n`.
+            unsafe {
+                match size {
+                    1 => self.tile::<S, M, 1>(simd, &mut strip, known, first),
+                    2 => self.tile::<S, M, 2>(simd, &mut strip, known, first),
+                    _ if T::COMPLEX => self.tile::<S, M, 3>(simd, &mut strip, known, first),
+                    _ => self.tile::<S, M, 6>(simd, &mut strip, known, first),
+                }
+            }
+            first += size;
+        }
+    }
+}
+
+vectorized! {
+    /// x = x / t or x / t'.
+    pub(super) fn substitute<'a, T>(simd; t: &'a Dense<T>, part: Triangle, adjoint: bool, x: ViewMut<'a, T>) -> () {
+        let (m, n, width) = (x.rows(), t.rows(), lanes::<T, S>());
+        let mut system = System { t, adjoint, backward: (part == Triangle::Upper) == adjoint, inverse_pivots: Vec::new() };
+        system.inverse_pivots = (0..n).map(|step| inverse_pivot(t, part, adjoint, system.place(step))).collect();
+        let mut known = vec![Solved([T::splat(simd, T::ZERO); 2]); n];
+        let whole = m - m % (2 * width);
+        for start in (0..whole).step_by(2 * width) {
+            system.strip::<S, 2>(simd, x.block_mut(start..start + 2 * width, 0..n), &mut known);
+        }
+        match (m - whole).div_ceil(width) {
+            0 => {}
+            1 => system.strip::<S, 1>(simd, x.block_mut(whole..m, 0..n), &mut known),
+            _ => system.strip::<S, 2>(simd, x.block_mut(whole..m, 0..n), &mut known),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Freed pages that the allocator keeps.
+//!
+//! Touching a fresh page costs more than most arithmetic on it, so freed pages are kept for the next
+//! operation. They go back to the system early if they would raise the process's peak.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Smaller blocks are many, and are counted with the host's memory.
+const COUNTED_BYTES: usize = 16 << 10;
+/// What may be resident beyond the most that was ever in use.
+const SLACK_BYTES: usize = 256 << 20;
+
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+/// The most that was resident besides, when no page was idle.
+static HOST: AtomicUsize = AtomicUsize::new(0);
+
+/// The bytes of this process that are in memory, where the system tells.
+pub(super) fn resident() -> Option<usize> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    line.split_whitespace().next()?.parse::<usize>().ok()?.checked_mul(1024)
+}
+
+/// Lengthens the allocator's patience from one second to ten, if the peak can be watched.
+pub(super) fn keep_longer() {
+    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+    if let Some(bytes) = resident() {
+        HOST.store(bytes, Relaxed);
+        // SAFETY: nothing has been allocated yet. A value from the environment stays.
+        unsafe {
+            if libmimalloc_sys::mi_option_get(PURGE_DELAY) == 1000 {
+                libmimalloc_sys::mi_option_set(PURGE_DELAY, 10_000);
+            }
+        }
+    }
+}
+
+pub(super) fn note_taken(bytes: usize) {
+    if bytes >= COUNTED_BYTES {
+        PEAK.fetch_max(LIVE.fetch_add(bytes, Relaxed) + bytes, Relaxed);
+    }
+}
+
+pub(super) fn note_freed(bytes: usize) {
+    if bytes >= COUNTED_BYTES {
+        LIVE.fetch_sub(bytes, Relaxed);
+    }
+}
+
+pub(super) fn release() {
+    // SAFETY: `mi_collect` has no precondition.
+    unsafe { libmimalloc_sys::mi_collect(true) };
+    HOST.fetch_max(resident().unwrap_or(0).saturating_sub(LIVE.load(Relaxed)), Relaxed);
+}
+
+/// Releases the idle pages if they are raising the peak.
+pub(super) fn limit() {
+    let allowed = HOST.load(Relaxed) + PEAK.load(Relaxed) + SLACK_BYTES;
+    if resident().is_some_and(|bytes| bytes > allowed) {
+        release();
+    }
+}
