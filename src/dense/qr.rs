@@ -3,10 +3,13 @@
 
 use super::simd::{norm_with, reflect_with, vectorized};
 use super::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to, unit_scale};
+use crate::runtime::join;
 use pulp::Simd;
 
 /// The width of the panels that are factored without products.
 const PANEL: usize = 16;
+/// The multiply-adds of a small Y times a block, at which the two halves of the block are reflected apart.
+const SPLIT_WORK: std::ops::Range<usize> = 1 << 18..12 << 20;
 
 /// The Hermitian reflector I - tau * v * v' that maps x to beta * e1, where v = (1, scale * x[1..]).
 pub(super) struct Reflector<T> {
@@ -87,6 +90,11 @@ impl<T: Scalar> Householder<T> {
 }
 
 fn apply<T: Scalar>(y: &Dense<T>, t: &Dense<T>, adjoint: bool, x: ViewMut<'_, T>) {
+    if SPLIT_WORK.contains(&(y.rows() * y.cols() * x.cols())) && x.cols() >= y.cols().max(2 * PANEL) - 8 {
+        let at = (x.cols() / 2).next_multiple_of(4);
+        let (left, right) = x.cut_cols(at);
+        return join(|| apply(y, t, adjoint, left), || apply(y, t, adjoint, right)).0;
+    }
     let weights = mul(t.op(adjoint), &mul(y.h(), &x));
     mul_add(x, -T::ONE, y, &weights);
 }

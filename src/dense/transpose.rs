@@ -1,11 +1,13 @@
 //! Conjugate transposition, in small squares that are turned inside registers.
 
-use super::{Dense, Scalar, ViewMut};
+use super::{Dense, Mat, Scalar, ViewMut};
 use crate::runtime::join;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The entries that are compared at a time: long runs of both matrices, which still fit the cache.
 const COMPARED: usize = 256 * 128;
+/// The columns of a triangle that are turned at a time.
+const TRIANGLE_PANEL: usize = 32;
 
 /// Whether `a` equals `b'`, which has its size. Stops soon after a difference.
 pub(super) fn mirrors<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> bool {
@@ -34,6 +36,23 @@ pub(super) fn mirrors<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> bool {
     let differs = AtomicBool::new(!a.is_empty() && (0..a.rows.min(4)).any(|i| a[(i, 0)] != b[(0, i)].conj()));
     compare(a, b, &differs);
     !differs.into_inner()
+}
+
+/// The adjoint of the `lower` or else the upper triangle of a square matrix, with zeros in place of the rest.
+pub(crate) fn adjoint_of_triangle<T: Scalar>(source: &Dense<T>, lower: bool) -> Mat<T> {
+    let n = source.rows;
+    // SAFETY: each panel of columns is copied as far as its diagonal block reaches, and zeroed beyond the diagonal.
+    let mut target = unsafe { Mat::uninit(n, n) };
+    for cols in (0..n).step_by(TRIANGLE_PANEL).map(|start| start..n.min(start + TRIANGLE_PANEL)) {
+        let rows = if lower { 0..cols.end } else { cols.start..n };
+        copy_adjoint(target.all().part(rows.clone(), cols.clone()), &source.block(cols.clone(), rows));
+        for j in cols {
+            let zeros = if lower { j + 1..n } else { 0..j };
+            // SAFETY: the rows lie in column `j`, and a zero has no bit set.
+            unsafe { target.ptr.add(zeros.start + j * target.ld).write_bytes(0, zeros.len()) };
+        }
+    }
+    target
 }
 
 /// Overwrites `target`, which need not be initialized, with `source'`.

@@ -45,7 +45,7 @@ impl<T: Scalar> Hodlr<T> {
     pub fn build(source: &dyn Source<T>, tree: &Tree, hermitian: bool, options: &Options) -> Result<Self> {
         tree.require_memory::<T>()?;
         let tolerance = tolerance_for(source, tree, options)?;
-        let builder = Builder { source, hermitian: hermitian && tree.is_square() };
+        let builder = Builder { source, hermitian: hermitian && tree.is_square(), seems_hermitian: true };
         builder.node(tree, &Block::whole(tree.rows(), tree.cols()), &tolerance, FIRST_HINT)
     }
 }
@@ -53,6 +53,8 @@ impl<T: Scalar> Hodlr<T> {
 struct Builder<'a, T> {
     source: &'a dyn Source<T>,
     hermitian: bool,
+    /// Whether the blocks of all ancestors were mirrored. If not, the test is not worth its entries.
+    seems_hermitian: bool,
 }
 
 impl<T: Scalar> Builder<'_, T> {
@@ -70,15 +72,17 @@ impl<T: Scalar> Builder<'_, T> {
             || self.low_rank(&b12, tolerance, hint),
             || {
                 let opposite = b12.rows == b21.cols && b12.cols == b21.rows && !b12.is_empty();
-                let mirrored = self.hermitian || opposite && self.source.is_mirrored(&b12, hint)?;
+                let mirrored =
+                    self.hermitian || self.seems_hermitian && opposite && self.source.is_mirrored(&b12, hint)?;
                 (!mirrored).then(|| self.low_rank(&b21, tolerance, hint)).transpose()
             },
         )?;
+        let below = Self { seems_hermitian: a21.is_none(), ..*self };
         let a21 = a21.unwrap_or_else(|| a12.adjoint());
         let tolerance = tolerance.seeing(a12.leading_norm().max(a21.leading_norm()) / MARGIN);
         let hint = a12.rank().max(a21.rank());
         let (a11, a22) =
-            try_join(|| self.node(first, &b11, &tolerance, hint), || self.node(second, &b22, &tolerance, hint))?;
+            try_join(|| below.node(first, &b11, &tolerance, hint), || below.node(second, &b22, &tolerance, hint))?;
         Ok(Hodlr::branch(a11, a12, a21, a22))
     }
 }

@@ -4,6 +4,7 @@ use super::lu::updated;
 use super::panels::Panels;
 use super::{Hodlr, Node};
 use crate::dense::lu::cholesky;
+use crate::dense::transpose::adjoint_of_triangle;
 use crate::dense::triangular::{self, Triangle};
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, tsqr::r_of};
 use crate::lowrank::recompress::Term;
@@ -19,12 +20,28 @@ impl<T: Scalar> Hodlr<T> {
     /// `None` if A is not positive definite.
     pub fn cholesky(&self, tolerance: &Tolerance) -> Option<Self> {
         let none = Mat::zeros(self.rows(), 0);
-        self.cholesky_with(&*self.first_cholesky(&none)?, &none, Panels::none(), tolerance)
+        self.cholesky_with(
+            &*self.first_cholesky(&none)?,
+            self.spine(&none, tolerance),
+            &none,
+            Panels::none(),
+            tolerance,
+        )
+    }
+
+    /// The upper blocks of A - w * w' on the way from its first leaf to its root. They need no factor.
+    fn spine(&self, w: &Dense<T>, tolerance: &Tolerance) -> Vec<LowRank<T>> {
+        let Node::Branch(b) = &self.node else { return Vec::new() };
+        let (w1, w2) = w.split_rows(b.a11.rows());
+        let (own, mut blocks) =
+            join(|| updated(&b.a12, Term::of(&w1, &w2).times(-T::ONE), tolerance), || b.a11.spine(&w1, tolerance));
+        blocks.push(own);
+        blocks
     }
 
     /// The lower triangular factor of the first leaf of A - w * w'.
     fn first_cholesky(&self, w: &Dense<T>) -> Option<Mat<T>> {
-        let mut dense = self.end_leaf(false).adjoint();
+        let mut dense = adjoint_of_triangle(self.end_leaf(false), false);
         let n = dense.rows();
         for cols in (0..n).step_by(UPDATED_COLS).map(|start| start..n.min(start + UPDATED_COLS)) {
             let rows = cols.start..n;
@@ -37,40 +54,46 @@ impl<T: Scalar> Hodlr<T> {
     fn cholesky_with(
         &self,
         first: &Dense<T>,
+        mut spine: Vec<LowRank<T>>,
         w: &Dense<T>,
         mut panels: Panels<'_, T>,
         tolerance: &Tolerance,
     ) -> Option<Self> {
         let solve = |x: ViewMut<'_, T>| triangular::solve(first, Triangle::Lower, false, x);
-        let Node::Branch(b) = &self.node else {
-            let ((), upper) = join(|| panels.together(solve), || first.masked(|diagonal| diagonal <= 0).adjoint());
+        let (Node::Branch(b), Some(a12)) = (&self.node, spine.pop()) else {
+            let ((), upper) = join(|| panels.together(solve), || adjoint_of_triangle(first, true));
             return Some(Self::leaf(upper));
         };
         let at = b.a11.rows();
         let (w1, w2) = w.split_rows(at);
-        let (mut u12, v12) = updated(&b.a12, Term::of(&w1, &w2).times(-T::ONE), tolerance).into_factors();
+        let (mut u12, v12) = a12.into_factors();
         // The next leaf needs only this node's own panel, so a leaf serves the others later.
         let early = if b.a11.is_leaf() {
             solve(u12.all());
             None
         } else {
-            Some(b.a11.cholesky_with(first, &w1, panels.cut(at).0.with(&mut u12), tolerance)?)
+            Some(b.a11.cholesky_with(first, spine, &w1, panels.cut(at).0.with(&mut u12), tolerance)?)
         };
         let factor_next = || {
             let both = Mat::beside(&[&w2, &mul(&v12, r_of(&u12).h())]);
             // Dropping a part e of w changes w * w' by e * e' only.
             let root = Tolerance::new(&tolerance.options.with_threshold(1.0), tolerance.absolute().sqrt());
-            let truncated = || (!b.a22.is_leaf()).then(|| mul(&both, &row_space(r_of(&both), &root, 0.0).basis));
-            let (next, second) = join(|| b.a22.first_cholesky(&both), truncated);
-            (next, second.unwrap_or(both))
+            let prepare = || {
+                let second = mul(&both, &row_space(r_of(&both), &root, 0.0).basis);
+                (b.a22.spine(&second, tolerance), second)
+            };
+            match b.a22.is_leaf() {
+                true => ((Vec::new(), Mat::zeros(0, 0)), b.a22.first_cholesky(&both)),
+                false => join(prepare, || b.a22.first_cholesky(&both)),
+            }
         };
         let finish_first = || {
-            let factor = early.or_else(|| b.a11.cholesky_with(first, &w1, panels.cut(at).0, tolerance));
+            let factor = early.or_else(|| b.a11.cholesky_with(first, Vec::new(), &w1, panels.cut(at).0, tolerance));
             panels.eliminate(at, &v12, &u12);
             factor
         };
-        let ((next, second), r11) = join(factor_next, finish_first);
-        let r22 = b.a22.cholesky_with(&*next?, &second, panels.cut(at).1, tolerance)?;
+        let (((spine, second), next), r11) = join(factor_next, finish_first);
+        let r22 = b.a22.cholesky_with(&*next?, spine, &second, panels.cut(at).1, tolerance)?;
         Some(Self::upper(r11?, LowRank { u: u12.into(), v: v12 }, r22))
     }
 }

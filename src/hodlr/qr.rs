@@ -21,16 +21,16 @@ pub(crate) struct Reflectors<T> {
 impl<T: Scalar> Hodlr<T> {
     /// A = (I - Y * T * Y') * R. Every leaf but the last must be square.
     pub fn qr(&self, tolerance: &Tolerance) -> Reflectors<T> {
-        self.qr_with(&LowRank::zero(self.rows(), self.cols()), Mat::zeros(self.cols(), 0), tolerance)
+        self.qr_with(&LowRank::zero(self.rows(), self.cols()).term(), Mat::zeros(self.cols(), 0), tolerance)
     }
 
-    /// Factors A + update with the dense rows c' beneath it.
-    fn qr_with(&self, update: &LowRank<T>, c: Mat<T>, tolerance: &Tolerance) -> Reflectors<T> {
+    /// Factors A + update.u * update.v' with the dense rows c' beneath it.
+    fn qr_with(&self, update: &Term<'_, T>, c: Mat<T>, tolerance: &Tolerance) -> Reflectors<T> {
         let b = match &self.node {
             Node::Branch(b) => b,
             Node::Leaf(dense) => {
                 let (m, mut stack) = (dense.rows(), Mat::stacked(&[dense, &c.adjoint()]));
-                update.add_to(stack.all().cut_rows(m).0);
+                mul_add(stack.all().cut_rows(m).0, T::ONE, &update.u, update.v.h());
                 let (q, top) = qr(stack);
                 let ((y, below), mut r) = (q.y.split_rows(m), Mat::zeros(m, dense.cols()));
                 r.all().place(0, 0, &top);
@@ -43,29 +43,28 @@ impl<T: Scalar> Hodlr<T> {
             }
         };
         let at = b.a11.rows();
-        let [p11, p12, p21, p22] = update.quarters(at, at);
-        let (a12, (basis, rows)) = join(
-            || updated(&b.a12, p12, tolerance),
-            || {
-                let a21 = updated(&b.a21, p21, tolerance);
-                let (basis, r) = thin_qr(a21.u.to_mat());
-                (basis, mul(&a21.v, r.h()))
-            },
-        );
-        // Under the first block column, A21 = basis * rows' counts as just those few rows.
+        let [p11, p12, p21, p22] = update.quarters(at);
         let (c1, c2) = c.split_rows(at);
-        let first = b.a11.qr_with(&LowRank::new(p11.u.to_mat(), p11.v.to_mat()), Mat::beside(&[&rows, &c1]), tolerance);
+        // What the first block column does not need fills the gaps of its recursion.
+        let factor_first = || {
+            // Under the first block column, A21 = basis * rows' counts as just those few rows.
+            let (u21, v21) = updated(&b.a21, p21, tolerance).into_factors();
+            let (basis, r) = thin_qr(u21);
+            let (first, right) = join(
+                || b.a11.qr_with(&p11, Mat::beside(&[&mul(&v21, r.h()), &c1]), tolerance),
+                || {
+                    let mut image = b.a22.apply(true, &basis);
+                    mul_add(image.all(), T::ONE, &p22.v, &mul(p22.u.h(), &basis));
+                    image
+                },
+            );
+            (first, basis, right)
+        };
+        let ((first, basis, right), a12) = join(factor_first, || updated(&b.a12, p12, tolerance));
         let (y21, yc1) = first.below.split_cols(basis.cols());
 
         // S = T1' * Y1' * (second block column), which that column loses times Y1.
-        let (left, right) = join(
-            || first.y.apply(true, &a12.u),
-            || {
-                let mut image = b.a22.apply(true, &basis);
-                mul_add(image.all(), T::ONE, &p22.v, &mul(p22.u.h(), &basis));
-                image
-            },
-        );
+        let left = first.y.apply(true, &a12.u);
         let s = compress(vec![Term::of(&left, &a12.v), Term::of(&y21, &right), Term::of(&yc1, &c2)], tolerance);
         let su = first.t.apply(true, &s.u);
         let finish_upper = || {
@@ -81,7 +80,7 @@ impl<T: Scalar> Hodlr<T> {
                 true => concatenate(&[p22, loss], b.a22.rows(), b.a22.cols()),
                 false => compress(vec![p22, loss], tolerance),
             };
-            b.a22.qr_with(&update, c2, tolerance)
+            b.a22.qr_with(&update.term(), c2, tolerance)
         };
         let (second, r12) = join(factor_second, finish_upper);
 
