@@ -26,10 +26,7 @@ function report(name, job, H, repeats)
 least = inf;
 for k = 1:max(repeats, 2)
     fresh = H * 1;
-    start = tic;
-    result = job(fresh); %#ok<NASGU>
-    least = min(least, toc(start));
-    clear('result');
+    least = min(least, timed(@() job(fresh)));
 end
 fprintf('job %s %g\n', name, least);
 end

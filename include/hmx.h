@@ -95,7 +95,9 @@ enum {
     HMX_OPTION_COMPRESSION = 2, /* HMX_COMPRESSION_QR */
     HMX_OPTION_NORM = 3,        /* HMX_NORM_TWO, or HMX_NORM_FROBENIUS: the norm of the threshold */
     HMX_OPTION_THREADS = 4,     /* 0: OMP_NUM_THREADS, or else every core */
-    HMX_OPTION_REMEMBER = 5,    /* 1: a matrix keeps its factorization for the next solve */
+    /* 1: a matrix keeps its factorization for the next solve. A HODLR matrix of 4 GiB or more does so
+     * from its second solve on, whose last bits may differ from the first's. */
+    HMX_OPTION_REMEMBER = 5,
     /* 0: callbacks run one at a time on the calling thread. 1: those that give entries, products
      * and solves are thread-safe, and run on hmx's threads. */
     HMX_OPTION_CONCURRENT_CALLBACKS = 6

@@ -1,7 +1,8 @@
 function X = mldivide(A, B)
 %MLDIVIDE A \ B, right for any well-conditioned A; least squares if A is rectangular and B dense.
 %   Factoring costs O(k^2 n log^2 n) for hodlr and O(k^2 n) for hss. A remembers its factors, so
-%   a second solve costs about as much as a product. A singular A gives the usual warning.
+%   a second solve costs about as much as a product. To spare memory, a hodlr of 4 GiB or more keeps
+%   them only from its second solve on. A singular A gives the usual warning.
 %   See also INV, LU, CHOL, ULV, HODLROPTION.
 if ~isobject(B)
     X = hmx.core('solve', A, 0, B);
