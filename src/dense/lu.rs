@@ -49,13 +49,16 @@ impl<T: Scalar> Lu<T> {
         self.moves.len()
     }
 
-    /// For the tall `a` that was factored, the weights that give the last rows of P * A from the first.
-    /// `None` if they, or a column of U, have grown beyond `limit`.
-    pub fn interpolation(&self, a: &Dense<T>, limit: f64) -> Option<Mat<T>> {
-        let (square, below) = self.packed.split_rows(self.packed.cols());
-        let weights = triangular::divide(&below, &square, Triangle::UnitLower, false);
-        let is_tame = |j: usize| square.block(0..j + 1, j..j + 1).max_abs() <= limit * a.col_range(j..j + 1).max_abs();
-        (weights.max_abs() <= limit && (0..a.cols()).all(is_tame)).then_some(weights)
+    /// Factors a tall `a`, and replaces L below its leading square by the weights that give the last rows of
+    /// P * A from the first. `None` if they, or a column of U, have grown beyond `limit`.
+    pub fn interpolating(a: Mat<T>, limit: f64) -> Option<Self> {
+        let peak = |column: &[T]| f64::from_bits(max_bits(column));
+        let peaks: Vec<f64> = (0..a.cols()).map(|j| peak(a.col(j))).collect();
+        let mut lu = Self::new(a);
+        let (square, mut weights) = lu.packed.all().cut_rows(peaks.len());
+        triangular::divide_in_place(weights.all(), &square, Triangle::UnitLower, false);
+        let is_tame = |j: usize| peak(&square.col(j)[..=j]) <= limit * peaks[j] && peak(weights.col(j)) <= limit;
+        (0..peaks.len()).all(is_tame).then_some(lu)
     }
 
     /// x = P * x.
@@ -89,6 +92,13 @@ impl<T: Scalar> Lu<T> {
         }
     }
 
+    /// x = x / A', for a square A.
+    pub fn divide_by_adjoint(&self, mut x: ViewMut<'_, T>) {
+        self.moves.iter().for_each(|&(j, pivot)| x.swap_cols(j, pivot));
+        triangular::divide_in_place(x.all(), &self.square(), Triangle::UnitLower, true);
+        triangular::divide_in_place(x, &self.square(), Triangle::Upper, true);
+    }
+
     /// A \ b.
     pub fn solved(&self, b: &Dense<T>) -> Mat<T> {
         let mut x = b.to_mat();
@@ -113,7 +123,9 @@ impl<T: Scalar> Lu<T> {
 
 /// The exchanges that move a row.
 fn moves(pivots: &[usize]) -> Vec<(usize, usize)> {
-    pivots.iter().copied().enumerate().filter(|(i, pivot)| i != pivot).collect()
+    let mut moves: Vec<(usize, usize)> = pivots.iter().copied().enumerate().collect();
+    moves.retain(|(i, pivot)| i != pivot);
+    moves
 }
 
 fn exchange<T: Scalar>(mut a: ViewMut<'_, T>, moves: &[(usize, usize)]) {
@@ -200,6 +212,18 @@ impl<T: Scalar> Solver<T> {
                 triangular::solve_in_turn(lower, &[(Triangle::Lower, false), (Triangle::Lower, true)], x)
             }
             Self::General(lu) => lu.solve(adjoint, x),
+        }
+    }
+
+    /// x = x / A'.
+    pub fn divide_by_adjoint(&self, mut x: ViewMut<'_, T>) {
+        match self {
+            Self::Triangular(t, part) => triangular::divide_in_place(x, t, *part, true),
+            Self::Cholesky(lower) => {
+                triangular::divide_in_place(x.all(), lower, Triangle::Lower, true);
+                triangular::divide_in_place(x, lower, Triangle::Lower, false);
+            }
+            Self::General(lu) => lu.divide_by_adjoint(x),
         }
     }
 

@@ -70,6 +70,15 @@ impl<T: Scalar> Householder<T> {
         mul_add(x, -T::ONE, &weights, self.y.h());
     }
 
+    /// x = Q' * x * Q for a Hermitian x, as one update of twice the rank.
+    pub fn apply_on_both_sides(&self, x: ViewMut<'_, T>) {
+        let z = mul(&self.y, &self.t);
+        let mut w = mul(&x, &z);
+        let core = mul(z.h(), &w);
+        mul_add(w.all(), T::from(-0.5), &self.y, &core);
+        mul_add(x, -T::ONE, &Mat::beside(&[&self.y, &w]), Mat::beside(&[&w, &self.y]).h());
+    }
+
     /// Q * [top; 0].
     pub fn expand(&self, top: &Dense<T>) -> Mat<T> {
         let weights = mul(&self.t, &mul(self.y.row_range(0..top.rows()).h(), top)).scaled(-T::ONE);

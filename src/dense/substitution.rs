@@ -5,13 +5,11 @@
 
 use super::simd::{lanes, load, store, vectorized};
 use super::triangular::{Triangle, inverse_pivot};
-use super::{Dense, Scalar, ViewMut};
+use super::{Dense, Mat, Scalar, ViewMut};
 use pulp::Simd;
 
 /// One column of a strip.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Solved<V>([V; 2]);
+type Solved<V> = [V; 2];
 
 /// The system in the order of elimination, which is upper triangular whichever part was given.
 struct System<'a, T> {
@@ -55,9 +53,9 @@ impl<T: Scalar> System<'_, T> {
                 for q in 0..N {
                     let weight = weight(p, q);
                     for r in 0..M {
-                        real[q][r] = T::real_fma(simd, weight.re(), column.0[r], real[q][r]);
+                        real[q][r] = T::real_fma(simd, weight.re(), column[r], real[q][r]);
                         if T::COMPLEX {
-                            imaginary[q][r] = T::real_fma(simd, weight.im(), column.0[r], imaginary[q][r]);
+                            imaginary[q][r] = T::real_fma(simd, weight.im(), column[r], imaginary[q][r]);
                         }
                     }
                 }
@@ -73,7 +71,7 @@ impl<T: Scalar> System<'_, T> {
                         let sum = if T::COMPLEX { T::fma(simd, turned, imaginary[q][r], real[q][r]) } else { real[q][r] };
                         let given = load::<T, S>(simd, column.add(r * width), count(r));
                         *value = T::fma(simd, pivot, T::fma(simd, minus, sum, given), zero);
-                        known.get_unchecked_mut(first + q).0[r] = *value;
+                        known.get_unchecked_mut(first + q)[r] = *value;
                         store::<T, S>(simd, column.add(r * width), count(r), *value);
                     }
                     for (later, sums) in real.iter_mut().enumerate() {
@@ -119,15 +117,17 @@ vectorized! {
         let (m, n, width) = (x.rows(), t.rows(), lanes::<T, S>());
         let mut system = System { t, adjoint, backward: (part == Triangle::Upper) == adjoint, inverse_pivots: Vec::new() };
         system.inverse_pivots = (0..n).map(|step| inverse_pivot(t, part, adjoint, system.place(step))).collect();
-        let mut known = vec![Solved([T::splat(simd, T::ZERO); 2]); n];
+        // Matrix storage is aligned for registers, and comes faster than aligned memory from the system.
+        let mut storage = Mat::<T>::zeros(2 * width * n, 1);
+        let known = T::split_mut::<S>(storage.col_mut(0)).0.as_chunks_mut::<2>().0;
         let whole = m - m % (2 * width);
         for start in (0..whole).step_by(2 * width) {
-            system.strip::<S, 2>(simd, x.block_mut(start..start + 2 * width, 0..n), &mut known);
+            system.strip::<S, 2>(simd, x.block_mut(start..start + 2 * width, 0..n), known);
         }
         match (m - whole).div_ceil(width) {
             0 => {}
-            1 => system.strip::<S, 1>(simd, x.block_mut(whole..m, 0..n), &mut known),
-            _ => system.strip::<S, 2>(simd, x.block_mut(whole..m, 0..n), &mut known),
+            1 => system.strip::<S, 1>(simd, x.block_mut(whole..m, 0..n), known),
+            _ => system.strip::<S, 2>(simd, x.block_mut(whole..m, 0..n), known),
         }
     }
 }

@@ -2,7 +2,13 @@
 
 use super::{Hodlr, Node};
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul_to};
+use crate::lowrank::LowRank;
 use crate::runtime::join;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// A product with a vector waits for memory. Every other one reads the matrix backwards, and so begins with
+/// what the last one left in the cache. The direction changes no bit of the result.
+static BACKWARDS: AtomicBool = AtomicBool::new(false);
 
 impl<T: Scalar> Hodlr<T> {
     /// A * x, or A' * x.
@@ -14,25 +20,35 @@ impl<T: Scalar> Hodlr<T> {
 
     /// y = A * x, or A' * x.
     pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>) {
-        match &self.node {
-            _ if y.is_empty() => {}
-            Node::Leaf(dense) => mul_to(y, dense.op(adjoint), x),
-            Node::Branch(b) => {
-                let (rows, cols) = (b.a11.rows(), b.a11.cols());
-                let (rows, cols, upper, lower) =
-                    if adjoint { (cols, rows, &b.a21, &b.a12) } else { (rows, cols, &b.a12, &b.a21) };
-                let ((x1, x2), (mut y1, mut y2)) = (x.split_rows(cols), y.cut_rows(rows));
-                join(
-                    || {
-                        b.a11.apply_to(adjoint, &x1, y1.all());
-                        upper.apply_add(adjoint, T::ONE, &x2, y1);
-                    },
-                    || {
-                        b.a22.apply_to(adjoint, &x2, y2.all());
-                        lower.apply_add(adjoint, T::ONE, &x1, y2);
-                    },
-                );
+        self.apply_in_order(adjoint, x, y, x.cols() == 1 && BACKWARDS.fetch_not(Relaxed), true);
+    }
+
+    fn apply_in_order(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>, backwards: bool, is_root: bool) {
+        let b = match &self.node {
+            _ if y.is_empty() => return,
+            Node::Leaf(dense) => return mul_to(y, dense.op(adjoint), x),
+            Node::Branch(b) => b,
+        };
+        let (rows, cols) = (b.a11.rows(), b.a11.cols());
+        let (rows, cols, upper, lower) =
+            if adjoint { (cols, rows, &b.a21, &b.a12) } else { (rows, cols, &b.a12, &b.a21) };
+        let ((x1, x2), (y1, y2)) = (x.split_rows(cols), y.cut_rows(rows));
+        let half = |child: &Self, own: &Dense<T>, block: &LowRank<T>, other: &Dense<T>, mut y: ViewMut<'_, T>| {
+            let length = y.rows();
+            let term = || {
+                let mut term = Mat::zeros(length, 1);
+                block.apply_add(adjoint, T::ONE, other, term.all());
+                term
+            };
+            let early = backwards.then(term);
+            child.apply_in_order(adjoint, own, y.all(), backwards, false);
+            match x.cols() {
+                1 => y.add_scaled(T::ONE, &early.unwrap_or_else(term)),
+                _ => block.apply_add(adjoint, T::ONE, other, y),
             }
-        }
+        };
+        let (first, second) = (|| half(&b.a11, &x1, upper, &x2, y1), || half(&b.a22, &x2, lower, &x1, y2));
+        // Each half of the root stays with its thread.
+        if backwards && !is_root { join(second, first).0 } else { join(first, second).0 }
     }
 }

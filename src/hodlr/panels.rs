@@ -21,8 +21,9 @@ impl<'a, T: Scalar> Panels<'a, T> {
         self.0.is_empty()
     }
 
-    pub fn count(&self) -> usize {
-        self.0.len()
+    /// The number of columns in all.
+    pub fn width(&self) -> usize {
+        self.0.iter().map(|panel| panel.cols()).sum()
     }
 
     /// The rows above `at`, and the rest.
@@ -53,21 +54,20 @@ impl<'a, T: Scalar> Panels<'a, T> {
         let (wide, narrow) = self.0.iter_mut().map(ViewMut::all).partition(|panel| panel.cols() >= WIDE);
         Panels(wide).each(&transform);
         match Panels(narrow) {
-            mut narrow if narrow.count() > 1 => narrow.gathered(|mut one| one.each(&transform)),
+            mut narrow if narrow.0.len() > 1 => narrow.as_one(transform),
             mut narrow => narrow.each(&transform),
         }
     }
 
-    /// Lends the panels, of which there are some, to `work` as a single one.
-    pub fn gathered<R>(&mut self, work: impl FnOnce(Panels<'_, T>) -> R) -> R {
+    /// Transforms the panels, of which there are some, side by side.
+    fn as_one(&mut self, transform: impl Fn(ViewMut<'_, T>)) {
         let mut wide = Mat::beside(&self.0.iter().map(|panel| &**panel).collect::<Vec<&Dense<T>>>());
-        let result = work(Panels(vec![wide.all()]));
+        transform(wide.all());
         let mut start = 0;
         for panel in &mut self.0 {
             panel.copy_from(&wide.col_range(start..start + panel.cols()));
             start += panel.cols();
         }
-        result
     }
 
     /// One step of forward substitution: the rows from `at` lose u * v' times the rows above.

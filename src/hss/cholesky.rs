@@ -18,7 +18,7 @@ pub(crate) struct Cholesky<T> {
     q: Householder<T>,
     /// The Cholesky factor L of the decoupled block of Q' * D * Q.
     lower: Mat<T>,
-    /// L \ (the block that couples those rows to the remaining unknowns).
+    /// (The block that couples the remaining rows to those unknowns) / L'.
     coupling: Mat<T>,
     children: Option<Box<[Self; 2]>>,
 }
@@ -44,13 +44,12 @@ impl<T: Scalar> Cholesky<T> {
             }
         };
         let (q, u) = qr(u);
-        q.apply(true, d.all());
-        q.apply_on_right(d.all());
-        let [mut schur, _, mut coupling, decoupled] = d.all().quarters(u.rows(), u.rows());
+        q.apply_on_both_sides(d.all());
+        let [mut schur, coupling, _, decoupled] = d.all().quarters(u.rows(), u.rows());
         let lower = cholesky(decoupled.to_mat())?;
-        triangular::solve(&lower, Triangle::Lower, false, coupling.all());
-        mul_add(schur.all(), -T::ONE, coupling.h(), &coupling);
-        Some((Self { tree: a.tree.clone(), q, lower, coupling: coupling.to_mat(), children }, schur.to_mat(), u))
+        let coupling = triangular::divide(&coupling, &lower, Triangle::Lower, true);
+        mul_add(schur.all(), -T::ONE, &coupling, coupling.h());
+        Some((Self { tree: a.tree.clone(), q, lower, coupling, children }, schur.to_mat(), u))
     }
 
     pub fn determinant(&self) -> Determinant<T> {
@@ -77,7 +76,7 @@ impl<T: Scalar> Sweep<T> for Cholesky<T> {
         let (mut remaining, mut z) = x.all().cut_rows(self.receives());
         triangular::solve(&self.lower, Triangle::Lower, false, z.all());
         let mut sent = remaining.to_mat();
-        mul_add(sent.all(), -T::ONE, self.coupling.h(), &z);
+        mul_add(sent.all(), -T::ONE, &self.coupling, &z);
         triangular::solve(&self.lower, Triangle::Lower, true, z);
         remaining.fill(T::ZERO);
         self.q.apply(false, x.all());
@@ -85,7 +84,7 @@ impl<T: Scalar> Sweep<T> for Cholesky<T> {
     }
 
     fn down(&self, received: &Dense<T>, mut output: ViewMut<'_, T>) {
-        let mut eliminated = mul(&self.coupling, received).scaled(-T::ONE);
+        let mut eliminated = mul(self.coupling.h(), received).scaled(-T::ONE);
         triangular::solve(&self.lower, Triangle::Lower, true, eliminated.all());
         let mut x = Mat::stacked(&[received, &eliminated]);
         self.q.apply(false, x.all());
@@ -93,6 +92,6 @@ impl<T: Scalar> Sweep<T> for Cholesky<T> {
     }
 
     fn receives(&self) -> usize {
-        self.coupling.cols()
+        self.coupling.rows()
     }
 }

@@ -16,7 +16,7 @@ pub(crate) mod ulv;
 pub use sampling::ProductFunction;
 
 use crate::cluster::Tree;
-use crate::dense::{Dense, Mat, Scalar, mul};
+use crate::dense::{Dense, Mat, Scalar, mul_to};
 use crate::lowrank::same;
 use crate::runtime::join;
 use std::sync::Arc;
@@ -49,7 +49,12 @@ pub(crate) struct Branch<T> {
 /// blkdiag(first, second) * translation.
 pub(crate) fn nest<T: Scalar>(first: &Dense<T>, second: &Dense<T>, translation: &Dense<T>) -> Mat<T> {
     let (top, bottom) = translation.split_rows(first.cols());
-    Mat::stacked(&[&mul(first, &top), &mul(second, &bottom)])
+    // SAFETY: the two products overwrite every row without reading it.
+    let mut basis = unsafe { Mat::uninit(first.rows() + second.rows(), translation.cols()) };
+    let (upper, lower) = basis.all().cut_rows(first.rows());
+    mul_to(upper, first, &top);
+    mul_to(lower, second, &bottom);
+    basis
 }
 
 impl<T: Scalar> Hss<T> {

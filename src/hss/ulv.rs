@@ -12,8 +12,9 @@ use crate::dense::determinant::Determinant;
 use crate::dense::lu::Lu;
 use crate::dense::qr::{Householder, qr};
 use crate::dense::triangular::{self, Triangle};
-use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to};
+use crate::dense::{Dense, Mat, Scalar, View, ViewMut, mul, mul_add, mul_to};
 use crate::runtime::join;
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 /// Beyond this growth in the pivoted factors, a step is redone with unitary ones.
@@ -26,10 +27,9 @@ pub(crate) struct Ulv<T> {
     tree: Tree,
     equations: Equations<T>,
     unknowns: Unknowns<T>,
-    /// L and U of the adjoint of the decoupled rows, on the eliminated unknowns.
-    triangles: Mat<T>,
-    /// The eliminated unknowns depend on the others through -multipliers'.
-    multipliers: Mat<T>,
+    /// L and U of the adjoint of the decoupled rows, on the eliminated unknowns. Below them are the
+    /// multipliers: the eliminated unknowns depend on the others through -multipliers'.
+    packed: Mat<T>,
     /// The adjoint of the remaining rows, and then V, on the eliminated unknowns.
     feedback: Mat<T>,
     merge: Option<Box<Merge<T>>>,
@@ -49,9 +49,8 @@ impl<T: Scalar> Equations<T> {
         if m <= kept {
             return (Self::Interpolated((0..m).collect(), Mat::zeros(0, m)), u.to_mat(), 0);
         }
-        let lu = Lu::new(u.to_mat());
-        if let Some(weights) = lu.interpolation(u, MAX_BASIS_GROWTH) {
-            let order = lu.order();
+        if let Some(lu) = Lu::interpolating(u.to_mat(), MAX_BASIS_GROWTH) {
+            let (order, weights) = (lu.order(), lu.packed.row_range(kept..m).to_mat());
             let remaining = u.select_rows(&order[..kept]);
             return (Self::Interpolated(order, weights), remaining, lu.exchanges());
         }
@@ -84,18 +83,21 @@ impl<T: Scalar> Equations<T> {
         }
     }
 
-    /// The same for the adjoint of x: its first columns, and the others.
-    fn of_columns(&self, mut x: Mat<T>) -> (Mat<T>, Mat<T>) {
+    /// The same for the adjoint of x: its first columns with `v` beside them, and the others.
+    fn of_columns(&self, x: &Dense<T>, v: &Dense<T>) -> (Mat<T>, Mat<T>) {
         let kept = self.kept();
         match self {
             Self::Interpolated(order, weights) => {
-                let (first, mut last) = (x.select_cols(&order[..kept]), x.select_cols(&order[kept..]));
-                mul_add(last.all(), -T::ONE, &first, weights.h());
+                let column = |j: usize| if j < kept { x.col(order[j]) } else { v.col(j - kept) };
+                let first = Mat::from_columns(x.rows(), kept + v.cols(), |j| column(j).iter().copied());
+                let mut last = x.select_cols(&order[kept..]);
+                mul_add(last.all(), -T::ONE, &first.col_range(0..kept), weights.h());
                 (first, last)
             }
             Self::Unitary(q) => {
+                let mut x = x.to_mat();
                 q.apply_on_right(x.all());
-                (x.col_range(0..kept).to_mat(), x.col_range(kept..x.cols()).to_mat())
+                (Mat::beside(&[&x.col_range(0..kept), v]), x.col_range(kept..x.cols()).to_mat())
             }
         }
     }
@@ -120,13 +122,18 @@ pub(crate) struct Reduced<T> {
     pub factors: Ulv<T>,
     /// What the eliminations so far contribute to the determinant.
     pub determinant: Determinant<T>,
-    /// The adjoint of its D.
-    turned: Mat<T>,
+    /// Below the rows of the eliminated unknowns, the adjoint of its D and then its V.
+    rest: Mat<T>,
     u: Mat<T>,
-    v: Mat<T>,
 }
 
 impl<T: Scalar> Reduced<T> {
+    /// The adjoint of D, and V.
+    fn blocks(&self) -> [View<'_, T>; 2] {
+        let (rows, kept) = (self.factors.packed.cols()..self.rest.rows(), self.u.rows());
+        [self.rest.block(rows.clone(), 0..kept), self.rest.block(rows, kept..self.rest.cols())]
+    }
+
     /// Factors `a`, which occupies `block`. `None` if its shape alone makes the matrix singular.
     pub fn new(a: &Hss<T>, block: &Block) -> Option<Self> {
         match &a.node {
@@ -148,11 +155,12 @@ impl<T: Scalar> Reduced<T> {
         block: &Block,
     ) -> Option<Self> {
         let (upper, lower) = (mul(&first.u, b12), mul(&second.u, b21));
-        let mut turned = Mat::block_diagonal(&first.turned, &second.turned);
-        let [_, t12, t21, _] = turned.all().quarters(first.turned.rows(), first.turned.cols());
-        mul_to(t12, &first.v, lower.h());
-        mul_to(t21, &second.v, upper.h());
-        let mut merged = Self::eliminate(turned, &nest(&first.u, &second.u, u), &nest(&first.v, &second.v, v), block)?;
+        let ([d1, v1], [d2, v2]) = (first.blocks(), second.blocks());
+        let mut turned = Mat::block_diagonal(&d1, &d2);
+        let [_, t12, t21, _] = turned.all().quarters(d1.rows(), d1.cols());
+        mul_to(t12, &v1, lower.h());
+        mul_to(t21, &v2, upper.h());
+        let mut merged = Self::eliminate(&turned, &nest(&first.u, &second.u, u), &nest(&v1, &v2, v), block)?;
         merged.determinant = merged.determinant.times(first.determinant).times(second.determinant);
         let children = [first.factors, second.factors];
         merged.factors.merge = Some(Box::new(Merge { children, upper, lower, translation: v.clone() }));
@@ -160,50 +168,46 @@ impl<T: Scalar> Reduced<T> {
     }
 
     pub fn leaf(d: &Dense<T>, u: &Dense<T>, v: &Dense<T>, block: &Block) -> Option<Self> {
-        Self::eliminate(d.adjoint(), u, v, block)
+        Self::eliminate(&d.adjoint(), u, v, block)
     }
 
     /// Reduces the leaf whose D is the adjoint of `turned`.
-    fn eliminate(turned: Mat<T>, u: &Dense<T>, v: &Dense<T>, block: &Block) -> Option<Self> {
+    fn eliminate(turned: &Dense<T>, u: &Dense<T>, v: &Dense<T>, block: &Block) -> Option<Self> {
         let ((equations, u, reflections), n) = (Equations::new(u), turned.rows());
         let (kept, count) = (u.rows(), turned.cols() - u.rows());
         if count > n {
             return None;
         }
-        let (remaining, decoupled) = equations.of_columns(turned);
-        let mut rest = Mat::beside(&[&remaining, v]);
-
-        let (lu, size) = (Lu::new(decoupled.clone()), decoupled.max_abs());
-        let (unknowns, mut triangles, multipliers, pivots) = match lu.interpolation(&decoupled, MAX_GROWTH) {
-            Some(multipliers) => {
+        let (mut rest, decoupled) = equations.of_columns(turned, v);
+        let again = || equations.of_columns(turned, v).1;
+        let (unknowns, pivots, mut packed) = match Lu::interpolating(decoupled, MAX_GROWTH) {
+            Some(lu) => {
                 lu.permute(rest.all());
-                (Unknowns::Order(lu.order()), lu.packed.row_range(0..count).to_mat(), multipliers, lu.determinant())
+                (Unknowns::Order(lu.order()), lu.determinant(), lu.packed)
             }
             None => {
-                let (z, r) = qr(decoupled);
+                let (z, r) = qr(again());
                 z.apply(true, rest.all());
                 let pivots = Determinant::of((0..count).map(|i| r[(i, i)]), z.reflections());
-                (Unknowns::Unitary(z), r, Mat::zeros(n - count, count), pivots)
+                (Unknowns::Unitary(z), pivots, Mat::stacked(&[&r, &Mat::zeros(n - count, count)]))
             }
         };
         // A zero pivot, recorded in the determinant, is replaced so that solves stay finite.
-        let tiny = f64::EPSILON * if size > 0.0 { size } else { 1.0 };
+        let size = LazyCell::new(|| Some(again().max_abs()).filter(|&size| size > 0.0).unwrap_or(1.0));
         for i in 0..count {
-            if triangles[(i, i)] == T::ZERO {
-                triangles[(i, i)] = T::from(tiny);
+            if packed[(i, i)] == T::ZERO {
+                packed[(i, i)] = T::from(f64::EPSILON * *size);
             }
         }
         // Expanding along the decoupled rows costs this sign, wherever the node sits.
         let exchanges = reflections + count % 2 * (block.rows.start + kept + block.cols.start);
         let determinant = pivots.conj().times(Determinant::of(std::iter::empty(), exchanges));
 
-        let (feedback, mut reduced) = rest.all().cut_rows(count);
-        mul_add(reduced.all(), -T::ONE, &multipliers, &feedback);
-        let (d, v) = reduced.split_cols(kept);
+        let (feedback, reduced) = rest.all().cut_rows(count);
+        mul_add(reduced, -T::ONE, &packed.row_range(count..n), &feedback);
         let tree = Tree::leaf(block.cols.len(), block.rows.len());
-        let factors =
-            Ulv { tree, equations, unknowns, triangles, multipliers, feedback: feedback.to_mat(), merge: None };
-        Some(Self { factors, determinant, turned: d.to_mat(), u, v: v.to_mat() })
+        let factors = Ulv { tree, equations, unknowns, packed, feedback: feedback.to_mat(), merge: None };
+        Some(Self { factors, determinant, rest, u })
     }
 }
 
@@ -235,7 +239,7 @@ impl<T: Scalar> Sweep<T> for Ulv<T> {
     }
 
     fn up(&self, input: &Dense<T>) -> (Mat<T>, Mat<T>) {
-        let (kept, count) = (self.equations.kept(), self.triangles.rows());
+        let (kept, count) = (self.equations.kept(), self.packed.cols());
         let (mut rhs, known) = match self.merge.as_deref() {
             None => (self.equations.of_rows(input), Mat::zeros(self.feedback.cols() - kept, input.cols())),
             Some(Merge { upper, lower, translation, .. }) => {
@@ -249,7 +253,8 @@ impl<T: Scalar> Sweep<T> for Ulv<T> {
             }
         };
         let (remaining, mut z) = rhs.all().cut_rows(kept);
-        triangular::solve_in_turn(&self.triangles, &[(Triangle::Upper, true), (Triangle::UnitLower, true)], z.all());
+        let triangles = self.packed.row_range(0..count);
+        triangular::solve_in_turn(&triangles, &[(Triangle::Upper, true), (Triangle::UnitLower, true)], z.all());
         let mut sent = Mat::stacked(&[&remaining, &known]);
         let ((top, bottom), (rows, basis)) = (sent.all().cut_rows(kept), self.feedback.split_cols(kept));
         mul_add(top, -T::ONE, rows.h(), &z);
@@ -260,11 +265,12 @@ impl<T: Scalar> Sweep<T> for Ulv<T> {
     }
 
     fn down(&self, received: &Dense<T>, mut output: ViewMut<'_, T>) {
-        let eliminated = mul(self.multipliers.h(), received).scaled(-T::ONE);
+        let multipliers = self.packed.split_rows(self.packed.cols()).1;
+        let eliminated = mul(multipliers.h(), received).scaled(-T::ONE);
         output.add_scaled(T::ONE, &self.restore(Mat::stacked(&[&eliminated, received])));
     }
 
     fn receives(&self) -> usize {
-        self.multipliers.rows()
+        self.packed.rows() - self.packed.cols()
     }
 }

@@ -5,6 +5,8 @@
 //! Y1 = A11 \ U12, Y2 = A22 \ U21, and [I, G1; G2, I] * [t1; t2] = [V12' * z2; V21' * z1].
 //! It is only as stable as the diagonal blocks are well conditioned, so callers verify it.
 
+mod turned;
+
 use super::panels::Panels;
 use super::update::Pending;
 use super::{Branch, Hodlr, Node};
@@ -15,10 +17,6 @@ use crate::lowrank::Tolerance;
 use crate::lowrank::recompress::Term;
 use crate::runtime::join;
 use std::sync::Arc;
-
-/// In a node that fits the cache, more panels than this are worth copying into one.
-const GATHERED_PANELS: usize = 3;
-const GATHERED_ROWS: usize = 512;
 
 /// The factorization of a HODLR matrix on a square tree.
 pub(crate) enum Woodbury<T> {
@@ -46,6 +44,10 @@ struct Coupling<T> {
 impl<T: Scalar> Coupling<T> {
     fn new(blocks: &Branch<T>, y1: Mat<T>, y2: Mat<T>) -> Self {
         let (g1, g2) = join(|| mul(blocks.a12.v.h(), &y2), || mul(blocks.a21.v.h(), &y1));
+        Self::from_parts([y1, y2], [g1, g2])
+    }
+
+    fn from_parts([y1, y2]: [Mat<T>; 2], [g1, g2]: [Mat<T>; 2]) -> Self {
         let mut schur = Mat::identity(g1.rows(), g1.rows());
         mul_add(schur.all(), -T::ONE, &g1, &g2);
         Self { y1, y2, g1, g2, schur: Lu::new(schur) }
@@ -111,8 +113,8 @@ impl<T: Scalar> Woodbury<T> {
             let (first, second) = join(|| alone(&blocks.a11), || alone(&blocks.a22));
             return Some(Self::Branch(Box::new(Level { blocks, first: first?, second: second?, coupling: None })));
         }
-        if a.rows() <= GATHERED_ROWS && panels.count() > GATHERED_PANELS {
-            return panels.gathered(|wide| Self::factor(a, wide, keep));
+        if let Some(work) = turned::workspace(a, &panels) {
+            return turned::factor(a, panels, work, keep);
         }
         let (top, bottom) = panels.cut(blocks.a11.rows());
         let half = |child: &Hodlr<T>, panels: Panels<'_, T>, u: &Dense<T>| {

@@ -1,0 +1,101 @@
+//! The factorization of a subtree whose panels fit the cache, with all of them transposed into one matrix.
+//!
+//! Ranks near the leaves are small, and so are the products with single panels. Here one product serves
+//! every panel, with its registers running across them, and a leaf solves in place.
+
+use super::{Coupling, Level, Woodbury};
+use crate::dense::lu::Solver;
+use crate::dense::transpose::copy_adjoint;
+use crate::dense::{Dense, Mat, Scalar, ViewMut, mul_add};
+use crate::hodlr::panels::Panels;
+use crate::hodlr::{Hodlr, Node};
+use crate::runtime::join;
+use std::ops::Range;
+
+/// The largest workspace, and the fewest columns of panels that fill the registers.
+const WORKSPACE_BYTES: usize = 1 << 20;
+const LEAST_WIDTH: usize = 8;
+/// The columns of the workspace in one product.
+const RUN: usize = 64;
+/// A leaf solves a multiple of this many rows, since a partly filled register is slow.
+const PADDING: usize = 4;
+
+/// The most columns that the nodes of `a` add to the panels on the way to a leaf.
+fn added_width<T: Scalar>(a: &Hodlr<T>) -> usize {
+    let Node::Branch(b) = &a.node else { return 0 };
+    (b.a12.rank() + added_width(&b.a11)).max(b.a21.rank() + added_width(&b.a22))
+}
+
+/// The workspace for [`factor`], if that suits `a` and its panels.
+pub(super) fn workspace<T: Scalar>(a: &Hodlr<T>, panels: &Panels<'_, T>) -> Option<Mat<T>> {
+    let fits = |width: usize| width * a.rows() * size_of::<T>() <= WORKSPACE_BYTES;
+    let width = Some(panels.width()).filter(|&width| width >= LEAST_WIDTH && fits(width))? + added_width(a);
+    // An odd number of cache lines spreads a row over all the sets of the cache.
+    fits(width).then(|| Mat::zeros(8 * (width.div_ceil(8) | 1), a.rows()))
+}
+
+/// As [`Woodbury::factor`].
+pub(super) fn factor<T: Scalar>(
+    a: &Hodlr<T>,
+    mut panels: Panels<'_, T>,
+    mut work: Mat<T>,
+    keep: bool,
+) -> Option<Woodbury<T>> {
+    let mut width = 0;
+    panels.each(|panel| {
+        copy_adjoint(work.all().part(width..width + panel.cols(), 0..a.rows()), &panel);
+        width += panel.cols();
+    });
+    let factors = descend(a, work.all(), width, keep);
+    let mut start = 0;
+    panels.each(|panel| {
+        let rows = start..start + panel.cols();
+        start = rows.end;
+        copy_adjoint(panel, &work.row_range(rows));
+    });
+    factors
+}
+
+fn runs(length: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..length).step_by(RUN).map(move |start| start..length.min(start + RUN))
+}
+
+/// Divides the first `width` rows of `work` by a'. The others hold zeros, and take the subtree's own panels.
+fn descend<T: Scalar>(a: &Hodlr<T>, work: ViewMut<'_, T>, width: usize, keep: bool) -> Option<Woodbury<T>> {
+    let blocks = match &a.node {
+        Node::Branch(blocks) => blocks.clone(),
+        Node::Leaf(dense) => {
+            let solver = Solver::new(dense);
+            solver.divide_by_adjoint(work.cut_rows(width.next_multiple_of(PADDING)).0);
+            return keep.then_some(Woodbury::Leaf(solver));
+        }
+    };
+    let half = |child: &Hodlr<T>, mut work: ViewMut<'_, T>, u: &Dense<T>, v: &Dense<T>| {
+        let (own, all) = (width..width + u.cols(), 0..width + u.cols());
+        copy_adjoint(work.block_mut(own.clone(), 0..u.rows()), u);
+        let factors = descend(child, work.all(), all.end, keep);
+        let mut weights = Mat::zeros(all.end, v.cols());
+        for run in runs(v.rows()) {
+            mul_add(weights.all(), T::ONE, &work.block(all.clone(), run.clone()), &v.row_range(run));
+        }
+        (factors, work.row_range(own).adjoint(), weights)
+    };
+    let (mut left, mut right) = work.cut_cols(blocks.a11.rows());
+    let ((first, y1, mut t2), (second, y2, mut t1)) = join(
+        || half(&blocks.a11, left.all(), &blocks.a12.u, &blocks.a21.v),
+        || half(&blocks.a22, right.all(), &blocks.a21.u, &blocks.a12.v),
+    );
+    let ((mut t1, g1), (mut t2, g2)) = (t1.all().cut_rows(width), t2.all().cut_rows(width));
+    let coupling = Coupling::from_parts([y1, y2], [g1.adjoint(), g2.adjoint()]);
+    mul_add(t1.all(), -T::ONE, &t2, &g1);
+    coupling.schur.divide_by_adjoint(t1.all());
+    mul_add(t2.all(), -T::ONE, &t1, &g2);
+    let correct = |work: ViewMut<'_, T>, weights: &Dense<T>| {
+        let (mut panels, own) = work.cut_rows(width);
+        for run in runs(own.cols()) {
+            mul_add(panels.block_mut(0..width, run.clone()), -T::ONE, weights, &own.block(0..weights.cols(), run));
+        }
+    };
+    join(|| correct(left, &t1), || correct(right, &t2));
+    Some(Woodbury::Branch(Box::new(Level { blocks, first: first?, second: second?, coupling: Some(coupling) })))
+}
