@@ -9,24 +9,32 @@ setenv('HMX_BENCHES', here);
 fprintf('%s\n', version('-blas'));
 for row = cases'
     fprintf('n = %d, complex = %d: milliseconds here, in the original, and their ratio\n', row);
-    [names, ours] = measured(fullfile(here, '..', 'matlab'), '', row);
+    [names, ours, failure] = measured(fullfile(here, '..', 'matlab'), '', row);
+    if ~isempty(failure)
+        error('the jobs failed: %s', failure);
+    end
     theirs = nan(size(ours));
     if ~isempty(getenv('HM_TOOLBOX'))
-        [~, theirs] = measured(getenv('HM_TOOLBOX'), 'pkg load control statistics;', row);
+        [~, finished, failure] = measured(getenv('HM_TOOLBOX'), 'pkg load control statistics;', row);
+        theirs(1:numel(finished)) = finished;
+        if ~isempty(failure)
+            fprintf('  the original stopped after %d jobs: %s\n', numel(finished), failure);
+        end
     end
     table = [names; num2cell([1000 * ours; 1000 * theirs; theirs ./ ours])];
     fprintf('  %-14s %10.2f %10.2f %7.1f\n', table{:});
 end
 end
 
-function [names, seconds] = measured(toolbox, setup, row)
+function [names, seconds, failure] = measured(toolbox, setup, row)
 setenv('HMX_TOOLBOX', toolbox);
 code = sprintf('%s addpath(getenv(''HMX_TOOLBOX''), getenv(''HMX_BENCHES'')); jobs(%d, %d)', setup, row);
 [status, output] = system(['octave-cli --norc --no-history --eval "', code, '" 2>&1']);
+failure = '';
 if status ~= 0
-    error('the jobs failed: %s', output);
+    failure = sprintf('status %d, %s', status, strtrim(regexprep(output, 'job \S+ \S+\n', '')));
 end
 lines = regexp(output, '^job (\S+) (\S+)$', 'tokens', 'lineanchors');
-lines = vertcat(lines{:})';
+lines = vertcat(cell(0, 2), lines{:})';
 [names, seconds] = deal(lines(1, :), str2double(lines(2, :)));
 end

@@ -29,6 +29,7 @@ for k = 1:max(repeats, 2)
     least = min(least, timed(@() job(fresh)));
 end
 fprintf('job %s %g\n', name, least);
+fflush(stdout);
 end
 
 function count = walk(H)

@@ -1,5 +1,8 @@
 function k = hssrank(H)
 %HSSRANK The largest number of columns of an HSS basis. A hodlr matrix is converted to find it.
 %   See also HODLRRANK, SPY, COMPRESS.
-k = hmx.core('query', hss(H), 5);
+if ~isa(H, 'hss')
+    H = hss(H);
+end
+k = hmx.core('query', H, 5);
 end

@@ -17,6 +17,15 @@ fn the_bits_do_not_depend_on_the_threads() {
 }
 
 #[test]
+fn a_repeated_product_gives_the_same_bits() {
+    let (f, x) = (kernel::<f64>(900, 900), kernel::<f64>(900, 1));
+    let a = compressed(Format::Hodlr, &f, &with_leaves(60));
+    let products = [(); 8].map(|()| a.apply(&x).unwrap());
+    assert!(products.iter().all(|y| **y == *products[0]));
+    assert_near(&full(&products[0]), &(full(&f) * full(&x)), 1e-11);
+}
+
+#[test]
 fn cancelling_leaves_the_operand_usable() {
     let (a, o) = (compressed(Format::Hodlr, &kernel::<f64>(600, 600), &with_leaves(50)), &Options::default());
     let mut session = Session::default();
