@@ -227,6 +227,15 @@ impl<T: Scalar> Solver<T> {
         }
     }
 
+    /// Whether A, which must be Hermitian, is positive definite.
+    pub fn is_definite(&self) -> bool {
+        match self {
+            Self::Triangular(t, _) => (0..t.rows()).all(|i| t[(i, i)].re() > 0.0),
+            Self::Cholesky(_) => true,
+            Self::General(_) => false,
+        }
+    }
+
     pub fn determinant(&self) -> Determinant<T> {
         let diagonal = |t: &Dense<T>| Determinant::of((0..t.rows()).map(|i| t[(i, i)]), 0);
         match self {

@@ -13,6 +13,7 @@ use crate::hss::{Hss, sweep};
 use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::options::Options;
+use std::ops::Deref;
 use std::sync::Arc;
 
 /// A matrix whose estimated reciprocal condition number is below this counts as singular.
@@ -106,38 +107,49 @@ pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<
 impl<T: Scalar> Factor<T> {
     /// Factors a square matrix. O(k² n log² n), or O(k² n).
     pub fn new(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let n = a.require_square("a factorization")?;
+        a.require_square("a factorization")?;
         let image = a.probe_image();
         let size = a.rough_norm_from(&image);
         ensure!(size.is_finite(), NonFinite, "the matrix holds NaN or Inf, or its norm overflows");
-        let hodlr = match &a.storage {
-            Storage::Hodlr(hodlr) => hodlr,
-            Storage::Hss(hss) => {
-                let definite = a.has_hermitian_generators().then(|| Cholesky::new(hss)).flatten();
-                let method = definite.map_or_else(|| Method::ulv(hss), Method::Cholesky);
-                return Ok(Self::estimated(a, method, false));
-            }
-        };
-        if hodlr.tree.is_square() && n > 0 {
-            let b = probes(size, &image);
-            let mut x = b.clone();
-            let method = Method::Woodbury(Woodbury::new(hodlr, &mut x));
-            let (mut error, residual) = backward_error(a, size, &b, &x);
-            let refined = error > STABLE && error <= REFINABLE;
-            if refined {
-                x.all().add_scaled(T::ONE, &method.solved(&residual));
-                error = backward_error(a, size, &b, &x).0;
-            }
-            if error <= STABLE {
-                return Ok(Self::finish(a, method, refined, norm(x.col(0))));
-            }
+        if let Storage::Hss(hss) = &a.storage {
+            let definite = a.has_hermitian_generators().then(|| Cholesky::new(hss)).flatten();
+            return Ok(Self::estimated(a, definite.map_or_else(|| Method::ulv(hss), Method::Cholesky), false));
         }
-        Ok(Self::estimated(a, Method::ulv(&a.as_hss(&options.with_threshold(1e-15))), true))
+        let stable = || Self::estimated(a, Method::ulv(&a.as_hss(&options.with_threshold(1e-15))), true);
+        Ok(Self::woodbury(a, &image).unwrap_or_else(stable))
     }
 
-    /// Factors a Hermitian positive definite matrix, given by its upper triangle, in HSS form. O(k² n).
+    /// The Woodbury factors of a HODLR matrix, if they pass the probes. `image` is [`Matrix::probe_image`].
+    fn woodbury(a: &Matrix<T>, image: &impl Deref<Target = Mat<T>>) -> Option<Self> {
+        let Storage::Hodlr(hodlr) = &a.storage else { return None };
+        if !hodlr.tree.is_square() || a.rows() == 0 {
+            return None;
+        }
+        let size = Some(a.rough_norm_from(image)).filter(|size| size.is_finite())?;
+        let b = probes(size, image);
+        let mut x = b.clone();
+        let method = Method::Woodbury(Woodbury::new(hodlr, &mut x));
+        let (mut error, residual) = backward_error(a, size, &b, &x);
+        let refined = error > STABLE && error <= REFINABLE;
+        if refined {
+            x.all().add_scaled(T::ONE, &method.solved(&residual));
+            error = backward_error(a, size, &b, &x).0;
+        }
+        (error <= STABLE).then(|| Self::finish(a, method, refined, norm(x.col(0))))
+    }
+
+    /// Factors a Hermitian positive definite matrix, given by its upper triangle. O(k² n log² n), or O(k² n).
+    ///
+    /// A HODLR matrix is converted to HSS form only if its Woodbury factors do not prove it definite.
     pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let hermitian = a.symmetrize(true, options)?.convert(super::Format::Hss, options);
+        let hermitian = a.symmetrize(true, options)?;
+        if let Some(factor) = Self::woodbury(&hermitian, &hermitian.probe_image())
+            && factor.rcond() >= SINGULAR_RCOND
+            && matches!(&factor.0.method, Method::Woodbury(factors) if factors.is_definite())
+        {
+            return Ok(factor);
+        }
+        let hermitian = hermitian.convert(super::Format::Hss, options);
         let factors = Cholesky::new(&hermitian.as_hss(options)).ok_or(Error::NotPositiveDefinite)?;
         Ok(Self::estimated(&hermitian, Method::Cholesky(factors), false))
     }

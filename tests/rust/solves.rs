@@ -9,6 +9,7 @@ every_kind!(
     singular_blocks,
     growing_pivots,
     explicit_factors,
+    barely_definite,
     least_squares,
     singular_matrices
 );
@@ -105,6 +106,36 @@ fn explicit_factors<T: Scalar>(format: Format) {
         assert_eq!([below(&r), below(&u), below(&root)], [0.0; 3]);
         assert!(matches!(definite.scale(-T::ONE).unwrap().cholesky(o), Err(Error::NotPositiveDefinite)));
     }
+}
+
+fn barely_definite<T: Scalar>(format: Format) {
+    for seed in 0..60 {
+        let (dice, o) = (&mut Dice::new(seed), &with_leaves(6));
+        let n = 1 + dice.below(50);
+        let tree = dice.tree(n, n, true, 4);
+        let a = dice.matrix::<T>(format, &tree).0.symmetrize(true, o).unwrap();
+        let least = dense(&a).self_adjoint_eigenvalues(faer::Side::Lower).unwrap()[0];
+        let with_least = |value: f64| a.shift(T::from(value - least), o).unwrap();
+        assert!(matches!(Factor::cholesky(&with_least(-1e-5), o), Err(Error::NotPositiveDefinite)), "seed {seed}");
+        let (definite, b) = (with_least(1e-5), dice.block::<T>(n, 2));
+        let x = Factor::cholesky(&definite, o).unwrap().solve(&b).unwrap();
+        assert_near(&(dense(&definite) * full(&x)), &full(&b), 1e-5);
+    }
+}
+
+/// Only the Woodbury factors are free of truncation, so no other solver can stand in for them here.
+#[test]
+fn a_definite_hodlr_matrix_is_solved_exactly_at_any_threshold() {
+    fn check<T: Scalar>() {
+        let (n, mut o) = (700, with_leaves(30));
+        let a = compressed(Format::Hodlr, &kernel::<T>(n, n), &o);
+        let (definite, b) = (a.adjoint().mul(&a, &o).unwrap().symmetrize(true, &o).unwrap(), kernel::<T>(n, 2));
+        o.threshold = 1e-2;
+        let x = Factor::cholesky(&definite, &o).unwrap().solve(&b).unwrap();
+        assert_near(&(dense(&definite) * full(&x)), &full(&b), 1e-13);
+    }
+    check::<f64>();
+    check::<C64>();
 }
 
 fn least_squares<T: Scalar>(format: Format) {

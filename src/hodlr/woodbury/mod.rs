@@ -11,7 +11,8 @@ use super::panels::Panels;
 use super::update::Pending;
 use super::{Branch, Hodlr, Node};
 use crate::dense::determinant::Determinant;
-use crate::dense::lu::{Lu, Solver};
+use crate::dense::lu::{Lu, Solver, cholesky};
+use crate::dense::transpose::adjoint_of_triangle;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add};
 use crate::lowrank::Tolerance;
 use crate::lowrank::recompress::Term;
@@ -170,6 +171,24 @@ impl<T: Scalar> Woodbury<T> {
                 level.first.determinant().times(level.second.determinant()).times(own)
             }
         }
+    }
+
+    /// Whether the factors prove a matrix with Hermitian generators positive definite. At a node with definite
+    /// children, that takes I - L' * G1 * L to be definite, where G2 = L * L'.
+    pub fn is_definite(&self) -> bool {
+        let Level { first, second, coupling, .. } = match self {
+            Self::Leaf(solver) => return solver.is_definite(),
+            Self::Branch(level) => &**level,
+        };
+        let own = coupling.as_ref().filter(|c| !c.g2.is_empty()).is_none_or(|Coupling { g1, g2, .. }| {
+            cholesky(g2.clone()).is_some_and(|lower| {
+                let upper = adjoint_of_triangle(&lower, true);
+                let mut schur = Mat::identity(upper.rows(), upper.rows());
+                mul_add(schur.all(), -T::ONE, &mul(&upper, g1), upper.h());
+                cholesky(schur).is_some()
+            })
+        });
+        own && join(|| first.is_definite(), || second.is_definite()) == (true, true)
     }
 
     /// A \ B for a B with the row tree of A, or the inverse of A for `None`. A has order `n`.
