@@ -58,8 +58,12 @@ fn operations(n: usize, filter: &str) -> Result<()> {
         for (name, operation) in [("build", build)].into_iter().chain(OPERATIONS) {
             let name = format!("{format:?} {name}").to_lowercase();
             if name.contains(filter) {
-                let time = |threads| seconds(threads, 5, || operation(&a, &b, &Options::default()));
-                let (one, all) = (time(1)?, time(0)?);
+                // In turns, so that a slow spell of the machine falls on both.
+                let time = |threads| seconds(threads, 3, || operation(&a, &b, &Options::default()));
+                let (mut one, mut all) = (f64::INFINITY, f64::INFINITY);
+                for _ in 0..3 {
+                    (one, all) = (one.min(time(1)?), all.min(time(0)?));
+                }
                 println!("  {name:16} {one:8.4} {all:8.4} {:5.2}", one / all);
             }
         }
