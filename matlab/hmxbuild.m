@@ -49,7 +49,7 @@ end
 function build_shortcuts()
 % One file holds all the functions, and Octave needs a copy of it beside each .m file that it replaces.
 targets = [fullfile('matlab', '@hmxmatrix', {'subsref.oct', 'subsasgn.oct', 'size.oct', 'is_leafnode.oct'}), ...
-           {fullfile('matlab', '+hmx', 'wrap.oct')}];
+           fullfile('matlab', '+hmx', {'wrap.oct', 'own.oct'})];
 for target = targets(cellfun(@isfile, targets))
     delete(target{1});
 end

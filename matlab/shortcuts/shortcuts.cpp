@@ -1,5 +1,5 @@
-// Compiled forms, for Octave alone, of the few functions that a walk over a tree calls at every node.
-// Interpreted, each costs several times a plain property access. Every function here has an .m file of
+// Compiled forms, for Octave alone, of the few functions that make an object, or that a walk calls at every
+// node. Interpreted, each costs several times a plain property access. Every function here has an .m file of
 // its name, which defines its behaviour and runs where this file is not built. The MEX API cannot do
 // this job: it has no way to copy an object.
 #include <octave/oct.h>
@@ -28,11 +28,15 @@ Object blank(const char *name) {
     return made;
 }
 
-Object with_ticket(Object matrix, const octave_value &ticket) {
+octave_value owner_of(const octave_value &ticket) {
     Object node = blank("hmx.Node");
     node.put("ticket", ticket);
+    return octave::to_ov(node);
+}
+
+Object with_ticket(Object matrix, const octave_value &ticket) {
     matrix.put("ticket", ticket);
-    matrix.put("node", octave::to_ov(node));
+    matrix.put("node", owner_of(ticket));
     return matrix;
 }
 
@@ -146,6 +150,11 @@ DEFUN_DLD(size, args, nargout, "[m, n] = SIZE(H), SIZE(H) or SIZE(H, dim).") {
         if (args.length() == 1 && nargout < 2) return ovl(ticket.array_value().index(idx_vector(ROWS, COLS + 1)));
     }
     return octave::feval("hmx_size", args, nargout);
+}
+
+DEFUN_DLD(own, args, , "The owner of a ticket that the gateway has just issued.") {
+    if (args.length() != 1 || args(0).numel() <= DEPTH) error_with_id("hmx:argument", "a ticket was expected");
+    return ovl(owner_of(args(0)));
 }
 
 DEFUN_DLD(wrap, args, , "The hodlr or hss object for a ticket that the gateway has just issued.") {

@@ -43,7 +43,8 @@ impl<T: Scalar> Cholesky<T> {
                 (d, nest(&u1, &u2, &a.u), Some(Box::new([first, second])))
             }
         };
-        let (q, u) = qr(u);
+        // A basis of full rank lets no unknown decouple, and needs no rotation.
+        let (q, u) = if u.cols() < u.rows() { qr(u) } else { (qr(Mat::zeros(u.rows(), 0)).0, u) };
         q.apply_on_both_sides(d.all());
         let [mut schur, coupling, _, decoupled] = d.all().quarters(u.rows(), u.rows());
         let lower = cholesky(decoupled.to_mat())?;

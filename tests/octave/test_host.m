@@ -21,7 +21,7 @@ end
 
 function test_the_shortcuts_are_built()
 root = fileparts(which('hmload'));
-assert(numel(glob(fullfile(root, '*', '*.oct'))) == 5);
+assert(numel(glob(fullfile(root, '*', '*.oct'))) == 6);
 end
 
 function test_properties_without_the_shortcuts()
