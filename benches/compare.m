@@ -32,7 +32,8 @@ code = sprintf('%s addpath(getenv(''HMX_TOOLBOX''), getenv(''HMX_BENCHES'')); jo
 [status, output] = system(['octave-cli --norc --no-history --eval "', code, '" 2>&1']);
 failure = '';
 if status ~= 0
-    failure = sprintf('status %d, %s', status, strtrim(regexprep(output, 'job \S+ \S+\n', '')));
+    failure = sprintf('status %d, %s', status, strjoin(regexp(output, '^(error|fatal).*$', 'match', ...
+                                                              'lineanchors', 'dotexceptnewline')));
 end
 lines = regexp(output, '^job (\S+) (\S+)$', 'tokens', 'lineanchors');
 lines = vertcat(cell(0, 2), lines{:})';
