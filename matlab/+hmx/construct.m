@@ -29,22 +29,24 @@ error('hmx:argument', '%s is followed by %d to %d arguments, not %d', what, leas
 end
 
 function ticket = from_keyword(format, tree, kind, rest)
-% Each keyword, with the least and the most arguments that follow it for hodlr, and then for hss.
+% Each keyword, with the least and the most arguments that follow it.
 persistent counts
 if isempty(counts)
-    counts = {'banded', [1 3 1 3]; 'tridiagonal', [1 1 1 1]; 'cauchy', [2 2 2 2]; 'diagonal', [1 1 1 1]
-              'eye', [1 2 1 2]; 'ones', [1 2 1 2]; 'zeros', [1 2 1 2]; 'low-rank', [2 3 2 3]; 'toeplitz', [2 4 2 4]
-              'handle', [3 3 5 6]; 'loewner', [6 6 6 6]; 'shifted-loewner', [6 6 6 6]};
+    counts = {'banded', [1 3]; 'tridiagonal', [1 1]; 'cauchy', [2 2]; 'diagonal', [1 1]; 'eye', [1 2]
+              'ones', [1 2]; 'zeros', [1 2]; 'low-rank', [2 3]; 'toeplitz', [2 4]; 'handle', [3 3]
+              'loewner', [6 6]; 'shifted-loewner', [6 6]};
 end
-place = ischar(kind) && isrow(kind);
-if place
-    place = strcmpi(kind, counts(:, 1));
+place = [];
+if ischar(kind) && isrow(kind)
+    place = find(strcmpi(kind, counts(:, 1)));
 end
-if ~any(place)
+if isempty(place)
     place = 1 + hmx.choice(kind, counts(:, 1)', 'the first argument, unless it is a matrix,');
 end
-kind = counts{place, 1};
-allowed = counts{place, 2}(2 * format + [1 2]);
+[kind, allowed] = counts{place, :};
+if format && strcmp(kind, 'handle')
+    allowed = [5 6];
+end
 count = numel(rest);
 if count < allowed(1) || count > allowed(2)
     miscount(['''', kind, ''''], allowed(1), allowed(2), count);

@@ -82,9 +82,10 @@ fn backward_error<T: Scalar>(a: &Matrix<T>, size: f64, b: &Dense<T>, x: &Dense<T
 
 /// Two right-hand sides that test a solver. The solution for a random one measures the condition, but lies
 /// along the small singular values, which can hide errors; that for the `image` of a random vector does not.
-fn probes<T: Scalar>(size: f64, image: &Dense<T>) -> Mat<T> {
-    let n = image.rows();
-    Mat::beside(&[&Random::at(n, 2).matrix::<T>(n, 1).scaled(T::from(size)), image])
+/// They come after the rough norm of `a`, or not at all if that is not finite.
+fn probes<T: Scalar>(a: &Matrix<T>, image: &impl Deref<Target = Mat<T>>) -> Option<(f64, Mat<T>)> {
+    let (n, size) = (a.rows(), a.rough_norm_from(image));
+    size.is_finite().then(|| (size, Mat::beside(&[&Random::at(n, 2).matrix::<T>(n, 1).scaled(T::from(size)), image])))
 }
 
 /// x = A \ b with no factors kept. Returns the estimate [`Factor::rcond`], or `None` unless the way suits
@@ -94,9 +95,7 @@ pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<
     if !hodlr.tree.is_square() || hodlr.is_block_triangular() {
         return None;
     }
-    let image = a.probe_image();
-    let size = Some(a.rough_norm_from(&image)).filter(|size| size.is_finite())?;
-    let probes = probes(size, &image);
+    let (size, probes) = probes(a, &a.probe_image())?;
     let mut all = Mat::beside(&[&probes, b]);
     Woodbury::solve_once(hodlr, &mut all);
     let (tried, wanted) = all.split_cols(probes.cols());
@@ -125,8 +124,7 @@ impl<T: Scalar> Factor<T> {
         if !hodlr.tree.is_square() || a.rows() == 0 {
             return None;
         }
-        let size = Some(a.rough_norm_from(image)).filter(|size| size.is_finite())?;
-        let b = probes(size, image);
+        let (size, b) = probes(a, image)?;
         let mut x = b.clone();
         let method = Method::Woodbury(Woodbury::new(hodlr, &mut x));
         let (mut error, residual) = backward_error(a, size, &b, &x);
