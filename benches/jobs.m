@@ -1,11 +1,7 @@
 function jobs(n, twist)
 %JOBS Times each operation at order n, with whichever toolbox is on the path, and prints name and seconds.
-%   The kernel has irregular points and is not symmetric. It is complex if TWIST is not 0.
-rand('state', 1);
-x = cumsum(0.5 + rand(n, 1));
-weight = 1 + twist * 1i * rand(n, 1);
-f = @(i, j) (1 + 0.3 * sign(x(i) - x(j)')) .* weight(i) ./ (1 + abs(x(i) - x(j)')) + 3 * (i(:) == j(:)');
-g = @(i, j) 1 ./ (1 + abs(x(i) - x(j)')).^1.5 + 2 * (i(:) == j(:)');
+%   TWIST is that of KERNELS.
+[f, g] = kernels(n, twist);
 % Short jobs are repeated, on fresh copies, so that nothing remembered is timed.
 repeats = 1 + 19 * (n <= 1024);
 b = rand(n, 1);
@@ -30,39 +26,4 @@ for k = 1:max(repeats, 2)
 end
 fprintf('job %s %g\n', name, least);
 fflush(stdout);
-end
-
-function count = walk(H)
-% Reads every generator.
-if is_leafnode(H) && isa(H, 'hss')
-    count = numel(H.D) + numel(H.U) + numel(H.V);
-elseif is_leafnode(H)
-    count = numel(H.F);
-elseif isa(H, 'hss')
-    count = numel(H.B12) + numel(H.B21) + numel(H.Rl) + numel(H.Rr) + numel(H.Wl) + numel(H.Wr);
-else
-    count = numel(H.U12) + numel(H.V12) + numel(H.U21) + numel(H.V21);
-end
-if ~is_leafnode(H)
-    count = count + walk(H.A11) + walk(H.A22);
-end
-end
-
-function H = rebuild(H)
-% Doubles the matrix, node by node.
-if is_leafnode(H) && isa(H, 'hss')
-    H.D = 2 * H.D;
-elseif is_leafnode(H)
-    H.F = 2 * H.F;
-else
-    H.A11 = rebuild(H.A11);
-    H.A22 = rebuild(H.A22);
-    if isa(H, 'hss')
-        H.B12 = 2 * H.B12;
-        H.B21 = 2 * H.B21;
-    else
-        H.U12 = 2 * H.U12;
-        H.U21 = 2 * H.U21;
-    end
-end
 end
