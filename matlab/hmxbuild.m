@@ -47,18 +47,21 @@ end
 end
 
 function build_shortcuts()
-% One file holds all the functions, and Octave needs a copy of it beside each .m file that it replaces.
-targets = [fullfile('matlab', '@hmxmatrix', {'subsref.oct', 'subsasgn.oct', 'size.oct', 'is_leafnode.oct'}), ...
-           fullfile('matlab', '+hmx', {'wrap.oct', 'own.oct'})];
-for target = targets(cellfun(@isfile, targets))
-    delete(target{1});
-end
-[~, status] = mkoctfile('-s', '-o', targets{1}, fullfile('matlab', 'shortcuts', 'shortcuts.cpp'));
+% One library holds all the functions, and Octave needs a link to it beside each .m file that it stands in for.
+sources = glob(fullfile('matlab', 'shortcuts', '*.cpp'));
+names = regexp(strjoin(cellfun(@fileread, sources, 'UniformOutput', false)), '^(?:DEFUN_DLD|METHOD)\((\w+)', ...
+               'tokens', 'lineanchors');
+targets = regexprep(glob(fullfile('matlab', {'@hmxmatrix', '+hmx'}, '*.m')), '\.m$', '.oct');
+targets = targets(ismember(regexprep(targets, '.*\W(\w+)\.oct$', '$1'), [names{:}]))';
+cellfun(@delete, glob(fullfile('matlab', '*', '*.oct')));
+[~, status] = mkoctfile('-s', '-o', targets{1}, sources{:});
 if status ~= 0
-    warning('hmx:build', 'the shortcuts do not build with this Octave, so walks over trees will be slower');
+    warning('hmx:build', 'the shortcuts do not build with this Octave, so small calls and walks will be slower');
     return
 end
 for target = targets(2:end)
-    copyfile(targets{1}, target{1});
+    if link(targets{1}, target{1}) ~= 0
+        copyfile(targets{1}, target{1});
+    end
 end
 end

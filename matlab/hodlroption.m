@@ -1,4 +1,4 @@
-function value = hodlroption(varargin)
+function varargout = hodlroption(varargin)
 %HODLROPTION HODLROPTION(key) reads an option, HODLROPTION(key, value) sets it, HODLROPTION('clear') resets all.
 %   'block-size'   256    the largest leaf of a default tree; 3 or more
 %   'threshold'    1e-12  what a truncation may discard, relative to the norm of the whole matrix
@@ -7,9 +7,5 @@ function value = hodlroption(varargin)
 %   'threads'      0      0 takes OMP_NUM_THREADS, or else every core
 %   'remember'     1      0 stops matrices from keeping their factors, where memory is short
 %   See also HSSOPTION, HODLR.
-narginchk(1, 2);
-current = hmx.option(0, varargin{:});
-if nargout > 0 || (nargin == 1 && ~isempty(current))
-    value = current;
-end
+[varargout{1:nargout}] = hmx.core('option', 0, varargin{:});
 end

@@ -16,7 +16,7 @@ classdef Factor
             %MLDIVIDE Solves with the matrix that was factored.
             ticket = F.node.ticket;
             if isa(b, 'hmxmatrix')
-                x = hmx.wrap(hmx.core('factor divide', {ticket}, b));
+                x = hmx.forward('factor divide', {ticket}, b);
             else
                 x = hmx.core('factor solve', {ticket}, ticket(6), b);
             end

@@ -1,17 +1,9 @@
 classdef Node < handle
-    %NODE Owns one object of the library, and frees it when the last copy goes.
+    %NODE One object of the library. It is made as an hmx.Owner, or as the shortcuts' form of one.
 
     properties
         ticket  % [id, format, rows, columns, depth, complex], issued by the gateway
         fields  % the node's properties, once one has been read
-        walked = false  % whether a walk has passed; see shortcuts.cpp
-    end
-
-    methods
-
-        function delete(node)
-            hmx.core('free', node.ticket);
-        end
-
+        walked = false  % whether a walk has passed; see shortcuts/properties.cpp
     end
 end

@@ -9,7 +9,7 @@ for k = 1:nargin
     if ~(isnumeric(A) || islogical(A) || isa(A, 'hmxmatrix'))
         error('hmx:type', 'a coefficient must be a matrix, not a value of class %s', class(A));
     elseif whole
-        varargout{k} = hmx.wrap(hmx.core('hodlr leaf', A, []));
+        varargout{k} = hmx.forward('hodlr leaf', A, []);
     elseif isempty(model)
         varargout{k} = hodlr(A);
     elseif ~isa(A, 'hmxmatrix')

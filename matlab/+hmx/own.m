@@ -1,5 +1,5 @@
 function node = own(ticket)
 %OWN The owner of a ticket that the gateway has just issued.
-node = hmx.Node;
+node = hmx.Owner;
 node.ticket = ticket;
 end

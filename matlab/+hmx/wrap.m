@@ -1,10 +1,9 @@
 function H = wrap(ticket)
 %WRAP The hodlr or hss object for a ticket that the gateway has just issued.
-node = hmx.Node;
-node.ticket = ticket;
+node = hmx.own(ticket);
 if ticket(2)
-    H = hss(node);
+    H = hmx_adopt(hss(), node);
 else
-    H = hodlr(node);
+    H = hmx_adopt(hodlr(), node);
 end
 end

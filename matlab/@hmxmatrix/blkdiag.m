@@ -9,6 +9,6 @@ half = ceil(numel(blocks) / 2);
 if isscalar(blocks)
     C = blocks{1};
 else
-    C = hmx.wrap(hmx.core('blkdiag', joined(blocks(1:half)), joined(blocks(half + 1:end))));
+    C = hmx.forward('blkdiag', joined(blocks(1:half)), joined(blocks(half + 1:end)));
 end
 end

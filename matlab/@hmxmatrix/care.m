@@ -5,5 +5,5 @@ function X = care(A, B, C, varargin)
 %   See also EK_CARE, SMALL_CARE_SOLVE, LYAP.
 [~, tol, debug] = hmx.optional(varargin, {[], [], false, 2});
 [A, C] = hmx.hierarchical(A, C);
-X = hmx.wrap(hmx.core('care', A, hmx.dense(B, 'B'), C, tol, debug));
+X = hmx.forward('care', A, hmx.dense(B, 'B'), C, tol, debug);
 end

@@ -8,7 +8,7 @@ try
     if isa(A, 'hss')
         R = hmx.Factor(A, true);
     else
-        R = hmx.wrap(hmx.core('chol', A));
+        R = hmx.forward('chol', A);
     end
 catch failure
     if nargout < 2 || ~strcmp(failure.identifier, 'hmx:notPositiveDefinite')

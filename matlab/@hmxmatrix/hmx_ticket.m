@@ -34,9 +34,7 @@ else
                           f.ml, f.nl, f.mr, f.nr);
     end
 end
-owner = hmx.Node;
-owner.ticket = ticket;
-owners{slot} = owner;
+owners{slot} = hmx.own(ticket);
 draft.owners = owners;
 end
 

@@ -5,18 +5,16 @@ classdef hmxmatrix
 
     % An object is either a node of the library, or a draft: a struct of its properties, which
     % writing one creates, and which is checked and assembled at its first numeric use.
+    % Each subclass adds the property node, which is an hmx.Node or an hmx.Draft.
     properties (Hidden)
         ticket  % that of the node; [] for a draft
-        node    % an hmx.Node, or an hmx.Draft
     end
 
     methods (Hidden)
         ticket = hmx_ticket(H, with_bases)
         tree = hmx_tree(H, stated)
         f = hmx_fields(H)
-        varargout = hmx_read(H, s)
-        varargout = hmx_size(H, varargin)
-        H = hmx_write(H, s, value)
+        H = hmx_adopt(H, node)
     end
 
     % Habits from dense matrices that have no hierarchical form.

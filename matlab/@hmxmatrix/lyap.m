@@ -16,5 +16,5 @@ elseif count >= 3 && count <= 5
 else
     error('hmx:argument', 'use lyap(A, C) or lyap(A, B, C)');
 end
-X = hmx.wrap(hmx.core('lyap', A, B, C, hmx.choice(method, {'d&c', 'sign', 'adi', 'expm'}, 'the method'), debug));
+X = hmx.forward('lyap', A, B, C, hmx.choice(method, {'d&c', 'sign', 'adi', 'expm'}, 'the method'), debug);
 end

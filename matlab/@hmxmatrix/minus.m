@@ -1,7 +1,7 @@
 function C = minus(A, B)
 %MINUS A - B. O(k^2 n log n) for hodlr, O(k^2 n) for hss. With a plain operand the result is dense.
 if isobject(A) && isobject(B)
-    C = hmx.wrap(hmx.core('add', A, -1, B));
+    C = hmx.forward('add', A, -1, B);
 else
     C = hmx.broadcast(@minus, A, B);
 end

@@ -7,7 +7,7 @@ function X = mldivide(A, B)
 if ~isobject(B)
     X = hmx.core('solve', A, 0, B);
 elseif isobject(A)
-    X = hmx.wrap(hmx.core('divide', A, B));
+    X = hmx.forward('divide', A, B);
 elseif isscalar(A)
     X = B ./ A;
 else

@@ -4,5 +4,5 @@ function C = mpower(A, p)
 if ~isnumeric(p) || ~isscalar(p) || p ~= fix(p)
     error('hmx:argument', 'the exponent must be an integer; see sqrtm and expm');
 end
-C = hmx.wrap(hmx.core('power', A, p));
+C = hmx.forward('power', A, p);
 end

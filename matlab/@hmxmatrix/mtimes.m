@@ -3,14 +3,14 @@ function C = mtimes(A, B)
 %   With a plain matrix the product is dense, at O(k n log n) or O(k n) a vector. A scalar keeps the class.
 if ~isobject(B)
     if isscalar(B)
-        C = hmx.wrap(hmx.core('scale', A, B));
+        C = hmx.forward('scale', A, B);
     else
         C = hmx.core('apply', A, 0, B);
     end
 elseif isobject(A)
-    C = hmx.wrap(hmx.core('multiply', A, B));
+    C = hmx.forward('multiply', A, B);
 elseif isscalar(A)
-    C = hmx.wrap(hmx.core('scale', B, A));
+    C = hmx.forward('scale', B, A);
 else
     C = hmx.core('apply', B, 2, A);
 end

@@ -2,7 +2,7 @@ function C = plus(A, B)
 %PLUS A + B. O(k^2 n log n) for hodlr, O(k^2 n) for hss. With a plain operand the sum is dense.
 %   See also SHIFT.
 if isobject(A) && isobject(B)
-    C = hmx.wrap(hmx.core('add', A, 1, B));
+    C = hmx.forward('add', A, 1, B);
 else
     C = hmx.broadcast(@plus, A, B);
 end

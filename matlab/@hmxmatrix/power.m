@@ -3,5 +3,5 @@ function C = power(A, p)
 if ~isnumeric(p) || ~isscalar(p) || p ~= fix(p) || p < 0
     error('hmx:argument', 'the exponent must be a whole number; for any other, use full(A) .^ p');
 end
-C = hmx.wrap(hmx.core('entrywise power', A, p));
+C = hmx.forward('entrywise power', A, p);
 end

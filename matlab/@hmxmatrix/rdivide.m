@@ -3,5 +3,5 @@ function C = rdivide(A, s)
 if ~isscalar(s)
     error('hmx:argument', 'an entrywise quotient is not of low rank: use full(A) ./ full(B)');
 end
-C = hmx.wrap(hmx.core('scale', A, 1 / hmx.dense(s, 'the divisor')));
+C = hmx.forward('scale', A, 1 / hmx.dense(s, 'the divisor'));
 end

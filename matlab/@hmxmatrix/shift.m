@@ -1,4 +1,4 @@
 function C = shift(A, s)
 %SHIFT SHIFT(A, s) is A + s*I. Exact.
-C = hmx.wrap(hmx.core('shift', A, s));
+C = hmx.forward('shift', A, s);
 end

@@ -4,7 +4,7 @@ if ~isobject(A)
     [A, B] = deal(B, A);
 end
 if isobject(B)
-    C = hmx.wrap(hmx.core('hadamard', A, B));
+    C = hmx.forward('hadamard', A, B);
 elseif isscalar(B)
     C = A * B;
 elseif issparse(B) && isequal(size(A), size(B))

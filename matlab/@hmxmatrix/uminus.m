@@ -1,4 +1,4 @@
 function C = uminus(A)
 %UMINUS -A.
-C = hmx.wrap(hmx.core('scale', A, -1));
+C = hmx.forward('scale', A, -1);
 end

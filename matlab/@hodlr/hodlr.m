@@ -21,6 +21,10 @@ classdef hodlr < hmxmatrix
     %
     %   See also HMXMATRIX (the methods), HSS, HODLROPTION, HODLRGALLERY, HMSAVE.
 
+    properties (Hidden)
+        node = hmx.blank(0)
+    end
+
     % SUBSREF and SUBSASGN serve these.
     properties (Dependent)
         F
@@ -36,19 +40,9 @@ classdef hodlr < hmxmatrix
     methods
 
         function H = hodlr(varargin)
-            if nargin == 0
-                draft = hmx.Draft;
-                draft.fields = struct('F', [], 'sz', [0 0], 'A11', [], 'A22', [], 'U12', [], 'V12', [], 'U21', [], ...
-                                      'V21', []);
-                H.node = draft;
-                return
+            if nargin
+                H = hmx.construct(0, varargin);
             end
-            node = varargin{1};
-            if ~isa(node, 'hmx.Node')
-                node = hmx.own(hmx.construct(0, varargin));
-            end
-            H.node = node;
-            H.ticket = node.ticket;
         end
 
     end

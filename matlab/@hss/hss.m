@@ -16,6 +16,10 @@ classdef hss < hmxmatrix
     %
     %   See also HMXMATRIX (the methods), HODLR, HSSOPTION, HSSGALLERY, ULV_SOLVE, TOEPLITZ_SOLVE.
 
+    properties (Hidden)
+        node = hmx.blank(1)
+    end
+
     % SUBSREF and SUBSASGN serve these.
     properties (Dependent)
         B12
@@ -40,22 +44,9 @@ classdef hss < hmxmatrix
     methods
 
         function H = hss(varargin)
-            if nargin == 0
-                draft = hmx.Draft;
-                draft.fields = struct('B12', [], 'B21', [], 'U', [], 'V', [], 'Rl', [], 'Rr', [], 'Wl', [], ...
-                                      'Wr', [], ...
-                                      'ml', [], 'nl', [], 'mr', [], 'nr', [], 'D', [], 'topnode', [], ...
-                                      'leafnode', [], ...
-                                      'A11', [], 'A22', []);
-                H.node = draft;
-                return
+            if nargin
+                H = hmx.construct(1, varargin);
             end
-            node = varargin{1};
-            if ~isa(node, 'hmx.Node')
-                node = hmx.own(hmx.construct(1, varargin));
-            end
-            H.node = node;
-            H.ticket = node.ticket;
         end
 
     end

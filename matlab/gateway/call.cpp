@@ -84,8 +84,8 @@ std::string text_of(const mxArray *value) {
     return text;
 }
 
-Call::Call(std::string command, int count, const mxArray **arguments)
-    : command_(std::move(command)), arguments_(arguments, arguments + count) {
+Call::Call(std::string command, int count, const mxArray **arguments, int wanted)
+    : wanted(wanted), command_(std::move(command)), arguments_(arguments, arguments + count) {
     // The options are those of the result's format, which is HSS only if every operand is.
     for (const mxArray *argument : arguments_) {
         if (mxIsCell(argument) && !mxIsEmpty(argument)) argument = mxGetCell(argument, 0);
@@ -94,17 +94,15 @@ Call::Call(std::string command, int count, const mxArray **arguments)
 }
 
 const mxArray *Call::at(int k) const {
-    if (k >= static_cast<int>(arguments_.size())) throw Failure{"argument", "an argument is missing"};
+    if (k >= count()) throw Failure{"argument", "an argument is missing"};
     return arguments_[k];
 }
 
-bool Call::absent(int k) const {
-    return k >= static_cast<int>(arguments_.size()) || (mxIsNumeric(at(k)) && mxGetM(at(k)) + mxGetN(at(k)) == 0);
-}
+bool Call::absent(int k) const { return k >= count() || (mxIsNumeric(at(k)) && mxGetM(at(k)) + mxGetN(at(k)) == 0); }
 
-mxArray *Call::host(const char *function, const mxArray *argument) {
-    mxArray *input = const_cast<mxArray *>(argument), *output = nullptr;
-    mexCallMATLAB(1, &output, 1, &input, function);
+mxArray *Call::host(const char *function, std::vector<const mxArray *> arguments) {
+    mxArray *output = nullptr;
+    mexCallMATLAB(1, &output, static_cast<int>(arguments.size()), const_cast<mxArray **>(arguments.data()), function);
     return output;
 }
 
@@ -116,7 +114,7 @@ const Entry &Call::entry(const mxArray *object) {
         const mxArray *ticket = object;
         if (kind == "hodlr" || kind == "hss") {
             ticket = mxGetProperty(object, 0, "ticket");
-            if (!ticket || mxIsEmpty(ticket)) ticket = host("hmx_ticket", object);
+            if (!ticket || mxIsEmpty(ticket)) ticket = host("hmx_ticket", {object});
         } else if (kind == "cell" && mxGetNumberOfElements(object) == 1) {
             ticket = mxGetCell(object, 0);
         } else {
@@ -134,9 +132,9 @@ const mxArray *Call::numbers(const mxArray *value) {
     if (mxGetNumberOfDimensions(value) > 2) throw Failure{"size", "an array has more than two dimensions"};
     if (mxIsSparse(value)) {
         ::check(hmx_require_memory(16.0 * static_cast<double>(mxGetM(value)) * static_cast<double>(mxGetN(value))));
-        value = host("full", value);
+        value = host("full", {value});
     }
-    return mxIsDouble(value) ? value : host("double", value);
+    return mxIsDouble(value) ? value : host("double", {value});
 }
 
 const hmx_array *Call::array(int k) {
@@ -182,6 +180,19 @@ int64_t Call::integer(int k) {
     return static_cast<int64_t>(value);
 }
 
+size_t Call::choice(int k, const std::vector<const char *> &names, const char *what) {
+    const bool is_text = mxIsChar(at(k));
+    const std::string given = is_text ? text_of(at(k)) : "";
+    std::string lowered = given, listed;
+    for (char &letter : lowered) letter = letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+    const auto found = std::find(names.begin(), names.end(), lowered);
+    if (found != names.end() && mxGetM(at(k)) == 1) return found - names.begin();
+    for (const char *name : names) listed += std::string("'") + name + "', ";
+    throw Failure{"argument",
+                  what + (" must be one of " + listed) + "not " +
+                      (is_text ? "'" + given + "'" : std::string("a value of class ") + mxGetClassName(at(k)))};
+}
+
 hmx_array Call::output(int64_t rows, int64_t cols, bool complex) {
     give(create(rows, cols, complex));
     hmx_array view = view_of(results.back());
@@ -189,9 +200,9 @@ hmx_array Call::output(int64_t rows, int64_t cols, bool complex) {
     return view;
 }
 
-void Call::finish(int wanted) {
+void Call::finish() {
     for (auto &made : made_) {
-        if (made.first < static_cast<size_t>(wanted))
+        if (made.first < static_cast<size_t>(std::max(wanted, 1)))
             results[made.first] = issue_ticket({std::move(made.second), {}, {}});
     }
 }

@@ -66,9 +66,10 @@ std::string text_of(const mxArray *value);
 
 class Call {
   public:
-    Call(std::string command, int count, const mxArray **arguments);
+    Call(std::string command, int count, const mxArray **arguments, int wanted);
     ~Call();
 
+    int count() const { return static_cast<int>(arguments_.size()); }
     const mxArray *at(int k) const;
     bool absent(int k) const;
     const hmx_matrix *matrix(int k) { return entry(at(k)).matrix; }
@@ -83,6 +84,8 @@ class Call {
     double real(int k);
     int64_t integer(int k);
     int32_t code(int k) { return static_cast<int32_t>(integer(k)); }
+    // The place of a keyword among `names`, in any case. `what` is for the error.
+    size_t choice(int k, const std::vector<const char *> &names, const char *what);
     // Takes the options of the format in argument k, and returns that format.
     int32_t format(int k) { return format_ = code(k); }
 
@@ -97,20 +100,24 @@ class Call {
     void give(Matrix &a) { made_.push_back({results.size(), std::move(a)}), give(nullptr); }
     // A new result for the library to fill.
     hmx_array output(int64_t rows, int64_t cols, bool complex);
-    // Issues tickets for the first `wanted` results; the host would never free the others.
-    void finish(int wanted);
+    // Issues tickets for the results that the host takes; it would never free the others.
+    void finish();
+
+    // One result of a function of the host.
+    mxArray *host(const char *function, std::vector<const mxArray *> arguments);
 
     // Calls `function` for the library. Nothing unwinds: a failure waits for `check`.
     int32_t call_back(const mxArray *function, const std::vector<hmx_array> &inputs, hmx_array *output);
     // Set when a callback has answered a real request with complex numbers.
     bool needs_complex = false;
 
+    // The host's nargout.
+    const int wanted;
     std::vector<mxArray *> results;
     Failure warning{nullptr, ""};
 
   private:
     static int32_t poll(void *self, double seconds);
-    mxArray *host(const char *function, const mxArray *argument);
 
     std::string command_;
     std::vector<const mxArray *> arguments_;
@@ -130,7 +137,11 @@ using Commands = std::map<std::string, void (*)(Call &)>;
 void add_constructors(Commands &commands);
 void add_operations(Commands &commands);
 void add_nodes(Commands &commands);
+void add_options(Commands &commands);
 void add_solvers(Commands &commands);
+
+// Sets the options that the user has chosen for a format.
+void apply_user_options(int32_t format, hmx_options *options);
 
 // [] for the default tree, [m n] for a leaf, a matrix object, or a cell of two such.
 Tree tree_of(Call &c, const mxArray *description);

@@ -39,16 +39,18 @@ void build(Call &c, int64_t rows, int64_t cols, Make make, Arguments... argument
     c.give(made);
 }
 
-void from_sparse(Call &c) {
-    const mxArray *a = c.at(2);
-    if (!mxIsSparse(a) || !mxIsDouble(a)) throw Failure{"type", "a sparse matrix of doubles was expected"};
+void from_sparse(Call &c, const mxArray *a, bool exact) {
+    if (!(mxIsNumeric(a) || mxIsLogical(a)) || mxGetNumberOfDimensions(a) > 2)
+        throw Failure{"type", "a banded matrix must be a numeric matrix"};
+    if (!mxIsDouble(a)) a = c.host("double", {a});
+    if (!mxIsSparse(a)) a = c.host("sparse", {a});
     const auto rows = static_cast<int64_t>(mxGetM(a)), cols = static_cast<int64_t>(mxGetN(a));
     const std::vector<int64_t> starts(mxGetJc(a), mxGetJc(a) + cols + 1),
         indices(mxGetIr(a), mxGetIr(a) + starts[cols]);
     const bool complex = mxIsComplex(a);
     const void *values = complex ? static_cast<void *>(mxGetComplexDoubles(a)) : mxGetDoubles(a);
     const hmx_sparse sparse{complex ? HMX_COMPLEX : HMX_REAL, rows, cols, starts.data(), indices.data(), values};
-    build(c, rows, cols, hmx_from_sparse, &sparse, c.code(3));
+    build(c, rows, cols, hmx_from_sparse, &sparse, exact);
 }
 
 int32_t entries(void *user, const int64_t *rows, const int64_t *cols, hmx_array *block) {
@@ -56,61 +58,119 @@ int32_t entries(void *user, const int64_t *rows, const int64_t *cols, hmx_array 
     const auto list = [](const int64_t *data, int64_t count) {
         return hmx_array{HMX_INDEX, count, 1, count, const_cast<int64_t *>(data)};
     };
-    return c.call_back(c.at(4), {list(rows, block->rows), list(cols, block->cols)}, block);
+    return c.call_back(c.at(c.format(0) == HMX_HSS ? 5 : 3), {list(rows, block->rows), list(cols, block->cols)}, block);
 }
 
 int32_t products(void *user, int32_t adjoint, const hmx_array *x, hmx_array *y) {
     Call &c = *static_cast<Call *>(user);
-    return c.call_back(c.at(adjoint ? 6 : 5), {*x}, y);
+    return c.call_back(c.at(adjoint ? 4 : 3), {*x}, y);
 }
 
-// (m, n, Aeval [, Afun, Afunt, rank hint]). The matrix is taken for real until it proves complex.
+// (Aeval, m, n) or (Afun, Afunt, Aeval, m, n [, rank hint]). The matrix is taken for real until it proves complex.
 void from_handles(Call &c) {
-    const int64_t rows = c.integer(2), cols = c.integer(3);
-    c.at(4);
+    const int handles = c.format(0) == HMX_HSS ? 3 : 1;
+    for (int k = 0; k < handles; k++) {
+        if (!mxIsClass(c.at(3 + k), "function_handle"))
+            throw Failure{"type", "'handle' must be followed by " + std::to_string(handles) + " function handles"};
+    }
+    const int64_t rows = c.integer(3 + handles), cols = c.integer(4 + handles);
     for (const int32_t type : {HMX_REAL, HMX_COMPLEX}) {
         c.needs_complex = false;
-        if (c.absent(5)) {
+        if (handles == 1) {
             build(c, rows, cols, hmx_from_entries, type, rows, cols, 0, entries, &c);
         } else {
-            build(c, rows, cols, hmx_from_products, type, rows, cols, c.integer(7), products, entries, &c);
+            const int64_t hint = c.count() > 8 && !mxIsEmpty(c.at(8)) ? c.integer(8) : 0;
+            build(c, rows, cols, hmx_from_products, type, rows, cols, hint, products, entries, &c);
         }
         if (!c.needs_complex) return;
     }
 }
 
+// From the arguments k on, which are n, or m and n, or [m n].
+std::pair<int64_t, int64_t> dimensions(Call &c, int k) {
+    if (c.count() > k + 1 || !mxIsNumeric(c.at(k)) || mxGetNumberOfElements(c.at(k)) != 2)
+        return {c.integer(k), c.integer(c.count() - 1)};
+    const auto *size = static_cast<int64_t *>(c.indices(c.at(k), 0, "argument")->data);
+    return {size[0], size[1]};
+}
+
+void banded(Call &c) { from_sparse(c, c.at(3), true); }
+
+void cauchy(Call &c) {
+    const hmx_array *x = c.array(3), *y = c.array(4);
+    build(c, length(x), length(y), hmx_from_cauchy, x, y);
+}
+
+void diagonal(Call &c) {
+    const hmx_array *d = c.array(3);
+    build(c, length(d), length(d), hmx_from_diagonal, d);
+}
+
+void identity(Call &c) {
+    const auto [rows, cols] = dimensions(c, 3);
+    build(c, rows, cols, hmx_identity, rows, cols);
+}
+
+template <int Value> void constant(Call &c) {
+    const auto [rows, cols] = dimensions(c, 3);
+    build(c, rows, cols, hmx_constant, hmx_complex{Value, 0}, rows, cols);
+}
+
+// (U, V [, S]).
+void low_rank(Call &c) {
+    const hmx_array u = c.count() > 5 ? view_of(c.host("hmx.weighted", {c.at(3), c.at(5)})) : *c.array(3);
+    const hmx_array *v = c.array(4);
+    build(c, u.rows, v->rows, hmx_from_low_rank, &u, v);
+}
+
+// (c, r [, dimensions]).
+void toeplitz(Call &c) {
+    const hmx_array *column = c.array(3), *row = c.array(4);
+    const auto [rows, cols] = c.count() > 5 ? dimensions(c, 5) : std::make_pair(length(column), length(row));
+    build(c, rows, cols, hmx_from_toeplitz, column, row, rows, cols);
+}
+
+template <bool Shifted> void loewner(Call &c) {
+    const hmx_array *mu = c.array(3), *lambda = c.array(4);
+    build(c, length(mu), length(lambda), hmx_from_loewner, Shifted, mu, lambda, c.array(5), c.array(6), c.array(7),
+          c.array(8));
+}
+
+// A keyword, with the least and the most arguments that follow it.
+struct Form {
+    const char *keyword;
+    int least, most;
+    void (*make)(Call &);
+};
+
+// (format, cluster, keyword, arguments...).
+void from_keyword(Call &c) {
+    const bool hss = c.format(0) == HMX_HSS;
+    const Form forms[] = {{"banded", 1, 3, banded},          {"tridiagonal", 1, 1, banded},
+                          {"cauchy", 2, 2, cauchy},          {"diagonal", 1, 1, diagonal},
+                          {"eye", 1, 2, identity},           {"ones", 1, 2, constant<1>},
+                          {"zeros", 1, 2, constant<0>},      {"low-rank", 2, 3, low_rank},
+                          {"toeplitz", 2, 4, toeplitz},      {"handle", hss ? 5 : 3, hss ? 6 : 3, from_handles},
+                          {"loewner", 6, 6, loewner<false>}, {"shifted-loewner", 6, 6, loewner<true>}};
+    std::vector<const char *> keywords;
+    for (const Form &form : forms) keywords.push_back(form.keyword);
+    const Form &form = forms[c.choice(2, keywords, "the first argument, unless it is a matrix,")];
+    const int count = c.count() - 3;
+    if (count < form.least || count > form.most) {
+        throw Failure{"argument", std::string("'") + form.keyword + "' is followed by " + std::to_string(form.least) +
+                                      " to " + std::to_string(form.most) + " arguments, not " + std::to_string(count)};
+    }
+    form.make(c);
+}
+
 } // namespace
 
 void add_constructors(Commands &commands) {
-    commands["sparse"] = from_sparse;
-    commands["handle"] = from_handles;
+    commands["constructor"] = from_keyword;
+    commands["sparse"] = [](Call &c) { from_sparse(c, c.at(2), false); };
     commands["dense"] = [](Call &c) {
         const hmx_array *a = c.array(2);
         build(c, a->rows, a->cols, hmx_from_dense, a);
-    };
-    commands["diagonal"] = [](Call &c) {
-        const hmx_array *d = c.array(2);
-        build(c, length(d), length(d), hmx_from_diagonal, d);
-    };
-    commands["eye"] = [](Call &c) { build(c, c.integer(2), c.integer(3), hmx_identity, c.integer(2), c.integer(3)); };
-    commands["constant"] = [](Call &c) {
-        build(c, c.integer(2), c.integer(3), hmx_constant, c.scalar(4), c.integer(2), c.integer(3));
-    };
-    commands["low-rank"] = [](Call &c) {
-        const hmx_array *u = c.array(2), *v = c.array(3);
-        build(c, u->rows, v->rows, hmx_from_low_rank, u, v);
-    };
-    commands["toeplitz"] = [](Call &c) {
-        build(c, c.integer(2), c.integer(3), hmx_from_toeplitz, c.array(4), c.array(5), c.integer(2), c.integer(3));
-    };
-    commands["cauchy"] = [](Call &c) {
-        const hmx_array *x = c.array(2), *y = c.array(3);
-        build(c, length(x), length(y), hmx_from_cauchy, x, y);
-    };
-    commands["loewner"] = [](Call &c) {
-        const hmx_array *mu = c.array(3), *lambda = c.array(4);
-        build(c, length(mu), length(lambda), hmx_from_loewner, c.code(2), mu, lambda, c.array(5), c.array(6),
-              c.array(7), c.array(8));
     };
     commands["convert"] = [](Call &c) {
         build(c, query(c.matrix(2), HMX_QUERY_ROWS), query(c.matrix(2), HMX_QUERY_COLS), hmx_convert, c.matrix(2));

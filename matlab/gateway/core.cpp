@@ -1,6 +1,7 @@
 // The entry point, and the table of live objects.
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <unordered_map>
 
 #include "call.hpp"
@@ -9,13 +10,16 @@ namespace {
 
 // Never destroyed: the host may free objects after this file's statics would be gone.
 auto &table = *new std::unordered_map<int64_t, std::shared_ptr<Entry>>;
-int64_t last_id = 0;
+// Ids start from the time, so that a ticket of an earlier copy of the gateway names nothing in this one.
+int64_t last_id = 1000000 * static_cast<int64_t>(std::time(nullptr));
 
 int64_t id_of(const mxArray *ticket) {
     const bool valid = mxIsDouble(ticket) && !mxIsComplex(ticket) && !mxIsEmpty(ticket);
     const double id = valid ? mxGetScalar(ticket) : 0;
     return id >= 1 && id < 9e15 ? static_cast<int64_t>(id) : 0;
 }
+
+void release(int64_t id) { table.erase(id); }
 
 // glibc gives large blocks back to the kernel as they are freed, until it has seen one freed that is
 // larger still. Without that, each copy of a leaf and each temporary of a callback is faulted in anew.
@@ -32,9 +36,14 @@ const Commands &commands() {
         mexLock();
         keep_freed_memory();
         auto *list = new Commands;
-        (*list)["free"] = [](Call &c) { table.erase(id_of(c.at(0))); };
+        (*list)["free"] = [](Call &c) { release(id_of(c.at(0))); };
+        // For the shortcuts' destructor, which must not enter the interpreter.
+        (*list)["releaser"] = [](Call &c) {
+            c.give(mxCreateNumericMatrix(1, 1, mxUINT64_CLASS, mxREAL));
+            *mxGetUint64s(c.results[0]) = reinterpret_cast<uintptr_t>(&release);
+        };
         (*list)["live"] = [](Call &c) { c.give(mxCreateDoubleScalar(static_cast<double>(table.size()))); };
-        for (auto add : {add_constructors, add_operations, add_nodes, add_solvers}) add(*list);
+        for (auto add : {add_constructors, add_operations, add_nodes, add_options, add_solvers}) add(*list);
         return list;
     }();
     return all;
@@ -85,11 +94,11 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     try {
         const auto command = commands().find(nrhs > 0 ? text_of(prhs[0]) : "");
         if (command == commands().end()) throw Failure{"argument", "unknown gateway command"};
-        Call call(command->first, nrhs - 1, prhs + 1);
+        Call call(command->first, nrhs - 1, prhs + 1, nlhs);
         command->second(call);
-        const int wanted = nlhs > 0 ? nlhs : 1;
-        call.finish(wanted);
-        for (int k = 0; k < wanted && k < static_cast<int>(call.results.size()); k++) plhs[k] = call.results[k];
+        call.finish();
+        for (int k = 0; k < std::max(nlhs, 1) && k < static_cast<int>(call.results.size()); k++)
+            plhs[k] = call.results[k];
         if (call.warning.kind) warning.set(call.warning);
     } catch (const Failure &failure) {
         error.set({(std::string("hmx:") + failure.kind).c_str(), failure.message});

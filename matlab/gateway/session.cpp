@@ -1,7 +1,5 @@
 // What the host does while the library works: callbacks, Ctrl-C, progress and the log.
 // An exception must not cross the library's frames, so each is held until the library has returned.
-#include <cmath>
-
 #include "call.hpp"
 
 #ifdef HAVE_OCTAVE
@@ -56,19 +54,11 @@ int32_t Call::poll(void *self, double seconds) {
     return c.pending_ != nullptr;
 }
 
-// The global holds a column for each format and a row for each key of hmx.h; NaN is the default.
 hmx_options *Call::options() {
     if (options_) return options_;
     ::check(hmx_options_new(options_.out()));
     ::check(hmx_options_set_progress(options_, poll, this));
-    const int keys = HMX_OPTION_REMEMBER + 1;
-    const mxArray *table = mexGetVariablePtr("global", "hmx_options");
-    if (table && mxIsDouble(table) && !mxIsComplex(table) && mxGetNumberOfElements(table) == 2 * keys) {
-        const double *values = mxGetDoubles(table) + (format_ == HMX_HSS ? keys : 0);
-        for (int key = 0; key < keys; key++) {
-            if (!std::isnan(values[key])) ::check(hmx_options_set(options_, key, values[key]));
-        }
-    }
+    apply_user_options(format_, options_);
     return options_;
 }
 
@@ -107,7 +97,7 @@ int32_t Call::call_back(const mxArray *function, const std::vector<hmx_array> &i
     if (pending_) return 1;
     try {
         // A handle spares the host a search for the name at each call.
-        if (!attempt_) attempt_ = host("str2func", mxCreateString("hmx.attempt"));
+        if (!attempt_) attempt_ = host("str2func", {mxCreateString("hmx.attempt")});
         std::vector<mxArray *> arguments{attempt_, const_cast<mxArray *>(function)};
         for (const hmx_array &input : inputs) arguments.push_back(copy_of(input));
         mxArray *answers[2] = {nullptr, nullptr};

@@ -56,8 +56,9 @@ export! {
     }
 
     fn hmx_submatrix(a: Operand, rows: Indices, cols: Indices, options: Settings, out: Out<AnyMatrix>) {
-        let entries = 50.0 * (rows.0.len() as f64 + 1.0) * (cols.0.len() as f64 + 1.0) + a.tree().weight();
-        typed!([a] T => out.give(options.run_sized(entries, |o| a.to::<T>().submatrix(&rows.0, &cols.0, o))?))
+        let per_entry = if a.tree().depth() == 0 { 1.0 } else { 50.0 };
+        let entries = per_entry * (rows.0.len() as f64 + 1.0) * (cols.0.len() as f64 + 1.0) + a.tree().weight();
+        typed!([a] T => options.give(entries, out, |o| a.to::<T>().submatrix(&rows.0, &cols.0, o)))
     }
 
     fn hmx_diagonal(a: Operand, offset: i64, options: Settings, out: Out<Owned>) {

@@ -3,6 +3,7 @@
 use super::arguments::User;
 use super::arrays::{Compressed, is_complex};
 use super::callbacks::{Callback, Caller, EntriesFn, ProductFn};
+use super::options::compressing;
 use super::status::Outcome;
 use super::{AnyMatrix, Input, Out, Ref, Settings};
 use crate::cluster::Tree;
@@ -19,7 +20,8 @@ fn build<T: Scalar>(
     (tree, settings, out): (Given, Settings, Out<AnyMatrix>),
     work: impl FnOnce(&Tree, &Options) -> Result<Matrix<T>> + Send,
 ) -> Outcome {
-    settings.give(out, |options| {
+    let entries = tree.as_ref().map_or_else(|| settings.default_work(rows, cols), |tree| compressing(tree));
+    settings.give(entries, out, |options| {
         let tree = tree.map_or_else(|| Tree::balanced(rows, cols, options.block_size), |tree| Ok(tree.clone()))?;
         require_tree(&tree, rows, cols)?;
         work(&tree, options)
@@ -124,7 +126,8 @@ export! {
 
     fn hmx_convert(format: Format, a: Ref<AnyMatrix>, tree: Given, options: Settings, out: Out<AnyMatrix>) {
         let tree = tree.as_deref().unwrap_or(a.tree());
-        typed!([a] T => options.give(out, |o| Ok(a.to::<T>().repartition(tree, o)?.convert(format, o))))
+        let work = compressing(tree) + compressing(a.tree());
+        typed!([a] T => options.give(work, out, |o| Ok(a.to::<T>().repartition(tree, o)?.convert(format, o))))
     }
 }
 export_free!(hmx_matrix_free: AnyMatrix);

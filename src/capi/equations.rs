@@ -1,5 +1,6 @@
 //! Matrix functions and hierarchical equations.
 
+use super::options::UNBOUNDED;
 use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, choose};
 use crate::dense::{C64, View};
 use crate::equations::{Method, lyapunov, quadratic, riccati, sylvester};
@@ -13,7 +14,7 @@ export! {
         use Exponential::{Automatic, Chebyshev, Pade, Taylor};
         let or = |default: usize| if degree == 0 { default } else { degree };
         let method = choose(method, "method", [Automatic, Pade(or(9)), Taylor(or(16)), Chebyshev(or(14))])?;
-        typed!([a] T => options.give(out, |o| expm(&a.to::<T>(), method, o)))
+        typed!([a] T => options.give(UNBOUNDED, out, |o| expm(&a.to::<T>(), method, o)))
     }
 
     fn hmx_sqrtm(a: Operand, options: Settings, root: Made, inverse: Made) {
@@ -35,14 +36,14 @@ export! {
     fn hmx_sylvester(a: Operand, b: Option<Operand>, c: Operand, method: i32, options: Settings, x: Made) {
         let methods = [Method::DivideAndConquer, Method::Sign, Method::Adi, Method::Exponential];
         let method = choose(method, "method", methods)?;
-        typed!([a, b, c] T => options.give(x, |o| match &b {
+        typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| match &b {
             Some(b) => sylvester(&a.to::<T>(), &b.to(), &c.to(), method, o),
             None => lyapunov(&a.to(), &c.to(), method, o),
         }))
     }
 
     fn hmx_riccati(a: Operand, b: Input, c: Operand, options: Settings, x: Made) {
-        typed!([a, b, c] T => options.give(x, |o| riccati(&a.to::<T>(), &b.to(), &c.to(), o)))
+        typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| riccati(&a.to::<T>(), &b.to(), &c.to(), o)))
     }
 
     fn hmx_quadratic(a2: Operand, a1: Operand, a0: Operand, max_steps: usize, options: Settings, g: Made, f: Made) {

@@ -119,6 +119,13 @@ impl AnyMatrix {
         }
     }
 
+    fn format(&self) -> crate::matrix::Format {
+        match self {
+            Self::Real(a) => a.format(),
+            Self::Complex(a) => a.format(),
+        }
+    }
+
     fn tree(&self) -> &crate::cluster::Tree {
         match self {
             Self::Real(a) => a.tree(),

@@ -14,6 +14,23 @@ const COMPRESSIONS: [Compression; 3] = [Compression::Qr, Compression::Svd, Compr
 pub(super) const NORMS: [Norm; 2] = [Norm::Two, Norm::Frobenius];
 /// Work on fewer entries than this takes less time than waking a thread.
 const SMALL_WORK: f64 = 2e5;
+/// Work that has no known bound, and so must be open to cancellation.
+pub(super) const UNBOUNDED: f64 = f64::INFINITY;
+
+/// The work of factoring a matrix on `tree`, in entries touched. It is generous for a deep tree, whose ranks are unknown.
+pub(super) fn factoring(tree: &Tree) -> f64 {
+    tree.weight() * tree.rows().max(tree.cols()) as f64 / 16.0
+}
+
+/// The same for work that treats each entry of a leaf once, and compresses the other blocks.
+pub(super) fn compressing(tree: &Tree) -> f64 {
+    if tree.depth() == 0 { tree.weight() } else { factoring(tree) }
+}
+
+/// The same for a product or a substitution with some vectors, which share each entry that is read.
+pub(super) fn applying(tree: &Tree, vectors: usize) -> f64 {
+    tree.weight() * (vectors as f64 + 3.0) / 4.0
+}
 
 /// `hmx_options`. Each call works on its own copy.
 #[derive(Clone, Copy, Default)]
@@ -62,16 +79,22 @@ impl Settings {
 
     /// As `run_sized`, for work like that of factoring a matrix on `tree`.
     pub fn run_on<R: Send>(&self, tree: &Tree, work: impl FnOnce(&Options) -> Result<R> + Send) -> Result<R> {
-        self.run_sized(tree.weight() * tree.rows().max(tree.cols()) as f64 / 16.0, work)
+        self.run_sized(factoring(tree), work)
     }
 
-    /// Runs `work`, and hands its matrix to the caller.
+    /// The work of building a matrix of this size on the default tree.
+    pub fn default_work(&self, rows: usize, cols: usize) -> f64 {
+        if rows.max(cols) <= self.options.block_size { rows as f64 * cols as f64 } else { UNBOUNDED }
+    }
+
+    /// As `run_sized`, and hands the matrix to the caller.
     pub fn give<T: crate::dense::Scalar>(
         &self,
+        entries: f64,
         out: Out<AnyMatrix>,
         work: impl FnOnce(&Options) -> Result<Matrix<T>> + Send,
     ) -> super::status::Outcome {
-        out.give(self.run(work)?)
+        out.give(self.run_sized(entries, work)?)
     }
 
     fn set(&mut self, key: i32, value: f64) -> Result<()> {

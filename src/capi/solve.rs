@@ -1,8 +1,10 @@
 //! Solves and factorizations.
 
 use super::arithmetic::SIDES;
+use super::options::{applying, factoring};
 use super::status::{Outcome, warn_if_singular};
 use super::{AnyMatrix, Input, Out, Output, Ref, Settings, Slot, Typed, choose};
+use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
 use crate::dense::{C64, Scalar};
 use crate::matrix::{Factor, Matrix, require_shape, through_parts};
@@ -34,12 +36,14 @@ fn give_determinant<T: Scalar>(determinant: Determinant<T>, log_abs: Slot<f64>, 
 
 /// Hands over A \ B, or the inverse, with a warning if A is singular.
 fn give_quotient<T: Scalar>(
+    tree: &Tree,
     factor: impl FnOnce(&Options) -> crate::error::Result<Factor<T>> + Send,
     b: Option<&AnyMatrix>,
     settings: Settings,
     out: Made,
 ) -> Outcome {
-    let (x, rcond) = settings.run(|options| {
+    let work = factoring(tree) + factoring(b.map_or(tree, AnyMatrix::tree));
+    let (x, rcond) = settings.run_sized(work, |options| {
         let factor = factor(options)?;
         let rcond = factor.rcond();
         Ok((factor.into_quotient(b.map(AnyMatrix::to).as_ref(), options)?, rcond))
@@ -52,26 +56,27 @@ export! {
         let side = choose(side, "side", SIDES)?;
         warn_if_singular(typed!([a] S => typed!([a, b] T => {
             let x = x.to::<T>()?;
-            options.run(|o| a.to::<S>().solve_mixed(side, &b.to(), x, o))?
+            let work = factoring(a.tree()) + applying(a.tree(), b.size().0.min(b.size().1));
+            options.run_sized(work, |o| a.to::<S>().solve_mixed(side, &b.to(), x, o))?
         })))
     }
 
     fn hmx_divide(a: Operand, b: Operand, options: Settings, out: Made) {
-        typed!([a, b] T => give_quotient(|o| a.to::<T>().factor(false, o), Some(&b), options, out))
+        typed!([a, b] T => give_quotient(a.tree(), |o| a.to::<T>().factor(false, o), Some(&b), options, out))
     }
 
     fn hmx_inverse(a: Operand, options: Settings, out: Made) {
         let once = |options: &Options| Options { remember: false, ..*options };
-        typed!([a] T => give_quotient(|o| a.to::<T>().factor(false, &once(o)), None, options, out))
+        typed!([a] T => give_quotient(a.tree(), |o| a.to::<T>().factor(false, &once(o)), None, options, out))
     }
 
     fn hmx_logdet(a: Operand, options: Settings, log_abs: Slot<f64>, phase: Slot<C64>) {
-        typed!([a] T => give_determinant(options.run(|o| a.to::<T>().determinant(o))?, log_abs, phase))
+        typed!([a] T => give_determinant(options.run_on(a.tree(), |o| a.to::<T>().determinant(o))?, log_abs, phase))
     }
 
     fn hmx_factorize(a: Operand, definite: bool, options: Settings, out: Out<AnyFactor>) {
         typed!([a] T => {
-            let factor = options.run(|o| match definite {
+            let factor = options.run_on(a.tree(), |o| match definite {
                 true => Factor::cholesky(&a.to::<T>(), o),
                 false => a.to().factor(false, o),
             })?;
@@ -83,7 +88,7 @@ export! {
     fn hmx_factor_solve(factor: Ref<AnyFactor>, b: Input, options: Settings, x: Output) {
         typed!([factor] S => typed!([factor, b] T => {
             let (factor, x) = (factor.own::<S>(), x.to::<T>()?);
-            let work = factor.tree().weight() * b.size().1 as f64;
+            let work = applying(factor.tree(), b.size().1);
             options.run_sized(work, |_| through_parts(false, &b.to(), x, |b, x| factor.solve_to(b, x)))?;
             warn_if_singular(factor.rcond())
         }))
@@ -92,9 +97,13 @@ export! {
     fn hmx_factor_divide(factor: Ref<AnyFactor>, b: Operand, options: Settings, out: Made) {
         match (factor.is_complex(), b.is_complex()) {
             (false, true) => {
-                give_quotient(|o| factor.own::<f64>().matrix().to_complex().factor(false, o), Some(&b), options, out)
+                let a = factor.own::<f64>().matrix();
+                give_quotient(a.tree(), |o| a.to_complex().factor(false, o), Some(&b), options, out)
             }
-            _ => typed!([factor] T => give_quotient(|_| Ok(factor.own::<T>().clone()), Some(&b), options, out)),
+            _ => typed!([factor] T => {
+                let factor = factor.own::<T>();
+                give_quotient(factor.tree(), |_| Ok(factor.clone()), Some(&b), options, out)
+            }),
         }
     }
 

@@ -21,10 +21,10 @@ end
 
 function test_the_shortcuts_are_built()
 root = fileparts(which('hmload'));
-assert(numel(glob(fullfile(root, '*', '*.oct'))) == 6);
+assert(all(isfile(fullfile(root, {'+hmx/forward.oct', '@hmxmatrix/subsref.oct', '@hmxmatrix/mtimes.oct'}))));
 end
 
-function test_properties_without_the_shortcuts()
+function test_the_toolbox_without_the_shortcuts()
 % As in MATLAB, which runs the .m files.
 plain = tempname();
 confirm_recursive_rmdir(false, 'local');
@@ -32,7 +32,7 @@ copyfile(fileparts(which('hmload')), plain);
 cellfun(@unlink, glob(fullfile(plain, '*', '*.oct')));
 setenv('HMX_PLAIN', plain);
 code = ['root = fileparts(getenv(''HMX_TOOLBOX'')); rmpath(getenv(''HMX_TOOLBOX'')); ', ...
-        'addpath(fullfile(root, ''octave'')); run_tests(''^properties/'', getenv(''HMX_PLAIN''))'];
+        'addpath(fullfile(root, ''octave'')); run_tests(''^(properties|methods|constructors)/'', getenv(''HMX_PLAIN''))'];
 [output, status] = child(code, '', '');
 rmdir(plain, 's');
 assert(status == 0 && ~isempty(strfind(output, ' 0 failed')), '%s', output);

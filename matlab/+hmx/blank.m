@@ -1,0 +1,11 @@
+function draft = blank(format)
+%BLANK The draft that all new objects of a format (0 for hodlr, 1 for hss) share until they are written to.
+draft = hmx.Draft;
+if format
+    names = {'B12', 'B21', 'U', 'V', 'Rl', 'Rr', 'Wl', 'Wr', 'ml', 'nl', 'mr', 'nr', 'D', 'topnode', 'leafnode', ...
+             'A11', 'A22'};
+    draft.fields = cell2struct(cell(size(names)), names, 2);
+else
+    draft.fields = struct('F', [], 'sz', [0 0], 'A11', [], 'A22', [], 'U12', [], 'V12', [], 'U21', [], 'V21', []);
+end
+end

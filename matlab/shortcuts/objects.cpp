@@ -1,0 +1,122 @@
+// Calling the gateway, and making objects of its tickets.
+// Values that are kept between calls are never destroyed, since the interpreter goes before the statics.
+#include "shortcuts.hpp"
+
+#include <octave/interpreter.h>
+#include <octave/ov-dld-fcn.h>
+#include <octave/ov-usr-fcn.h>
+#include <octave/pt-eval.h>
+
+namespace shortcuts {
+namespace {
+
+octave_dld_function &running_shortcut() {
+    auto *function = octave::interpreter::the_interpreter()->get_evaluator().current_function();
+    return dynamic_cast<octave_dld_function &>(*function);
+}
+
+// An hmx.Node that frees its ticket as hmx.Owner does, but without the interpreter.
+class Owner : public octave::handle_cdef_object {
+  public:
+    explicit Owner(int64_t id) : id_(id), release_(releaser()) {}
+    ~Owner() override { release_(id_); }
+
+  private:
+    using Release = void (*)(int64_t);
+
+    static Release releaser() {
+        static const auto found = [] {
+            // `clear` must not unload the destructor.
+            new octave::dynamic_library(running_shortcut().get_shlib());
+            return reinterpret_cast<Release>(core(ovl("releaser"))(0).uint64_scalar_value().value());
+        }();
+        return found;
+    }
+
+    const int64_t id_;
+    const Release release_;
+};
+
+Object initialized(Object made, octave::cdef_class type) {
+    made.set_class(type);
+    type.initialize_object(made);
+    made.mark_as_constructed();
+    return made;
+}
+
+octave_value owner_of(const octave_value &ticket) {
+    const Object owner(new Owner(static_cast<int64_t>(fact(ticket, ID))));
+    Object node = initialized(owner, octave::lookup_class(std::string("hmx.Node")));
+    node.put("ticket", ticket);
+    return octave::to_ov(node);
+}
+
+// A copy of a blank object comes much faster than a new one.
+Object blank_matrix(bool hss) {
+    static Object *const models = new Object[2];
+    const char *name = hss ? "hss" : "hodlr";
+    if (!models[hss].ok() || !models[hss].get_class().is(octave::lookup_class(std::string(name))))
+        models[hss] = blank(name);
+    return models[hss].clone();
+}
+
+} // namespace
+
+bool is_matrix(const octave_value &value) {
+    if (!value.is_classdef_object() || octave::to_cdef(value).is_array()) return false;
+    const std::string name = value.class_name();
+    return name == "hodlr" || name == "hss";
+}
+
+octave_value ticket_of(const octave_value &value) {
+    return is_matrix(value) ? octave::to_cdef(value).get("ticket") : Matrix();
+}
+
+Values core(const Values &arguments, int nargout) {
+    static const octave_value &gateway =
+        *new octave_value(octave::interpreter::the_interpreter()->get_symbol_table().find_function("hmx.core"));
+    if (gateway.is_undefined()) error_with_id("hmx:build", "the gateway is not built; run hmxbuild");
+    return octave::feval(gateway.function_value(), arguments, nargout);
+}
+
+Values interpreted(const char *name, const Values &arguments, int nargout) {
+    static auto &methods = *new std::map<std::string, octave_value>;
+    octave_value &method = methods[name];
+    if (method.is_undefined()) {
+        const octave_dld_function &self = running_shortcut();
+        const std::string file = self.fcn_file_name();
+        method = octave::load_fcn_from_file(file.substr(0, file.rfind('.')) + ".m", self.dir_name(), "hmxmatrix");
+        if (method.is_undefined()) error_with_id("hmx:build", "%s.m is missing", name);
+        method.user_function_value()->mark_as_classdef_method();
+    }
+    return octave::feval(method.function_value(), arguments, nargout);
+}
+
+Object blank(const char *name) {
+    const octave::cdef_class type = octave::lookup_class(std::string(name));
+    return initialized(
+        type.is_handle_class() ? Object(new octave::handle_cdef_object) : Object(new octave::value_cdef_object), type);
+}
+
+octave_value wrap(const octave_value &ticket) {
+    const octave_value node = owner_of(ticket);
+    Object matrix = blank_matrix(fact(ticket, FORMAT) != 0);
+    matrix.put("ticket", ticket);
+    matrix.put("node", node);
+    return octave::to_ov(matrix);
+}
+
+} // namespace shortcuts
+
+using namespace shortcuts;
+
+DEFUN_DLD(own, args, , "The owner of a ticket that the gateway has just issued.") {
+    if (args.length() != 1 || args(0).numel() <= COMPLEX) error_with_id("hmx:argument", "a ticket was expected");
+    return ovl(owner_of(args(0)));
+}
+
+DEFUN_DLD(forward, args, nargout, "Runs a gateway command whose results are all hierarchical matrices.") {
+    Values results = core(args, std::max(nargout, 1));
+    for (octave_idx_type k = 0; k < results.length(); k++) results(k) = wrap(results(k));
+    return results;
+}

@@ -1,0 +1,111 @@
+// Reading and writing properties, which a walk does at every node.
+#include "shortcuts.hpp"
+
+using namespace shortcuts;
+
+namespace {
+
+const double LARGE_ROWS = 2048;
+
+Object node_of(const octave_value &matrix) { return octave::to_cdef(octave::to_cdef(matrix).get("node")); }
+
+// As hmx_fields.m.
+octave_scalar_map fields_of(const Object &matrix, Object &node) {
+    const octave_value kept = node.get("fields");
+    if (!kept.isempty()) return kept.scalar_map_value();
+    const octave_value ticket = matrix.get("ticket");
+    octave_scalar_map fields = core(ovl("fields", Cell(ticket)))(0).scalar_map_value();
+    if (fact(ticket, DEPTH) > 0) {
+        for (const char *name : {"A11", "A22"}) {
+            fields.assign(name, wrap(fields.getfield(name)));
+            node_of(fields.getfield(name)).put("walked", node.get("walked"));
+        }
+    }
+    node.put("fields", fields);
+    return fields;
+}
+
+// Fresh memory costs more than a copy does. So as a first walk turns to the second child of a large node,
+// the first child drops its copies. A tree that is walked again keeps them.
+void recycle_first_child(const Object &matrix, Object &node, const octave_scalar_map &fields) {
+    const octave_value ticket = matrix.get("ticket");
+    if (ticket.isempty() || fact(ticket, DEPTH) == 0 || fact(ticket, ROWS) < LARGE_ROWS) return;
+    if (node.get("walked").is_true()) return;
+    node.put("walked", true);
+    Object first = node_of(fields.getfield("A11"));
+    first.put("fields", Matrix());
+    first.put("walked", true);
+}
+
+// The names in s, if it is a chain of dots; otherwise none.
+std::vector<std::string> dotted(const octave_value &s) {
+    if (!s.isstruct()) return {};
+    const octave_map steps = s.map_value();
+    if (!steps.isfield("type") || !steps.isfield("subs")) return {};
+    const Cell types = steps.contents("type"), subs = steps.contents("subs");
+    std::vector<std::string> names;
+    for (octave_idx_type k = 0; k < types.numel(); k++) {
+        if (!types(k).is_string() || types(k).string_value() != "." || !subs(k).is_string()) return {};
+        names.push_back(subs(k).string_value());
+    }
+    return names;
+}
+
+// The subscripts in s, if it is one pair of parentheses; otherwise none.
+Cell parenthesized(const octave_value &s) {
+    if (!s.isstruct() || s.numel() != 1) return {};
+    const octave_scalar_map step = s.scalar_map_value();
+    const octave_value type = step.getfield("type"), subs = step.getfield("subs");
+    return type.is_string() && type.string_value() == "()" && subs.iscell() ? subs.cell_value() : Cell();
+}
+
+// Undefined if a name is not that of a property.
+octave_value read(octave_value value, const std::vector<std::string> &names) {
+    for (const std::string &name : names) {
+        if (!is_matrix(value)) return {};
+        Object node = node_of(value);
+        const octave_scalar_map fields = fields_of(octave::to_cdef(value), node);
+        if (name == "A22") recycle_first_child(octave::to_cdef(value), node, fields);
+        value = fields.getfield(name);
+    }
+    return value;
+}
+
+// Undefined if a name from the k-th on is not that of a property.
+octave_value written(const octave_value &target, const std::vector<std::string> &names, size_t k, octave_value value) {
+    if (!is_matrix(target)) return {};
+    Object matrix = octave::to_cdef(target).clone(), node = node_of(target);
+    octave_scalar_map fields = fields_of(matrix, node);
+    if (!fields.isfield(names[k])) return {};
+    if (k + 1 < names.size()) value = written(fields.getfield(names[k]), names, k + 1, value);
+    if (value.is_undefined()) return {};
+    if (!matrix.get("ticket").isempty()) node.put("fields", Matrix());
+    fields.assign(names[k], value.storable_value());
+    Object draft = blank("hmx.Draft");
+    draft.put("fields", fields);
+    matrix.put("ticket", Matrix());
+    matrix.put("node", octave::to_ov(draft));
+    return octave::to_ov(matrix);
+}
+
+} // namespace
+
+DEFUN_DLD(subsref, args, nargout, "H(I, J) is a submatrix, H.name a property, and H.method(...) a call.") {
+    const auto names = args.length() == 2 ? dotted(args(1)) : std::vector<std::string>();
+    const octave_value value = !names.empty()       ? read(args(0), names)
+                               : args.length() == 2 ? submatrix(args(0), parenthesized(args(1)))
+                                                    : octave_value();
+    return value.is_defined() ? ovl(value) : interpreted("subsref", args, nargout);
+}
+
+DEFUN_DLD(subsasgn, args, , "H.name = value writes a property, at any depth.") {
+    const auto names = args.length() == 3 ? dotted(args(1)) : std::vector<std::string>();
+    const octave_value result = names.empty() ? octave_value() : written(args(0), names, 0, args(2));
+    return result.is_defined() ? ovl(result) : interpreted("subsasgn", args, 1);
+}
+
+DEFUN_DLD(hmx_fields, args, nargout, "Every property of H, as a struct.") {
+    if (args.length() != 1 || !is_matrix(args(0))) return interpreted("hmx_fields", args, nargout);
+    Object node = node_of(args(0));
+    return ovl(fields_of(octave::to_cdef(args(0)), node));
+}

@@ -1,0 +1,42 @@
+// Compiled forms, for Octave alone, of functions whose interpretation would take longer than their work.
+// Each has an .m file of its name, which defines its behaviour, takes the unusual cases, and runs alone
+// where these files are not built. The MEX API cannot do this job: it has no way to copy an object.
+#pragma once
+
+#include <octave/oct.h>
+
+#include <octave/cdef-class.h>
+#include <octave/cdef-utils.h>
+#include <octave/parse.h>
+
+namespace shortcuts {
+
+using Object = octave::cdef_object;
+using Values = octave_value_list;
+
+// The places in a ticket.
+enum Fact { ID, FORMAT, ROWS, COLS, DEPTH, COMPLEX };
+
+inline double fact(const octave_value &ticket, Fact k) {
+    const NDArray facts = ticket.array_value();
+    return facts(k);
+}
+
+// Whether `value` is one hodlr or hss object.
+bool is_matrix(const octave_value &value);
+// The ticket of such an object. Empty for a draft, and for any other value.
+octave_value ticket_of(const octave_value &value);
+
+// hmx.core(arguments...).
+Values core(const Values &arguments, int nargout = 1);
+// Runs the .m file of the method that was called, which is `name`.
+Values interpreted(const char *name, const Values &arguments, int nargout);
+
+// With default properties, and without a call of the constructor.
+Object blank(const char *name);
+// As wrap.m.
+octave_value wrap(const octave_value &ticket);
+// H(I, J). Undefined if the subscripts are unusual.
+octave_value submatrix(const octave_value &matrix, const Cell &subscripts);
+
+} // namespace shortcuts
