@@ -1,8 +1,12 @@
 function S = sparse(H, tol)
 %SPARSE S = SPARSE(H [, tol]) keeps the entries of modulus above tol (0).
 %   Blocks that are bounded below tol are never formed.
-if nargin < 2
-    tol = 0;
+if nargin > 1
+    S = hmx.core('to sparse', H, tol);
+elseif prod(size(H)) > 512^2 %#ok<PSIZE>
+    S = hmx.core('to sparse', H, 0);
+else
+    % At this size, handing the indices over would take longer than finding them.
+    S = sparse(full(H));
 end
-S = hmx.core('to sparse', H, tol);
 end

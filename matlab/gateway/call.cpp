@@ -29,13 +29,14 @@ static mxArray *create(int64_t rows, int64_t cols, bool complex) {
     const double count = static_cast<double>(rows) * static_cast<double>(cols);
 #ifdef HAVE_OCTAVE
     // A row of zeros may be stored as a range.
-    if (!complex && rows > 1 && count >= 8192) {
-        check(hmx_require_memory(8 * count));
-        mxArray *call[] = {mxCreateString("zeros"), mxCreateDoubleScalar(rows), mxCreateDoubleScalar(cols)}, *zeros;
+    if (rows > 1 && count >= (complex ? 2048 : 4096)) {
+        check(hmx_require_memory((complex ? 16 : 8) * count));
+        mxArray *call[] = {mxCreateDoubleScalar(rows), mxCreateDoubleScalar(cols), mxCreateLogicalScalar(complex)},
+                *made;
         // Not with a trap: std::bad_alloc would leave it set, and it would swallow the error raised for that.
-        mexCallMATLAB(1, &zeros, 3, call, "builtin");
+        mexCallMATLAB(1, &made, 3, call, "hmx.uninitialized");
         for (mxArray *argument : call) mxDestroyArray(argument);
-        return zeros;
+        return made;
     }
 #endif
     check(hmx_require_memory((complex ? 32 : 16) * count));
@@ -45,6 +46,17 @@ static mxArray *create(int64_t rows, int64_t cols, bool complex) {
     mxSetM(a, rows);
     mxSetN(a, cols);
     return a;
+}
+
+// A complex array whose imaginary parts are all zero becomes real, as the result of an operator does.
+static mxArray *narrowed(mxArray *a) {
+    if (!a || !mxIsComplex(a) || mxIsSparse(a) || mxIsEmpty(a)) return a;
+    const mxComplexDouble *entries = mxGetComplexDoubles(a), *end = entries + mxGetNumberOfElements(a);
+    if (std::any_of(entries, end, [](mxComplexDouble z) { return z.imag != 0; })) return a;
+    mxArray *parts = create(mxGetM(a), mxGetN(a), false);
+    std::transform(entries, end, mxGetDoubles(parts), [](mxComplexDouble z) { return z.real; });
+    mxDestroyArray(a);
+    return parts;
 }
 
 void reserve_complex(mxArray *a, int64_t count) {
@@ -67,7 +79,7 @@ mxArray *copy_of(const hmx_array &a) {
     if (a.type != HMX_INDEX) {
         mxArray *copy = create(a.rows, a.cols, a.type == HMX_COMPLEX);
         if (a.rows > 0 && a.cols > 0) copy_entries(a, view_of(copy));
-        return copy;
+        return narrowed(copy);
     }
     mxArray *copy = create(1, a.rows, false);
     const auto *indices = static_cast<int64_t *>(a.data);
@@ -201,6 +213,7 @@ hmx_array Call::output(int64_t rows, int64_t cols, bool complex) {
 }
 
 void Call::finish() {
+    for (mxArray *&result : results) result = narrowed(result);
     for (auto &made : made_) {
         if (made.first < static_cast<size_t>(std::max(wanted, 1)))
             results[made.first] = issue_ticket({std::move(made.second), {}, {}});

@@ -15,7 +15,8 @@ int64_t last_id = 1000000 * static_cast<int64_t>(std::time(nullptr));
 
 int64_t id_of(const mxArray *ticket) {
     const bool valid = mxIsDouble(ticket) && !mxIsComplex(ticket) && !mxIsEmpty(ticket);
-    const double id = valid ? mxGetScalar(ticket) : 0;
+    // mxGetScalar would warn of an array taken for a scalar.
+    const double id = valid ? mxGetDoubles(ticket)[0] : 0;
     return id >= 1 && id < 9e15 ? static_cast<int64_t>(id) : 0;
 }
 

@@ -11,6 +11,9 @@ template <class... Arguments> octave_value matrix(const Arguments &...arguments)
 bool is_plain(const octave_value &a) { return a.is_double_type() && !a.issparse() && a.ndims() == 2; }
 bool is_number(const octave_value &a) { return is_plain(a) && a.numel() == 1; }
 bool is_assembled(const octave_value &a) { return !ticket_of(a).isempty(); }
+bool is_small(const octave_value &a) {
+    return is_assembled(a) && fact(ticket_of(a), ROWS) * fact(ticket_of(a), COLS) <= 512 * 512;
+}
 bool is_text(const octave_value &a, const char *text) {
     return a.is_string() && a.rows() == 1 && a.string_value() == text;
 }
@@ -40,6 +43,17 @@ octave_value product(const octave_value &a, const octave_value &b) {
 
 octave_value quotient(const octave_value &a, const octave_value &b) {
     return is_number(b) ? matrix("scale", a, octave_value(1.0) / b) : octave_value();
+}
+
+octave_value is_leaf(const octave_value &a) {
+    if (is_assembled(a)) return fact(ticket_of(a), DEPTH) == 0;
+    if (!is_matrix(a)) return {};
+    const octave_scalar_map fields = node_of(a).get("fields").scalar_map_value();
+    const octave_value flag = fields.getfield("leafnode");
+    if (flag.is_real_scalar() || flag.is_bool_scalar()) return flag.double_value() != 0;
+    if (flag.is_defined() && !flag.isempty()) return {};
+    const auto is_absent = [](const octave_value &child) { return !child.is_classdef_object() && child.isempty(); };
+    return is_absent(fields.getfield("A11")) && is_absent(fields.getfield("A22"));
 }
 
 } // namespace
@@ -73,11 +87,12 @@ METHOD(mrdivide, 2, quotient(a, b))
 METHOD(blkdiag, 2, is_matrix(a) && is_matrix(b) ? matrix("blkdiag", a, b) : octave_value())
 METHOD(chol, 1, a.class_name() == "hodlr" ? matrix("chol", a) : octave_value())
 METHOD(full, 1, value("full", a))
+METHOD(sparse, 1, is_small(a) ? octave::feval("sparse", ovl(value("full", a)), 1)(0) : octave_value())
 METHOD(diag, 1, value("diag", a, 0.0))
 METHOD(norm, 2, is_text(b, "fro") ? value("norm", a, 1.0, 0.0) : octave_value())
 METHOD(hodlrrank, 1, value("query", a, 5.0))
 METHOD(isreal, 1, is_assembled(a) ? octave_value(fact(ticket_of(a), COMPLEX) == 0) : octave_value())
-METHOD(is_leafnode, 1, is_assembled(a) ? octave_value(fact(ticket_of(a), DEPTH) == 0) : octave_value())
+METHOD(is_leafnode, 1, is_leaf(a))
 
 DEFUN_DLD(size, args, nargout, "[m, n] = SIZE(H), SIZE(H) or SIZE(H, dim).") {
     const octave_value ticket = args.length() > 0 ? ticket_of(args(0)) : Matrix();

@@ -37,26 +37,31 @@ class Owner : public octave::handle_cdef_object {
     const Release release_;
 };
 
-Object initialized(Object made, octave::cdef_class type) {
-    made.set_class(type);
-    type.initialize_object(made);
+// The caller puts every property.
+Object typed(Object made, const char *name) {
+    made.set_class(octave::lookup_class(std::string(name)));
     made.mark_as_constructed();
     return made;
 }
 
 octave_value owner_of(const octave_value &ticket) {
-    const Object owner(new Owner(static_cast<int64_t>(fact(ticket, ID))));
-    Object node = initialized(owner, octave::lookup_class(std::string("hmx.Node")));
+    Object node = typed(Object(new Owner(static_cast<int64_t>(fact(ticket, ID)))), "hmx.Node");
     node.put("ticket", ticket);
+    node.put("fields", Matrix());
+    node.put("walked", false);
     return octave::to_ov(node);
 }
 
-// A copy of a blank object comes much faster than a new one.
+// With default properties. Copying one such is much faster than making it.
 Object blank_matrix(bool hss) {
     static Object *const models = new Object[2];
     const char *name = hss ? "hss" : "hodlr";
-    if (!models[hss].ok() || !models[hss].get_class().is(octave::lookup_class(std::string(name))))
-        models[hss] = blank(name);
+    octave::cdef_class type = octave::lookup_class(std::string(name));
+    if (!models[hss].ok() || !models[hss].get_class().is(type)) {
+        models[hss] = typed(Object(new octave::value_cdef_object), name);
+        type.initialize_object(models[hss]);
+        models[hss].mark_as_constructed();
+    }
     return models[hss].clone();
 }
 
@@ -92,10 +97,12 @@ Values interpreted(const char *name, const Values &arguments, int nargout) {
     return octave::feval(method.function_value(), arguments, nargout);
 }
 
-Object blank(const char *name) {
-    const octave::cdef_class type = octave::lookup_class(std::string(name));
-    return initialized(
-        type.is_handle_class() ? Object(new octave::handle_cdef_object) : Object(new octave::value_cdef_object), type);
+octave_value draft_of(const octave_scalar_map &fields) {
+    static const octave_value &none = *new octave_value(Cell(1, 2, Matrix()));
+    Object draft = typed(Object(new octave::handle_cdef_object), "hmx.Draft");
+    draft.put("fields", fields);
+    draft.put("owners", none);
+    return octave::to_ov(draft);
 }
 
 octave_value wrap(const octave_value &ticket) {

@@ -7,8 +7,6 @@ namespace {
 
 const double LARGE_ROWS = 2048;
 
-Object node_of(const octave_value &matrix) { return octave::to_cdef(octave::to_cdef(matrix).get("node")); }
-
 // As hmx_fields.m.
 octave_scalar_map fields_of(const Object &matrix, Object &node) {
     const octave_value kept = node.get("fields");
@@ -81,10 +79,8 @@ octave_value written(const octave_value &target, const std::vector<std::string> 
     if (value.is_undefined()) return {};
     if (!matrix.get("ticket").isempty()) node.put("fields", Matrix());
     fields.assign(names[k], value.storable_value());
-    Object draft = blank("hmx.Draft");
-    draft.put("fields", fields);
     matrix.put("ticket", Matrix());
-    matrix.put("node", octave::to_ov(draft));
+    matrix.put("node", draft_of(fields));
     return octave::to_ov(matrix);
 }
 

@@ -24,6 +24,7 @@ inline double fact(const octave_value &ticket, Fact k) {
 
 // Whether `value` is one hodlr or hss object.
 bool is_matrix(const octave_value &value);
+inline Object node_of(const octave_value &matrix) { return octave::to_cdef(octave::to_cdef(matrix).get("node")); }
 // The ticket of such an object. Empty for a draft, and for any other value.
 octave_value ticket_of(const octave_value &value);
 
@@ -32,8 +33,8 @@ Values core(const Values &arguments, int nargout = 1);
 // Runs the .m file of the method that was called, which is `name`.
 Values interpreted(const char *name, const Values &arguments, int nargout);
 
-// With default properties, and without a call of the constructor.
-Object blank(const char *name);
+// A new hmx.Draft.
+octave_value draft_of(const octave_scalar_map &fields);
 // As wrap.m.
 octave_value wrap(const octave_value &ticket);
 // H(I, J). Undefined if the subscripts are unusual.

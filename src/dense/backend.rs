@@ -6,7 +6,7 @@
 use super::{C64, Dense, Op, ViewMut};
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::{cholesky::llt, evd, matmul, svd};
+use faer::linalg::{evd, matmul, svd};
 use faer::traits::ComplexField;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
 
@@ -14,8 +14,6 @@ use faer::{Accum, Conj, MatMut, MatRef, Par};
 pub trait Backend: Sized {
     /// c = alpha * a * b, or c += alpha * a * b.
     fn gemm(c: ViewMut<'_, Self>, accumulate: bool, alpha: Self, a: &Op<'_, Self>, b: &Op<'_, Self>);
-    /// Overwrites the lower triangle with L, where a = L * L'. False if `a` is not definite.
-    fn cholesky(a: ViewMut<'_, Self>) -> bool;
     /// Singular values in descending order, with thin factors on request.
     fn svd(a: &Dense<Self>, factors: Option<(ViewMut<'_, Self>, ViewMut<'_, Self>)>) -> Option<Vec<f64>>;
     /// Eigenvalues in ascending order, and eigenvectors, from the lower triangle.
@@ -43,14 +41,6 @@ macro_rules! backend {
                 let ((a, conj_a), (b, conj_b)) = (operand(a), operand(b));
                 let mode = if accumulate { Accum::Add } else { Accum::Replace };
                 matmul::matmul_with_conj(exclusive(c), mode, a, conj_a, b, conj_b, alpha, Par::Seq);
-            }
-
-            fn cholesky(a: ViewMut<'_, Self>) -> bool {
-                use llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-                let mut scratch =
-                    MemBuffer::new(cholesky_in_place_scratch::<Self>(a.rows(), Par::Seq, Default::default()));
-                let stack = MemStack::new(&mut scratch);
-                cholesky_in_place(exclusive(a), Default::default(), Par::Seq, stack, Default::default()).is_ok()
             }
 
             fn svd(a: &Dense<Self>, factors: Option<(ViewMut<'_, Self>, ViewMut<'_, Self>)>) -> Option<Vec<f64>> {

@@ -1,6 +1,7 @@
-//! LU with partial pivoting and Cholesky, recursive so that most work is in products, and the
-//! solver that picks between them and plain substitution.
+//! LU with partial pivoting, recursive so that most work is in products, and the solver that picks
+//! between it, Cholesky and plain substitution.
 
+use super::cholesky::cholesky;
 use super::determinant::Determinant;
 use super::simd::{axpy_with, max_bits, vectorized};
 use super::triangular::{self, Triangle};
@@ -174,12 +175,6 @@ vectorized! {
             }
         }
     }
-}
-
-/// The lower triangular L with A = L * L', from the lower triangle of A. What lies above the
-/// diagonal of the result is arbitrary. `None` if A is not positive definite.
-pub(crate) fn cholesky<T: Scalar>(mut a: Mat<T>) -> Option<Mat<T>> {
-    (a.is_empty() || T::cholesky(a.all())).then_some(a)
 }
 
 /// Solves with a square matrix by the cheapest means that its entries allow.

@@ -2,6 +2,7 @@
 
 mod backend;
 pub(crate) mod basis;
+pub(crate) mod cholesky;
 pub(crate) mod determinant;
 mod inner;
 pub(crate) mod lu;

@@ -3,7 +3,7 @@
 //! Each strip of rows is folded into R by Householder reflectors, a few at a time, while it
 //! sits in the cache, so the cost is that of the arithmetic, 2·m·k², and not of memory.
 
-use super::lu::cholesky;
+use super::cholesky::cholesky;
 use super::qr::Reflector;
 use super::scalar::is_safe_square;
 use super::simd::{axpy_with, dot_with, lanes, load, norm_with, prefetch, store, vectorized};

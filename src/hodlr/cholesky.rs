@@ -3,17 +3,14 @@
 use super::lu::updated;
 use super::panels::Panels;
 use super::{Hodlr, Node};
-use crate::dense::lu::cholesky;
+use crate::dense::cholesky::{cholesky, subtract_square};
 use crate::dense::transpose::adjoint_of_triangle;
 use crate::dense::triangular::{self, Triangle};
-use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, tsqr::r_of};
+use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, tsqr::r_of};
 use crate::lowrank::recompress::Term;
 use crate::lowrank::truncate::row_space;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::join;
-
-/// The columns of a leaf that are updated at a time, from their diagonal down.
-const UPDATED_COLS: usize = 48;
 
 impl<T: Scalar> Hodlr<T> {
     /// The upper triangular R with A = R' * R, from the upper triangle of A on a square tree.
@@ -42,11 +39,7 @@ impl<T: Scalar> Hodlr<T> {
     /// The lower triangular factor of the first leaf of A - w * w'.
     fn first_cholesky(&self, w: &Dense<T>) -> Option<Mat<T>> {
         let mut dense = adjoint_of_triangle(self.end_leaf(false), false);
-        let n = dense.rows();
-        for cols in (0..n).step_by(UPDATED_COLS).map(|start| start..n.min(start + UPDATED_COLS)) {
-            let rows = cols.start..n;
-            mul_add(dense.all().part(rows.clone(), cols.clone()), -T::ONE, &w.row_range(rows), w.row_range(cols).h());
-        }
+        subtract_square(dense.all(), w);
         cholesky(dense)
     }
 

@@ -80,7 +80,10 @@ impl<T: Scalar> Hodlr<T> {
                 triplets.extend(entries.map(|(&row, &entry)| (row, col, entry)));
             }
         };
-        for (block, piece) in self.pieces() {
+        // From the top down, so that each column comes out in order.
+        let mut pieces = self.pieces();
+        pieces.sort_by_key(|(block, _)| block.rows.start);
+        for (block, piece) in pieces {
             let (rows, cols): (Vec<_>, Vec<_>) = (block.rows.collect(), block.cols.collect());
             match piece {
                 Piece::Dense(dense) => visit(&rows, &cols, dense),

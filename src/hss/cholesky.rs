@@ -4,8 +4,8 @@
 use super::sweep::Sweep;
 use super::{Hss, Node, nest};
 use crate::cluster::Tree;
+use crate::dense::cholesky::cholesky;
 use crate::dense::determinant::Determinant;
-use crate::dense::lu::cholesky;
 use crate::dense::qr::{Householder, qr};
 use crate::dense::transpose::copy_adjoint;
 use crate::dense::triangular::{self, Triangle};
