@@ -123,7 +123,9 @@ export! {
     }
 
     fn hmx_cholesky(a: Operand, options: Settings, r: Made) {
-        typed!([a] T => r.give(options.run_on(a.tree(), |o| Matrix::<T>::cholesky(&a.to(), o))?))
+        // The factorization of a leaf has no use for a second thread.
+        let work = factoring(a.tree()) / if a.tree().depth() == 0 { 8.0 } else { 1.0 };
+        typed!([a] T => options.give(work, r, |o| Matrix::<T>::cholesky(&a.to(), o)))
     }
 
     fn hmx_qr(a: Operand, options: Settings, q: Made, r: Made) {

@@ -18,7 +18,7 @@ impl<T: Scalar> Hodlr<T> {
     pub fn cholesky(&self, tolerance: &Tolerance) -> Option<Self> {
         let none = Mat::zeros(self.rows(), 0);
         self.cholesky_with(
-            &*self.first_cholesky(&none)?,
+            &*cholesky(self.first_leaf(&none))?,
             self.spine(&none, tolerance),
             &none,
             Panels::none(),
@@ -36,11 +36,11 @@ impl<T: Scalar> Hodlr<T> {
         blocks
     }
 
-    /// The lower triangular factor of the first leaf of A - w * w'.
-    fn first_cholesky(&self, w: &Dense<T>) -> Option<Mat<T>> {
+    /// The lower triangle of the first leaf of A - w * w'.
+    fn first_leaf(&self, w: &Dense<T>) -> Mat<T> {
         let mut dense = adjoint_of_triangle(self.end_leaf(false), false);
         subtract_square(dense.all(), w);
-        cholesky(dense)
+        dense
     }
 
     /// Factors A - w * w', whose first leaf has the factor `first`, and overwrites `panels` with R' \ panels.
@@ -54,30 +54,38 @@ impl<T: Scalar> Hodlr<T> {
     ) -> Option<Self> {
         let solve = |x: ViewMut<'_, T>| triangular::solve(first, Triangle::Lower, false, x);
         let (Node::Branch(b), Some(a12)) = (&self.node, spine.pop()) else {
-            let ((), upper) = join(|| panels.together(solve), || adjoint_of_triangle(first, true));
+            let ((), upper) = join(|| panels.solve(&solve), || adjoint_of_triangle(first, true));
             return Some(Self::leaf(upper));
         };
         let at = b.a11.rows();
         let (w1, w2) = w.split_rows(at);
         let (mut u12, v12) = a12.into_factors();
         // The next leaf needs only this node's own panel, so a leaf serves the others later.
-        let early = if b.a11.is_leaf() {
-            solve(u12.all());
-            None
-        } else {
-            Some(b.a11.cholesky_with(first, spine, &w1, panels.cut(at).0.with(&mut u12), tolerance)?)
+        let begin_first = || {
+            if b.a11.is_leaf() {
+                solve(u12.all());
+                return Some(None);
+            }
+            b.a11.cholesky_with(first, spine, &w1, panels.cut(at).0.with(&mut u12), tolerance).map(Some)
         };
+        let (early, mut next) = join(begin_first, || b.a22.first_leaf(&w2));
+        let early = early?;
         let factor_next = || {
-            let both = Mat::beside(&[&w2, &mul(&v12, r_of(&u12).h())]);
+            let own = mul(&v12, r_of(&u12).h());
             // Dropping a part e of w changes w * w' by e * e' only.
             let root = Tolerance::new(&tolerance.options.with_threshold(1.0), tolerance.absolute().sqrt());
             let prepare = || {
+                let both = Mat::beside(&[&w2, &own]);
                 let second = mul(&both, &row_space(r_of(&both), &root, 0.0).basis);
                 (b.a22.spine(&second, tolerance), second)
             };
+            let factor = || {
+                subtract_square(next.all(), &own);
+                cholesky(next)
+            };
             match b.a22.is_leaf() {
-                true => ((Vec::new(), Mat::zeros(0, 0)), b.a22.first_cholesky(&both)),
-                false => join(prepare, || b.a22.first_cholesky(&both)),
+                true => (factor(), (Vec::new(), Mat::zeros(0, 0))),
+                false => join(factor, prepare),
             }
         };
         let finish_first = || {
@@ -85,7 +93,7 @@ impl<T: Scalar> Hodlr<T> {
             panels.eliminate(at, &v12, &u12);
             factor
         };
-        let (((spine, second), next), r11) = join(factor_next, finish_first);
+        let ((next, (spine, second)), r11) = join(factor_next, finish_first);
         let r22 = b.a22.cholesky_with(&*next?, spine, &second, panels.cut(at).1, tolerance)?;
         Some(Self::upper(r11?, LowRank { u: u12.into(), v: v12 }, r22))
     }

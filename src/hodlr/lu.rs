@@ -45,7 +45,7 @@ impl<T: Scalar> Hodlr<T> {
         tolerance: &Tolerance,
     ) -> Option<(Self, Self)> {
         let solve = |[mut left, mut right]: [Panels<'_, T>; 2]| {
-            join(|| left.together(|x| first.solve_lower(x)), || right.together(|x| first.solve_upper(true, x)))
+            join(|| left.solve(&|x| first.solve_lower(x)), || right.solve(&|x| first.solve_upper(true, x)))
         };
         let Node::Branch(b) = &self.node else {
             let (_, (lower, upper)) = join(|| solve([left, right]), || first.unpack());

@@ -8,6 +8,8 @@ use crate::runtime::join;
 
 /// A panel of this many columns gains nothing from company.
 const WIDE: usize = 96;
+/// The same for a triangular solve.
+const GROUPED: usize = 32;
 
 /// Several matrices with the same rows.
 pub(super) struct Panels<'a, T>(Vec<ViewMut<'a, T>>);
@@ -57,6 +59,21 @@ impl<'a, T: Scalar> Panels<'a, T> {
             mut narrow if narrow.0.len() > 1 => narrow.as_one(transform),
             mut narrow => narrow.each(&transform),
         }
+    }
+
+    /// Applies a triangular solve to all the panels, in parallel, in groups that are about as wide as its tiles.
+    pub fn solve(&mut self, solve: &(impl Fn(ViewMut<'_, T>) + Sync)) {
+        let width = self.width();
+        if self.0.len() < 2 {
+            return self.each(solve);
+        }
+        if width <= GROUPED {
+            return self.as_one(solve);
+        }
+        let mut views = self.0.iter_mut().map(ViewMut::all);
+        let count = views.len() / 2;
+        let (mut first, mut second) = (Panels(views.by_ref().take(count).collect()), Panels(views.collect()));
+        join(|| first.solve(solve), || second.solve(solve));
     }
 
     /// Transforms the panels, of which there are some, side by side.

@@ -19,7 +19,7 @@ impl<T: Scalar> Matrix<T> {
             a = a.repartition(&tree, options)?;
         }
         let a = a.as_hodlr();
-        let tolerance = Tolerance::new(options, a.leaf_norm() / 8.0);
+        let tolerance = Tolerance::new(options, if a.is_leaf() { 0.0 } else { a.leaf_norm() / 8.0 });
         Ok((a, tolerance))
     }
 
