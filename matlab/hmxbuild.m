@@ -54,7 +54,7 @@ names = regexp(strjoin(cellfun(@fileread, sources, 'UniformOutput', false)), '^(
 targets = regexprep(glob(fullfile('matlab', {'@hmxmatrix', '+hmx'}, '*.m')), '\.m$', '.oct');
 targets = targets(ismember(regexprep(targets, '.*\W(\w+)\.oct$', '$1'), [names{:}]))';
 cellfun(@delete, glob(fullfile('matlab', '*', '*.oct')));
-[~, status] = mkoctfile('-s', '-o', targets{1}, sources{:});
+[~, status] = mkoctfile('-s', '-Iinclude', '-o', targets{1}, sources{:});
 if status ~= 0
     warning('hmx:build', 'the shortcuts do not build with this Octave, so small calls and walks will be slower');
     return

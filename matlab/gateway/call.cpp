@@ -88,6 +88,8 @@ mxArray *copy_of(const hmx_array &a) {
     return copy;
 }
 
+mxArray *copy_of(Ticket ticket) { return copy_of(hmx_array{HMX_REAL, 1, std::tuple_size<Ticket>(), 1, ticket.data()}); }
+
 std::string text_of(const mxArray *value) {
     char *bytes = mxIsChar(value) ? mxArrayToString(value) : nullptr;
     if (!bytes) throw Failure{"argument", "text was expected"};
@@ -216,6 +218,6 @@ void Call::finish() {
     for (mxArray *&result : results) result = narrowed(result);
     for (auto &made : made_) {
         if (made.first < static_cast<size_t>(std::max(wanted, 1)))
-            results[made.first] = issue_ticket({std::move(made.second), {}, {}});
+            results[made.first] = copy_of(issue_ticket({std::move(made.second), {}, {}}));
     }
 }

@@ -11,6 +11,7 @@
 
 #include "hmx.h"
 #include "mex.h"
+#include "services.hpp"
 
 // An error for the user, with the identifier hmx:<kind>.
 struct Failure {
@@ -42,8 +43,7 @@ using Node = Handle<hmx_hss, hmx_hss_free>;
 using Operator = Handle<hmx_operator, hmx_operator_free>;
 using Tree = Handle<hmx_tree, hmx_tree_free>;
 
-// What the host knows by a ticket: [id, format, rows, columns, depth, complex]. An HSS sub-node has
-// a matrix and a node; a factorization has a factor alone.
+// What the host knows by a ticket. An HSS sub-node has a matrix and a node; a factorization has a factor alone.
 struct Entry {
     Matrix matrix;
     Node node;
@@ -51,12 +51,14 @@ struct Entry {
 };
 
 std::shared_ptr<Entry> look_up(const mxArray *ticket);
-mxArray *issue_ticket(Entry entry, int64_t order = 0, bool complex = false);
+Ticket issue_ticket(Entry entry, int64_t order = 0, bool complex = false);
+void read_fields(const Entry &entry, FieldSink &sink);
 int64_t query(const hmx_matrix *a, int32_t what);
 void check(hmx_status status);
 
 hmx_array view_of(const mxArray *full_double);
 mxArray *copy_of(const hmx_array &a);
+mxArray *copy_of(Ticket ticket);
 // Between arrays of one size; real entries may become complex.
 void copy_entries(const hmx_array &given, const hmx_array &wanted);
 hmx_array view_of(const hmx_dense *a);
@@ -96,6 +98,7 @@ class Call {
     void check(hmx_status status);
 
     void give(mxArray *value) { results.push_back(value); }
+    void give(const Ticket &ticket) { give(copy_of(ticket)); }
     void give(const Dense &a) { give(copy_of(view_of(a))); }
     void give(Matrix &a) { made_.push_back({results.size(), std::move(a)}), give(nullptr); }
     // A new result for the library to fill.

@@ -22,6 +22,19 @@ int64_t id_of(const mxArray *ticket) {
 
 void release(int64_t id) { table.erase(id); }
 
+bool try_read_fields(int64_t id, FieldSink &sink) {
+    const auto found = table.find(id);
+    if (found == table.end()) return false;
+    try {
+        read_fields(*found->second, sink);
+        return true;
+    } catch (const Failure &) {
+        return false;
+    }
+}
+
+const Services SERVICES{release, try_read_fields};
+
 // glibc gives large blocks back to the kernel as they are freed, until it has seen one freed that is
 // larger still. Without that, each copy of a leaf and each temporary of a callback is faulted in anew.
 void keep_freed_memory() {
@@ -38,10 +51,9 @@ const Commands &commands() {
         keep_freed_memory();
         auto *list = new Commands;
         (*list)["free"] = [](Call &c) { release(id_of(c.at(0))); };
-        // For the shortcuts' destructor, which must not enter the interpreter.
-        (*list)["releaser"] = [](Call &c) {
+        (*list)["services"] = [](Call &c) {
             c.give(mxCreateNumericMatrix(1, 1, mxUINT64_CLASS, mxREAL));
-            *mxGetUint64s(c.results[0]) = reinterpret_cast<uintptr_t>(&release);
+            *mxGetUint64s(c.results[0]) = reinterpret_cast<uintptr_t>(&SERVICES);
         };
         (*list)["live"] = [](Call &c) { c.give(mxCreateDoubleScalar(static_cast<double>(table.size()))); };
         for (auto add : {add_constructors, add_operations, add_nodes, add_options, add_solvers}) add(*list);
@@ -80,12 +92,12 @@ int64_t query(const hmx_matrix *a, int32_t what) {
     return value;
 }
 
-mxArray *issue_ticket(Entry entry, int64_t order, bool complex) {
+Ticket issue_ticket(Entry entry, int64_t order, bool complex) {
     int64_t facts[] = {++last_id, HMX_HSS, order, order, 0, complex};
     const int32_t queries[] = {HMX_QUERY_FORMAT, HMX_QUERY_ROWS, HMX_QUERY_COLS, HMX_QUERY_DEPTH, HMX_QUERY_TYPE};
     for (int k = 0; k < 5 && entry.matrix; k++) facts[k + 1] = query(entry.matrix, queries[k]);
-    mxArray *ticket = mxCreateDoubleMatrix(1, 6, mxREAL);
-    for (int k = 0; k < 6; k++) mxGetDoubles(ticket)[k] = static_cast<double>(facts[k]);
+    Ticket ticket;
+    std::copy_n(facts, ticket.size(), ticket.begin());
     table[last_id] = std::make_shared<Entry>(std::move(entry));
     return ticket;
 }

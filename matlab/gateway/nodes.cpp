@@ -4,40 +4,37 @@
 namespace {
 
 // The properties of one node, as a struct. Those that are not set read [].
-class Fields {
+class Record final : public FieldSink {
   public:
-    explicit Fields(std::vector<const char *> names)
+    explicit Record(std::vector<const char *> names)
         : record(mxCreateStructMatrix(1, 1, static_cast<int>(names.size()), names.data())) {}
-    void set(const char *name, mxArray *value) { mxSetField(record, 0, name, value); }
-    void set(const char *name, const hmx_array &a) { set(name, copy_of(a)); }
-    void set(const char *name, int64_t value) { set(name, mxCreateDoubleScalar(static_cast<double>(value))); }
-
-    // Sets `top` to the first `count` rows of a, and `bottom` to the others.
-    void split(const char *top, const char *bottom, const hmx_array &a, int64_t count) {
-        double *rest = a.cols == 0 ? nullptr : static_cast<double *>(a.data) + count * (a.type == HMX_COMPLEX ? 2 : 1);
-        set(top, hmx_array{a.type, count, a.cols, a.ld, a.data});
-        set(bottom, hmx_array{a.type, a.rows - count, a.cols, a.ld, rest});
-    }
+    void array(const char *name, const hmx_array &value) override { mxSetField(record, 0, name, copy_of(value)); }
+    void number(const char *name, double value) override { mxSetField(record, 0, name, mxCreateDoubleScalar(value)); }
+    void child(const char *name, const Ticket &ticket) override { mxSetField(record, 0, name, copy_of(ticket)); }
 
     mxArray *const record;
 };
 
-mxArray *hodlr_fields(const hmx_matrix *a) {
-    Fields fields({"F", "sz", "A11", "A22", "U12", "V12", "U21", "V21"});
+double count(const hmx_matrix *a, int32_t what) { return static_cast<double>(query(a, what)); }
+
+void require_copies(const hmx_array (&parts)[4], int used) {
+    double bytes = 0;
+    for (int k = 0; k < used; k++) bytes += (parts[k].type == HMX_COMPLEX ? 16.0 : 8.0) * parts[k].rows * parts[k].cols;
+    check(hmx_require_memory(bytes));
+}
+
+void hodlr_fields(const hmx_matrix *a, FieldSink &sink) {
     Entry first, second;
     hmx_array parts[4];
     check(hmx_hodlr_parts(a, parts, first.matrix.out(), second.matrix.out()));
-    double size[] = {static_cast<double>(query(a, HMX_QUERY_ROWS)), static_cast<double>(query(a, HMX_QUERY_COLS))};
-    fields.set("sz", hmx_array{HMX_REAL, 1, 2, 1, size});
-    if (!first.matrix) {
-        fields.set("F", parts[0]);
-        return fields.record;
-    }
+    require_copies(parts, first.matrix ? 4 : 1);
+    double size[] = {count(a, HMX_QUERY_ROWS), count(a, HMX_QUERY_COLS)};
+    sink.array("sz", {HMX_REAL, 1, 2, 1, size});
+    if (!first.matrix) return sink.array("F", parts[0]);
     const char *const names[] = {"U12", "V12", "U21", "V21"};
-    for (int k = 0; k < 4; k++) fields.set(names[k], parts[k]);
-    fields.set("A11", issue_ticket(std::move(first)));
-    fields.set("A22", issue_ticket(std::move(second)));
-    return fields.record;
+    for (int k = 0; k < 4; k++) sink.array(names[k], parts[k]);
+    sink.child("A11", issue_ticket(std::move(first)));
+    sink.child("A22", issue_ticket(std::move(second)));
 }
 
 // The entry's own node, or else its matrix's root, which `root` then owns.
@@ -47,34 +44,40 @@ const hmx_hss *node_of(const Entry &entry, Node &root) {
     return root;
 }
 
-mxArray *hss_fields(const Entry &entry) {
-    Fields fields({"B12", "B21", "U", "V", "Rl", "Rr", "Wl", "Wr", "ml", "nl", "mr", "nr", "D", "topnode", "leafnode",
-                   "A11", "A22"});
+// Gives the first `rows` rows of a as `top`, and the others as `bottom`.
+void split(FieldSink &sink, const char *top, const char *bottom, const hmx_array &a, int64_t rows) {
+    double *rest = a.cols == 0 ? nullptr : static_cast<double *>(a.data) + rows * (a.type == HMX_COMPLEX ? 2 : 1);
+    sink.array(top, {a.type, rows, a.cols, a.ld, a.data});
+    sink.array(bottom, {a.type, a.rows - rows, a.cols, a.ld, rest});
+}
+
+void hss_fields(const Entry &entry, FieldSink &sink) {
     Node root;
     Entry first, second;
     hmx_array parts[4];
     check(hmx_hss_parts(node_of(entry, root), parts, first.node.out(), second.node.out()));
-    fields.set("topnode", int64_t{!entry.node});
-    fields.set("leafnode", int64_t{!first.node});
+    require_copies(parts, first.node ? 4 : 3);
+    sink.number("topnode", !entry.node);
+    sink.number("leafnode", !first.node);
     if (!first.node) {
-        fields.set("D", parts[0]);
-        if (entry.node) fields.set("U", parts[1]), fields.set("V", parts[2]);
-        return fields.record;
+        sink.array("D", parts[0]);
+        if (entry.node) sink.array("U", parts[1]), sink.array("V", parts[2]);
+        return;
     }
-    fields.set("B12", parts[0]);
-    fields.set("B21", parts[1]);
-    if (entry.node)
-        fields.split("Rl", "Rr", parts[2], parts[0].rows), fields.split("Wl", "Wr", parts[3], parts[1].cols);
+    sink.array("B12", parts[0]);
+    sink.array("B21", parts[1]);
+    if (entry.node) split(sink, "Rl", "Rr", parts[2], parts[0].rows), split(sink, "Wl", "Wr", parts[3], parts[1].cols);
     const auto child = [&](const char *name, const char *rows, const char *cols, Entry &node) {
         check(hmx_hss_matrix(node.node, node.matrix.out()));
-        fields.set(rows, query(node.matrix, HMX_QUERY_ROWS));
-        fields.set(cols, query(node.matrix, HMX_QUERY_COLS));
-        fields.set(name, issue_ticket(std::move(node)));
+        sink.number(rows, count(node.matrix, HMX_QUERY_ROWS));
+        sink.number(cols, count(node.matrix, HMX_QUERY_COLS));
+        sink.child(name, issue_ticket(std::move(node)));
     };
     child("A11", "ml", "nl", first);
     child("A22", "mr", "nr", second);
-    return fields.record;
 }
+
+bool is_hss(const Entry &entry) { return query(entry.matrix, HMX_QUERY_FORMAT) == HMX_HSS; }
 
 void give_node(Call &c, Entry &entry) {
     check(hmx_hss_matrix(entry.node, entry.matrix.out()));
@@ -144,11 +147,19 @@ void hss_branch(Call &c) {
 
 } // namespace
 
+void read_fields(const Entry &entry, FieldSink &sink) {
+    is_hss(entry) ? hss_fields(entry, sink) : hodlr_fields(entry.matrix, sink);
+}
+
 void add_nodes(Commands &commands) {
     // A branch's children come as tickets, which the caller must adopt.
     commands["fields"] = [](Call &c) {
         const Entry &entry = c.entry(c.at(0));
-        c.give(query(entry.matrix, HMX_QUERY_FORMAT) == HMX_HSS ? hss_fields(entry) : hodlr_fields(entry.matrix));
+        Record fields = is_hss(entry) ? Record({"B12", "B21", "U", "V", "Rl", "Rr", "Wl", "Wr", "ml", "nl", "mr", "nr",
+                                                "D", "topnode", "leafnode", "A11", "A22"})
+                                      : Record({"F", "sz", "A11", "A22", "U12", "V12", "U21", "V21"});
+        read_fields(entry, fields);
+        c.give(fields.record);
     };
     commands["bases"] = [](Call &c) {
         Node root;

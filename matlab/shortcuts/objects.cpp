@@ -18,23 +18,12 @@ octave_dld_function &running_shortcut() {
 // An hmx.Node that frees its ticket as hmx.Owner does, but without the interpreter.
 class Owner : public octave::handle_cdef_object {
   public:
-    explicit Owner(int64_t id) : id_(id), release_(releaser()) {}
-    ~Owner() override { release_(id_); }
+    explicit Owner(int64_t id) : id_(id), gateway_(services()) {}
+    ~Owner() override { gateway_.release(id_); }
 
   private:
-    using Release = void (*)(int64_t);
-
-    static Release releaser() {
-        static const auto found = [] {
-            // `clear` must not unload the destructor.
-            new octave::dynamic_library(running_shortcut().get_shlib());
-            return reinterpret_cast<Release>(core(ovl("releaser"))(0).uint64_scalar_value().value());
-        }();
-        return found;
-    }
-
     const int64_t id_;
-    const Release release_;
+    const Services &gateway_;
 };
 
 // The caller puts every property.
@@ -53,7 +42,7 @@ octave_value owner_of(const octave_value &ticket) {
 }
 
 // With default properties. Copying one such is much faster than making it.
-Object blank_matrix(bool hss) {
+const Object &blank_matrix(bool hss) {
     static Object *const models = new Object[2];
     const char *name = hss ? "hss" : "hodlr";
     octave::cdef_class type = octave::lookup_class(std::string(name));
@@ -62,7 +51,7 @@ Object blank_matrix(bool hss) {
         type.initialize_object(models[hss]);
         models[hss].mark_as_constructed();
     }
-    return models[hss].clone();
+    return models[hss];
 }
 
 } // namespace
@@ -84,17 +73,29 @@ Values core(const Values &arguments, int nargout) {
     return octave::feval(gateway.function_value(), arguments, nargout);
 }
 
+const Services &services() {
+    static const Services &found = *[] {
+        // `clear` must not unload the destructor of an Owner.
+        new octave::dynamic_library(running_shortcut().get_shlib());
+        return reinterpret_cast<const Services *>(core(ovl("services"))(0).uint64_scalar_value().value());
+    }();
+    return found;
+}
+
 Values interpreted(const char *name, const Values &arguments, int nargout) {
     static auto &methods = *new std::map<std::string, octave_value>;
     octave_value &method = methods[name];
     if (method.is_undefined()) {
-        const octave_dld_function &self = running_shortcut();
-        const std::string file = self.fcn_file_name();
-        method = octave::load_fcn_from_file(file.substr(0, file.rfind('.')) + ".m", self.dir_name(), "hmxmatrix");
+        const std::string file = running_shortcut().fcn_file_name(), folder = file.substr(0, file.find_last_of("/\\"));
+        method = octave::load_fcn_from_file(folder + "/" + name + ".m", folder, "hmxmatrix");
         if (method.is_undefined()) error_with_id("hmx:build", "%s.m is missing", name);
         method.user_function_value()->mark_as_classdef_method();
     }
     return octave::feval(method.function_value(), arguments, nargout);
+}
+
+octave_scalar_map blank_fields(bool hss) {
+    return octave::to_cdef(blank_matrix(hss).get("node")).get("fields").scalar_map_value();
 }
 
 octave_value draft_of(const octave_scalar_map &fields) {
@@ -107,7 +108,7 @@ octave_value draft_of(const octave_scalar_map &fields) {
 
 octave_value wrap(const octave_value &ticket) {
     const octave_value node = owner_of(ticket);
-    Object matrix = blank_matrix(fact(ticket, FORMAT) != 0);
+    Object matrix = blank_matrix(fact(ticket, FORMAT) != 0).clone();
     matrix.put("ticket", ticket);
     matrix.put("node", node);
     return octave::to_ov(matrix);

@@ -7,20 +7,32 @@ namespace {
 
 const double LARGE_ROWS = 2048;
 
+struct Collector final : FieldSink {
+    Collector(const octave_scalar_map &blank, const octave_value &walked) : fields(blank), walked(walked) {}
+    void array(const char *name, const hmx_array &value) override { fields.assign(name, copy_of(value)); }
+    void number(const char *name, double value) override { fields.assign(name, value); }
+    void child(const char *name, const Ticket &ticket) override {
+        RowVector facts(ticket.size());
+        std::copy(ticket.begin(), ticket.end(), facts.fortran_vec());
+        const octave_value matrix = wrap(facts);
+        node_of(matrix).put("walked", walked);
+        fields.assign(name, matrix);
+    }
+
+    octave_scalar_map fields;
+    const octave_value walked;
+};
+
 // As hmx_fields.m.
 octave_scalar_map fields_of(const Object &matrix, Object &node) {
     const octave_value kept = node.get("fields");
     if (!kept.isempty()) return kept.scalar_map_value();
     const octave_value ticket = matrix.get("ticket");
-    octave_scalar_map fields = core(ovl("fields", Cell(ticket)))(0).scalar_map_value();
-    if (fact(ticket, DEPTH) > 0) {
-        for (const char *name : {"A11", "A22"}) {
-            fields.assign(name, wrap(fields.getfield(name)));
-            node_of(fields.getfield(name)).put("walked", node.get("walked"));
-        }
-    }
-    node.put("fields", fields);
-    return fields;
+    Collector found(blank_fields(fact(ticket, FORMAT) != 0), node.get("walked"));
+    if (!services().read_fields(static_cast<int64_t>(fact(ticket, ID)), found))
+        return interpreted("hmx_fields", ovl(octave::to_ov(matrix)), 1)(0).scalar_map_value();
+    node.put("fields", found.fields);
+    return found.fields;
 }
 
 // Fresh memory costs more than a copy does. So as a first walk turns to the second child of a large node,

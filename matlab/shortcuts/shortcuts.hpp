@@ -9,6 +9,8 @@
 #include <octave/cdef-utils.h>
 #include <octave/parse.h>
 
+#include "../gateway/services.hpp"
+
 namespace shortcuts {
 
 using Object = octave::cdef_object;
@@ -30,9 +32,13 @@ octave_value ticket_of(const octave_value &value);
 
 // hmx.core(arguments...).
 Values core(const Values &arguments, int nargout = 1);
-// Runs the .m file of the method that was called, which is `name`.
+const Services &services();
+// Runs the .m file of a method. The caller is a method too.
 Values interpreted(const char *name, const Values &arguments, int nargout);
 
+octave_value copy_of(const hmx_array &a);
+// The properties of hodlr() or hss().
+octave_scalar_map blank_fields(bool hss);
 // A new hmx.Draft.
 octave_value draft_of(const octave_scalar_map &fields);
 // As wrap.m.

@@ -25,6 +25,55 @@ for twist = [0 1]
 end
 end
 
+function test_plain_operands_of_every_storage(make)
+A = decaying(5, 5);
+H = make(A);
+permutation = eye(5);
+permutation = permutation([2 1 3 5 4], :);
+for given = {3, 2i, 1:5, eye(5), 1i * eye(5), permutation, magic(5), speye(5), int8(magic(5)), true(5), single(2)}
+    [B, before] = deal(given{1}, full(double(given{1})) + 0);
+    results = {H + B, B + H, H - B, B - H};
+    assert(isequal(results, {A + before, before + A, A - before, before - A}) && isequal(B, before));
+    assert(~any(cellfun(@issparse, results)));
+end
+agree(H / 4i, A / 4i, eps);
+refuses(@() H / 0, 'hmx:nonFinite');
+refuses(@() H + ones(4), 'hmx:size');
+assert(isequal(full(H), A));
+end
+
+function test_large_results_are_written_whole(make)
+% They are not zeroed beforehand, and a complex one without an imaginary part is real.
+for n = [90 700]
+    junk = complex(nan(n), 1); %#ok<NASGU>
+    clear('junk');
+    H = 1i * make('diagonal', 1:n);
+    assert(isequal(full(H), 1i * diag(1:n)) && isequal(H * zeros(n, 50), zeros(n, 50)));
+    assert(isequal(sparse(H), 1i * spdiags((1:n)', 0, n, n)));
+    G = 1i * H;
+    X = H * (1i * ones(n, 50));
+    assert(isreal(X) && isreal(full(G)) && isequal(X, -repmat((1:n)', 1, 50)));
+end
+assert(isequal(make('zeros', 100, 0) * zeros(0, 100), zeros(100)));
+A = decaying(600, 600) .* (abs((1:600) - (1:600)') < 400);
+agree(sparse(make(A)), A);
+end
+
+function test_cholesky_of_a_leaf_of_any_order()
+leaf_size(inf);
+for n = [1:18, 47, 130, 257, 600]
+    for twist = [0 1i]
+        W = randn(n) + twist * randn(n);
+        A = W * W' + eye(n);
+        for scale = [1e-280 1 1e280]
+            agree(full(chol(hodlr(scale * triu(A)))) / sqrt(scale), chol(A), 1e-12);
+        end
+        A(n, n) = -1;
+        refuses(@() chol(hodlr(A)), 'hmx:notPositiveDefinite');
+    end
+end
+end
+
 function test_queries(make)
 leaf_size(7);
 A = decaying(33, 33, 1);

@@ -39,6 +39,12 @@ for entry = [50 500]
 end
 end
 
+function test_new_objects_are_independent(make)
+[H, G] = deal(make(), make());
+H.A11 = 1;
+assert(isempty(G.A11) && isempty(getfield(make(), 'A11')) && is_leafnode(G) && isequal(size(full(G)), [0 0]));
+end
+
 function test_skeletons_are_clusters()
 [S, leaf] = deal(hss());
 leaf.leafnode = 1;
