@@ -2,7 +2,6 @@
 #include "call.hpp"
 
 #include <cmath>
-#include <cstring>
 
 void check(hmx_status status) {
     static const char *const kinds[] = {
@@ -24,12 +23,12 @@ hmx_array view_of(const hmx_dense *a) {
     return view;
 }
 
-// Octave copies an array that the gateway has made as it leaves, but not one of its own making.
-static mxArray *create(int64_t rows, int64_t cols, bool complex) {
+// Octave 7 copies an array that the gateway has made as it leaves, and later versions let a function keep one
+// that the gateway then frees. Neither happens to an array of Octave's own making.
+static mxArray *create(int64_t rows, int64_t cols, bool complex, [[maybe_unused]] Use use = Use::RESULT) {
     const double count = static_cast<double>(rows) * static_cast<double>(cols);
 #ifdef HAVE_OCTAVE
-    // A row of zeros may be stored as a range.
-    if (rows > 1 && count >= (complex ? 2048 : 4096)) {
+    if (count >= (use == Use::ARGUMENT ? 2 : complex ? 2048 : 4096)) {
         check(hmx_require_memory((complex ? 16 : 8) * count));
         mxArray *call[] = {mxCreateDoubleScalar(rows), mxCreateDoubleScalar(cols), mxCreateLogicalScalar(complex)},
                 *made;
@@ -49,11 +48,11 @@ static mxArray *create(int64_t rows, int64_t cols, bool complex) {
 }
 
 // A complex array whose imaginary parts are all zero becomes real, as the result of an operator does.
-static mxArray *narrowed(mxArray *a) {
+static mxArray *narrowed(mxArray *a, Use use = Use::RESULT) {
     if (!a || !mxIsComplex(a) || mxIsSparse(a) || mxIsEmpty(a)) return a;
     const mxComplexDouble *entries = mxGetComplexDoubles(a), *end = entries + mxGetNumberOfElements(a);
     if (std::any_of(entries, end, [](mxComplexDouble z) { return z.imag != 0; })) return a;
-    mxArray *parts = create(mxGetM(a), mxGetN(a), false);
+    mxArray *parts = create(mxGetM(a), mxGetN(a), false, use);
     std::transform(entries, end, mxGetDoubles(parts), [](mxComplexDouble z) { return z.real; });
     mxDestroyArray(a);
     return parts;
@@ -75,13 +74,13 @@ void copy_entries(const hmx_array &given, const hmx_array &wanted) {
 }
 
 // Indices become a row, counted from 1.
-mxArray *copy_of(const hmx_array &a) {
+mxArray *copy_of(const hmx_array &a, Use use) {
     if (a.type != HMX_INDEX) {
-        mxArray *copy = create(a.rows, a.cols, a.type == HMX_COMPLEX);
+        mxArray *copy = create(a.rows, a.cols, a.type == HMX_COMPLEX, use);
         if (a.rows > 0 && a.cols > 0) copy_entries(a, view_of(copy));
-        return narrowed(copy);
+        return narrowed(copy, use);
     }
-    mxArray *copy = create(1, a.rows, false);
+    mxArray *copy = create(1, a.rows, false, use);
     const auto *indices = static_cast<int64_t *>(a.data);
     std::transform(indices, indices + a.rows, static_cast<double *>(view_of(copy).data),
                    [](int64_t i) { return i + 1.0; });
@@ -89,6 +88,12 @@ mxArray *copy_of(const hmx_array &a) {
 }
 
 mxArray *copy_of(Ticket ticket) { return copy_of(hmx_array{HMX_REAL, 1, std::tuple_size<Ticket>(), 1, ticket.data()}); }
+
+// Octave 10 forgets the name of an array's class once a cell or a field has been read from it.
+std::string class_of(const mxArray *value) {
+    const char *name = mxGetClassName(value);
+    return name ? name : mxIsCell(value) ? "cell" : mxIsStruct(value) ? "struct" : "unknown";
+}
 
 std::string text_of(const mxArray *value) {
     char *bytes = mxIsChar(value) ? mxArrayToString(value) : nullptr;
@@ -103,7 +108,7 @@ Call::Call(std::string command, int count, const mxArray **arguments, int wanted
     // The options are those of the result's format, which is HSS only if every operand is.
     for (const mxArray *argument : arguments_) {
         if (mxIsCell(argument) && !mxIsEmpty(argument)) argument = mxGetCell(argument, 0);
-        if (!mxIsNumeric(argument) && std::strcmp(mxGetClassName(argument), "hodlr") == 0) format_ = HMX_HODLR;
+        if (!mxIsNumeric(argument) && class_of(argument) == "hodlr") format_ = HMX_HODLR;
     }
 }
 
@@ -124,7 +129,7 @@ mxArray *Call::host(const char *function, std::vector<const mxArray *> arguments
 const Entry &Call::entry(const mxArray *object) {
     auto &known = entries_[object];
     if (!known) {
-        const std::string kind = mxGetClassName(object);
+        const std::string kind = class_of(object);
         const mxArray *ticket = object;
         if (kind == "hodlr" || kind == "hss") {
             ticket = mxGetProperty(object, 0, "ticket");
@@ -141,7 +146,7 @@ const Entry &Call::entry(const mxArray *object) {
 
 const mxArray *Call::numbers(const mxArray *value) {
     if (!mxIsNumeric(value) && !mxIsLogical(value)) {
-        throw Failure{"type", std::string("numbers were expected, not a value of class ") + mxGetClassName(value)};
+        throw Failure{"type", "numbers were expected, not a value of class " + class_of(value)};
     }
     if (mxGetNumberOfDimensions(value) > 2) throw Failure{"size", "an array has more than two dimensions"};
     if (mxIsSparse(value)) {
@@ -202,9 +207,8 @@ size_t Call::choice(int k, const std::vector<const char *> &names, const char *w
     const auto found = std::find(names.begin(), names.end(), lowered);
     if (found != names.end() && mxGetM(at(k)) == 1) return found - names.begin();
     for (const char *name : names) listed += std::string("'") + name + "', ";
-    throw Failure{"argument",
-                  what + (" must be one of " + listed) + "not " +
-                      (is_text ? "'" + given + "'" : std::string("a value of class ") + mxGetClassName(at(k)))};
+    throw Failure{"argument", what + (" must be one of " + listed) + "not " +
+                                  (is_text ? "'" + given + "'" : "a value of class " + class_of(at(k)))};
 }
 
 hmx_array Call::output(int64_t rows, int64_t cols, bool complex) {

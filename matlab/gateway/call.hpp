@@ -57,13 +57,16 @@ int64_t query(const hmx_matrix *a, int32_t what);
 void check(hmx_status status);
 
 hmx_array view_of(const mxArray *full_double);
-mxArray *copy_of(const hmx_array &a);
+// Whether an array is returned to the host, or passed to one of its functions.
+enum class Use { RESULT, ARGUMENT };
+mxArray *copy_of(const hmx_array &a, Use use = Use::RESULT);
 mxArray *copy_of(Ticket ticket);
 // Between arrays of one size; real entries may become complex.
 void copy_entries(const hmx_array &given, const hmx_array &wanted);
 hmx_array view_of(const hmx_dense *a);
 // Octave 7 allocates half of what an interleaved complex array needs, so the gateway does it itself.
 void reserve_complex(mxArray *a, int64_t count);
+std::string class_of(const mxArray *value);
 std::string text_of(const mxArray *value);
 
 class Call {

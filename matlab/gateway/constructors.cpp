@@ -70,7 +70,7 @@ int32_t products(void *user, int32_t adjoint, const hmx_array *x, hmx_array *y) 
 void from_handles(Call &c) {
     const int handles = c.format(0) == HMX_HSS ? 3 : 1;
     for (int k = 0; k < handles; k++) {
-        if (!mxIsClass(c.at(3 + k), "function_handle"))
+        if (class_of(c.at(3 + k)) != "function_handle")
             throw Failure{"type", "'handle' must be followed by " + std::to_string(handles) + " function handles"};
     }
     const int64_t rows = c.integer(3 + handles), cols = c.integer(4 + handles);

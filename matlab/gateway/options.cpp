@@ -21,11 +21,10 @@ const double *stored() {
 // Sets `count` keys of a format, from `first` on.
 void store(int32_t format, int first, int count, double value) {
     const double *old = stored();
-    mxArray *table = mxCreateDoubleMatrix(KEYS, 2, mxREAL);
-    double *values = mxGetDoubles(table);
+    double values[2 * KEYS];
     for (int k = 0; k < 2 * KEYS; k++) values[k] = old ? old[k] : NAN;
     std::fill_n(values + format * KEYS + first, count, value);
-    mexPutVariable("global", GLOBAL, table);
+    mexPutVariable("global", GLOBAL, copy_of({HMX_REAL, KEYS, 2, KEYS, values}, Use::ARGUMENT));
 }
 
 std::vector<const char *> compressions(int32_t format) {

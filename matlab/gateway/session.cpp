@@ -99,7 +99,7 @@ int32_t Call::call_back(const mxArray *function, const std::vector<hmx_array> &i
         // A handle spares the host a search for the name at each call.
         if (!attempt_) attempt_ = host("str2func", {mxCreateString("hmx.attempt")});
         std::vector<mxArray *> arguments{attempt_, const_cast<mxArray *>(function)};
-        for (const hmx_array &input : inputs) arguments.push_back(copy_of(input));
+        for (const hmx_array &input : inputs) arguments.push_back(copy_of(input, Use::ARGUMENT));
         mxArray *answers[2] = {nullptr, nullptr};
         const mxArray *trapped =
             mexCallMATLABWithTrap(2, answers, static_cast<int>(arguments.size()), arguments.data(), "feval");

@@ -52,7 +52,7 @@ int32_t stop(void *user, double residual, double norm, int32_t *answer) {
 
 // (largest dimension, tolerance or function, debug, norm, ...) to (u, d, v, bases, steps, residual).
 template <class Solver> void low_rank(Call &c, Solver solver) {
-    const bool custom = mxIsClass(c.at(1), "function_handle");
+    const bool custom = class_of(c.at(1)) == "function_handle";
     const int64_t limit = c.real(0) > 4e18 ? -1 : static_cast<int64_t>(std::fmax(c.real(0), 0));
     const hmx_stopping stopping{custom ? 0 : c.real(1), limit, custom ? stop : nullptr, &c};
     c.log_if(2);

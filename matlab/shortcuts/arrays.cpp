@@ -27,7 +27,7 @@ octave_value shortcuts::copy_of(const hmx_array &a) {
 }
 
 DEFUN_DLD(uninitialized, args, , "An array for the gateway to overwrite.") {
-    if (args.length() != 3 || args(0).idx_type_value() < 2 || args(1).idx_type_value() < 1)
+    if (args.length() != 3 || args(0).idx_type_value() < 1 || args(1).idx_type_value() < 1)
         error_with_id("hmx:argument", "the size of a matrix was expected");
     const dim_vector size(args(0).idx_type_value(), args(1).idx_type_value());
     if (!args(2).is_true()) return ovl(NDArray(untouched(Array<double>(), size)));

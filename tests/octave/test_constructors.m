@@ -48,6 +48,19 @@ agree(H, A);
 assert(hodlrrank(H) <= hodlrrank(make(A)) + 2);
 end
 
+function block = recorded(log, A, i, j)
+log(log.Count + 1) = {i, i + 0, j, j + 0}; %#ok<NASGU>
+block = A(i, j);
+end
+
+function test_a_handle_may_keep_or_return_its_arguments()
+leaf_size(16);
+[A, log] = deal(decaying(90, 90), containers.Map('KeyType', 'double', 'ValueType', 'any'));
+agree(hodlr('handle', @(i, j) recorded(log, A, i, j), 90, 90), A);
+assert(log.Count > 8 && all(cellfun(@(kept) isequal(kept([1 3]), kept([2 4])), values(log))));
+agree(hss('handle', @(v) v, @(v) v, @(i, j) i' == j, 90, 90), eye(90));
+end
+
 function test_input_types(make)
 leaf_size(4);
 A = magic(10);
