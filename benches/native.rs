@@ -61,7 +61,8 @@ fn operations(n: usize, filter: &str) -> Result<()> {
                 // In turns, so that a slow spell of the machine falls on both.
                 let time = |threads| seconds(threads, 3, || operation(&a, &b, &Options::default()));
                 let (mut one, mut all) = (f64::INFINITY, f64::INFINITY);
-                for _ in 0..3 {
+                let start = Instant::now();
+                while start.elapsed().as_secs_f64() < 8.0 {
                     (one, all) = (one.min(time(1)?), all.min(time(0)?));
                 }
                 println!("  {name:16} {one:8.4} {all:8.4} {:5.2}", one / all);
@@ -101,7 +102,11 @@ fn scaling() -> Result<()> {
 
 fn bandwidth() -> Result<()> {
     let words = vec![1u64; 1 << 27];
-    let sum = |part: &[u64]| black_box(part.iter().fold(0u64, |sum, &word| sum.wrapping_add(word)));
+    // Memory serves several streams faster than it does one.
+    let sum = |part: &[u64]| {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|k| &part[k * (part.len() / 4)..][..part.len() / 4]);
+        black_box(a.iter().zip(b).zip(c.iter().zip(d)).fold(0, |sum, ((a, b), (c, d))| sum ^ a ^ b ^ c ^ d))
+    };
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let stream = seconds(1, 5, || {
         std::thread::scope(|scope| {

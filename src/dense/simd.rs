@@ -159,12 +159,9 @@ pub(super) fn dot_with<T: Scalar, S: Simd>(simd: S, x: &[T], y: &[T]) -> T {
     T::total(simd, T::plus(simd, T::plus(simd, sums[0], sums[1]), T::plus(simd, sums[2], sums[3])))
 }
 
-/// How far ahead, in entries, a sweep over `count` columns at once asks for memory: the same rows of
-/// the next columns if they are short, since the hardware finds no pattern in those.
-#[inline(always)]
-fn lookahead<T>(a: &Dense<T>, count: usize) -> usize {
-    if a.rows * size_of::<T>() <= 8192 { count * a.ld } else { 1024 / size_of::<T>() }
-}
+/// A product with a vector reads this many columns at once, as far apart as they can be. Each then runs on
+/// into its neighbour as one long stream, which the hardware fetches a quarter faster than it does adjacent columns.
+const STREAMS: usize = 8;
 
 /// Asks for the cache line `ahead` entries of T beyond `place`, which need not exist.
 #[inline(always)]
@@ -177,20 +174,17 @@ pub(super) fn prefetch<T, V>(place: *const V, ahead: usize) {
     }
 }
 
-/// x' * column, for `N` columns at once.
+/// x' * column, for `N` columns from `first`, `step` apart.
 #[inline(always)]
-fn dots<T: Scalar, S: Simd, const N: usize>(simd: S, x: &[T], a: &Dense<T>, first: usize) -> [T; N] {
+fn dots<T: Scalar, S: Simd, const N: usize>(simd: S, x: &[T], a: &Dense<T>, first: usize, step: usize) -> [T; N] {
     let (x_body, x_tail) = T::split::<S>(x);
     let mut columns = [(x_body, x_tail); N];
     for (k, column) in columns.iter_mut().enumerate() {
-        *column = T::split::<S>(&a.col(first + k)[..x.len()]);
+        *column = T::split::<S>(&a.col(first + k * step)[..x.len()]);
     }
     let mut sums = [T::splat(simd, T::ZERO); N];
     for (i, &entry) in x_body.iter().enumerate() {
         for k in 0..N {
-            if N == 8 {
-                prefetch::<T, _>(&columns[k].0[i], lookahead(a, N));
-            }
             sums[k] = T::conj_fma(simd, entry, columns[k].0[i], sums[k]);
         }
     }
@@ -221,20 +215,26 @@ pub(super) fn axpy_with<T: Scalar, S: Simd>(simd: S, y: &mut [T], factor: T, x: 
     }
 }
 
-/// y += the `N` columns from `first`, each times its weight.
+/// y += alpha * a * x, in the `N` columns from `first`, `step` apart.
 #[inline(always)]
-fn gather<T: Scalar, S: Simd, const N: usize>(simd: S, y: &mut [T], a: &Dense<T>, first: usize, weights: [T; N]) {
+fn gather<T: Scalar, S: Simd, const N: usize>(
+    simd: S,
+    y: &mut [T],
+    alpha: T,
+    (a, x): (&Dense<T>, &[T]),
+    first: usize,
+    step: usize,
+) {
     let mut columns = [T::split::<S>(&[]); N];
     let mut factors = [T::splat(simd, T::ZERO); N];
     for k in 0..N {
-        columns[k] = T::split::<S>(&a.col(first + k)[..y.len()]);
-        factors[k] = T::splat(simd, weights[k]);
+        columns[k] = T::split::<S>(&a.col(first + k * step)[..y.len()]);
+        factors[k] = T::splat(simd, alpha * x[first + k * step]);
     }
     let (y, y_tail) = T::split_mut::<S>(y);
     for (i, y) in y.iter_mut().enumerate() {
         let mut sum = *y;
         for k in 0..N {
-            prefetch::<T, _>(&columns[k].0[i], lookahead(a, N));
             sum = T::fma(simd, factors[k], columns[k].0[i], sum);
         }
         *y = sum;
@@ -270,7 +270,7 @@ fn rescaled_norm<T: Scalar>(x: &[T]) -> f64 {
 pub(super) fn reflect_with<T: Scalar, S: Simd>(simd: S, v: &[T], tau: f64, mut a: ViewMut<'_, T>) {
     let whole = a.cols() - a.cols() % 4;
     for first in (0..whole).step_by(4) {
-        for (k, weight) in dots::<T, S, 4>(simd, v, &a, first).into_iter().enumerate() {
+        for (k, weight) in dots::<T, S, 4>(simd, v, &a, first, 1).into_iter().enumerate() {
             axpy_with(simd, a.col_mut(first + k), weight.times(-tau), v);
         }
     }
@@ -318,16 +318,19 @@ vectorized! {
 vectorized! {
     /// y += alpha * a * x.
     pub(super) fn gemv<'a, T>(simd; y: &'a mut [T], alpha: T, a: &'a Dense<T>, x: &'a [T]) -> () {
-        let (groups, rest) = x.as_chunks::<8>();
-        for (group, weights) in groups.iter().enumerate() {
-            gather(simd, y, a, 8 * group, weights.map(|weight| alpha * weight));
+        let step = x.len() / STREAMS;
+        for first in 0..step {
+            gather::<T, S, STREAMS>(simd, y, alpha, (a, x), first, step);
         }
-        let (pairs, last) = rest.as_chunks::<2>();
-        for (pair, weights) in pairs.iter().enumerate() {
-            gather(simd, y, a, 8 * groups.len() + 2 * pair, weights.map(|weight| alpha * weight));
-        }
-        if let [weight] = last {
-            axpy_with(simd, y, alpha * *weight, a.col(x.len() - 1));
+        let mut next = step * STREAMS;
+        while next < x.len() {
+            match x.len() - next {
+                4.. => gather::<T, S, 4>(simd, y, alpha, (a, x), next, 1),
+                3 => gather::<T, S, 3>(simd, y, alpha, (a, x), next, 1),
+                2 => gather::<T, S, 2>(simd, y, alpha, (a, x), next, 1),
+                _ => axpy_with(simd, y, alpha * x[next], a.col(next)),
+            }
+            next += 4;
         }
     }
 }
@@ -335,14 +338,21 @@ vectorized! {
 vectorized! {
     /// y += alpha * a' * x.
     pub(super) fn gemv_adjoint<'a, T>(simd; y: &'a mut [T], alpha: T, a: &'a Dense<T>, x: &'a [T]) -> () {
-        let (groups, rest) = y.as_chunks_mut::<8>();
-        for (group, y) in groups.iter_mut().enumerate() {
-            for (y, sum) in y.iter_mut().zip(dots::<T, S, 8>(simd, x, a, 8 * group)) {
-                *y += alpha * sum.conj();
+        let step = y.len() / STREAMS;
+        for first in 0..step {
+            for (k, sum) in dots::<T, S, STREAMS>(simd, x, a, first, step).into_iter().enumerate() {
+                y[first + k * step] += alpha * sum.conj();
             }
         }
-        for (k, y) in rest.iter_mut().enumerate() {
-            *y += alpha * dot_with(simd, a.col(8 * groups.len() + k), x);
+        let mut next = step * STREAMS;
+        if y.len() - next >= 4 {
+            for (k, sum) in dots::<T, S, 4>(simd, x, a, next, 1).into_iter().enumerate() {
+                y[next + k] += alpha * sum.conj();
+            }
+            next += 4;
+        }
+        for (j, y) in y.iter_mut().enumerate().skip(next) {
+            *y += alpha * dot_with(simd, a.col(j), x);
         }
     }
 }
