@@ -29,10 +29,11 @@ for make = {@hodlr, @hss; @hodlrrank, @hssrank; @hodlroption, @hssoption}
                        'qr', @(X) nthargout(2, @qr, X); 'convert', @hodlr2hss}];
     else
         F_ulv = ulv(A);
-        list = [list; {'ulv', @ulv; 'ulv_solve', @(~) ulv_solve(F_ulv, b); 'convert', @hss2hodlr
-                       'toeplitz_solve', @(~) toeplitz_solve(c, c', b)}];
+        list = [list; {'ulv', @ulv; 'ulv_solve', @(~) ulv_solve(F_ulv, b); 'ulv_both', @(X) ulv_solve(ulv(X), b)
+                       'convert', @hss2hodlr; 'toeplitz_solve', @(~) toeplitz_solve(c, c', b)}];
     end
-    least = min(cellfun(@(job) shortest(job, A), list(:, 2)), cellfun(@(job) shortest(job, A), list(:, 2)));
+    % In several passes, which a slow spell of the machine is unlikely to cover.
+    least = min(cellfun(@(job) shortest(job, A), repmat(list(:, 2), 1, 6)), [], 2);
     table = [strcat([class(A), '_'], list(:, 1))'; num2cell(least')];
     fprintf('job %s %g\n', table{:});
     fflush(stdout);
@@ -42,7 +43,7 @@ end
 function least = shortest(job, A)
 least = NaN;
 whole = tic;
-for k = 1:60
+for k = 1:30
     fresh = A * 1.5;
     start = tic;
     try
@@ -52,7 +53,7 @@ for k = 1:60
     end
     result = []; %#ok<NASGU>
     least = min(least, toc(start));
-    if toc(whole) > 0.1
+    if toc(whole) > 0.05
         return
     end
 end

@@ -25,8 +25,27 @@ bool matches(const octave_value &a, const octave_value &h) {
            (a.numel() == 1 || (a.rows() == fact(ticket, ROWS) && a.columns() == fact(ticket, COLS)));
 }
 
+// The block of a leaf.
+struct Block final : FieldSink {
+    void array(const char *name, const hmx_array &a) override {
+        if (std::string(name) == "F" || std::string(name) == "D") copy = copy_of(a);
+    }
+    void number(const char *, double) override {}
+    void child(const char *, const Ticket &) override {}
+
+    octave_value copy;
+};
+
+octave_value expanded(const octave_value &a) {
+    const octave_value ticket = ticket_of(a);
+    Block block;
+    const bool is_read = !ticket.isempty() && fact(ticket, DEPTH) == 0 &&
+                         services().read_fields(static_cast<int64_t>(fact(ticket, ID)), block);
+    return is_read ? block.copy : value("full", a);
+}
+
 // A range or a diagonal matrix would keep its type in some sums.
-octave_value dense(const octave_value &a) { return is_matrix(a) ? value("full", a) : a.full_value(); }
+octave_value dense(const octave_value &a) { return is_matrix(a) ? expanded(a) : a.full_value(); }
 
 octave_value sum(const octave_value &a, double sign, const octave_value &b) {
     if (is_matrix(a) && is_matrix(b)) return matrix("add", a, sign, b);
@@ -85,9 +104,10 @@ METHOD(minus, 2, sum(a, -1, b))
 METHOD(mtimes, 2, product(a, b))
 METHOD(mrdivide, 2, quotient(a, b))
 METHOD(blkdiag, 2, is_matrix(a) && is_matrix(b) ? matrix("blkdiag", a, b) : octave_value())
-METHOD(chol, 1, a.class_name() == "hodlr" ? matrix("chol", a) : octave_value())
-METHOD(full, 1, value("full", a))
-METHOD(sparse, 1, is_small(a) ? octave::feval("sparse", ovl(value("full", a)), 1)(0) : octave_value())
+METHOD(chol, 1, a.class_name() == "hss" ? wrap_factor(value("factor", a, true)) : matrix("chol", a))
+METHOD(ulv, 1, wrap_factor(value("factor", a, false)))
+METHOD(full, 1, expanded(a))
+METHOD(sparse, 1, is_small(a) ? octave::feval("sparse", ovl(expanded(a)), 1)(0) : octave_value())
 METHOD(diag, 1, value("diag", a, 0.0))
 METHOD(norm, 2, is_text(b, "fro") ? value("norm", a, 1.0, 0.0) : octave_value())
 METHOD(hodlrrank, 1, value("query", a, 5.0))

@@ -114,6 +114,13 @@ octave_value wrap(const octave_value &ticket) {
     return octave::to_ov(matrix);
 }
 
+octave_value wrap_factor(const octave_value &ticket) {
+    const octave_value node = owner_of(ticket);
+    Object factor = typed(Object(new octave::value_cdef_object), "hmx.Factor");
+    factor.put("node", node);
+    return octave::to_ov(factor);
+}
+
 } // namespace shortcuts
 
 using namespace shortcuts;

@@ -43,6 +43,8 @@ octave_scalar_map blank_fields(bool hss);
 octave_value draft_of(const octave_scalar_map &fields);
 // As wrap.m.
 octave_value wrap(const octave_value &ticket);
+// The same for an hmx.Factor.
+octave_value wrap_factor(const octave_value &ticket);
 // H(I, J). Undefined if the subscripts are unusual.
 octave_value submatrix(const octave_value &matrix, const Cell &subscripts);
 
