@@ -116,6 +116,8 @@ class Call {
     int32_t call_back(const mxArray *function, const std::vector<hmx_array> &inputs, hmx_array *output);
     // Set when a callback has answered a real request with complex numbers.
     bool needs_complex = false;
+    // That answer.
+    const mxArray *undelivered = nullptr;
 
     // The host's nargout.
     const int wanted;

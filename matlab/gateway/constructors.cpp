@@ -53,16 +53,38 @@ void from_sparse(Call &c, const mxArray *a, bool exact) {
     build(c, rows, cols, hmx_from_sparse, &sparse, exact);
 }
 
-int32_t entries(void *user, const int64_t *rows, const int64_t *cols, hmx_array *block) {
-    Call &c = *static_cast<Call *>(user);
+// The user's functions. A block that proves the matrix complex is kept for the second attempt.
+struct Handles {
+    Call &call;
+    const mxArray *entries;
+    const mxArray *kept = nullptr;
+    std::vector<int64_t> kept_rows{}, kept_cols{};
+};
+
+int32_t entries(void *user, const int64_t *rows, const int64_t *cols, hmx_array *block) try {
+    Handles &h = *static_cast<Handles *>(user);
+    const int64_t *rows_end = rows + block->rows, *cols_end = cols + block->cols;
+    if (h.kept && block->type == HMX_COMPLEX && std::equal(rows, rows_end, h.kept_rows.begin(), h.kept_rows.end()) &&
+        std::equal(cols, cols_end, h.kept_cols.begin(), h.kept_cols.end())) {
+        copy_entries(view_of(h.kept), *block);
+        return 0;
+    }
     const auto list = [](const int64_t *data, int64_t count) {
         return hmx_array{HMX_INDEX, count, 1, count, const_cast<int64_t *>(data)};
     };
-    return c.call_back(c.at(c.format(0) == HMX_HSS ? 5 : 3), {list(rows, block->rows), list(cols, block->cols)}, block);
+    const int32_t status = h.call.call_back(h.entries, {list(rows, block->rows), list(cols, block->cols)}, block);
+    if (h.call.needs_complex) {
+        h.kept_rows.assign(rows, rows_end);
+        h.kept_cols.assign(cols, cols_end);
+        h.kept = h.call.undelivered;
+    }
+    return status;
+} catch (const std::bad_alloc &) {
+    return 1;
 }
 
 int32_t products(void *user, int32_t adjoint, const hmx_array *x, hmx_array *y) {
-    Call &c = *static_cast<Call *>(user);
+    Call &c = static_cast<Handles *>(user)->call;
     return c.call_back(c.at(adjoint ? 4 : 3), {*x}, y);
 }
 
@@ -74,13 +96,14 @@ void from_handles(Call &c) {
             throw Failure{"type", "'handle' must be followed by " + std::to_string(handles) + " function handles"};
     }
     const int64_t rows = c.integer(3 + handles), cols = c.integer(4 + handles);
+    Handles given{c, c.at(2 + handles)};
     for (const int32_t type : {HMX_REAL, HMX_COMPLEX}) {
         c.needs_complex = false;
         if (handles == 1) {
-            build(c, rows, cols, hmx_from_entries, type, rows, cols, 0, entries, &c);
+            build(c, rows, cols, hmx_from_entries, type, rows, cols, 0, entries, &given);
         } else {
             const int64_t hint = c.count() > 8 && !mxIsEmpty(c.at(8)) ? c.integer(8) : 0;
-            build(c, rows, cols, hmx_from_products, type, rows, cols, hint, products, entries, &c);
+            build(c, rows, cols, hmx_from_products, type, rows, cols, hint, products, entries, &given);
         }
         if (!c.needs_complex) return;
     }

@@ -110,8 +110,12 @@ int32_t Call::call_back(const mxArray *function, const std::vector<hmx_array> &i
             return 1;
         }
         needs_complex = !deliver(view_of(answers[0]), output);
+        if (needs_complex) {
+            undelivered = answers[0];
+            return 1;
+        }
         for (mxArray *answer : answers) mxDestroyArray(answer);
-        return needs_complex;
+        return 0;
     } catch (...) {
         pending_ = std::current_exception();
         return 1;

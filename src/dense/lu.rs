@@ -6,6 +6,7 @@ use super::determinant::Determinant;
 use super::simd::{axpy_with, max_bits, vectorized};
 use super::triangular::{self, Triangle};
 use super::{Dense, Mat, Scalar, ViewMut, mul_add};
+use crate::runtime::join;
 use std::sync::Arc;
 
 /// The width of the panels that are factored without products.
@@ -177,6 +178,16 @@ vectorized! {
     }
 }
 
+/// Calls `work` in parallel on about eight strips of columns, each with the index of its first.
+fn in_strips<T: Scalar>(x: ViewMut<'_, T>, first: usize, work: &(dyn Fn(usize, ViewMut<'_, T>) + Sync)) {
+    if x.cols() <= (x.rows() / 8).max(32) {
+        return work(first, x);
+    }
+    let at = (x.cols() / 2).next_multiple_of(8);
+    let (left, right) = x.cut_cols(at);
+    join(|| in_strips(left, first, work), || in_strips(right, first + at, work));
+}
+
 /// Solves with a square matrix by the cheapest means that its entries allow.
 pub(crate) enum Solver<T> {
     Triangular(Arc<Mat<T>>, Triangle),
@@ -208,6 +219,30 @@ impl<T: Scalar> Solver<T> {
             }
             Self::General(lu) => lu.solve(adjoint, x),
         }
+    }
+
+    /// The inverse of A, which has order `n`. A solve with L spares the zeros that begin a column of the identity.
+    pub fn inverse(&self, n: usize) -> Mat<T> {
+        let mut x = Mat::identity(n, n);
+        match self {
+            Self::Triangular(..) => self.solve(false, x.all()),
+            Self::Cholesky(lower) => {
+                in_strips(x.all(), 0, &|first, strip| {
+                    let steps = [(Triangle::Lower, false), (Triangle::Lower, true)];
+                    triangular::solve_in_turn(&lower.block(first..n, first..n), &steps, strip.cut_rows(first).1);
+                });
+                return x.adjoint().mirrored();
+            }
+            Self::General(lu) => {
+                in_strips(x.all(), 0, &|first, mut strip| {
+                    let trailing = lu.packed.block(first..n, first..n);
+                    triangular::solve(&trailing, Triangle::UnitLower, false, strip.all().cut_rows(first).1);
+                    lu.solve_upper(false, strip);
+                });
+                lu.moves.iter().rev().for_each(|&(j, pivot)| x.all().swap_cols(j, pivot));
+            }
+        }
+        x
     }
 
     /// x = x / A'.

@@ -248,7 +248,8 @@ impl<T: Scalar> Factor<T> {
                     (Some(b), false) => factors.solved(false, &b.times(false, x)),
                     (Some(b), true) => b.times(true, &factors.solved(true, x)),
                 };
-                let norm = rough_operator_norm(b.as_ref().map_or(n, Matrix::cols), &solve);
+                let cols = b.as_ref().map_or(n, Matrix::cols);
+                let norm = if self.tree().depth() == 0 { 0.0 } else { rough_operator_norm(cols, &solve) };
                 let tolerance = Tolerance::new(options, norm / (4.0 * super::MARGIN));
                 return Ok(factors.divide(n, b.as_ref().map(Matrix::as_hodlr).as_ref(), tolerance).into());
             }

@@ -58,6 +58,9 @@ leaf_size(16);
 [A, log] = deal(decaying(90, 90), containers.Map('KeyType', 'double', 'ValueType', 'any'));
 agree(hodlr('handle', @(i, j) recorded(log, A, i, j), 90, 90), A);
 assert(log.Count > 8 && all(cellfun(@(kept) isequal(kept([1 3]), kept([2 4])), values(log))));
+log = containers.Map('KeyType', 'double', 'ValueType', 'any');
+agree(hodlr('handle', @(i, j) recorded(log, 1i * A, i, j), 9, 7), 1i * A(1:9, 1:7), 0);
+assert(log.Count == 1);
 agree(hss('handle', @(v) v, @(v) v, @(i, j) i' == j, 90, 90), eye(90));
 end
 

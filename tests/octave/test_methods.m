@@ -59,7 +59,7 @@ A = decaying(600, 600) .* (abs((1:600) - (1:600)') < 400);
 agree(sparse(make(A)), A);
 end
 
-function test_cholesky_of_a_leaf_of_any_order()
+function test_factors_and_inverses_of_a_leaf_of_any_order()
 leaf_size(inf);
 for n = [1:18, 47, 130, 257, 600]
     for twist = [0 1i]
@@ -68,6 +68,8 @@ for n = [1:18, 47, 130, 257, 600]
         for scale = [1e-280 1 1e280]
             agree(full(chol(hodlr(scale * triu(A)))) / sqrt(scale), chol(A), 1e-12);
         end
+        agree(inv(hodlr(A)), inv(A), 1e-11);
+        agree(inv(hodlr(W)), inv(W), 1e-14 * cond(W));
         A(n, n) = -1;
         refuses(@() chol(hodlr(A)), 'hmx:notPositiveDefinite');
     end

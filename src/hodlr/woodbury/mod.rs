@@ -198,11 +198,10 @@ impl<T: Scalar> Woodbury<T> {
     }
 
     fn divide_with(&self, b: Option<&Hodlr<T>>, pending: Pending<T>) -> Hodlr<T> {
-        let Self::Branch(level) = self else {
-            let n = pending.update.u.rows();
-            let mut x = b.map_or_else(|| Mat::identity(n, n), |b| b.end_leaf(false).clone());
-            self.solve(false, x.all());
-            return pending.leaf(x);
+        let level = match (self, b) {
+            (Self::Branch(level), _) => level,
+            (Self::Leaf(solver), None) => return pending.leaf(solver.inverse(pending.update.u.rows())),
+            (Self::Leaf(_), Some(b)) => return pending.leaf(self.solved(false, b.end_leaf(false))),
         };
         let Level { blocks: a, first, second, coupling } = &**level;
         let b = b.and_then(|b| if let Node::Branch(b) = &b.node { Some(&**b) } else { None });
