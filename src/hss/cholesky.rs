@@ -63,6 +63,8 @@ impl<T: Scalar> Cholesky<T> {
 }
 
 impl<T: Scalar> Sweep<T> for Cholesky<T> {
+    const IS_SOLVE: bool = true;
+
     fn tree(&self) -> &Tree {
         &self.tree
     }

@@ -4,8 +4,9 @@
 //! Applying one to a dense block, or to an HSS matrix, is therefore written once: the product,
 //! A \ B and the inverse all come from [`apply_to_hss`].
 
-use super::{Branch, Hss, Node};
+use super::{Branch, Hss, Node, nest};
 use crate::cluster::Tree;
+use crate::dense::qr::qr;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to};
 use crate::runtime::join;
 
@@ -14,6 +15,8 @@ use crate::runtime::join;
 /// A leaf's input is its rows of the operand, and a branch's is what its children sent up,
 /// stacked. Its output is its rows of the result, or what its children receive, stacked.
 pub(crate) trait Sweep<T>: Sync + Sized {
+    /// Whether the operator is an inverse.
+    const IS_SOLVE: bool = false;
     /// The partition of the operator: outputs are rows, inputs are columns.
     fn tree(&self) -> &Tree;
     fn children(&self) -> Option<[&Self; 2]>;
@@ -148,12 +151,35 @@ struct Telescope<T> {
     children: Option<Box<[Self; 2]>>,
 }
 
+/// What a node of operator * b leaves to its parent, besides itself.
+struct Handed<T> {
+    /// What the operator sends, and then what `b` sends, for each column of the node's V.
+    sent: Mat<T>,
+    /// The operator's image of b's row basis.
+    carried: Mat<T>,
+}
+
+impl<T: Scalar> Handed<T> {
+    /// The V of a node that sends `v' * input`, and what goes with it.
+    ///
+    /// What a solve sends can be larger than its input by the condition number, in parts that cancel further up.
+    /// The parent must meet those parts together, as it does for a vector: its response to each alone has an error
+    /// that does not cancel, and the condition number would count twice. So V is made orthonormal.
+    fn new(v: Mat<T>, carried: Mat<T>, is_solve: bool) -> (Mat<T>, Self) {
+        if !is_solve {
+            let sent = Mat::identity(v.cols(), v.cols());
+            return (v, Self { sent, carried });
+        }
+        let (q, r) = qr(v);
+        (q.leading(r.rows()), Self { sent: r.adjoint(), carried })
+    }
+}
+
 /// operator * b, exactly, with the sum of the two ranks. O(k² n).
 ///
-/// A node of the result sends up what the operator sends, and then what `b` sends; it receives
-/// likewise. `carried` is the operator's image of b's row basis, on its way up.
+/// A node of the result receives what the operator receives, and then what `b` does.
 pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> Hss<T> {
-    fn rise<T: Scalar, S: Sweep<T>>(node: &S, b: &Hss<T>) -> (Telescope<T>, Mat<T>) {
+    fn rise<T: Scalar, S: Sweep<T>>(node: &S, b: &Hss<T>) -> (Telescope<T>, Handed<T>) {
         let spread = |rows: usize| {
             let mut basis = Mat::zeros(rows, node.receives());
             node.down(&Mat::identity(node.receives(), node.receives()), basis.all());
@@ -164,25 +190,30 @@ pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> 
             (Node::Branch(_), None) => unreachable!("the trees conform"),
             (Node::Leaf(d), _) => {
                 let ((d, sent), (local, carried)) = (node.up(d), node.up(&b.u));
-                let (u, v) = (Mat::beside(&[&spread(d.rows()), &local]), Mat::beside(&[&sent.adjoint(), &b.v]));
-                return (Telescope { d, u, v, children: None }, carried);
+                let u = Mat::beside(&[&spread(d.rows()), &local]);
+                let (v, handed) = Handed::new(Mat::beside(&[&sent.adjoint(), &b.v]), carried, S::IS_SOLVE);
+                return (Telescope { d, u, v, children: None }, handed);
             }
         };
-        let ((left, s1), (right, s2)) = join(|| rise(first, &blocks.a11), || rise(second, &blocks.a22));
-        let sends = s1.rows() + s2.rows();
-        let coupling = Mat::anti_diagonal(&blocks.b12, &blocks.b21);
-        let coupled = Mat::anti_diagonal(&mul(&s1, &blocks.b12), &mul(&s2, &blocks.b21));
-        let (local, sent) = node.up(&Mat::beside(&[&Mat::identity(sends, sends), &coupled]));
-        let (local_u, carried) = node.up(&super::nest(&s1, &s2, &b.u));
+        let ((left, h1), (right, h2)) = join(|| rise(first, &blocks.a11), || rise(second, &blocks.a22));
+        let (s1, s2) = (&h1.carried, &h2.carried);
+        let ((own1, theirs1), (own2, theirs2)) = (h1.sent.split_rows(s1.rows()), h2.sent.split_rows(s2.rows()));
+        let (upper, lower) = (mul(&blocks.b12, &theirs2), mul(&blocks.b21, &theirs1));
+        let mut input = Mat::block_diagonal(&own1, &own2);
+        let [_, i12, i21, _] = input.all().quarters(own1.rows(), own1.cols());
+        mul_to(i12, s1, &upper);
+        mul_to(i21, s2, &lower);
+        let (local, sent) = node.up(&input);
+        let (local_u, carried) = node.up(&nest(s1, s2, &b.u));
 
-        // Rows and columns come as [operator's; b's], and are needed child by child.
-        let rows = interleaving([first.receives(), second.receives()], [blocks.b12.rows(), blocks.b21.rows()]);
-        let cols = interleaving([s1.rows(), s2.rows()], [blocks.b21.cols(), blocks.b12.cols()]);
-        let padded = |lead: usize, block: &Dense<T>| Mat::beside(&[&Mat::zeros(block.rows(), lead), block]);
-        let d = Mat::stacked(&[&local, &padded(sends, &coupling)]).select_rows(&rows).select_cols(&cols);
-        let u = Mat::stacked(&[&Mat::beside(&[&spread(local.rows()), &local_u]), &padded(node.receives(), &b.u)]);
-        let v = Mat::stacked(&[&sent, &padded(sends, &b.v.adjoint())]).select_cols(&cols).adjoint();
-        (Telescope { d, u: u.select_rows(&rows), v, children: Some(Box::new([left, right])) }, carried)
+        // Rows come as [operator's; b's], and are needed child by child.
+        let rows = interleaving([first.receives(), second.receives()], [upper.rows(), lower.rows()]);
+        let d = Mat::stacked(&[&local, &Mat::anti_diagonal(&upper, &lower)]).select_rows(&rows);
+        let padded = Mat::beside(&[&Mat::zeros(b.u.rows(), node.receives()), &b.u]);
+        let u = Mat::stacked(&[&Mat::beside(&[&spread(local.rows()), &local_u]), &padded]).select_rows(&rows);
+        let v = Mat::beside(&[&sent.adjoint(), &nest(&theirs1.adjoint(), &theirs2.adjoint(), &b.v)]);
+        let (v, handed) = Handed::new(v, carried, S::IS_SOLVE);
+        (Telescope { d, u, v, children: Some(Box::new([left, right])) }, handed)
     }
     rise(operator, b).0.standardize(None)
 }

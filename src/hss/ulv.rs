@@ -230,6 +230,8 @@ impl<T: Scalar> Ulv<T> {
 
 /// A node sends up its remaining right-hand side, and then V' times the unknowns found so far.
 impl<T: Scalar> Sweep<T> for Ulv<T> {
+    const IS_SOLVE: bool = true;
+
     fn tree(&self) -> &Tree {
         &self.tree
     }

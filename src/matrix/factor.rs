@@ -242,19 +242,11 @@ impl<T: Scalar> Factor<T> {
         let b = b.map(|b| b.with_row_tree(self.tree(), options)).transpose()?;
         let nested = || b.as_ref().map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.tighter(8.0)));
         let exact = match method {
-            Method::Woodbury(factors) if !refined => {
-                let solve = |adjoint: bool, x: &Dense<T>| match (&b, adjoint) {
-                    (None, _) => factors.solved(adjoint, x),
-                    (Some(b), false) => factors.solved(false, &b.times(false, x)),
-                    (Some(b), true) => b.times(true, &factors.solved(true, x)),
-                };
-                let cols = b.as_ref().map_or(n, Matrix::cols);
-                let norm = if self.tree().depth() == 0 { 0.0 } else { rough_operator_norm(cols, &solve) };
-                let tolerance = Tolerance::new(options, norm / (4.0 * super::MARGIN));
-                return Ok(factors.divide(n, b.as_ref().map(Matrix::as_hodlr).as_ref(), tolerance).into());
-            }
-            // A hierarchical result cannot be refined cheaply, so it needs the stable factors.
-            Method::Woodbury(_) => {
+            Method::Woodbury(factors) => {
+                // A hierarchical result cannot be refined cheaply, so it may need the stable factors.
+                if !refined && let Some(quotient) = self.checked_quotient(factors, b.as_ref(), options) {
+                    return Ok(quotient);
+                }
                 let stable = Method::ulv(&a.as_hss(&options.with_threshold(1e-15)));
                 return Self::finish(a, stable, false, self.rcond().recip()).into_quotient(b.as_ref(), options);
             }
@@ -264,6 +256,30 @@ impl<T: Scalar> Factor<T> {
         };
         drop(self);
         Ok(recompressed(exact, options).convert(format, options))
+    }
+
+    /// The quotient by the Woodbury formula, unless its residual exceeds what truncation explains. The formula's
+    /// terms have independent errors, which a residual sees multiplied by the condition number.
+    fn checked_quotient(&self, factors: &Woodbury<T>, b: Option<&Matrix<T>>, options: &Options) -> Option<Matrix<T>> {
+        let (a, n, is_leaf) = (self.matrix(), self.order(), self.tree().depth() == 0);
+        let solve = |adjoint: bool, x: &Dense<T>| match (b, adjoint) {
+            (None, _) => factors.solved(adjoint, x),
+            (Some(b), false) => factors.solved(false, &b.times(false, x)),
+            (Some(b), true) => b.times(true, &factors.solved(true, x)),
+        };
+        let cols = b.map_or(n, Matrix::cols);
+        let size = if is_leaf { 0.0 } else { rough_operator_norm(cols, &solve) };
+        let tolerance = Tolerance::new(options, size / (4.0 * super::MARGIN));
+        let x = Matrix::from(factors.divide(n, b.map(Matrix::as_hodlr).as_ref(), tolerance));
+        let threshold = options.threshold.max(STABLE);
+        if is_leaf || f64::EPSILON <= threshold * self.rcond() {
+            return Some(x);
+        }
+        let probe = Random::at(cols, 4).matrix::<T>(cols, 1);
+        let wanted = b.map_or_else(|| probe.clone(), |b| b.times(false, &probe));
+        let residual = wanted.minus(&a.times(false, &x.times(false, &probe))).norm_fro();
+        let leaves = n as f64 * n as f64 / self.tree().weight();
+        (residual <= threshold * leaves.sqrt() * (a.rough_norm() * size)).then_some(x)
     }
 }
 

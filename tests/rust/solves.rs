@@ -6,6 +6,7 @@ use hmx::{C64, Error, Factor, Format, HssNode, HssParts, Mat, Matrix, Options, S
 
 every_kind!(
     any_well_conditioned_matrix,
+    ill_conditioned_quotients,
     singular_blocks,
     growing_pivots,
     explicit_factors,
@@ -49,6 +50,28 @@ fn any_well_conditioned_matrix<T: Scalar>(format: Format) {
         }
     }
     assert!(tried > 125);
+}
+
+/// Smooth kernels with a small shift, whose rows may be scaled so that the row and column bases differ.
+fn ill_conditioned_quotients<T: Scalar>(format: Format) {
+    let (o, n) = (&with_leaves(40), 300);
+    let kernels: [fn(f64) -> f64; 2] = [|d| (-30.0 * d * d).exp(), |d| 1.0 / (1.0 + 100.0 * d * d)];
+    for (kernel, slope) in kernels.into_iter().flat_map(|kernel| [(kernel, 0.0), (kernel, 1.0)]) {
+        for shift in [1e-3, 1e-5, 1e-7] {
+            let place = |i: usize| i as f64 / n as f64;
+            let weight = |i: usize| T::from_parts(1.0 + slope * place(i), slope * place(i));
+            let entry = |i: usize, j: usize| {
+                weight(i) * T::from(kernel(place(i) - place(j))) + T::from(shift * f64::from(i == j))
+            };
+            let a = compressed(format, &Mat::from_fn(n, n, entry), o);
+            let (f, identity) = (dense(&a), Full::identity(n, n));
+            let values = singular_values(&f);
+            let (condition, inverse) = (values[0] / values[n - 1], dense(&a.inverse(o).unwrap()));
+            assert_near(&inverse, &f.full_piv_lu().inverse(), 1e-13 * condition);
+            assert_near(&(&f * inverse), &identity, 1e-12 * condition);
+            assert_near(&dense(&a.divide(&a, o).unwrap()), &identity, 1e-13 * condition);
+        }
+    }
 }
 
 fn singular_blocks<T: Scalar>(format: Format) {
