@@ -1,34 +1,40 @@
-function compare(cases)
-%COMPARE Runs JOBS through Octave, and beside it the original toolbox if HM_TOOLBOX names its folder.
-%   CASES has a row [n, twist] for each run. The two toolboxes share their names, so each gets a process.
+function compare(cases, suite)
+%COMPARE Runs a benchmark through Octave, and beside it the original toolbox if HM_TOOLBOX names its folder.
+%   CASES has a row [n, twist] for each run, and SUITE is 'jobs' or 'calls'.
+%   The two toolboxes share their names, so each gets a process.
 if nargin < 1
     cases = [512 0; 16384 0; 16384 1];
 end
+if nargin < 2
+    suite = 'jobs';
+end
+suite = validatestring(suite, {'jobs', 'calls'});
 here = fileparts(mfilename('fullpath'));
 setenv('HMX_BENCHES', here);
 fprintf('%s\n', version('-blas'));
 for row = cases'
     fprintf('n = %d, complex = %d: milliseconds here, in the original, and their ratio\n', row);
-    [names, ours, failure] = measured(fullfile(here, '..', 'matlab'), '', row);
+    call = sprintf('%s(%d, %d)', suite, row);
+    [names, ours, failure] = measured(fullfile(here, '..', 'matlab'), call);
     if ~isempty(failure)
         error('the jobs failed: %s', failure);
     end
     theirs = nan(size(ours));
     if ~isempty(getenv('HM_TOOLBOX'))
-        [~, finished, failure] = measured(getenv('HM_TOOLBOX'), 'pkg load control statistics;', row);
+        [~, finished, failure] = measured(getenv('HM_TOOLBOX'), ['pkg load control statistics; ', call]);
         theirs(1:numel(finished)) = finished;
         if ~isempty(failure)
             fprintf('  the original stopped after %d jobs: %s\n', numel(finished), failure);
         end
     end
     table = [names; num2cell([1000 * ours; 1000 * theirs; theirs ./ ours])];
-    fprintf('  %-14s %10.2f %10.2f %7.1f\n', table{:});
+    fprintf('  %-18s %10.3f %10.3f %7.2f\n', table{:});
 end
 end
 
-function [names, seconds, failure] = measured(toolbox, setup, row)
+function [names, seconds, failure] = measured(toolbox, call)
 setenv('HMX_TOOLBOX', toolbox);
-code = sprintf('%s addpath(getenv(''HMX_TOOLBOX''), getenv(''HMX_BENCHES'')); jobs(%d, %d)', setup, row);
+code = ['addpath(getenv(''HMX_TOOLBOX''), getenv(''HMX_BENCHES'')); ', call];
 [status, output] = system(['octave-cli --norc --no-history --eval "', code, '" 2>&1']);
 failure = '';
 if status ~= 0
