@@ -19,8 +19,8 @@ use crate::dense::{Dense, Mat, Scalar, View, mul_add, norm};
 use crate::error::Result;
 use crate::runtime::checkpoint;
 
-/// Blocks of up to this many entries are cheaper to read whole.
-const SMALL_BLOCK: usize = 256 * 256;
+/// A block the size of a leaf is read whole, with the side of a leaf taken to lie in this range.
+const SMALL_SIDES: (usize, usize) = (128, 256);
 /// The random rows and columns checked in a round, while no check has found anything.
 const CHECKS: usize = 3;
 /// The lines that an elimination brings up to date in one product.
@@ -177,7 +177,8 @@ impl<'a, T: Scalar> Cross<'a, T> {
 
     /// Runs rounds until one finds nothing. False if the block is small, or needs `most` lines or more.
     fn converges(&mut self, hint: usize, most: usize) -> Result<bool> {
-        while self.rows.size * self.cols.size > SMALL_BLOCK && self.u.count().max(hint) + self.checks < most {
+        let small = self.tolerance.options.block_size.clamp(SMALL_SIDES.0, SMALL_SIDES.1).pow(2);
+        while self.rows.size * self.cols.size > small && self.u.count().max(hint) + self.checks < most {
             checkpoint();
             if !self.round(hint)? {
                 return Ok(true);

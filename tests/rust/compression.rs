@@ -113,9 +113,12 @@ fn misleading_kernels<T: Scalar>(format: Format) {
         let entry = |i: usize, j: usize| T::from_parts(1.0, 0.5).times(kernel(i, j));
         let entries =
             |rows: &[usize], cols: &[usize]| Ok(Mat::from_fn(rows.len(), cols.len(), |i, j| entry(rows[i], cols[j])));
-        let a = Matrix::from_entries(format, &entries, false, &Tree::balanced(N, N, 256).unwrap(), &Options::default());
         let want = full(&Mat::from_fn(N, N, entry));
-        assert!((dense(&a.unwrap()) - &want).norm_l2() <= 1e-10 * want.norm_l2(), "kernel {k}");
+        for block_size in [64, 256] {
+            let (tree, options) = (Tree::balanced(N, N, block_size).unwrap(), with_leaves(block_size));
+            let a = Matrix::from_entries(format, &entries, false, &tree, &options).unwrap();
+            assert!((dense(&a) - &want).norm_l2() <= 1e-10 * want.norm_l2(), "kernel {k}, leaves of {block_size}");
+        }
     }
 }
 
