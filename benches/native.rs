@@ -50,6 +50,15 @@ fn seconds(threads: usize, repeats: usize, work: impl Fn() -> Result<()> + Sync)
     })
 }
 
+/// The least of each of two timings, taken in turns so that a slow spell of the machine falls on both.
+fn in_turns(first: impl Fn() -> Result<f64>, second: impl Fn() -> Result<f64>) -> Result<[f64; 2]> {
+    let (mut least, start) = ([f64::INFINITY; 2], Instant::now());
+    while start.elapsed().as_secs_f64() < 8.0 {
+        least = [least[0].min(first()?), least[1].min(second()?)];
+    }
+    Ok(least)
+}
+
 fn operations(n: usize, filter: &str) -> Result<()> {
     println!("n = {n}: seconds on one thread, on all, and their ratio");
     for format in FORMATS {
@@ -58,13 +67,8 @@ fn operations(n: usize, filter: &str) -> Result<()> {
         for (name, operation) in [("build", build)].into_iter().chain(OPERATIONS) {
             let name = format!("{format:?} {name}").to_lowercase();
             if name.contains(filter) {
-                // In turns, so that a slow spell of the machine falls on both.
                 let time = |threads| seconds(threads, 3, || operation(&a, &b, &Options::default()));
-                let (mut one, mut all) = (f64::INFINITY, f64::INFINITY);
-                let start = Instant::now();
-                while start.elapsed().as_secs_f64() < 8.0 {
-                    (one, all) = (one.min(time(1)?), all.min(time(0)?));
-                }
+                let [one, all] = in_turns(|| time(1), || time(0))?;
                 println!("  {name:16} {one:8.4} {all:8.4} {:5.2}", one / all);
             }
         }
@@ -108,17 +112,19 @@ fn bandwidth() -> Result<()> {
         black_box(a.iter().zip(b).zip(c.iter().zip(d)).fold(0, |sum, ((a, b), (c, d))| sum ^ a ^ b ^ c ^ d))
     };
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let stream = seconds(1, 5, || {
+    let stream = || {
         std::thread::scope(|scope| {
             words.chunks(words.len().div_ceil(threads)).for_each(|part| drop(scope.spawn(|| sum(part))))
         });
         Ok(())
-    })?;
-    println!("GB/s read by a plain sum: {:.1}", 8e-9 * words.len() as f64 / stream);
+    };
+    println!("GB/s read by a product with a vector, and by a plain sum");
     for format in FORMATS {
         let a = sampled(format, 1 << 18, 1.0)?;
-        let time = seconds(0, 10, || OPERATIONS[0].1(&a, &a, &Options::default()))?;
-        println!("GB/s read by {format:?} times a vector: {:.1}", 1e-9 * a.bytes() as f64 / time);
+        let product = || OPERATIONS[0].1(&a, &a, &Options::default());
+        let [ours, plain] = in_turns(|| seconds(0, 3, product), || seconds(1, 3, stream))?;
+        let (ours, plain) = (1e-9 * a.bytes() as f64 / ours, 8e-9 * words.len() as f64 / plain);
+        println!("  {:16} {ours:8.1} {plain:8.1}", format!("{format:?}"));
     }
     Ok(())
 }
