@@ -32,7 +32,8 @@ copyfile(fileparts(which('hmload')), plain);
 cellfun(@unlink, glob(fullfile(plain, '*', '*.oct')));
 setenv('HMX_PLAIN', plain);
 code = ['root = fileparts(getenv(''HMX_TOOLBOX'')); rmpath(getenv(''HMX_TOOLBOX'')); ', ...
-        'addpath(fullfile(root, ''octave'')); run_tests(''^(properties|methods|constructors)/'', getenv(''HMX_PLAIN''))'];
+        'addpath(fullfile(root, ''octave'')); ', ...
+        'run_tests(''^(properties|methods|constructors)/'', getenv(''HMX_PLAIN''))'];
 [output, status] = child(code, '', '');
 rmdir(plain, 's');
 assert(status == 0 && ~isempty(strfind(output, ' 0 failed')), '%s', output);
