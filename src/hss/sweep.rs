@@ -6,7 +6,7 @@
 
 use super::{Branch, Hss, Node, nest};
 use crate::cluster::Tree;
-use crate::dense::qr::qr;
+use crate::dense::qr::thin_qr;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to};
 use crate::runtime::join;
 
@@ -170,8 +170,8 @@ impl<T: Scalar> Handed<T> {
             let sent = Mat::identity(v.cols(), v.cols());
             return (v, Self { sent, carried });
         }
-        let (q, r) = qr(v);
-        (q.leading(r.rows()), Self { sent: r.adjoint(), carried })
+        let (q, r) = thin_qr(v);
+        (q, Self { sent: r.adjoint(), carried })
     }
 }
 
