@@ -8,8 +8,16 @@ use super::triangular::{Triangle, inverse_pivot};
 use super::{Dense, Mat, Scalar, ViewMut};
 use pulp::Simd;
 
-/// One column of a strip.
+/// One column of a strip. A complex one is followed by its multiple by i, which the imaginary parts of the
+/// weights meet, so that the sums over earlier columns are those of a real product.
 type Solved<V> = [V; 2];
+/// The columns of a tile.
+const WIDEST: usize = 6;
+
+/// The real numbers in a scalar.
+const fn parts<T>() -> usize {
+    size_of::<T>() / size_of::<f64>()
+}
 
 /// The system in the order of elimination, which is upper triangular whichever part was given.
 struct System<'a, T> {
@@ -30,7 +38,7 @@ impl<T: Scalar> System<'_, T> {
     /// partly filled. `known` holds the strip's solved columns.
     ///
     /// # Safety
-    /// `t` is square, `strip` and `known` have as many columns, and `first + N` is at most that.
+    /// `t` is square, `strip` and `known` have room for as many columns, and `first + N` is at most that.
     #[inline(always)]
     unsafe fn tile<S: Simd, const M: usize, const N: usize>(
         &self,
@@ -39,23 +47,23 @@ impl<T: Scalar> System<'_, T> {
         known: &mut [Solved<T::Vector<S>>],
         first: usize,
     ) {
-        let (width, zero, minus) = (lanes::<T, S>(), T::splat(simd, T::ZERO), T::splat(simd, -T::ONE));
+        let (width, zero) = (lanes::<T, S>(), T::splat(simd, T::ZERO));
         let (sign, ld) = (if self.backward { -1 } else { 1 }, self.t.ld as isize);
         let (down, across) = if self.adjoint { (sign * ld, sign) } else { (sign, sign * ld) };
         let last = strip.rows - (M - 1) * width;
         let count = |r: usize| if r + 1 == M { last } else { width };
-        let (mut real, mut imaginary) = ([[zero; M]; N], [[zero; M]; N]);
+        let mut sums = [[zero; M]; N];
         // SAFETY: the weights lie in the triangle, and the registers in the strip.
         unsafe {
             let corner = self.t.ptr.add(self.place(0) * (self.t.ld + 1)).offset(first as isize * across);
-            let weight = |earlier: usize, q: usize| *corner.offset(earlier as isize * down + q as isize * across);
-            for (p, column) in known[..first].iter().enumerate() {
-                for q in 0..N {
-                    let weight = weight(p, q);
-                    for r in 0..M {
-                        real[q][r] = T::real_fma(simd, weight.re(), column[r], real[q][r]);
-                        if T::COMPLEX {
-                            imaginary[q][r] = T::real_fma(simd, weight.im(), column[r], imaginary[q][r]);
+            let weight = |earlier: usize, q: usize| corner.offset(earlier as isize * down + q as isize * across);
+            for p in 0..first {
+                for part in 0..parts::<T>() {
+                    let column = known.get_unchecked(p * parts::<T>() + part);
+                    for (q, sums) in sums.iter_mut().enumerate() {
+                        let weight = *weight(p, q).cast::<f64>().add(part);
+                        for r in 0..M {
+                            sums[r] = T::real_fma(simd, weight, column[r], sums[r]);
                         }
                     }
                 }
@@ -68,18 +76,23 @@ impl<T: Scalar> System<'_, T> {
                     let pivot = T::splat(simd, *self.inverse_pivots.get_unchecked(first + $q));
                     let (mut solved, q) = ([zero; M], $q % N);
                     for (r, value) in solved.iter_mut().enumerate() {
-                        let sum = if T::COMPLEX { T::fma(simd, turned, imaginary[q][r], real[q][r]) } else { real[q][r] };
                         let given = load::<T, S>(simd, column.add(r * width), count(r));
-                        *value = T::fma(simd, pivot, T::fma(simd, minus, sum, given), zero);
-                        known.get_unchecked_mut(first + q)[r] = *value;
+                        *value = T::fma(simd, pivot, T::real_fma(simd, -1.0, sums[q][r], given), zero);
                         store::<T, S>(simd, column.add(r * width), count(r), *value);
                     }
-                    for (later, sums) in real.iter_mut().enumerate() {
-                        if later > q {
-                            let weight = weight(first + q, later);
-                            let weight = T::splat(simd, if self.adjoint { weight.conj() } else { weight });
-                            for r in 0..M {
-                                sums[r] = T::fma(simd, weight, solved[r], sums[r]);
+                    for part in 0..parts::<T>() {
+                        for (r, value) in solved.iter_mut().enumerate() {
+                            if part == 1 {
+                                *value = T::fma(simd, turned, *value, zero);
+                            }
+                            known.get_unchecked_mut((first + q) * parts::<T>() + part)[r] = *value;
+                        }
+                        for (later, sums) in sums.iter_mut().enumerate() {
+                            if later > q {
+                                let weight = *weight(first + q, later).cast::<f64>().add(part);
+                                for r in 0..M {
+                                    sums[r] = T::real_fma(simd, weight, solved[r], sums[r]);
+                                }
                             }
                         }
                     }
@@ -92,18 +105,18 @@ impl<T: Scalar> System<'_, T> {
     /// Solves a strip of more rows than `M - 1` registers hold, and at most as many as `M` do.
     #[inline(always)]
     fn strip<S: Simd, const M: usize>(&self, simd: S, mut strip: ViewMut<'_, T>, known: &mut [Solved<T::Vector<S>>]) {
-        let (n, widest, mut first) = (self.t.rows, if T::COMPLEX { 3 } else { 6 }, 0);
-        assert!(self.t.cols == n && strip.cols == n && known.len() == n && strip.rows.div_ceil(lanes::<T, S>()) == M);
+        let (n, mut first) = (self.t.rows, 0);
+        assert!(self.t.cols == n && strip.cols == n && known.len() == n * parts::<T>());
+        assert!(strip.rows.div_ceil(lanes::<T, S>()) == M);
         while first < n {
             // The narrow tiles come first, where they have little to collect.
-            let size = if (n - first) % widest == 0 { widest } else { 2 - (n - first) % widest % 2 };
+            let size = if (n - first) % WIDEST == 0 { WIDEST } else { 2 - (n - first) % 2 };
             // SAFETY: by the assertion, and since no tile passes column `n`.
             unsafe {
                 match size {
                     1 => self.tile::<S, M, 1>(simd, &mut strip, known, first),
                     2 => self.tile::<S, M, 2>(simd, &mut strip, known, first),
-                    _ if T::COMPLEX => self.tile::<S, M, 3>(simd, &mut strip, known, first),
-                    _ => self.tile::<S, M, 6>(simd, &mut strip, known, first),
+                    _ => self.tile::<S, M, WIDEST>(simd, &mut strip, known, first),
                 }
             }
             first += size;
@@ -118,7 +131,7 @@ vectorized! {
         let mut system = System { t, adjoint, backward: (part == Triangle::Upper) == adjoint, inverse_pivots: Vec::new() };
         system.inverse_pivots = (0..n).map(|step| inverse_pivot(t, part, adjoint, system.place(step))).collect();
         // Matrix storage is aligned for registers, and comes faster than aligned memory from the system.
-        let mut storage = Mat::<T>::zeros(2 * width * n, 1);
+        let mut storage = Mat::<T>::zeros(2 * width * n * parts::<T>(), 1);
         let known = T::split_mut::<S>(storage.col_mut(0)).0.as_chunks_mut::<2>().0;
         let whole = m - m % (2 * width);
         for start in (0..whole).step_by(2 * width) {
