@@ -1,7 +1,7 @@
 //! Sparse matrices in compressed columns, as input and output.
 
 use crate::cluster::Block;
-use crate::dense::{Dense, Mat, Scalar};
+use crate::dense::{Dense, Layout, Mat, Scalar};
 use crate::error::{Result, ensure};
 use crate::runtime::memory;
 
@@ -84,7 +84,7 @@ impl<T: Scalar> Sparse<T> {
     }
 
     pub(crate) fn dense_block(&self, block: &Block) -> Mat<T> {
-        let mut dense = Mat::zeros(block.rows.len(), block.cols.len());
+        let mut dense = Mat::zeros_in(Layout::Gapless, block.rows.len(), block.cols.len());
         self.within(block).for_each(|(i, j, value)| dense[(i, j)] = value);
         dense
     }

@@ -3,7 +3,7 @@
 use super::arguments::User;
 use super::arrays::Array;
 use super::{Argument, Settings};
-use crate::dense::{C64, Dense, Mat, Scalar};
+use crate::dense::{C64, Dense, Layout, Mat, Scalar};
 use crate::error::{Error, Result, ensure};
 use crate::runtime::{memory, on_host};
 use std::ffi::{c_char, c_void};
@@ -60,7 +60,7 @@ impl Caller {
         (rows, cols): (usize, usize),
         fill: impl FnOnce(*mut c_void, *mut Array) -> i32 + Send,
     ) -> Result<Mat<T>> {
-        let mut block = Mat::zeros(rows, cols);
+        let mut block = Mat::zeros_in(Layout::for_shape(rows, cols), rows, cols);
         let target = block.all();
         self.call(user, self.concurrent, move |user| fill(user, &mut Array::of(&target)))?;
         Ok(block)

@@ -5,29 +5,61 @@ use super::{Dense, Scalar, ViewMut};
 use crate::runtime::memory;
 use std::ops::{Deref, Index, IndexMut};
 use std::ptr::NonNull;
+use std::sync::Arc;
 
 /// An owned dense matrix, stored by columns. Read it through [`Dense`].
-pub struct Mat<T>(Dense<T>);
+pub struct Mat<T> {
+    entries: Dense<T>,
+    /// The size of the allocation.
+    bytes: usize,
+}
 
-/// The distance between columns: whole cache lines, and never a multiple of 2 KiB, at which the
-/// entries of a row would compete for one cache set.
-fn leading_dimension<T>(rows: usize, cols: usize) -> usize {
-    let line = 64 / size_of::<T>();
-    if cols <= 1 || !(96..usize::MAX / 64).contains(&rows) {
-        return rows;
+/// How the columns of a new matrix follow one another.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Layout {
+    /// For arithmetic: whole cache lines apart, and never a multiple of 2 KiB, at which the entries of a
+    /// row would compete for one cache set.
+    Padded,
+    /// For a leaf, which a host can then use as an array of its own.
+    Gapless,
+}
+
+impl Layout {
+    /// For a result that is made entry by entry from `a`: that of a leaf is a leaf too.
+    pub(super) fn like<T>(a: &Dense<T>) -> Self {
+        if a.ld == a.rows { Self::for_shape(a.rows, a.cols) } else { Self::Padded }
     }
-    let ld = rows.next_multiple_of(line);
-    if (ld * size_of::<T>()).is_multiple_of(2048) { ld + line } else { ld }
+
+    /// For a block that may become a leaf, as one that is nearly square usually does.
+    pub(crate) fn for_shape(rows: usize, cols: usize) -> Self {
+        if rows.max(cols) / 2 <= rows.min(cols) { Self::Gapless } else { Self::Padded }
+    }
+
+    fn leading_dimension<T>(self, rows: usize, cols: usize) -> usize {
+        let line = 64 / size_of::<T>();
+        if self == Self::Gapless || cols <= 1 || !(96..usize::MAX / 64).contains(&rows) {
+            return rows;
+        }
+        let ld = rows.next_multiple_of(line);
+        if (ld * size_of::<T>()).is_multiple_of(2048) { ld + line } else { ld }
+    }
 }
 
 impl<T: Scalar> Mat<T> {
     /// # Safety
     /// The caller writes every entry before any is read.
     pub(crate) unsafe fn uninit(rows: usize, cols: usize) -> Self {
-        let ld = leading_dimension::<T>(rows, cols);
+        // SAFETY: the caller's promise.
+        unsafe { Self::uninit_in(Layout::Padded, rows, cols) }
+    }
+
+    /// # Safety
+    /// As for [`Mat::uninit`].
+    pub(crate) unsafe fn uninit_in(layout: Layout, rows: usize, cols: usize) -> Self {
+        let ld = layout.leading_dimension::<T>(rows, cols);
         let bytes = ld.saturating_mul(cols).saturating_mul(size_of::<T>());
         let ptr = if bytes == 0 { NonNull::dangling() } else { memory::allocate(bytes).cast() };
-        Self(Dense { ptr: ptr.as_ptr(), rows, cols, ld })
+        Self { entries: Dense { ptr: ptr.as_ptr(), rows, cols, ld }, bytes }
     }
 
     /// The matrix whose column `j` holds the first `rows` items of `column(j)`.
@@ -35,10 +67,20 @@ impl<T: Scalar> Mat<T> {
     pub(crate) fn from_columns<I: Iterator<Item = T>>(
         rows: usize,
         cols: usize,
+        column: impl FnMut(usize) -> I,
+    ) -> Self {
+        Self::from_columns_in(Layout::Padded, rows, cols, column)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_columns_in<I: Iterator<Item = T>>(
+        layout: Layout,
+        rows: usize,
+        cols: usize,
         mut column: impl FnMut(usize) -> I,
     ) -> Self {
         // SAFETY: the loop writes each column whole, or panics.
-        let mat = unsafe { Self::uninit(rows, cols) };
+        let mat = unsafe { Self::uninit_in(layout, rows, cols) };
         for j in 0..if rows == 0 { 0 } else { cols } {
             // SAFETY: column `j` lies in the allocation, which nothing else refers to yet.
             let slots: &mut [std::mem::MaybeUninit<T>] =
@@ -60,9 +102,13 @@ impl<T: Scalar> Mat<T> {
 
     /// A matrix of zeros.
     pub fn zeros(rows: usize, cols: usize) -> Self {
+        Self::zeros_in(Layout::Padded, rows, cols)
+    }
+
+    pub(crate) fn zeros_in(layout: Layout, rows: usize, cols: usize) -> Self {
         // SAFETY: the whole allocation is written, and a zero has no bit set.
         unsafe {
-            let mat = Self::uninit(rows, cols);
+            let mat = Self::uninit_in(layout, rows, cols);
             mat.ptr.write_bytes(0, mat.ld * cols);
             mat
         }
@@ -84,7 +130,7 @@ impl<T: Scalar> Mat<T> {
 
     pub(super) fn adjoint_of(source: &Dense<T>) -> Self {
         // SAFETY: the copy writes every entry.
-        let mut mat = unsafe { Self::uninit(source.cols, source.rows) };
+        let mut mat = unsafe { Self::uninit_in(Layout::like(source), source.cols, source.rows) };
         copy_adjoint(mat.all(), source);
         mat
     }
@@ -131,6 +177,19 @@ impl<T: Scalar> Mat<T> {
         mat
     }
 
+    /// The block of a leaf, which has no gaps. A workspace that nothing else holds closes them in place.
+    pub(crate) fn into_leaf(block: impl Into<Arc<Self>>) -> Arc<Self> {
+        let mut block = block.into();
+        if block.ld != block.rows {
+            let Some(Self { entries, .. }) = Arc::get_mut(&mut block) else { return Arc::new(block.to_leaf()) };
+            let Dense { ptr, rows, cols, ld } = *entries;
+            // SAFETY: each column moves towards the start of the allocation, over entries that have moved.
+            (1..cols).for_each(|j| unsafe { ptr.add(j * ld).copy_to(ptr.add(j * rows), rows) });
+            entries.ld = rows;
+        }
+        block
+    }
+
     /// Write access to the whole matrix.
     #[inline(always)]
     pub fn all(&mut self) -> ViewMut<'_, T> {
@@ -149,10 +208,9 @@ impl<T: Scalar> Mat<T> {
 
 impl<T> Drop for Mat<T> {
     fn drop(&mut self) {
-        let bytes = self.0.ld * self.0.cols * size_of::<T>();
-        if let Some(block) = NonNull::new(self.0.ptr).filter(|_| bytes > 0) {
-            // SAFETY: `uninit` allocated this many bytes.
-            unsafe { memory::release(block.cast(), bytes) }
+        if let Some(block) = NonNull::new(self.entries.ptr).filter(|_| self.bytes > 0) {
+            // SAFETY: `uninit_in` allocated this many bytes.
+            unsafe { memory::release(block.cast(), self.bytes) }
         }
     }
 }
@@ -161,7 +219,7 @@ impl<T> Deref for Mat<T> {
     type Target = Dense<T>;
     #[inline(always)]
     fn deref(&self) -> &Dense<T> {
-        &self.0
+        &self.entries
     }
 }
 
@@ -181,7 +239,7 @@ impl<T> Index<(usize, usize)> for Mat<T> {
     type Output = T;
     #[inline(always)]
     fn index(&self, at: (usize, usize)) -> &T {
-        &self.0[at]
+        &self.entries[at]
     }
 }
 

@@ -24,6 +24,7 @@ pub(crate) mod triangular;
 pub(crate) mod tsqr;
 mod view;
 
+pub(crate) use mat::Layout;
 pub use mat::Mat;
 pub(crate) use product::{Op, mul, mul_add, mul_to};
 pub(crate) use scalar::unit_scale;

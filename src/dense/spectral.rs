@@ -18,7 +18,7 @@ pub(super) fn normalized<T: Scalar>(a: &Dense<T>) -> (Mat<T>, f64) {
         overflow();
     }
     let scale = unit_scale(largest);
-    (a.map(|entry| entry.times(scale)), scale)
+    (Mat::from_columns(a.rows(), a.cols(), |j| a.col(j).iter().map(|entry| entry.times(scale))), scale)
 }
 
 fn unscaled(values: Option<Vec<f64>>, scale: f64) -> Vec<f64> {

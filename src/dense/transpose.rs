@@ -1,6 +1,6 @@
 //! Conjugate transposition, in small squares that are turned inside registers.
 
-use super::{Dense, Mat, Scalar, ViewMut};
+use super::{Dense, Layout, Mat, Scalar, ViewMut};
 use crate::runtime::join;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -39,10 +39,10 @@ pub(super) fn mirrors<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> bool {
 }
 
 /// The adjoint of the `lower` or else the upper triangle of a square matrix, with zeros in place of the rest.
-pub(crate) fn adjoint_of_triangle<T: Scalar>(source: &Dense<T>, lower: bool) -> Mat<T> {
+pub(crate) fn adjoint_of_triangle<T: Scalar>(source: &Dense<T>, lower: bool, layout: Layout) -> Mat<T> {
     let n = source.rows;
     // SAFETY: each panel of columns is copied as far as its diagonal block reaches, and zeroed beyond the diagonal.
-    let mut target = unsafe { Mat::uninit(n, n) };
+    let mut target = unsafe { Mat::uninit_in(layout, n, n) };
     for cols in (0..n).step_by(TRIANGLE_PANEL).map(|start| start..n.min(start + TRIANGLE_PANEL)) {
         let rows = if lower { 0..cols.end } else { cols.start..n };
         copy_adjoint(target.all().part(rows.clone(), cols.clone()), &source.block(cols.clone(), rows));

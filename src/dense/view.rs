@@ -1,6 +1,6 @@
 //! Borrowed column-major matrices.
 
-use super::{Mat, Op, Scalar, simd};
+use super::{Layout, Mat, Op, Scalar, simd};
 use crate::error::{Result, ensure};
 use std::marker::PhantomData;
 use std::ops::{Deref, Index, IndexMut, Range};
@@ -97,6 +97,14 @@ impl<T: Scalar> Dense<T> {
         Mat::beside(&[self])
     }
 
+    /// A copy without gaps.
+    pub(crate) fn to_leaf(&self) -> Mat<T> {
+        // SAFETY: the copy writes every entry.
+        let mut copy = unsafe { Mat::uninit_in(Layout::Gapless, self.rows, self.cols) };
+        copy.all().place(0, 0, self);
+        copy
+    }
+
     /// The conjugate transpose.
     pub fn adjoint(&self) -> Mat<T> {
         Mat::adjoint_of(self)
@@ -104,7 +112,7 @@ impl<T: Scalar> Dense<T> {
 
     /// The matrix of `f(entry)`.
     pub fn map<S: Scalar>(&self, f: impl Fn(T) -> S) -> Mat<S> {
-        Mat::from_columns(self.rows, self.cols, |j| self.col(j).iter().map(|&entry| f(entry)))
+        Mat::from_columns_in(Layout::like(self), self.rows, self.cols, |j| self.col(j).iter().map(|&entry| f(entry)))
     }
 
     /// The Frobenius norm.
@@ -150,7 +158,9 @@ impl<T: Scalar> Dense<T> {
     /// The matrix of `f(self[i, j], other[i, j])`.
     pub(crate) fn zip(&self, other: &Self, f: impl Fn(T, T) -> T) -> Mat<T> {
         assert!(self.rows == other.rows && self.cols == other.cols);
-        Mat::from_columns(self.rows, self.cols, |j| self.col(j).iter().zip(other.col(j)).map(|(&a, &b)| f(a, b)))
+        Mat::from_columns_in(Layout::like(self), self.rows, self.cols, |j| {
+            self.col(j).iter().zip(other.col(j)).map(|(&a, &b)| f(a, b))
+        })
     }
 
     pub(crate) fn minus(&self, other: &Self) -> Mat<T> {
@@ -175,7 +185,7 @@ impl<T: Scalar> Dense<T> {
     /// The entries whose column index minus row index satisfies `keep`; zero elsewhere.
     pub(crate) fn masked(&self, keep: impl Fn(isize) -> bool) -> Mat<T> {
         let keep = &keep;
-        Mat::from_columns(self.rows, self.cols, |j| {
+        Mat::from_columns_in(Layout::like(self), self.rows, self.cols, |j| {
             let entries = self.col(j).iter().enumerate();
             entries.map(move |(i, &entry)| if keep(j as isize - i as isize) { entry } else { T::ZERO })
         })

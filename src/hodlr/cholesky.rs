@@ -6,7 +6,7 @@ use super::{Hodlr, Node};
 use crate::dense::cholesky::{cholesky, subtract_square};
 use crate::dense::transpose::adjoint_of_triangle;
 use crate::dense::triangular::{self, Triangle};
-use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, tsqr::r_of};
+use crate::dense::{Dense, Layout, Mat, Scalar, ViewMut, mul, tsqr::r_of};
 use crate::lowrank::recompress::Term;
 use crate::lowrank::truncate::row_space;
 use crate::lowrank::{LowRank, Tolerance};
@@ -38,7 +38,7 @@ impl<T: Scalar> Hodlr<T> {
 
     /// The lower triangle of the first leaf of A - w * w'.
     fn first_leaf(&self, w: &Dense<T>) -> Mat<T> {
-        let mut dense = adjoint_of_triangle(self.end_leaf(false), false);
+        let mut dense = adjoint_of_triangle(self.end_leaf(false), false, Layout::Padded);
         subtract_square(dense.all(), w);
         dense
     }
@@ -54,7 +54,7 @@ impl<T: Scalar> Hodlr<T> {
     ) -> Option<Self> {
         let solve = |x: ViewMut<'_, T>| triangular::solve(first, Triangle::Lower, false, x);
         let (Node::Branch(b), Some(a12)) = (&self.node, spine.pop()) else {
-            let ((), upper) = join(|| panels.solve(&solve), || adjoint_of_triangle(first, true));
+            let ((), upper) = join(|| panels.solve(&solve), || adjoint_of_triangle(first, true, Layout::Gapless));
             return Some(Self::leaf(upper));
         };
         let at = b.a11.rows();

@@ -50,7 +50,7 @@ pub(crate) struct Branch<T> {
 
 impl<T: Scalar> Hodlr<T> {
     pub fn leaf(block: impl Into<Arc<Mat<T>>>) -> Self {
-        let block = block.into();
+        let block = Mat::into_leaf(block);
         Self { tree: Tree::leaf(block.rows(), block.cols()), node: Node::Leaf(block) }
     }
 

@@ -16,7 +16,7 @@ use crate::sparse::{Sparse, apply_triplets};
 /// A dense matrix. O(k n²) at worst. NaN and Inf off the diagonal surface in its products with vectors.
 impl<T: Scalar> Source<T> for View<'_, T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        let leaf = self.block(block.rows.clone(), block.cols.clone()).to_mat();
+        let leaf = self.block(block.rows.clone(), block.cols.clone()).to_leaf();
         leaf.require_finite("the matrix")?;
         Ok(leaf)
     }

@@ -69,7 +69,7 @@ impl<T: Scalar> Hodlr<T> {
     /// A + shift * I, on a square tree. Exact.
     pub fn shifted(&self, shift: T) -> Self {
         let leaf = |dense: &Arc<Mat<T>>| {
-            let mut copy = dense.to_mat();
+            let mut copy = dense.to_leaf();
             copy.all().shift_diagonal(shift);
             Arc::new(copy)
         };

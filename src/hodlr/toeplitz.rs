@@ -2,7 +2,7 @@
 
 use super::build::Source;
 use crate::cluster::Block;
-use crate::dense::{Mat, Scalar};
+use crate::dense::{Layout, Mat, Scalar};
 use crate::error::Result;
 use crate::fourier::ToeplitzProduct;
 use crate::lowrank::recompress::{Term, compress};
@@ -77,7 +77,7 @@ impl<T: Scalar> Source<T> for Toeplitz<T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
         let column =
             |j: usize| self.diagonals.col(0)[self.cols - 1 + block.rows.start - block.cols.start - j..].iter().copied();
-        Ok(Mat::from_columns(block.rows.len(), block.cols.len(), column))
+        Ok(Mat::from_columns_in(Layout::Gapless, block.rows.len(), block.cols.len(), column))
     }
 
     fn low_rank(&self, block: &Block, tolerance: &Tolerance, _: usize) -> Result<LowRank<T>> {

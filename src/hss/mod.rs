@@ -59,7 +59,7 @@ pub(crate) fn nest<T: Scalar>(first: &Dense<T>, second: &Dense<T>, translation: 
 
 impl<T: Scalar> Hss<T> {
     pub fn leaf(d: impl Into<Arc<Mat<T>>>, u: impl Into<Arc<Mat<T>>>, v: impl Into<Arc<Mat<T>>>) -> Self {
-        let d = d.into();
+        let d = Mat::into_leaf(d);
         Self { tree: Tree::leaf(d.rows(), d.cols()), u: u.into(), v: v.into(), node: Node::Leaf(d) }
     }
 
@@ -120,7 +120,7 @@ impl<T: Scalar> Hss<T> {
     /// A + shift * I, on a square tree. Exact.
     pub fn shifted(&self, shift: T) -> Self {
         let leaf = |d: &Mat<T>| {
-            let mut copy = d.clone();
+            let mut copy = d.to_leaf();
             copy.all().shift_diagonal(shift);
             copy
         };

@@ -14,7 +14,7 @@ use crate::dense::cholesky::cholesky;
 use crate::dense::determinant::Determinant;
 use crate::dense::lu::{Lu, Solver};
 use crate::dense::transpose::adjoint_of_triangle;
-use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add};
+use crate::dense::{Dense, Layout, Mat, Scalar, ViewMut, mul, mul_add};
 use crate::lowrank::Tolerance;
 use crate::lowrank::recompress::Term;
 use crate::runtime::join;
@@ -183,7 +183,7 @@ impl<T: Scalar> Woodbury<T> {
         };
         let own = coupling.as_ref().filter(|c| !c.g2.is_empty()).is_none_or(|Coupling { g1, g2, .. }| {
             cholesky(g2.clone()).is_some_and(|lower| {
-                let upper = adjoint_of_triangle(&lower, true);
+                let upper = adjoint_of_triangle(&lower, true, Layout::Padded);
                 let mut schur = Mat::identity(upper.rows(), upper.rows());
                 mul_add(schur.all(), -T::ONE, &mul(&upper, g1), upper.h());
                 cholesky(schur).is_some()
