@@ -88,4 +88,4 @@ install: library
 		'Libs.private: -lpthread -ldl' > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/hmx.pc"
 
 clean:
-	rm -rf target $(GATEWAY) matlab/*/*.oct
+	rm -rf target $(GATEWAY) matlab/*.oct matlab/*/*.oct

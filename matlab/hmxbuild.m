@@ -51,9 +51,10 @@ function build_shortcuts()
 sources = glob(fullfile('matlab', 'shortcuts', '*.cpp'));
 names = regexp(strjoin(cellfun(@fileread, sources, 'UniformOutput', false)), '^(?:DEFUN_DLD|METHOD)\((\w+)', ...
                'tokens', 'lineanchors');
-targets = regexprep(glob(fullfile('matlab', {'@hmxmatrix', '+hmx'}, '*.m')), '\.m$', '.oct');
+folders = fullfile('matlab', {'@hmxmatrix', '+hmx', '.'});
+targets = regexprep(glob(fullfile(folders, '*.m')), '\.m$', '.oct');
 targets = targets(ismember(regexprep(targets, '.*\W(\w+)\.oct$', '$1'), [names{:}]))';
-cellfun(@delete, glob(fullfile('matlab', '*', '*.oct')));
+cellfun(@delete, glob(fullfile(folders, '*.oct')));
 [~, status] = mkoctfile('-s', '-Iinclude', '-o', targets{1}, sources{:});
 if status ~= 0
     warning('hmx:build', 'the shortcuts do not build with this Octave, so small calls and walks will be slower');

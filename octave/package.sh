@@ -11,7 +11,7 @@ cp LICENSE "$stage/COPYING"
 cp octave/INDEX "$stage"
 mkdir "$stage/src/hmx"
 cp -R Cargo.toml Cargo.lock build.rs README.md benches include matlab src "$stage/src/hmx"
-rm -f "$stage"/src/hmx/matlab/+hmx/core.mex* "$stage"/src/hmx/matlab/*/*.oct
+rm -f "$stage"/src/hmx/matlab/+hmx/core.mex* "$stage"/src/hmx/matlab/*.oct "$stage"/src/hmx/matlab/*/*.oct
 cp octave/package.mk "$stage/src/Makefile"
 cp -R docs "$stage/doc"
 tar -C target/dist -czf "$stage.tar.gz" "$name"

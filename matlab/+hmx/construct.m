@@ -1,6 +1,5 @@
 function H = construct(format, given)
 %CONSTRUCT The hodlr (format 0) or hss (format 1) matrix for the arguments of a constructor.
-%   For a small matrix this takes longer than the library does, so the usual paths call few functions.
 tree = [];
 if any(strcmpi(given, 'cluster'))
     [given, tree] = split_cluster(given);

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "call.hpp"
+#include "loans.hpp"
 
 namespace {
 
@@ -20,7 +21,12 @@ int64_t id_of(const mxArray *ticket) {
     return id >= 1 && id < 9e15 ? static_cast<int64_t>(id) : 0;
 }
 
-void release(int64_t id) { table.erase(id); }
+void release(int64_t id) {
+    table.erase(id);
+    settle_loans();
+}
+
+void lend(int64_t id, std::unique_ptr<Loan> loan) { add_loan(table.at(id), std::move(loan)); }
 
 bool try_read_fields(int64_t id, FieldSink &sink) {
     const auto found = table.find(id);
@@ -33,7 +39,7 @@ bool try_read_fields(int64_t id, FieldSink &sink) {
     }
 }
 
-const Services SERVICES{release, try_read_fields};
+const Services SERVICES{release, try_read_fields, lend};
 
 // glibc gives large blocks back to the kernel as they are freed, until it has seen one freed that is
 // larger still. Without that, each copy of a leaf and each temporary of a callback is faulted in anew.
@@ -55,7 +61,9 @@ const Commands &commands() {
             c.give(mxCreateNumericMatrix(1, 1, mxUINT64_CLASS, mxREAL));
             *mxGetUint64s(c.results[0]) = reinterpret_cast<uintptr_t>(&SERVICES);
         };
-        (*list)["live"] = [](Call &c) { c.give(mxCreateDoubleScalar(static_cast<double>(table.size()))); };
+        (*list)["live"] = [](Call &c) {
+            c.give(mxCreateDoubleScalar(static_cast<double>(table.size() + count_loans())));
+        };
         for (auto add : {add_constructors, add_operations, add_nodes, add_options, add_solvers}) add(*list);
         return list;
     }();
@@ -104,6 +112,7 @@ Ticket issue_ticket(Entry entry, int64_t order, bool complex) {
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     Report error{}, warning{};
+    settle_loans();
     try {
         const auto command = commands().find(nrhs > 0 ? text_of(prhs[0]) : "");
         if (command == commands().end()) throw Failure{"argument", "unknown gateway command"};

@@ -30,7 +30,7 @@ void hodlr_fields(const hmx_matrix *a, FieldSink &sink) {
     require_copies(parts, first.matrix ? 4 : 1);
     double size[] = {count(a, HMX_QUERY_ROWS), count(a, HMX_QUERY_COLS)};
     sink.array("sz", {HMX_REAL, 1, 2, 1, size});
-    if (!first.matrix) return sink.array("F", parts[0]);
+    if (!first.matrix) return sink.block("F", parts[0]);
     const char *const names[] = {"U12", "V12", "U21", "V21"};
     for (int k = 0; k < 4; k++) sink.array(names[k], parts[k]);
     sink.child("A11", issue_ticket(std::move(first)));
@@ -60,7 +60,7 @@ void hss_fields(const Entry &entry, FieldSink &sink) {
     sink.number("topnode", !entry.node);
     sink.number("leafnode", !first.node);
     if (!first.node) {
-        sink.array("D", parts[0]);
+        sink.block("D", parts[0]);
         if (entry.node) sink.array("U", parts[1]), sink.array("V", parts[2]);
         return;
     }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 
 #include "hmx.h"
 
@@ -13,6 +14,8 @@ using Ticket = std::array<double, 6>;
 class FieldSink {
   public:
     virtual void array(const char *name, const hmx_array &value) = 0;
+    // The block of a leaf, which the receiver may borrow.
+    virtual void block(const char *name, const hmx_array &value) { array(name, value); }
     virtual void number(const char *name, double value) = 0;
     // The receiver becomes the ticket's owner.
     virtual void child(const char *name, const Ticket &ticket) = 0;
@@ -21,9 +24,17 @@ class FieldSink {
     ~FieldSink() = default;
 };
 
+// An array of the host whose entries are those of a leaf.
+struct Loan {
+    virtual ~Loan() = default;
+    virtual bool is_in_use() const = 0;
+};
+
 // The command "services" gives the address of this.
 struct Services {
     void (*release)(int64_t id);
     // False on a failure, which the command "fields" then reports.
     bool (*read_fields)(int64_t id, FieldSink &sink);
+    // Keeps the leaf `id` alive, even once it is released, for as long as the loan is in use.
+    void (*lend)(int64_t id, std::unique_ptr<Loan> loan);
 };

@@ -1,4 +1,5 @@
-// Arrays for results. Octave's `zeros` writes each entry twice, which takes longer than most results do.
+// Arrays for results. Octave's `zeros` writes each entry twice, which takes longer than most results do,
+// and a leaf need not be copied at all.
 #include "shortcuts.hpp"
 
 #include <octave/ov-cx-mat.h>
@@ -20,10 +21,34 @@ template <class T> Array<T> copied(const hmx_array &a) {
     return copy;
 }
 
+// A slice that lies in the library's memory, and whose own storage serves only to count its copies. Since this
+// one stays among them, Octave copies the entries before it writes to any.
+template <class T> struct Borrowed final : Loan, Array<T> {
+    explicit Borrowed(const hmx_array &a) : Array<T>(dim_vector(1, 1)) {
+        this->m_dimensions = dim_vector(a.rows, a.cols);
+        this->m_slice_data = static_cast<T *>(a.data);
+        this->m_slice_len = a.rows * a.cols;
+    }
+    bool is_in_use() const override { return this->m_rep->m_count > 1; }
+};
+
+template <class T> Array<T> borrowed(int64_t id, const hmx_array &a) {
+    auto loan = std::make_unique<Borrowed<T>>(a);
+    const Array<T> array = *loan;
+    shortcuts::services().lend(id, std::move(loan));
+    return array;
+}
+
 } // namespace
 
 octave_value shortcuts::copy_of(const hmx_array &a) {
     return a.type == HMX_COMPLEX ? octave_value(ComplexNDArray(copied<Complex>(a))) : NDArray(copied<double>(a));
+}
+
+octave_value shortcuts::block_of(int64_t id, const hmx_array &a) {
+    if (a.ld != a.rows || a.rows * a.cols < 1024) return copy_of(a);
+    if (a.type == HMX_COMPLEX) return ComplexNDArray(borrowed<Complex>(id, a));
+    return NDArray(borrowed<double>(id, a));
 }
 
 DEFUN_DLD(uninitialized, args, , "An array for the gateway to overwrite.") {

@@ -8,7 +8,6 @@ namespace {
 template <class... Arguments> octave_value value(const Arguments &...arguments) { return core(ovl(arguments...))(0); }
 template <class... Arguments> octave_value matrix(const Arguments &...arguments) { return wrap(value(arguments...)); }
 
-bool is_plain(const octave_value &a) { return a.is_double_type() && !a.issparse() && a.ndims() == 2; }
 bool is_number(const octave_value &a) { return is_plain(a) && a.numel() == 1; }
 bool is_assembled(const octave_value &a) { return !ticket_of(a).isempty(); }
 bool is_small(const octave_value &a) {
@@ -27,21 +26,21 @@ bool matches(const octave_value &a, const octave_value &h) {
 
 // The block of a leaf.
 struct Block final : FieldSink {
-    void array(const char *name, const hmx_array &a) override {
-        if (std::string(name) == "F" || std::string(name) == "D") copy = copy_of(a);
-    }
+    explicit Block(int64_t id) : id(id) {}
+    void array(const char *, const hmx_array &) override {}
+    void block(const char *, const hmx_array &a) override { entries = block_of(id, a); }
     void number(const char *, double) override {}
     void child(const char *, const Ticket &) override {}
 
-    octave_value copy;
+    const int64_t id;
+    octave_value entries;
 };
 
 octave_value expanded(const octave_value &a) {
     const octave_value ticket = ticket_of(a);
-    Block block;
-    const bool is_read = !ticket.isempty() && fact(ticket, DEPTH) == 0 &&
-                         services().read_fields(static_cast<int64_t>(fact(ticket, ID)), block);
-    return is_read ? block.copy : value("full", a);
+    if (ticket.isempty() || fact(ticket, DEPTH) > 0) return value("full", a);
+    Block leaf(id_of(ticket));
+    return services().read_fields(leaf.id, leaf) ? leaf.entries : value("full", a);
 }
 
 // A range or a diagonal matrix would keep its type in some sums.

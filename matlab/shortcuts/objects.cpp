@@ -34,7 +34,7 @@ Object typed(Object made, const char *name) {
 }
 
 octave_value owner_of(const octave_value &ticket) {
-    Object node = typed(Object(new Owner(static_cast<int64_t>(fact(ticket, ID)))), "hmx.Node");
+    Object node = typed(Object(new Owner(id_of(ticket))), "hmx.Node");
     node.put("ticket", ticket);
     node.put("fields", Matrix());
     node.put("walked", false);
@@ -83,15 +83,16 @@ const Services &services() {
 }
 
 Values interpreted(const char *name, const Values &arguments, int nargout) {
-    static auto &methods = *new std::map<std::string, octave_value>;
-    octave_value &method = methods[name];
-    if (method.is_undefined()) {
+    static auto &functions = *new std::map<std::string, octave_value>;
+    octave_value &function = functions[name];
+    if (function.is_undefined()) {
         const std::string file = running_shortcut().fcn_file_name(), folder = file.substr(0, file.find_last_of("/\\"));
-        method = octave::load_fcn_from_file(folder + "/" + name + ".m", folder, "hmxmatrix");
-        if (method.is_undefined()) error_with_id("hmx:build", "%s.m is missing", name);
-        method.user_function_value()->mark_as_classdef_method();
+        const bool is_method = folder[folder.find_last_of("/\\") + 1] == '@';
+        function = octave::load_fcn_from_file(folder + "/" + name + ".m", folder, is_method ? "hmxmatrix" : "");
+        if (function.is_undefined()) error_with_id("hmx:build", "%s.m is missing", name);
+        if (is_method) function.user_function_value()->mark_as_classdef_method();
     }
-    return octave::feval(method.function_value(), arguments, nargout);
+    return octave::feval(function.function_value(), arguments, nargout);
 }
 
 octave_scalar_map blank_fields(bool hss) {

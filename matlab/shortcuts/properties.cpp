@@ -8,8 +8,10 @@ namespace {
 const double LARGE_ROWS = 2048;
 
 struct Collector final : FieldSink {
-    Collector(const octave_scalar_map &blank, const octave_value &walked) : fields(blank), walked(walked) {}
+    Collector(const octave_value &ticket, const octave_value &walked)
+        : id(id_of(ticket)), fields(blank_fields(fact(ticket, FORMAT) != 0)), walked(walked) {}
     void array(const char *name, const hmx_array &value) override { fields.assign(name, copy_of(value)); }
+    void block(const char *name, const hmx_array &value) override { fields.assign(name, block_of(id, value)); }
     void number(const char *name, double value) override { fields.assign(name, value); }
     void child(const char *name, const Ticket &ticket) override {
         RowVector facts(ticket.size());
@@ -19,6 +21,7 @@ struct Collector final : FieldSink {
         fields.assign(name, matrix);
     }
 
+    const int64_t id;
     octave_scalar_map fields;
     const octave_value walked;
 };
@@ -27,9 +30,8 @@ struct Collector final : FieldSink {
 octave_scalar_map fields_of(const Object &matrix, Object &node) {
     const octave_value kept = node.get("fields");
     if (!kept.isempty()) return kept.scalar_map_value();
-    const octave_value ticket = matrix.get("ticket");
-    Collector found(blank_fields(fact(ticket, FORMAT) != 0), node.get("walked"));
-    if (!services().read_fields(static_cast<int64_t>(fact(ticket, ID)), found))
+    Collector found(matrix.get("ticket"), node.get("walked"));
+    if (!services().read_fields(found.id, found))
         return interpreted("hmx_fields", ovl(octave::to_ov(matrix)), 1)(0).scalar_map_value();
     node.put("fields", found.fields);
     return found.fields;

@@ -24,6 +24,9 @@ inline double fact(const octave_value &ticket, Fact k) {
     return facts(k);
 }
 
+inline int64_t id_of(const octave_value &ticket) { return static_cast<int64_t>(fact(ticket, ID)); }
+
+inline bool is_plain(const octave_value &a) { return a.is_double_type() && !a.issparse() && a.ndims() == 2; }
 // Whether `value` is one hodlr or hss object.
 bool is_matrix(const octave_value &value);
 inline Object node_of(const octave_value &matrix) { return octave::to_cdef(octave::to_cdef(matrix).get("node")); }
@@ -33,10 +36,12 @@ octave_value ticket_of(const octave_value &value);
 // hmx.core(arguments...).
 Values core(const Values &arguments, int nargout = 1);
 const Services &services();
-// Runs the .m file of a method. The caller is a method too.
+// Runs an .m file from the folder of the running shortcut.
 Values interpreted(const char *name, const Values &arguments, int nargout);
 
 octave_value copy_of(const hmx_array &a);
+// The block `a` of the leaf `id`, whose entries it shares unless they are few.
+octave_value block_of(int64_t id, const hmx_array &a);
 // The properties of hodlr() or hss().
 octave_scalar_map blank_fields(bool hss);
 // A new hmx.Draft.

@@ -21,7 +21,7 @@ end
 
 function test_the_shortcuts_are_built()
 root = fileparts(which('hmload'));
-assert(all(isfile(fullfile(root, {'+hmx/forward.oct', '@hmxmatrix/subsref.oct', '@hmxmatrix/mtimes.oct'}))));
+assert(all(isfile(fullfile(root, {'+hmx/forward.oct', '@hmxmatrix/subsref.oct', 'hssoption.oct'}))));
 end
 
 function test_the_toolbox_without_the_shortcuts()
@@ -29,7 +29,7 @@ function test_the_toolbox_without_the_shortcuts()
 plain = tempname();
 confirm_recursive_rmdir(false, 'local');
 copyfile(fileparts(which('hmload')), plain);
-cellfun(@unlink, glob(fullfile(plain, '*', '*.oct')));
+cellfun(@unlink, glob(fullfile(plain, {'.', '*'}, '*.oct')));
 setenv('HMX_PLAIN', plain);
 code = ['root = fileparts(getenv(''HMX_TOOLBOX'')); rmpath(getenv(''HMX_TOOLBOX'')); ', ...
         'addpath(fullfile(root, ''octave'')); ', ...

@@ -115,3 +115,24 @@ assert(isequal(diag(H), [2:2:4096, 2049:8192]') && isequal(diag(first), (1:2048)
 clear('H', 'first');
 assert(hmx.core('live') == live);
 end
+
+function test_a_leaf_that_was_read_is_a_value_of_its_own(make)
+% Its entries may be those of the library.
+leaf = merge(isa(make(), 'hss'), 'D', 'F');
+live = hmx.core('live');
+for A = {decaying(256, 256), decaying(100, 130, 1)}
+    H = make(A{1});
+    [F, G, kept, column] = deal(full(H), H.(leaf), full(H), H.(leaf)(:, 7));
+    F(2, 3) = 9;
+    G(:) = 0;
+    eval('F = full(H); F *= 2; G = H.(leaf); G += 1; G(:, end) = [];');
+    assert(isequal(F, 2 * A{1}) && isequal(G, A{1}(:, 1:end - 1) + 1));
+    agree(H + A{1}, 2 * A{1}, 0);
+    agree(eye(size(H, 1)) * H, A{1}, 0);
+    clear('H');
+    others = arrayfun(@(k) make(k + A{1}), 1:8, 'UniformOutput', false);
+    assert(isequal(kept, A{1}) && isequal(column, A{1}(:, 7)) && isequal(full(others{8}), 8 + A{1}));
+end
+clear('kept', 'column', 'others');
+assert(hmx.core('live') == live);
+end
