@@ -14,7 +14,8 @@ for make = {@hodlr, @hss; @hodlrrank, @hssrank; @hodlroption, @hssoption}
             'low_rank', @(~) new('low-rank', U, U); 'diagonal', @(~) new('diagonal', b); 'eye', @(~) new('eye', n)
             'zeros', @(~) new('zeros', n, n); 'ones', @(~) new('ones', n, n); 'empty', @(~) new()
             'toeplitz', @(~) new('toeplitz', c, c'); 'cauchy', @(~) new('cauchy', x, y)
-            'option', @(~) option('threshold'); 'apply', @(X) X * b; 'apply_left', @(X) b' * X
+            'option', @(~) option('threshold'); 'set_option', @(~) set_threshold(option)
+            'apply', @(X) X * b; 'apply_left', @(X) b' * X
             'apply_block', @(X) X * Z; 'solve', @(X) X \ b; 'solve_right', @(X) b' / X; 'divide', @(X) X \ B
             'plus', @(X) X + B; 'minus', @(X) X - B; 'plus_dense', @(X) X + F; 'mtimes', @(X) X * B
             'times', @(X) X .* B; 'square', @(X) X^2; 'inv', @inv; 'adjoint', @(X) X'; 'transpose', @(X) X.'
@@ -38,6 +39,11 @@ for make = {@hodlr, @hss; @hodlrrank, @hssrank; @hodlroption, @hssoption}
     fprintf('job %s %g\n', table{:});
     fflush(stdout);
 end
+end
+
+function threshold = set_threshold(option)
+threshold = 1e-12;
+option('threshold', threshold);
 end
 
 function least = shortest(job, A)

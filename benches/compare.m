@@ -1,12 +1,16 @@
-function compare(cases, suite)
+function compare(cases, suite, rounds)
 %COMPARE Runs a benchmark through Octave, and beside it the original toolbox if HM_TOOLBOX names its folder.
 %   CASES has a row [n, twist] for each run, and SUITE is 'jobs' or 'calls'.
-%   The two toolboxes share their names, so each gets a process.
+%   The two toolboxes share their names, so each gets a process. They take turns for some
+%   ROUNDS, and each job keeps its least time, so that a slow spell of the machine favours neither.
 if nargin < 1
     cases = [512 0; 16384 0; 16384 1];
 end
 if nargin < 2
     suite = 'jobs';
+end
+if nargin < 3
+    rounds = 1;
 end
 suite = validatestring(suite, {'jobs', 'calls'});
 here = fileparts(mfilename('fullpath'));
@@ -15,20 +19,28 @@ fprintf('%s\n', version('-blas'));
 for row = cases'
     fprintf('n = %d, complex = %d: milliseconds here, in the original, and their ratio\n', row);
     call = sprintf('%s(%d, %d)', suite, row);
-    [names, ours, failure] = measured(fullfile(here, '..', 'matlab'), call);
-    if ~isempty(failure)
-        error('the jobs failed: %s', failure);
-    end
-    theirs = nan(size(ours));
-    if ~isempty(getenv('HM_TOOLBOX'))
-        [~, finished, failure] = measured(getenv('HM_TOOLBOX'), ['pkg load control statistics; ', call]);
-        theirs(1:numel(finished)) = finished;
-        if ~isempty(failure)
-            fprintf('  the original stopped after %d jobs: %s\n', numel(finished), failure);
-        end
+    [ours, theirs] = deal(NaN);
+    for turn = 1:rounds
+        [names, our_turn, their_turn] = both(fullfile(here, '..', 'matlab'), call);
+        [ours, theirs] = deal(min(ours, our_turn), min(theirs, their_turn));
     end
     table = [names; num2cell([1000 * ours; 1000 * theirs; theirs ./ ours])];
     fprintf('  %-18s %10.3f %10.3f %7.2f\n', table{:});
+end
+end
+
+function [names, ours, theirs] = both(toolbox, call)
+[names, ours, failure] = measured(toolbox, call);
+if ~isempty(failure)
+    error('the jobs failed: %s', failure);
+end
+theirs = nan(size(ours));
+if ~isempty(getenv('HM_TOOLBOX'))
+    [~, finished, failure] = measured(getenv('HM_TOOLBOX'), ['pkg load control statistics; ', call]);
+    theirs(1:numel(finished)) = finished;
+    if ~isempty(failure)
+        fprintf('  the original stopped after %d jobs: %s\n', numel(finished), failure);
+    end
 end
 end
 
