@@ -1,5 +1,6 @@
 //! Dense references that share no code with the library, and random operands.
 
+use faer::linalg::solvers::DenseSolveCore;
 use hmx::{C64, Dense, Format, HodlrParts, HssNode, HssParts, Mat, Matrix, Options, Scalar, Tree};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -24,6 +25,11 @@ pub fn times(factor: f64, a: &Full) -> Full {
 
 pub fn singular_values(a: &Full) -> Vec<f64> {
     if a.nrows().min(a.ncols()) == 0 { vec![0.0] } else { a.singular_values().unwrap() }
+}
+
+/// By QR: partial pivoting may grow, and faer's complex full pivoting picks wrong pivots under AVX-512.
+pub fn inverse_of(a: &Full) -> Full {
+    a.qr().inverse()
 }
 
 #[track_caller]

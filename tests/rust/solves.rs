@@ -1,7 +1,7 @@
 //! Solves and factorizations, where diagonal blocks may be singular or not even square.
 
 use crate::reference::*;
-use faer::linalg::solvers::{DenseSolveCore, Solve};
+use faer::linalg::solvers::Solve;
 use hmx::{C64, Error, Factor, Format, HssNode, HssParts, Mat, Matrix, Options, Scalar, toeplitz_solve};
 
 every_kind!(
@@ -17,7 +17,7 @@ every_kind!(
 
 fn check_solves<T: Scalar>(a: &Matrix<T>, f: &Full, dice: &mut Dice, options: &Options) {
     let (n, values) = (f.nrows(), singular_values(f));
-    let (condition, inverse) = (values[0] / values[n - 1], f.full_piv_lu().inverse());
+    let (condition, inverse) = (values[0] / values[n - 1], inverse_of(f));
     let b = dice.block::<T>(n, 2);
     let mut forgetful = *options;
     forgetful.remember = false;
@@ -67,7 +67,7 @@ fn ill_conditioned_quotients<T: Scalar>(format: Format) {
             let (f, identity) = (dense(&a), Full::identity(n, n));
             let values = singular_values(&f);
             let (condition, inverse) = (values[0] / values[n - 1], dense(&a.inverse(o).unwrap()));
-            assert_near(&inverse, &f.full_piv_lu().inverse(), 1e-13 * condition);
+            assert_near(&inverse, &inverse_of(&f), 1e-13 * condition);
             assert_near(&(&f * inverse), &identity, 1e-12 * condition);
             assert_near(&dense(&a.divide(&a, o).unwrap()), &identity, 1e-13 * condition);
         }
