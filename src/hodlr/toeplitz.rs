@@ -10,14 +10,48 @@ use crate::lowrank::sketch::sketch;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::try_join;
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A Toeplitz matrix, sketched through FFTs. Equal blocks are compressed once and then copied.
+/// The diagonal on which a block starts, and its size. Blocks with the same key are equal.
+type Key = (isize, usize, usize);
+
+/// One value for each distinct block.
+struct Distinct<V>(Mutex<HashMap<Key, V>>);
+
+impl<V: Clone> Distinct<V> {
+    fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    fn all(&self) -> MutexGuard<'_, HashMap<Key, V>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `make` runs outside the lock, since it may wait for work that needs the lock. If two threads
+    /// make the same value, both return the first.
+    fn get_or_make(&self, block: &Block, make: impl FnOnce() -> V) -> V {
+        let found = self.all().get(&key(block)).cloned();
+        found.unwrap_or_else(|| {
+            let made = make();
+            self.all().entry(key(block)).or_insert(made).clone()
+        })
+    }
+}
+
+fn key(block: &Block) -> Key {
+    (block.local(0), block.rows.len(), block.cols.len())
+}
+
+/// A Toeplitz matrix, sketched through FFTs. Equal blocks are compressed once and share their storage.
 pub(crate) struct Toeplitz<T> {
     /// Entry (i, j) is `diagonals[cols - 1 + i - j]`.
     diagonals: Mat<T>,
     cols: usize,
-    known: Mutex<HashMap<(isize, usize, usize), LowRank<T>>>,
+    prepared: Distinct<LowRank<T>>,
+    /// Prepared blocks less a few rows or columns. Nothing is cut from these, since which of them exist
+    /// at any time depends on the threads.
+    trimmed: Distinct<LowRank<T>>,
+    leaves: Distinct<Arc<Mat<T>>>,
 }
 
 impl<T: Scalar> Toeplitz<T> {
@@ -26,7 +60,8 @@ impl<T: Scalar> Toeplitz<T> {
         let entry = |k: usize, _| {
             if k + 1 >= cols { column.get(k + 1 - cols) } else { row.get(cols - 1 - k) }.map_or(T::ZERO, |x| *x)
         };
-        Self { diagonals: Mat::from_fn((rows + cols).saturating_sub(1), 1, entry), cols, known: Mutex::default() }
+        let diagonals = Mat::from_fn((rows + cols).saturating_sub(1), 1, entry);
+        Self { diagonals, cols, prepared: Distinct::new(), trimmed: Distinct::new(), leaves: Distinct::new() }
     }
 
     pub fn is_hermitian(&self) -> bool {
@@ -40,8 +75,7 @@ impl<T: Scalar> Toeplitz<T> {
         let [_, upper, lower, _] = Block::whole(tree.rows(), tree.cols()).quarters(first.rows(), first.cols());
         let prepare = |block: &Block, wanted: bool| {
             if wanted && !block.is_empty() {
-                let found = self.compressed(block, tolerance);
-                self.known.lock().unwrap_or_else(PoisonError::into_inner).insert(Self::key(block), found);
+                self.prepared.get_or_make(block, || self.compressed(block, tolerance));
             }
             Ok(())
         };
@@ -49,8 +83,10 @@ impl<T: Scalar> Toeplitz<T> {
         try_join(both, || self.prepare(first, hermitian, tolerance)).map(drop)
     }
 
-    fn key(block: &Block) -> (isize, usize, usize) {
-        (block.local(0), block.rows.len(), block.cols.len())
+    fn entries(&self, block: &Block) -> Mat<T> {
+        let column =
+            |j: usize| self.diagonals.col(0)[self.cols - 1 + block.rows.start - block.cols.start - j..].iter().copied();
+        Mat::from_columns_in(Layout::Gapless, block.rows.len(), block.cols.len(), column)
     }
 
     fn compressed(&self, block: &Block, tolerance: &Tolerance) -> LowRank<T> {
@@ -63,9 +99,9 @@ impl<T: Scalar> Toeplitz<T> {
 
     /// A prepared block that contains `block`, and the offsets at which it does.
     fn containing(&self, block: &Block) -> Option<(LowRank<T>, usize, usize)> {
-        let (shift, m, n) = Self::key(block);
-        let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        let fits = known.iter().filter_map(|(&(own, rows, cols), found)| {
+        let (shift, m, n) = key(block);
+        let prepared = self.prepared.all();
+        let fits = prepared.iter().filter_map(|(&(own, rows, cols), found)| {
             let (row, col) = ((shift - own).max(0) as usize, (own - shift).max(0) as usize);
             (row + m <= rows && col + n <= cols).then(|| ((rows + cols, own), found.clone(), row, col))
         });
@@ -75,16 +111,23 @@ impl<T: Scalar> Toeplitz<T> {
 
 impl<T: Scalar> Source<T> for Toeplitz<T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        let column =
-            |j: usize| self.diagonals.col(0)[self.cols - 1 + block.rows.start - block.cols.start - j..].iter().copied();
-        Ok(Mat::from_columns_in(Layout::Gapless, block.rows.len(), block.cols.len(), column))
+        Ok(self.entries(block))
+    }
+
+    fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
+        Ok(self.leaves.get_or_make(block, || Arc::new(self.entries(block))))
     }
 
     fn low_rank(&self, block: &Block, tolerance: &Tolerance, _: usize) -> Result<LowRank<T>> {
         let (m, n) = (block.rows.len(), block.cols.len());
         let Some((found, row, col)) = self.containing(block) else { return Ok(self.compressed(block, tolerance)) };
         let (u, v) = (found.u.row_range(row..row + m), found.v.row_range(col..col + n));
-        let nearly_whole = m + n + 4 >= found.u.rows() + found.v.rows() && found.rank() <= m.min(n);
-        Ok(if nearly_whole { LowRank::new(u.to_mat(), v.to_mat()) } else { compress(vec![Term::new(u, v)], tolerance) })
+        Ok(match found.u.rows() + found.v.rows() - (m + n) {
+            0 if found.rank() <= m.min(n) => found.clone(),
+            ..=4 if found.rank() <= m.min(n) => {
+                self.trimmed.get_or_make(block, || LowRank::new(u.to_mat(), v.to_mat()))
+            }
+            _ => compress(vec![Term::new(u, v)], tolerance),
+        })
     }
 }

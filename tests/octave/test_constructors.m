@@ -151,3 +151,21 @@ refuses(@() hodlr('handle', @(i, j) {1}, 40, 40), 'hmx:type');
 refuses(@() hodlr('handle', @(i, j) 1, 40, 40), 'hmx:size');
 refuses(@() hss('handle', @(v) A * v, @(v) A * v, @(i, j) 2 * A(i, j), 30, 30), 'hmx:argument', 'one matrix');
 end
+
+function test_equal_toeplitz_leaves_change_apart(make)
+leaf_size(8);
+c = 1 ./ (1:32)';
+H = make('toeplitz', c, c / 2);
+G = H;
+field = 'F';
+if isa(H, 'hss')
+    field = 'D';
+end
+leaf = G.A11.A22.(field);
+leaf(2, 3) = 7;
+G.A11.A22.(field) = leaf;
+A = toeplitz(c, [1; c(2:end) / 2]);
+agree(H, A);
+A(10, 11) = 7;
+agree(G, A);
+end

@@ -1,7 +1,10 @@
 //! Error bounds and ranks, and the inputs on which dense kernels are known to fail.
 
 use crate::reference::*;
-use hmx::{Compression, Error, Format, Mat, Matrix, Norm, Options, Scalar, Tree, interpolative, low_rank_norm};
+use hmx::{
+    Compression, Error, Format, HodlrParts, Mat, Matrix, Norm, Options, Scalar, Tree, interpolative, low_rank_norm,
+};
+use std::collections::HashMap;
 
 every_kind!(
     bounds_and_ranks,
@@ -9,7 +12,8 @@ every_kind!(
     recompression_keeps_small_directions,
     non_finite_input,
     misleading_kernels,
-    dense_input_hides_nothing
+    dense_input_hides_nothing,
+    toeplitz_on_any_tree
 );
 
 fn bounds_and_ranks<T: Scalar>(format: Format) {
@@ -131,5 +135,45 @@ fn dense_kernels_survive_zero_and_extreme_scales() {
     for scale in [1e-170, 1e170] {
         let got = low_rank_norm(&u.map(|entry| entry * scale), &v, Norm::Two).unwrap();
         assert!((got / scale / want - 1.0).abs() < 1e-13);
+    }
+}
+
+fn toeplitz_on_any_tree<T: Scalar>(format: Format) {
+    let dice = &mut Dice::new(11);
+    for (m, n) in [(128, 128), (203, 203), (150, 97), (61, 190)] {
+        let smooth = kernel::<T>(m.max(n), 2);
+        for sides in [dice.block::<T>(m.max(n), 2), smooth] {
+            let want = full(&Mat::from_fn(m, n, |i, j| sides[(i.abs_diff(j), usize::from(j > i))]));
+            for tree in [Tree::balanced(m, n, 9).unwrap(), dice.tree(m, n, false, 5), dice.tree(m, n, m == n, 5)] {
+                let a = Matrix::toeplitz(format, sides.col(0), sides.col(1), &tree, &Options::default()).unwrap();
+                assert_near(&dense(&a), &want, 1e-11);
+            }
+        }
+    }
+}
+
+#[test]
+fn equal_toeplitz_blocks_are_stored_once() {
+    fn collect(a: &Matrix<f64>, sizes: &mut HashMap<*const f64, usize>) {
+        let blocks = match a.hodlr_parts().unwrap() {
+            HodlrParts::Leaf(leaf) => vec![leaf],
+            HodlrParts::Branch { a11, a22, u12, v12, u21, v21 } => {
+                collect(&a11, sizes);
+                collect(&a22, sizes);
+                vec![u12, v12, u21, v21]
+            }
+        };
+        sizes.extend(blocks.iter().map(|block| (block.col(0).as_ptr(), block.rows() * block.cols())));
+    }
+    // Below the root, each level has one size of node, or two.
+    for (n, shapes) in [(16384, 1), (16411, 2)] {
+        let column: Vec<f64> = (1..=n).map(|k| 1.0 / k as f64).collect();
+        let row: Vec<f64> = column.iter().map(|entry| entry * entry).collect();
+        let tree = Tree::balanced(n, n, 32).unwrap();
+        let a = Matrix::toeplitz(Format::Hodlr, &column, &row, &tree, &Options::default()).unwrap();
+        let mut sizes = HashMap::new();
+        collect(&a, &mut sizes);
+        assert!(sizes.len() <= shapes * (4 * tree.depth() + 1), "{} arrays at order {n}", sizes.len());
+        assert!(sizes.values().sum::<usize>() <= (2 + 2 * shapes) * n * a.rank());
     }
 }
