@@ -70,7 +70,7 @@ valgrind:
 
 bench: toolbox
 	$(CARGO) bench --bench native
-	$(OCTAVE) --eval "addpath('benches'); compare(); compare([16 0; 100 0; 256 0; 512 0], 'calls', 3); growth()"
+	$(OCTAVE) --eval "addpath('benches'); compare(); compare([16 0; 100 0; 256 0; 512 0], 'calls'); growth()"
 
 dist:
 	sh octave/package.sh $(VERSION)

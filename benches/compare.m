@@ -10,7 +10,7 @@ if nargin < 2
     suite = 'jobs';
 end
 if nargin < 3
-    rounds = 1;
+    rounds = 3;
 end
 suite = validatestring(suite, {'jobs', 'calls'});
 here = fileparts(mfilename('fullpath'));
