@@ -1,6 +1,6 @@
 function curves()
 %CURVES Draws docs/images/time.png: the time of a first A \ b against n.
-%   A is the Toeplitz matrix with slow decay of docs/performance.md, but only toeplitz_solve uses that.
+%   A is the Toeplitz matrix with slow decay of docs/performance.md, but only toeplitz_solve factors it as one.
 root = fullfile(fileparts(mfilename('fullpath')), '..');
 addpath(fullfile(root, 'matlab'));
 sizes = 2.^(10:18);
