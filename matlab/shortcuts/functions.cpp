@@ -1,4 +1,4 @@
-// The options, and the usual forms of a constructor's arguments.
+// Free functions: the options, the usual forms of a constructor's arguments, and solves with a factorization.
 #include "shortcuts.hpp"
 
 #include <octave/oct-string.h>
@@ -30,10 +30,21 @@ const char *command_for(const Cell &given) {
     return first.issparse() ? "sparse" : is_plain(first) ? "dense" : nullptr;
 }
 
+// As hmx.Factor's mldivide, for a plain right-hand side.
+Values solve(const char *name, const Values &args, int nargout) {
+    if (args.length() != 2 || nargout > 1 || args(0).class_name() != "hmx.Factor" || !is_plain(args(1)) ||
+        octave::to_cdef(args(0)).is_array())
+        return interpreted(name, args, nargout);
+    const octave_value ticket = node_of(args(0)).get("ticket");
+    return core(ovl("factor solve", Cell(ticket), fact(ticket, COMPLEX), args(1)));
+}
+
 } // namespace
 
 DEFUN_DLD(hodlroption, args, nargout, help_of("hodlroption")) { return option(HMX_HODLR, args, nargout); }
 DEFUN_DLD(hssoption, args, nargout, help_of("hssoption")) { return option(HMX_HSS, args, nargout); }
+DEFUN_DLD(ulv_solve, args, nargout, help_of("ulv_solve")) { return solve("ulv_solve", args, nargout); }
+DEFUN_DLD(chol_solve, args, nargout, help_of("chol_solve")) { return solve("chol_solve", args, nargout); }
 
 DEFUN_DLD(construct, args, nargout, "The matrix for the arguments of a constructor.") {
     const char *command = args.length() == 2 && args(1).iscell() ? command_for(args(1).cell_value()) : nullptr;
