@@ -122,12 +122,13 @@ impl<T: Scalar> Source<T> for Toeplitz<T> {
         let (m, n) = (block.rows.len(), block.cols.len());
         let Some((found, row, col)) = self.containing(block) else { return Ok(self.compressed(block, tolerance)) };
         let (u, v) = (found.u.row_range(row..row + m), found.v.row_range(col..col + n));
-        Ok(match found.u.rows() + found.v.rows() - (m + n) {
-            0 if found.rank() <= m.min(n) => found.clone(),
-            ..=4 if found.rank() <= m.min(n) => {
-                self.trimmed.get_or_make(block, || LowRank::new(u.to_mat(), v.to_mat()))
-            }
-            _ => compress(vec![Term::new(u, v)], tolerance),
+        let excess = found.u.rows() + found.v.rows() - (m + n);
+        Ok(if excess > 4 || found.rank() > m.min(n) {
+            compress(vec![Term::new(u, v)], tolerance)
+        } else if excess > 0 {
+            self.trimmed.get_or_make(block, || LowRank::new(u.to_mat(), v.to_mat()))
+        } else {
+            found.clone()
         })
     }
 }

@@ -143,7 +143,7 @@ fn toeplitz_on_any_tree<T: Scalar>(format: Format) {
     for (m, n) in [(128, 128), (203, 203), (150, 97), (61, 190)] {
         let smooth = kernel::<T>(m.max(n), 2);
         for sides in [dice.block::<T>(m.max(n), 2), smooth] {
-            let want = full(&Mat::from_fn(m, n, |i, j| sides[(i.abs_diff(j), usize::from(j > i))]));
+            let want = toeplitz(&sides, m, n);
             for tree in [Tree::balanced(m, n, 9).unwrap(), dice.tree(m, n, false, 5), dice.tree(m, n, m == n, 5)] {
                 let a = Matrix::toeplitz(format, sides.col(0), sides.col(1), &tree, &Options::default()).unwrap();
                 assert_near(&dense(&a), &want, 1e-11);

@@ -32,6 +32,11 @@ pub fn inverse_of(a: &Full) -> Full {
     a.qr().inverse()
 }
 
+/// The two columns of `sides` are the first column, which gives the diagonal, and the first row.
+pub fn toeplitz<T: Scalar>(sides: &Mat<T>, rows: usize, cols: usize) -> Full {
+    full(&Mat::from_fn(rows, cols, |i, j| sides[(i.abs_diff(j), usize::from(j > i))]))
+}
+
 #[track_caller]
 pub fn assert_near(got: &Full, want: &Full, tolerance: f64) {
     assert_eq!(got.shape(), want.shape());

@@ -189,7 +189,7 @@ fn toeplitz_systems_of_any_order() {
         let dice = &mut Dice::new(n as u64);
         let (mut sides, b) = (dice.block::<T>(n, 2), dice.block::<T>(n, 3));
         sides[(0, 0)] = T::from(diagonal);
-        let f = full(&Mat::from_fn(n, n, |i, j| sides[(i.abs_diff(j), usize::from(j > i))]));
+        let f = toeplitz(&sides, n, n);
         let x = full(&toeplitz_solve(sides.col(0), sides.col(1), &b, &Options::default()).unwrap().x);
         assert!((&f * &x - full(&b)).norm_l2() <= 1e-15 * f.norm_l2() * x.norm_l2(), "order {n}");
     }
