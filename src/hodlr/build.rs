@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::runtime::try_join;
-use std::sync::Arc;
 
 /// Input is compressed this much below the threshold where its blocks are smaller than the
 /// whole: every later result inherits this error, for the price of about two ranks.
@@ -18,10 +17,6 @@ const FIRST_HINT: usize = 26;
 /// A matrix whose blocks can be read whole or compressed.
 pub(crate) trait Source<T>: Sync {
     fn dense(&self, block: &Block) -> Result<Mat<T>>;
-    /// A dense block to keep, which equal blocks may share.
-    fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
-        self.dense(block).map(Arc::new)
-    }
     /// `block` is not empty, and `hint` is the rank found one level up.
     fn low_rank(&self, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<LowRank<T>>;
     /// Whether the block opposite is the adjoint of `block`, if that is cheaper to learn than to
@@ -71,7 +66,7 @@ impl<T: Scalar> Builder<'_, T> {
     }
 
     fn node(&self, tree: &Tree, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<Hodlr<T>> {
-        let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.leaf(block)?)) };
+        let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.dense(block)?)) };
         let [b11, b12, b21, b22] = block.quarters(first.rows(), first.cols());
         let (a12, a21) = try_join(
             || self.low_rank(&b12, tolerance, hint),

@@ -10,7 +10,7 @@ use crate::lowrank::sketch::sketch;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::try_join;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The diagonal on which a block starts, and its size. Blocks with the same key are equal.
 type Key = (isize, usize, usize);
@@ -42,7 +42,7 @@ fn key(block: &Block) -> Key {
     (block.local(0), block.rows.len(), block.cols.len())
 }
 
-/// A Toeplitz matrix, sketched through FFTs. Equal blocks are compressed once and share their storage.
+/// A Toeplitz matrix, sketched through FFTs. Equal blocks are compressed once.
 pub(crate) struct Toeplitz<T> {
     /// Entry (i, j) is `diagonals[cols - 1 + i - j]`.
     diagonals: Mat<T>,
@@ -51,17 +51,19 @@ pub(crate) struct Toeplitz<T> {
     /// Prepared blocks less a few rows or columns. Nothing is cut from these, since which of them exist
     /// at any time depends on the threads.
     trimmed: Distinct<LowRank<T>>,
-    leaves: Distinct<Arc<Mat<T>>>,
+    /// Whether the HODLR form is only a step towards HSS, so that equal low-rank blocks can share their storage.
+    /// A result shares none: it then has the size and speed of any matrix with its ranks.
+    transient: bool,
 }
 
 impl<T: Scalar> Toeplitz<T> {
     /// From the first column and row, padded with zeros. The column gives the diagonal.
-    pub fn new(column: &[T], row: &[T], rows: usize, cols: usize) -> Self {
+    pub fn new(column: &[T], row: &[T], rows: usize, cols: usize, transient: bool) -> Self {
         let entry = |k: usize, _| {
             if k + 1 >= cols { column.get(k + 1 - cols) } else { row.get(cols - 1 - k) }.map_or(T::ZERO, |x| *x)
         };
         let diagonals = Mat::from_fn((rows + cols).saturating_sub(1), 1, entry);
-        Self { diagonals, cols, prepared: Distinct::new(), trimmed: Distinct::new(), leaves: Distinct::new() }
+        Self { diagonals, cols, prepared: Distinct::new(), trimmed: Distinct::new(), transient }
     }
 
     pub fn is_hermitian(&self) -> bool {
@@ -81,12 +83,6 @@ impl<T: Scalar> Toeplitz<T> {
         };
         let both = || try_join(|| prepare(&upper, true), || prepare(&lower, !hermitian));
         try_join(both, || self.prepare(first, hermitian, tolerance)).map(drop)
-    }
-
-    fn entries(&self, block: &Block) -> Mat<T> {
-        let column =
-            |j: usize| self.diagonals.col(0)[self.cols - 1 + block.rows.start - block.cols.start - j..].iter().copied();
-        Mat::from_columns_in(Layout::Gapless, block.rows.len(), block.cols.len(), column)
     }
 
     fn compressed(&self, block: &Block, tolerance: &Tolerance) -> LowRank<T> {
@@ -111,11 +107,9 @@ impl<T: Scalar> Toeplitz<T> {
 
 impl<T: Scalar> Source<T> for Toeplitz<T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        Ok(self.entries(block))
-    }
-
-    fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
-        Ok(self.leaves.get_or_make(block, || Arc::new(self.entries(block))))
+        let column =
+            |j: usize| self.diagonals.col(0)[self.cols - 1 + block.rows.start - block.cols.start - j..].iter().copied();
+        Ok(Mat::from_columns_in(Layout::Gapless, block.rows.len(), block.cols.len(), column))
     }
 
     fn low_rank(&self, block: &Block, tolerance: &Tolerance, _: usize) -> Result<LowRank<T>> {
@@ -123,12 +117,16 @@ impl<T: Scalar> Source<T> for Toeplitz<T> {
         let Some((found, row, col)) = self.containing(block) else { return Ok(self.compressed(block, tolerance)) };
         let (u, v) = (found.u.row_range(row..row + m), found.v.row_range(col..col + n));
         let excess = found.u.rows() + found.v.rows() - (m + n);
+        let on_first_branch = block.rows.start == 0 || block.cols.start == 0;
+        let copy = || LowRank::new(u.to_mat(), v.to_mat());
         Ok(if excess > 4 || found.rank() > m.min(n) {
             compress(vec![Term::new(u, v)], tolerance)
-        } else if excess > 0 {
-            self.trimmed.get_or_make(block, || LowRank::new(u.to_mat(), v.to_mat()))
-        } else {
+        } else if excess == 0 && (self.transient || on_first_branch) {
             found.clone()
+        } else if self.transient {
+            self.trimmed.get_or_make(block, copy)
+        } else {
+            copy()
         })
     }
 }

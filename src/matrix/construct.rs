@@ -120,7 +120,7 @@ impl<T: Scalar> Matrix<T> {
         View::column(column).require_finite("the first column")?;
         View::column(row).require_finite("the first row")?;
         tree.require_memory::<T>()?;
-        let source = Toeplitz::new(column, row, tree.rows(), tree.cols());
+        let source = Toeplitz::new(column, row, tree.rows(), tree.cols(), format == Format::Hss);
         let hermitian = source.is_hermitian() && tree.is_square();
         source.prepare(tree, hermitian, &tolerance_for(&source, tree, options)?)?;
         Self::from_source(format, &source, tree, hermitian, options)

@@ -4,7 +4,7 @@ use crate::reference::*;
 use hmx::{
     Compression, Error, Format, HodlrParts, Mat, Matrix, Norm, Options, Scalar, Tree, interpolative, low_rank_norm,
 };
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 every_kind!(
     bounds_and_ranks,
@@ -152,28 +152,24 @@ fn toeplitz_on_any_tree<T: Scalar>(format: Format) {
     }
 }
 
+// The benchmarks take Toeplitz operands for general ones. Blocks that shared memory would fit in the cache.
 #[test]
-fn equal_toeplitz_blocks_are_stored_once() {
-    fn collect(a: &Matrix<f64>, sizes: &mut HashMap<*const f64, usize>) {
-        let blocks = match a.hodlr_parts().unwrap() {
-            HodlrParts::Leaf(leaf) => vec![leaf],
+fn toeplitz_results_share_no_blocks() {
+    fn addresses(a: &Matrix<f64>) -> Vec<*const f64> {
+        match a.hodlr_parts().unwrap() {
+            HodlrParts::Leaf(leaf) => vec![leaf.col(0).as_ptr()],
             HodlrParts::Branch { a11, a22, u12, v12, u21, v21 } => {
-                collect(&a11, sizes);
-                collect(&a22, sizes);
-                vec![u12, v12, u21, v21]
+                [addresses(&a11), addresses(&a22), [u12, v12, u21, v21].map(|m| m.col(0).as_ptr()).to_vec()].concat()
             }
-        };
-        sizes.extend(blocks.iter().map(|block| (block.col(0).as_ptr(), block.rows() * block.cols())));
+        }
     }
-    // Below the root, each level has one size of node, or two.
-    for (n, shapes) in [(16384, 1), (16411, 2)] {
+    for n in [1024, 1003] {
         let column: Vec<f64> = (1..=n).map(|k| 1.0 / k as f64).collect();
         let row: Vec<f64> = column.iter().map(|entry| entry * entry).collect();
-        let tree = Tree::balanced(n, n, 32).unwrap();
-        let a = Matrix::toeplitz(Format::Hodlr, &column, &row, &tree, &Options::default()).unwrap();
-        let mut sizes = HashMap::new();
-        collect(&a, &mut sizes);
-        assert!(sizes.len() <= shapes * (4 * tree.depth() + 1), "{} arrays at order {n}", sizes.len());
-        assert!(sizes.values().sum::<usize>() <= (2 + 2 * shapes) * n * a.rank());
+        let (tree, options) = (Tree::balanced(n, n, 32).unwrap(), Options::default());
+        for format in [Format::Hodlr, Format::Hss] {
+            let a = Matrix::toeplitz(format, &column, &row, &tree, &options).unwrap().convert(Format::Hodlr, &options);
+            assert_eq!(addresses(&a).into_iter().collect::<HashSet<_>>().len(), 32 + 4 * 31);
+        }
     }
 }
