@@ -43,11 +43,13 @@ using Node = Handle<hmx_hss, hmx_hss_free>;
 using Operator = Handle<hmx_operator, hmx_operator_free>;
 using Tree = Handle<hmx_tree, hmx_tree_free>;
 
-// What the host knows by a ticket. An HSS sub-node has a matrix and a node; a factorization has a factor alone.
+// What the host knows by a ticket. An HSS sub-node has a matrix and a node; a factorization has a factor alone,
+// or the matrix that its first solve will factor.
 struct Entry {
     Matrix matrix;
     Node node;
-    Factor factor;
+    mutable Factor factor;
+    Matrix unfactored;
 };
 
 std::shared_ptr<Entry> look_up(const mxArray *ticket);

@@ -105,6 +105,13 @@ void add_arithmetic(Commands &commands) {
     };
 }
 
+// The factorization in the first argument.
+const hmx_factor *factor_of(Call &c) {
+    const Entry &entry = c.entry(c.at(0));
+    if (entry.unfactored && !entry.factor) c.check(hmx_factorize(entry.unfactored, 0, c.options(), entry.factor.out()));
+    return entry.factor;
+}
+
 void add_factorizations(Commands &commands) {
     commands["solve"] = [](Call &c) { with_dense(c, true); };
     commands["divide"] = [](Call &c) { one<Matrix>(c, hmx_divide, c.matrix(0), c.matrix(1)); };
@@ -126,19 +133,27 @@ void add_factorizations(Commands &commands) {
     };
     commands["factor"] = [](Call &c) {
         Entry entry;
-        c.check(hmx_factorize(c.matrix(0), c.code(1), c.options(), entry.factor.out()));
+        const hmx_matrix *a = c.matrix(0);
+        const int64_t order = query(a, HMX_QUERY_ROWS);
+        // As in hm-toolbox, `ulv` leaves a single leaf to the solve. `chol` must tell now whether it is definite.
+        if (!c.code(1) && query(a, HMX_QUERY_DEPTH) == 0 && query(a, HMX_QUERY_COLS) == order) {
+            const auto format = static_cast<int32_t>(query(a, HMX_QUERY_FORMAT));
+            c.check(hmx_convert(format, a, nullptr, nullptr, entry.unfactored.out()));
+        } else {
+            c.check(hmx_factorize(a, c.code(1), c.options(), entry.factor.out()));
+        }
         // The solves will warn of a singular matrix; a warning that is an error here would leak.
         c.warning.kind = nullptr;
-        c.give(issue_ticket(std::move(entry), query(c.matrix(0), HMX_QUERY_ROWS), query(c.matrix(0), HMX_QUERY_TYPE)));
+        c.give(issue_ticket(std::move(entry), order, query(a, HMX_QUERY_TYPE)));
     };
     // ({ticket}, whether the factors are complex, b).
     commands["factor solve"] = [](Call &c) {
         const hmx_array *b = c.array(2);
         hmx_array x = c.output(b->rows, b->cols, c.code(1) || b->type == HMX_COMPLEX);
-        c.check(hmx_factor_solve(c.entry(c.at(0)).factor, b, c.options(), &x));
+        c.check(hmx_factor_solve(factor_of(c), b, c.options(), &x));
     };
     commands["factor divide"] = [](Call &c) {
-        const hmx_factor *factor = c.entry(c.at(0)).factor;
+        const hmx_factor *factor = factor_of(c);
         one<Matrix>(c, hmx_factor_divide, factor, c.matrix(1));
     };
     commands["toeplitz solve"] = [](Call &c) {

@@ -125,9 +125,13 @@ export! {
     }
 
     fn hmx_convert(format: Format, a: Ref<AnyMatrix>, tree: Given, options: Settings, out: Out<AnyMatrix>) {
-        let tree = tree.as_deref().unwrap_or(a.tree());
-        let work = compressing(tree) + compressing(a.tree());
-        typed!([a] T => options.give(work, out, |o| Ok(a.to::<T>().repartition(tree, o)?.convert(format, o))))
+        typed!([a] T => {
+            let a = a.to::<T>();
+            let is_copy = tree.is_none() && format == a.format();
+            let tree = tree.as_deref().unwrap_or(a.tree());
+            let work = if is_copy { 0.0 } else { compressing(tree) + compressing(a.tree()) };
+            options.give(work, out, |o| Ok(a.repartition(tree, o)?.convert(format, o)))
+        })
     }
 }
 export_free!(hmx_matrix_free: AnyMatrix);

@@ -91,6 +91,25 @@ assert(ishermitian(H + H') && ~ishermitian(H) && sizeof(H) > 0 && qsrank(H) == H
 assert(isa(eye(33, 'like', H), class(H)) && ~isempty(strfind(evalc('disp(H)'), '33x33')));
 end
 
+function test_ulv_of_one_leaf(make)
+[A, b] = deal(decaying(9, 9, 1), randn(9, 2));
+H = make(A);
+[F, G] = deal(ulv(H), ulv(real(H)));
+H = 2 * H;
+refuses(@() ulv_solve(F, b'), 'hmx:size');
+agree(ulv_solve(F, b), A \ b);
+agree(ulv_solve(F, H), 2 * eye(9));
+agree(ulv_solve(G, H), real(A) \ (2 * A));
+agree(ulv_solve(G, 1i * b), real(A) \ (1i * b));
+refuses(@() ulv(H(:, 1:5)), 'hmx:size');
+singular = ulv(make(ones(9)));
+invalid = ulv(make(realmax * ones(9)));
+for k = 1:2
+    warns(@() ulv_solve(singular, b), 'Octave:singular-matrix');
+    refuses(@() ulv_solve(invalid, b), 'hmx:nonFinite');
+end
+end
+
 function test_factorizations(make)
 leaf_size(7);
 [A, b] = deal(decaying(33, 33, 1), randn(33, 2));
