@@ -222,6 +222,6 @@ void Call::finish() {
     for (mxArray *&result : results) result = narrowed(result);
     for (auto &made : made_) {
         if (made.first < static_cast<size_t>(std::max(wanted, 1)))
-            results[made.first] = copy_of(issue_ticket({std::move(made.second), {}, {}}));
+            results[made.first] = copy_of(issue_ticket({std::move(made.second), {}, {}, {}}));
     }
 }
