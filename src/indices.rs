@@ -13,8 +13,7 @@ impl Sorted {
     pub fn new(list: &[usize]) -> Self {
         let mut order: Vec<usize> = (0..list.len()).collect();
         order.sort_by_key(|&k| list[k]);
-        let mut places = vec![0; list.len()];
-        order.iter().enumerate().for_each(|(place, &k)| places[k] = place);
+        let places = inverse_order(&order);
         Self { indices: order.iter().map(|&k| list[k]).collect(), order, places }
     }
 }
@@ -23,4 +22,11 @@ impl Sorted {
 pub(crate) fn split_indices(indices: &[usize], at: usize) -> (&[usize], Vec<usize>) {
     let (low, high) = indices.split_at(indices.partition_point(|&index| index < at));
     (low, high.iter().map(|index| index - at).collect())
+}
+
+/// The permutation that undoes `order`.
+pub(crate) fn inverse_order(order: &[usize]) -> Vec<usize> {
+    let mut places = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(place, &k)| places[k] = place);
+    places
 }

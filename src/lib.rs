@@ -35,6 +35,7 @@ mod lowrank;
 mod matrix;
 mod options;
 mod runtime;
+mod scaling;
 mod sparse;
 pub mod storage;
 mod toeplitz;

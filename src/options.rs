@@ -28,7 +28,8 @@ pub enum Norm {
 pub struct Options {
     /// A default tree splits a block while it has more rows or columns than this. At least 3.
     pub block_size: usize,
-    /// Each truncation changes the matrix by at most this, relative to its norm.
+    /// Each truncation changes the matrix by at most this, relative to its norm. A matrix whose rows or
+    /// columns differ in scale is equilibrated first.
     pub threshold: f64,
     /// How blocks are truncated.
     pub compression: Compression,
@@ -36,11 +37,20 @@ pub struct Options {
     pub norm: Norm,
     /// Whether a matrix keeps its factorization for the next solve.
     pub remember: bool,
+    /// Whether truncations heed the scale of each row and column. Iterations on even operands turn it off.
+    pub(crate) equilibrate: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { block_size: 256, threshold: 1e-12, compression: Compression::Qr, norm: Norm::Two, remember: true }
+        Self {
+            block_size: 256,
+            threshold: 1e-12,
+            compression: Compression::Qr,
+            norm: Norm::Two,
+            remember: true,
+            equilibrate: true,
+        }
     }
 }
 

@@ -18,12 +18,12 @@ classdef Factor
             if isa(b, 'hmxmatrix')
                 x = hmx.forward('factor divide', {ticket}, b);
             else
-                x = hmx.core('factor solve', {ticket}, ticket(6), b);
+                x = hmx.core('factor solve', {ticket}, b);
             end
         end
 
         function disp(F)
-            fprintf('  factorization of a hierarchical matrix of order %d\n', F.node.ticket(3));
+            fprintf('  factorization of a %dx%d hierarchical matrix\n', F.node.ticket(3), F.node.ticket(4));
         end
 
     end

@@ -50,10 +50,14 @@ struct Entry {
     Node node;
     mutable Factor factor;
     Matrix unfactored;
+    // Of a factorization: the rows of a solution, and whether it is complex.
+    int64_t unknowns = 0;
+    bool complex = false;
 };
 
 std::shared_ptr<Entry> look_up(const mxArray *ticket);
-Ticket issue_ticket(Entry entry, int64_t order = 0, bool complex = false);
+// A factorization takes its facts from the matrix that was `factored`.
+Ticket issue_ticket(Entry entry, const hmx_matrix *factored = nullptr);
 void read_fields(const Entry &entry, FieldSink &sink);
 int64_t query(const hmx_matrix *a, int32_t what);
 void check(hmx_status status);

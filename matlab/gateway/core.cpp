@@ -100,10 +100,12 @@ int64_t query(const hmx_matrix *a, int32_t what) {
     return value;
 }
 
-Ticket issue_ticket(Entry entry, int64_t order, bool complex) {
-    int64_t facts[] = {++last_id, HMX_HSS, order, order, 0, complex};
+Ticket issue_ticket(Entry entry, const hmx_matrix *factored) {
+    int64_t facts[6] = {++last_id};
     const int32_t queries[] = {HMX_QUERY_FORMAT, HMX_QUERY_ROWS, HMX_QUERY_COLS, HMX_QUERY_DEPTH, HMX_QUERY_TYPE};
-    for (int k = 0; k < 5 && entry.matrix; k++) facts[k + 1] = query(entry.matrix, queries[k]);
+    for (int k = 0; k < 5; k++) facts[k + 1] = query(factored ? factored : entry.matrix, queries[k]);
+    entry.unknowns = facts[3];
+    entry.complex = facts[5];
     Ticket ticket;
     std::copy_n(facts, ticket.size(), ticket.begin());
     table[last_id] = std::make_shared<Entry>(std::move(entry));

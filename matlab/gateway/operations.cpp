@@ -144,12 +144,13 @@ void add_factorizations(Commands &commands) {
         }
         // The solves will warn of a singular matrix; a warning that is an error here would leak.
         c.warning.kind = nullptr;
-        c.give(issue_ticket(std::move(entry), order, query(a, HMX_QUERY_TYPE)));
+        c.give(issue_ticket(std::move(entry), a));
     };
-    // ({ticket}, whether the factors are complex, b).
+    // ({ticket}, b).
     commands["factor solve"] = [](Call &c) {
-        const hmx_array *b = c.array(2);
-        hmx_array x = c.output(b->rows, b->cols, c.code(1) || b->type == HMX_COMPLEX);
+        const hmx_array *b = c.array(1);
+        const Entry &entry = c.entry(c.at(0));
+        hmx_array x = c.output(entry.unknowns, b->cols, entry.complex || b->type == HMX_COMPLEX);
         c.check(hmx_factor_solve(factor_of(c), b, c.options(), &x));
     };
     commands["factor divide"] = [](Call &c) {

@@ -36,7 +36,7 @@ Values solve(const char *name, const Values &args, int nargout) {
         octave::to_cdef(args(0)).is_array())
         return interpreted(name, args, nargout);
     const octave_value ticket = node_of(args(0)).get("ticket");
-    return core(ovl("factor solve", Cell(ticket), fact(ticket, COMPLEX), args(1)));
+    return core(ovl("factor solve", Cell(ticket), args(1)));
 }
 
 } // namespace

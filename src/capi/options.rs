@@ -136,7 +136,7 @@ export! {
     }
 
     fn hmx_options_get(options: Settings, key: i32, value: Slot<f64>) {
-        let Options { block_size, threshold, compression, norm, remember } = options.options;
+        let Options { block_size, threshold, compression, norm, remember, .. } = options.options;
         let (compression, norm) = (f64::from(compression as u8), f64::from(norm as u8));
         let (threads, concurrent) = (options.threads as f64, options.concurrent.into());
         let values = [block_size as f64, threshold, compression, norm, threads, remember.into(), concurrent];

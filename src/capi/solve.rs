@@ -7,6 +7,7 @@ use super::{AnyMatrix, Input, Out, Output, Ref, Settings, Slot, Typed, choose};
 use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
 use crate::dense::{C64, Scalar};
+use crate::error::Error;
 use crate::matrix::{Factor, Matrix, require_shape, through_parts};
 use crate::options::Options;
 use crate::toeplitz::toeplitz_solve;
@@ -97,8 +98,8 @@ export! {
     fn hmx_factor_divide(factor: Ref<AnyFactor>, b: Operand, options: Settings, out: Made) {
         match (factor.is_complex(), b.is_complex()) {
             (false, true) => {
-                let a = factor.own::<f64>().matrix();
-                give_quotient(a.tree(), |o| a.to_complex().factor(false, o), Some(&b), options, out)
+                let factor = factor.own::<f64>();
+                give_quotient(factor.tree(), |o| factor.matrix().to_complex().factor(false, o), Some(&b), options, out)
             }
             _ => typed!([factor] T => {
                 let factor = factor.own::<T>();
@@ -108,7 +109,14 @@ export! {
     }
 
     fn hmx_factor_logdet(factor: Ref<AnyFactor>, log_abs: Slot<f64>, phase: Slot<C64>) {
-        typed!([factor] T => give_determinant(factor.own::<T>().determinant(), log_abs, phase))
+        typed!([factor] T => {
+            let factor = factor.own::<T>();
+            let (m, n) = (factor.order(), factor.cols());
+            if m != n {
+                return Err(Error::Size(format!("the determinant needs a square matrix, not {m}x{n}")).into());
+            }
+            give_determinant(factor.determinant(), log_abs, phase)
+        })
     }
 
     fn hmx_factor_rcond(factor: Ref<AnyFactor>, rcond: Slot<f64>) {

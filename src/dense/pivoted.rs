@@ -4,6 +4,7 @@ use super::qr::{Householder, Reflector};
 use super::simd::{dot_with, reflect_with, vectorized};
 use super::triangular::{self, Triangle};
 use super::{Mat, Scalar, ViewMut, unit_scale};
+use crate::indices::inverse_order;
 use crate::runtime::{checkpoint, overflow};
 
 /// A(:, order) = Q * R, up to a remainder whose Frobenius norm is `remainder`.
@@ -48,16 +49,19 @@ impl<T: Scalar> PivotedQr<T> {
 
     /// The columns of `pivoted`, which follow the pivot order, moved back to the order of A.
     pub fn unpivot(&self, pivoted: &Mat<T>) -> Mat<T> {
-        let mut places = vec![0; self.order.len()];
-        self.order.iter().enumerate().for_each(|(place, &j)| places[j] = place);
-        pivoted.select_cols(&places)
+        pivoted.select_cols(&inverse_order(&self.order))
+    }
+
+    /// The first `count <= rank` reflections of Q.
+    pub fn reflectors(&self, count: usize) -> Householder<T> {
+        let mut y = self.packed.col_range(0..count).masked(|diagonal| diagonal < 0);
+        y.all().shift_diagonal(T::ONE);
+        Householder::from_reflectors(y, &self.taus[..count])
     }
 
     /// The first `count <= rank` columns of Q.
     pub fn q(&self, count: usize) -> Mat<T> {
-        let mut y = self.packed.col_range(0..count).masked(|diagonal| diagonal < 0);
-        y.all().shift_diagonal(T::ONE);
-        Householder::from_reflectors(y, &self.taus[..count]).leading(count)
+        self.reflectors(count).leading(count)
     }
 
     /// The interpolative decomposition A ≈ A(:, skeleton) * X, as (skeleton, X).

@@ -17,6 +17,11 @@ impl Random {
         ((u128::from(self.0.next_u64()) * bound as u128) >> 64) as usize
     }
 
+    /// Independent entries of 1 and -1.
+    pub fn signs<T: Scalar>(&mut self, rows: usize, cols: usize) -> Mat<T> {
+        self.matrix::<T>(rows, cols).map(|entry| T::from(1f64.copysign(entry.re())))
+    }
+
     /// Independent real entries of mean 0 and variance 1: uniform ones, which cost the least.
     pub fn matrix<T: Scalar>(&mut self, rows: usize, cols: usize) -> Mat<T> {
         let unit = 3f64.sqrt() / 2f64.powi(63);

@@ -202,6 +202,12 @@ impl<T: Scalar> Dense<T> {
         Mat::from_columns(self.rows, cols.len(), |j| self.col(cols[j]).iter().copied())
     }
 
+    /// The rows that hold only zeros. A reflection leaves rounding errors in them, which would hide that a
+    /// matrix is singular once its rows are scaled.
+    pub(crate) fn zero_rows(&self) -> Vec<usize> {
+        (0..self.rows).filter(|&i| (0..self.cols).all(|j| self[(i, j)] == T::ZERO)).collect()
+    }
+
     /// The largest real or imaginary part; not finite if any entry is not.
     pub(crate) fn max_abs(&self) -> f64 {
         if self.ld == self.rows && !self.is_empty() {
@@ -369,6 +375,10 @@ impl<'a, T: Scalar> ViewMut<'a, T> {
     /// Sets every entry to `value`.
     pub fn fill(&mut self, value: T) {
         (0..self.cols).for_each(|j| self.col_mut(j).fill(value));
+    }
+
+    pub(crate) fn clear_rows(&mut self, rows: &[usize]) {
+        (0..self.cols).for_each(|j| rows.iter().for_each(|&i| self[(i, j)] = T::ZERO));
     }
 
     /// Copies `source` in, with its first entry at (`row`, `col`).

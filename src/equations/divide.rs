@@ -59,7 +59,7 @@ fn node<T: Scalar>(equation: &Equation<T>, hermitian: bool, options: &Options) -
     (stopping.absolute, stopping.max_dimension) = (tolerance.absolute(), MAX_DIMENSION.max(8 * rhs.rank()));
     let other = (!hermitian).then_some(right as &dyn Operator<T>);
     let update = solve_sylvester(&left, other, (&rhs.u, &rhs.v), [&poles[0], &poles[1]], &stopping, None)?;
-    Ok(x.add_low_rank(&update.u, &update.v, &options.tighter(4.0)))
+    x.add_low_rank(&update.u, &update.v, &options.tighter(4.0))
 }
 
 /// Roughly where the eigenvalues of an operator lie.

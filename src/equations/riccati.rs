@@ -39,7 +39,7 @@ pub fn riccati<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, options: &
         let (gain, product) = (x.times(false, b), x.mul(a, fine)?);
         let defect = product.add(&product.adjoint(), fine)?.add(c, fine)?;
         let loss = gain.scaled(-T::ONE);
-        x.add(&doubling(&a.add_low_rank(b, &loss, fine), g, &defect.add_low_rank(&gain, &loss, fine), fine)?, fine)
+        x.add(&doubling(&a.add_low_rank(b, &loss, fine)?, g, &defect.add_low_rank(&gain, &loss, fine)?, fine)?, fine)
     };
     let mut x = match doubling(a, g, c, fine) {
         // Doubling starts from zero, and cannot leave it along an unstable mode that C does not see.

@@ -35,6 +35,21 @@ impl<T: Scalar> Hodlr<T> {
         self.lu_with(&first, &none.term(), [Panels::none(), Panels::none()], tolerance)
     }
 
+    /// For a factor L, the row that was the pivot of each column: the one whose last nonzero lies there.
+    pub fn pivot_rows(&self) -> Vec<usize> {
+        match &self.node {
+            Node::Branch(b) => {
+                let below = b.a22.pivot_rows().into_iter().map(|i| i + b.a11.rows());
+                b.a11.pivot_rows().into_iter().chain(below).collect()
+            }
+            Node::Leaf(l) => {
+                let ends: Vec<_> = (0..l.rows()).map(|i| (0..l.cols()).rfind(|&j| l[(i, j)] != T::ZERO)).collect();
+                let is_pivot = |i: usize, j: usize| ends[i] == Some(j) && l[(i, j)] == T::ONE;
+                (0..l.cols()).map(|j| (0..l.rows()).find(|&i| is_pivot(i, j)).unwrap_or(j)).collect()
+            }
+        }
+    }
+
     /// Factors A + update, whose first leaf has the factors `first`, and overwrites `left` with L \ left
     /// and `right` with U' \ right.
     fn lu_with(

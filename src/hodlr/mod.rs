@@ -12,6 +12,7 @@ mod panels;
 mod product;
 mod qr;
 mod restrict;
+mod scale;
 pub(crate) mod sources;
 mod sum;
 pub(crate) mod toeplitz;

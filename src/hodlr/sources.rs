@@ -1,16 +1,17 @@
 //! The kinds of input that a HODLR matrix is built from.
 
 use super::Hodlr;
-use super::build::Source;
+use super::build::{Request, Source};
 use crate::cluster::Block;
 use crate::dense::{Dense, Mat, Scalar, View, mul};
 use crate::error::Result;
 use crate::indices::Sorted;
 use crate::lowrank::cross::{cross, cross_dense, is_mirrored};
 use crate::lowrank::entries::Entries;
-use crate::lowrank::sketch::{sketch, sketch_dense};
-use crate::lowrank::{LowRank, Tolerance, lanczos};
+use crate::lowrank::sketch::{sketch_dense, sketch_within};
+use crate::lowrank::{LowRank, lanczos};
 use crate::options::Compression;
+use crate::scaling::weigh;
 use crate::sparse::{Sparse, apply_triplets};
 
 /// A dense matrix. O(k n²) at worst. NaN and Inf off the diagonal surface in its products with vectors.
@@ -21,12 +22,19 @@ impl<T: Scalar> Source<T> for View<'_, T> {
         Ok(leaf)
     }
 
-    fn low_rank(&self, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<LowRank<T>> {
-        let a = self.block(block.rows.clone(), block.cols.clone());
+    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        let (Request { tolerance, hint, most, .. }, a) = (request, self.block(block.rows.clone(), block.cols.clone()));
+        let scaled = request.weights(block).map(|(rows, cols)| weigh(&a, rows, cols));
+        let a: &Dense<T> = scaled.as_deref().unwrap_or(&a);
         match tolerance.options.compression {
-            Compression::Lanczos => Ok(lanczos::compress(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance)),
-            _ => cross_dense(block, &a, tolerance, hint),
+            Compression::Lanczos => Ok(lanczos::compress(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, *most)),
+            _ => cross_dense(block, a, tolerance, *hint, *most),
         }
+    }
+
+    /// The paper's constructor stops at the threshold times a block's longest column, which is below its norm.
+    fn margin(&self) -> f64 {
+        16.0
     }
 }
 
@@ -59,8 +67,11 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
         Ok(self.matrix.dense_block(block))
     }
 
-    fn low_rank(&self, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<LowRank<T>> {
+    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
         let mut entries: Vec<_> = self.matrix.within(block).collect();
+        if let Some((rows, cols)) = request.weights(block) {
+            entries.iter_mut().for_each(|(i, j, value)| *value = value.times(rows[*i]).times(cols[*j]));
+        }
         let (rows, cols) = (support(entries.iter().map(|e| e.0)), support(entries.iter().map(|e| e.1)));
         for (i, j, _) in &mut entries {
             (*i, *j) = (rows.partition_point(|row| row < i), cols.partition_point(|col| col < j));
@@ -75,10 +86,17 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
             verbatim()
         } else {
             let (row, col) = (block.rows.start, block.cols.start);
-            let found = sketch(&Block { rows: row..row + m, cols: col..col + n }, &apply, tolerance, hint, 0.0);
+            let (Request { tolerance, hint, most, .. }, place) =
+                (request, Block { rows: row..row + m, cols: col..col + n });
+            let Some(found) = sketch_within(&place, &apply, tolerance, *hint, 0.0, *most) else { return Ok(None) };
             if found.rank() == m.min(n) { verbatim() } else { found }
         };
-        Ok(LowRank::new(scatter(&compact.u, &rows, block.rows.len()), scatter(&compact.v, &cols, block.cols.len())))
+        let (u, v) = (scatter(&compact.u, &rows, block.rows.len()), scatter(&compact.v, &cols, block.cols.len()));
+        Ok(Some(LowRank::new(u, v)))
+    }
+
+    fn is_exact(&self) -> bool {
+        self.exact
     }
 }
 
@@ -100,11 +118,15 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
         self.entries.block(block)
     }
 
-    fn low_rank(&self, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<LowRank<T>> {
+    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        let Request { tolerance, hint, most, scaling } = request;
+        let scaled =
+            scaling.map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.weighted(scaling, rows, cols));
+        let entries = scaled.as_ref().map_or(self.entries, |scaled| Entries(scaled));
         if self.exhaustive {
-            return Ok(sketch_dense(block, &*self.dense(block)?, tolerance, hint));
+            return Ok(sketch_dense(block, &*entries.block(block)?, tolerance, *hint, *most));
         }
-        cross(block, &self.entries, tolerance, hint)
+        cross(block, &entries, tolerance, *hint, *most)
     }
 
     fn is_mirrored(&self, block: &Block, rank: usize) -> Result<bool> {
@@ -114,9 +136,17 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
 
 /// Any rows and columns of another HODLR matrix. O(k² n log² n) if the ranks stay near k.
 pub(crate) struct Rearranged<'a, T> {
-    pub matrix: &'a Hodlr<T>,
-    pub rows: &'a [usize],
-    pub cols: &'a [usize],
+    matrix: &'a Hodlr<T>,
+    rows: &'a [usize],
+    cols: &'a [usize],
+    /// About the norm of the off-diagonal part.
+    scale: f64,
+}
+
+impl<'a, T: Scalar> Rearranged<'a, T> {
+    pub fn new(matrix: &'a Hodlr<T>, rows: &'a [usize], cols: &'a [usize]) -> Self {
+        Self { matrix, rows, cols, scale: matrix.coupling() }
+    }
 }
 
 impl<T: Scalar> Source<T> for Rearranged<'_, T> {
@@ -124,14 +154,17 @@ impl<T: Scalar> Source<T> for Rearranged<'_, T> {
         Ok(self.matrix.get(&self.rows[block.rows.clone()], &self.cols[block.cols.clone()]))
     }
 
-    fn low_rank(&self, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<LowRank<T>> {
+    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
         let [rows, cols] = [&self.rows[block.rows.clone()], &self.cols[block.cols.clone()]].map(Sorted::new);
         let part = self.matrix.restricted(&rows.indices, &cols.indices);
         let apply = |adjoint: bool, x: &Dense<T>| {
             let (out, into) = if adjoint { (&cols, &rows) } else { (&rows, &cols) };
             part.apply(adjoint, &x.select_rows(&into.order)).select_rows(&out.places)
         };
-        Ok(sketch(block, &apply, tolerance, hint, 0.0))
+        assert!(request.scaling.is_none(), "a stored matrix is scaled before it is rearranged");
+        // What rounding leaves where stored factors cancel has a low rank, but is no part of the matrix.
+        let noise = 16.0 * f64::EPSILON * self.scale;
+        Ok(sketch_within(block, &apply, &request.tolerance, request.hint, noise, request.most))
     }
 }
 
@@ -143,7 +176,12 @@ impl<T: Scalar> Source<T> for LowRank<T> {
         Ok(leaf)
     }
 
-    fn low_rank(&self, block: &Block, _: &Tolerance, _: usize) -> Result<LowRank<T>> {
-        Ok(LowRank::new(self.u.row_range(block.rows.clone()).to_mat(), self.v.row_range(block.cols.clone()).to_mat()))
+    fn low_rank(&self, block: &Block, _: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        let (u, v) = (self.u.row_range(block.rows.clone()), self.v.row_range(block.cols.clone()));
+        Ok(Some(LowRank::new(u.to_mat(), v.to_mat())))
+    }
+
+    fn is_exact(&self) -> bool {
+        true
     }
 }

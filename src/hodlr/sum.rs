@@ -36,6 +36,11 @@ impl<T: Scalar> Hodlr<T> {
         Self::sum_with(parts, Pending { update, tolerance: Tolerance::new(options, scale) })
     }
 
+    /// The sum of one or more matrices on the same tree, to a given tolerance.
+    pub fn sum_to(parts: &[Summand<'_, T>], tolerance: Tolerance) -> Self {
+        Self::sum_with(parts, Pending::none(parts[0].1.rows(), parts[0].1.cols(), tolerance))
+    }
+
     pub(super) fn sum_with(parts: &[Summand<'_, T>], pending: Pending<T>) -> Self {
         let (mut leaves, mut branches) = (Vec::new(), Vec::new());
         for &(alpha, a) in parts {

@@ -1,12 +1,12 @@
 //! Toeplitz input. A level of a balanced tree has few distinct blocks.
 
-use super::build::Source;
+use super::build::{Request, Source};
 use crate::cluster::Block;
 use crate::dense::{Layout, Mat, Scalar};
 use crate::error::Result;
 use crate::fourier::ToeplitzProduct;
 use crate::lowrank::recompress::{Term, compress};
-use crate::lowrank::sketch::sketch;
+use crate::lowrank::sketch::sketch_within;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::try_join;
 use std::collections::HashMap;
@@ -40,6 +40,10 @@ impl<V: Clone> Distinct<V> {
 
 fn key(block: &Block) -> Key {
     (block.local(0), block.rows.len(), block.cols.len())
+}
+
+fn rank_hint(block: &Block) -> usize {
+    4 + 2 * block.rows.len().min(block.cols.len()).ilog2() as usize
 }
 
 /// A Toeplitz matrix, sketched through FFTs. Equal blocks are compressed once.
@@ -77,7 +81,10 @@ impl<T: Scalar> Toeplitz<T> {
         let [_, upper, lower, _] = Block::whole(tree.rows(), tree.cols()).quarters(first.rows(), first.cols());
         let prepare = |block: &Block, wanted: bool| {
             if wanted && !block.is_empty() {
-                self.prepared.get_or_make(block, || self.compressed(block, tolerance));
+                let request =
+                    Request { tolerance: *tolerance, hint: rank_hint(block), most: usize::MAX, scaling: None };
+                let found = request.finest(block, 1.0, &|request| Ok(self.compressed(block, request)))?;
+                self.prepared.get_or_make(block, || found.expect("the rank has no limit"));
             }
             Ok(())
         };
@@ -85,12 +92,12 @@ impl<T: Scalar> Toeplitz<T> {
         try_join(both, || self.prepare(first, hermitian, tolerance)).map(drop)
     }
 
-    fn compressed(&self, block: &Block, tolerance: &Tolerance) -> LowRank<T> {
+    fn compressed(&self, block: &Block, request: &Request<'_>) -> Option<LowRank<T>> {
         let (corner, m, n) = (self.cols as isize - 1 + block.local(0), block.rows.len(), block.cols.len());
         let product = ToeplitzProduct::new(m, n, |d| self.diagonals[((corner + d) as usize, 0)]);
         let noise = 4.0 * f64::EPSILON * product.norm_bound();
-        let hint = 4 + 2 * m.min(n).ilog2() as usize;
-        sketch(&Block::whole(m, n), &|adjoint, x| product.apply(adjoint, x), tolerance, hint, noise)
+        let apply = |adjoint: bool, x: &crate::dense::Dense<T>| product.apply(adjoint, x);
+        sketch_within(&Block::whole(m, n), &apply, &request.tolerance, rank_hint(block), noise, request.most)
     }
 
     /// A prepared block that contains `block`, and the offsets at which it does.
@@ -112,21 +119,25 @@ impl<T: Scalar> Source<T> for Toeplitz<T> {
         Ok(Mat::from_columns_in(Layout::Gapless, block.rows.len(), block.cols.len(), column))
     }
 
-    fn low_rank(&self, block: &Block, tolerance: &Tolerance, _: usize) -> Result<LowRank<T>> {
+    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        // An FFT's errors do not follow weights, so these come afterwards.
+        if let Some((rows, cols)) = request.weights(block) {
+            return Ok(self.low_rank(block, &Request { scaling: None, ..*request })?.map(|a| a.rescaled(rows, cols)));
+        }
         let (m, n) = (block.rows.len(), block.cols.len());
-        let Some((found, row, col)) = self.containing(block) else { return Ok(self.compressed(block, tolerance)) };
+        let Some((found, row, col)) = self.containing(block) else { return Ok(self.compressed(block, request)) };
         let (u, v) = (found.u.row_range(row..row + m), found.v.row_range(col..col + n));
         let excess = found.u.rows() + found.v.rows() - (m + n);
         let on_first_branch = block.rows.start == 0 || block.cols.start == 0;
         let copy = || LowRank::new(u.to_mat(), v.to_mat());
-        Ok(if excess > 4 || found.rank() > m.min(n) {
-            compress(vec![Term::new(u, v)], tolerance)
+        Ok(Some(if excess > 4 || found.rank() > m.min(n) {
+            compress(vec![Term::new(u, v)], &request.tolerance)
         } else if excess == 0 && (self.transient || on_first_branch) {
             found.clone()
         } else if self.transient {
             self.trimmed.get_or_make(block, copy)
         } else {
             copy()
-        })
+        }))
     }
 }

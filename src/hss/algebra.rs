@@ -90,24 +90,6 @@ impl<T: Scalar> Hss<T> {
         }
     }
 
-    /// [alpha * I, A; A', 0], with the rows and the columns of each leaf of A kept together.
-    pub fn augmented(&self, alpha: f64) -> Self {
-        match &self.node {
-            Node::Leaf(d) => {
-                let (mut block, basis) =
-                    (Mat::anti_diagonal(d, &d.adjoint()), Arc::new(Mat::block_diagonal(&self.u, &self.v)));
-                block.all().part(0..d.rows(), 0..d.rows()).shift_diagonal(T::from(alpha));
-                Self::leaf(block, basis.clone(), basis)
-            }
-            Node::Branch(b) => {
-                let basis = Arc::new(united(self.row_generator(), self.col_generator()));
-                let (a11, a22) = join(|| b.a11.augmented(alpha), || b.a22.augmented(alpha));
-                let b12 = Mat::anti_diagonal(&b.b12, &b.b21.adjoint());
-                Self::branch(Branch { a11, b21: b12.adjoint(), b12, a22 }, basis.clone(), basis)
-            }
-        }
-    }
-
     /// The real part of factor * A. A complex generator X becomes [Re X, -Im X; Im X, Re X].
     pub fn real_part(&self, factor: T) -> Hss<f64> {
         let embedded = |x: &Dense<T>| {

@@ -33,8 +33,14 @@ struct Proper<T> {
 }
 
 enum Body<T> {
-    Leaf(Arc<Mat<T>>),
-    Branch { children: Box<[Proper<T>; 2]>, b12: Mat<T>, b21: Mat<T>, noise: f64 },
+    /// The block, and the rows of zeros in its two bases.
+    Leaf(Arc<Mat<T>>, [Vec<usize>; 2]),
+    Branch {
+        children: Box<[Proper<T>; 2]>,
+        b12: Mat<T>,
+        b21: Mat<T>,
+        noise: f64,
+    },
 }
 
 impl<T: Scalar> Proper<T> {
@@ -45,7 +51,7 @@ impl<T: Scalar> Proper<T> {
             Node::Leaf(d) => {
                 return Self {
                     bases: Sides::new(hermitian, || qr(a.u.to_mat()), || qr(a.v.to_mat())),
-                    body: Body::Leaf(d),
+                    body: Body::Leaf(d, [a.u.zero_rows(), a.v.zero_rows()]),
                 };
             }
         };
@@ -70,7 +76,7 @@ impl<T: Scalar> Proper<T> {
     /// everything is kept.
     fn truncate(self, kept: Sides<RowSpace<T>>, tolerance: Option<&Tolerance>, inherited_noise: f64) -> Hss<T> {
         let hermitian = kept.1.is_none();
-        let own = Sides::new(
+        let mut own = Sides::new(
             hermitian,
             || self.bases.0.0.expand(&kept.0.basis),
             || self.bases.cols().0.expand(&kept.cols().basis),
@@ -82,7 +88,11 @@ impl<T: Scalar> Proper<T> {
         };
         let (children, b12, b21, noise) = match self.body {
             Body::Branch { children, b12, b21, noise } => (children, b12, b21, noise.max(inherited_noise)),
-            Body::Leaf(d) => {
+            Body::Leaf(d, [rows, cols]) => {
+                if tolerance.is_some() {
+                    own.0.all().clear_rows(&rows);
+                    own.1.iter_mut().for_each(|v| v.all().clear_rows(&cols));
+                }
                 let (u, v) = shared(own);
                 return Hss::leaf(d, u, v);
             }

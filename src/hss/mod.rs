@@ -10,8 +10,10 @@ pub(crate) mod cholesky;
 mod compress;
 mod entries;
 mod sampling;
+mod scale;
 pub(crate) mod sweep;
 pub(crate) mod ulv;
+pub(crate) mod urv;
 
 pub use sampling::ProductFunction;
 

@@ -28,21 +28,25 @@ const PANEL: usize = 6;
 /// Relative to its row or column, what rounding alone leaves in a residual.
 const NOISE: f64 = 32.0 * f64::EPSILON;
 
-/// Compresses `block` from O((m + n)·k) of its entries.
+/// Compresses `block` from O((m + n)·k) of its entries, unless its rank exceeds `most`.
 pub(crate) fn cross<T: Scalar>(
     block: &Block,
     entries: &Entries<'_, T>,
     tolerance: &Tolerance,
     hint: usize,
-) -> Result<LowRank<T>> {
+    most: usize,
+) -> Result<Option<LowRank<T>>> {
     let (m, n) = (block.rows.len(), block.cols.len());
     let mut state = Cross::new(block, entries, tolerance);
-    if state.converges(hint, m * n / (m + n) / 2)? {
-        return Ok(compress_independent(&state.u.view(), &state.v.view(), tolerance));
+    if state.converges(hint, m * n / (m + n) / 2, most)? {
+        return Ok(Some(compress_independent(&state.u.view(), &state.v.view(), tolerance)));
+    }
+    if state.u.count() > most {
+        return Ok(None);
     }
     let hint = hint.max(state.u.count());
     drop(state);
-    Ok(sketch_dense(block, &*entries.block(block)?, tolerance, hint))
+    Ok(sketch_dense(block, &*entries.block(block)?, tolerance, hint, most))
 }
 
 /// Compresses the dense matrix that occupies `block`, as surely as [`sketch_dense`] does.
@@ -54,7 +58,8 @@ pub(crate) fn cross_dense<T: Scalar>(
     a: &Dense<T>,
     tolerance: &Tolerance,
     hint: usize,
-) -> Result<LowRank<T>> {
+    most: usize,
+) -> Result<Option<LowRank<T>>> {
     let read = |rows: &[usize], cols: &[usize]| {
         Ok(Mat::from_columns(rows.len(), cols.len(), |j| {
             let column = a.col(cols[j] - block.cols.start);
@@ -64,15 +69,15 @@ pub(crate) fn cross_dense<T: Scalar>(
     let entries = Entries(&read);
     let finer = Tolerance { options: tolerance.options.tighter(4.0), ..*tolerance };
     let mut state = Cross::new(block, &entries, &finer);
-    if state.converges(hint, a.rows().min(a.cols()) / 8)? {
+    if state.converges(hint, a.rows().min(a.cols()) / 8, most)? {
         let (u, v) = (state.u.view(), state.v.view());
         if is_witnessed(block, a, &u, &v, tolerance) {
-            return Ok(compress_independent(&u, &v, tolerance));
+            return Ok(Some(compress_independent(&u, &v, tolerance)));
         }
     }
     let hint = hint.max(state.u.count());
     drop(state);
-    Ok(sketch_dense(block, a, tolerance, hint))
+    Ok(sketch_dense(block, a, tolerance, hint, most))
 }
 
 /// Whether the block opposite `block` is exactly its adjoint, on a sample like that with which
@@ -175,10 +180,14 @@ impl<'a, T: Scalar> Cross<'a, T> {
         }
     }
 
-    /// Runs rounds until one finds nothing. False if the block is small, or needs `most` lines or more.
-    fn converges(&mut self, hint: usize, most: usize) -> Result<bool> {
+    /// Runs rounds until one finds nothing. False if the block is small, needs `lines` lines or more, or
+    /// has a rank above `most`.
+    fn converges(&mut self, hint: usize, lines: usize, most: usize) -> Result<bool> {
         let small = self.tolerance.options.block_size.clamp(SMALL_SIDES.0, SMALL_SIDES.1).pow(2);
-        while self.rows.size * self.cols.size > small && self.u.count().max(hint) + self.checks < most {
+        while self.rows.size * self.cols.size > small
+            && self.u.count().max(hint) + self.checks < lines
+            && self.u.count() <= most
+        {
             checkpoint();
             if !self.round(hint)? {
                 return Ok(true);

@@ -45,14 +45,22 @@ pub(crate) fn norm2<T: Scalar>(cols: usize, apply: &Apply<'_, T>, tolerance: f64
 }
 
 /// Compresses the block that `apply` multiplies by, restarting at random after each breakdown
-/// so that repeated singular values are found.
-pub(crate) fn compress<T: Scalar>(block: &Block, apply: &Apply<'_, T>, tolerance: &Tolerance) -> LowRank<T> {
+/// so that repeated singular values are found. Gives up beyond the rank `most`.
+pub(crate) fn compress<T: Scalar>(
+    block: &Block,
+    apply: &Apply<'_, T>,
+    tolerance: &Tolerance,
+    most: usize,
+) -> Option<LowRank<T>> {
     let (m, n) = (block.rows.len(), block.cols.len());
     let mut random = Random::at(block.rows.start, block.cols.start);
     let (mut left, mut right) = (Columns::new(m), Columns::new(n));
     let (mut seen, mut misses, mut direction) = (*tolerance, 0, None);
     while misses < WITNESSES && left.count() < m {
         checkpoint();
+        if left.count() > most {
+            return None;
+        }
         let restart = direction.is_none();
         let mut image = apply(false, &direction.take().unwrap_or_else(|| random.matrix(n, 1)));
         let noise = 16.0 * f64::EPSILON * image.norm_fro();
@@ -68,5 +76,5 @@ pub(crate) fn compress<T: Scalar>(block: &Block, apply: &Apply<'_, T>, tolerance
         (seen, misses) = (seen.seeing(back.norm_fro()), 0);
         direction = Some(right.absorb(&back, f64::EPSILON)).filter(|fresh| fresh.cols() == 1);
     }
-    project(left.view().to_mat(), apply, tolerance, 0.0)
+    Some(project(left.view().to_mat(), apply, tolerance, 0.0).zero_like(&apply(false, &random.matrix(n, 1))))
 }

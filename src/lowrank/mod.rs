@@ -10,6 +10,7 @@ pub(crate) mod tools;
 pub(crate) mod truncate;
 
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, norm, tsqr::r_of};
+use crate::scaling::weigh_rows;
 use recompress::Term;
 use std::sync::Arc;
 pub(crate) use truncate::Tolerance;
@@ -64,6 +65,17 @@ impl<T: Scalar> LowRank<T> {
 
     pub(crate) fn scaled(&self, factor: T) -> Self {
         Self { u: self.u.clone(), v: Arc::new(self.v.scaled_in_range(factor.conj())) }
+    }
+
+    /// diag(rows) * self * diag(cols).
+    pub(crate) fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
+        Self::new(weigh_rows(&self.u, rows), weigh_rows(&self.v, cols))
+    }
+
+    /// The matrix with exact zeros in the rows where its `samples` have them.
+    fn zero_like(mut self, samples: &Dense<T>) -> Self {
+        Arc::make_mut(&mut self.u).all().clear_rows(&samples.zero_rows());
+        self
     }
 
     /// Applies `f` to each entry of both factors.

@@ -22,17 +22,29 @@ pub(crate) fn sketch<T: Scalar>(
     hint: usize,
     noise: f64,
 ) -> LowRank<T> {
+    sketch_within(block, apply, tolerance, hint, noise, usize::MAX).expect("the rank has no limit")
+}
+
+/// As [`sketch`], but gives up once the rank has proved to exceed `most`.
+pub(crate) fn sketch_within<T: Scalar>(
+    block: &Block,
+    apply: &Apply<'_, T>,
+    tolerance: &Tolerance,
+    hint: usize,
+    noise: f64,
+    most: usize,
+) -> Option<LowRank<T>> {
     let (m, n) = (block.rows.len(), block.cols.len());
     let mut random = Random::at(block.rows.start, block.cols.start);
     let mut samples = Mat::zeros(m, 0);
     let (mut wanted, mut earlier_error) = ((hint + WITNESSES).next_multiple_of(4), f64::INFINITY);
     loop {
         if wanted >= m.min(n) {
-            return if m <= n {
+            return Some(if m <= n {
                 project(Mat::identity(m, m), apply, tolerance, noise)
             } else {
                 project(Mat::identity(n, n), &|adjoint, x| apply(!adjoint, x), tolerance, noise).adjoint()
-            };
+            });
         }
         samples = Mat::beside(&[&samples, &apply(false, &random.matrix(n, wanted - samples.cols()))]);
         let (q, r) = qr(samples.clone());
@@ -45,15 +57,18 @@ pub(crate) fn sketch<T: Scalar>(
         let limit = seen.absolute().max(noise).max(16.0 * f64::EPSILON * size);
         let error_after = |k: usize| r.block(k..k + WITNESSES, k..k + WITNESSES).norm_fro() / (WITNESSES as f64).sqrt();
         if let Some(rank) = (0..=wanted - WITNESSES).find(|&k| error_after(k) <= limit) {
-            return project(q.leading(rank + WITNESSES), apply, tolerance, noise);
+            return Some(project(q.leading(rank + WITNESSES), apply, tolerance, noise).zero_like(&samples));
         }
         // A floor of noise can be large in the Frobenius norm and yet negligible in the 2-norm.
         let error = error_after(wanted - WITNESSES);
         if error > 0.5 * earlier_error && tolerance.options.norm == Norm::Two {
             let basis = q.leading(wanted);
             if rough_norm(&apply(true, &basis.col_range(wanted - WITNESSES..wanted))) <= limit / 4.0 {
-                return project(basis, apply, tolerance, noise);
+                return Some(project(basis, apply, tolerance, noise).zero_like(&samples));
             }
+        }
+        if wanted - WITNESSES >= most {
+            return None;
         }
         (wanted, earlier_error) = (wanted + (wanted / 2).max(8), error);
     }
@@ -68,9 +83,15 @@ pub(super) fn project<T: Scalar>(basis: Mat<T>, apply: &Apply<'_, T>, tolerance:
     LowRank::new(mul(&basis, &z), mul(&image, &z))
 }
 
-/// Compresses the dense matrix that occupies `block`.
-pub(crate) fn sketch_dense<T: Scalar>(block: &Block, a: &Dense<T>, tolerance: &Tolerance, hint: usize) -> LowRank<T> {
-    sketch(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, hint, 0.0)
+/// Compresses the dense matrix that occupies `block`, unless its rank exceeds `most`.
+pub(crate) fn sketch_dense<T: Scalar>(
+    block: &Block,
+    a: &Dense<T>,
+    tolerance: &Tolerance,
+    hint: usize,
+    most: usize,
+) -> Option<LowRank<T>> {
+    sketch_within(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, hint, 0.0, most)
 }
 
 /// Whether u * v' is within half the tolerance of `a`, which occupies `block`, on random vectors.

@@ -6,11 +6,11 @@ use crate::dense::{Mat, Scalar, mul, norm, tsqr::r_of};
 use crate::options::{Compression, Norm, Options};
 use crate::runtime::overflow;
 
-/// How much a truncation may discard: the threshold times the norm of the whole matrix.
+/// How much a truncation may discard: the threshold times a norm, which is that of the block if that is larger.
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
     pub options: Options,
-    /// A lower bound on the norm of the whole matrix.
+    /// A lower bound on the norm of the whole matrix; 0 leaves each block to its own.
     pub scale: f64,
 }
 
@@ -25,6 +25,12 @@ impl Tolerance {
     /// The same tolerance, knowing that the matrix has a block of this norm.
     pub fn seeing(&self, norm: f64) -> Self {
         Self { scale: self.scale.max(norm), ..*self }
+    }
+
+    /// The tolerance for a matrix whose off-diagonal blocks have about this norm: where they are small beside
+    /// its diagonal, they still keep their digits.
+    pub fn for_coupling(&self, norm: f64) -> Self {
+        Self { scale: self.scale.min(4.0 * norm), ..*self }
     }
 
     pub fn absolute(&self) -> f64 {
@@ -65,6 +71,13 @@ pub(crate) fn row_space<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, noise: f64)
         let rank = usize::from(length > limit);
         return RowSpace { basis: Mat::identity(1, rank), weights: Mat::from_fn(rank, 1, |_, _| T::from(length)) };
     }
+    let unused: Vec<usize> = (0..a.cols()).filter(|&j| a.col(j).iter().all(|&entry| entry == T::ZERO)).collect();
+    let mut space = dominant(a, tolerance, limit);
+    space.basis.all().clear_rows(&unused);
+    space
+}
+
+fn dominant<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, limit: f64) -> RowSpace<T> {
     let first = PivotedQr::new(if a.rows() > 2 * a.cols() { r_of(&a) } else { a }, limit / 4.0);
     let budget = limit * (1.0 - (first.remainder / limit).powi(2)).sqrt();
     let second = PivotedQr::new(first.unpivot(&first.r()).adjoint(), 0.0);

@@ -1,12 +1,11 @@
 //! Entries, submatrices and norms.
 
-use super::{Matrix, Storage, recompressed, require_shape};
+use super::{Matrix, Storage, require_shape};
 use crate::cluster::Tree;
 use crate::convert::hss_to_hodlr;
 use crate::dense::{Mat, Scalar, ViewMut, spectral::singular_values};
 use crate::error::{Result, ensure};
 use crate::hodlr::entries::Piece;
-use crate::hodlr::sources::Rearranged;
 use crate::indices::Sorted;
 use crate::lowrank::lanczos;
 use crate::options::Options;
@@ -47,13 +46,18 @@ impl<T: Scalar> Matrix<T> {
     pub fn get(&self, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
         self.require_indices(rows, cols)?;
         Self::require_dense(rows.len(), cols.len())?;
-        Ok(match &self.storage {
+        Ok(self.select(rows, cols))
+    }
+
+    /// As `get`, for indices that are known to be in range.
+    pub(super) fn select(&self, rows: &[usize], cols: &[usize]) -> Mat<T> {
+        match &self.storage {
             Storage::Hodlr(a) => a.get(rows, cols),
             Storage::Hss(a) => {
                 let (rows, cols) = (Sorted::new(rows), Sorted::new(cols));
                 hss_to_hodlr(&a.restricted(&rows.indices, &cols.indices)).get(&rows.places, &cols.places)
             }
-        })
+        }
     }
 
     /// The entries at (`rows[k]`, `cols[k]`). O(k + log n) an entry, after O(k² n log n) for HSS.
@@ -72,18 +76,11 @@ impl<T: Scalar> Matrix<T> {
         self.require_indices(rows, cols)?;
         if !(rows.is_sorted() && cols.is_sorted()) {
             let tree = Tree::balanced(rows.len(), cols.len(), options.block_size)?;
-            return Self::from_source(
-                self.format(),
-                &Rearranged { matrix: &self.as_hodlr(), rows, cols },
-                &tree,
-                false,
-                options,
-            );
+            return self.rearranged(rows, cols, &tree, options);
         }
-        Ok(match &self.storage {
-            Storage::Hodlr(a) => Self::from(a.restricted(rows, cols)).compress(&options.tighter(16.0)),
-            Storage::Hss(a) => recompressed(a.restricted(rows, cols), &options.tighter(16.0)),
-        })
+        let part = super::either!(self, a => Self::from(a.restricted(rows, cols)));
+        let weights = self.weights(part.tree().depth(), options);
+        Ok(part.compressed_part(weights.map(|all| all.restricted(rows, cols)), &options.tighter(16.0)))
     }
 
     /// An offset beyond the matrix means the same as one just beyond it, and cannot overflow.
@@ -111,11 +108,13 @@ impl<T: Scalar> Matrix<T> {
         let inward = if upper { offset } else { -offset };
         match &self.storage {
             Storage::Hss(a) if a.tree.is_square() && matches!(inward, 0 | 1) => {
-                recompressed(a.triangle(upper, inward == 1), options)
+                Self::from(a.triangle(upper, inward == 1))
+                    .compressed_part(self.weights(a.tree.depth(), options).as_deref().cloned(), options)
             }
             _ => {
-                let part = self.as_hodlr().triangle(upper, offset, &crate::lowrank::Tolerance::new(options, 0.0));
-                Self::from(part).convert(self.format(), options)
+                let own = &crate::lowrank::Tolerance::new(options, 0.0);
+                let cut = |a: &Self| Self::from(a.as_hodlr().triangle(upper, offset, own));
+                self.truncated(options, |a, tolerance| cut(a).converted(self.format(), &tolerance))
             }
         }
     }

@@ -3,13 +3,14 @@
 use super::{Format, MARGIN, Matrix, Storage, either, recompressed};
 use crate::cluster::{Tree, check_limits};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Scalar};
+use crate::dense::{Dense, Scalar, unit_scale};
 use crate::error::{Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hss::{Hss, sweep};
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
+use crate::scaling::Scaling;
 
 /// Up to this product of the ranks, an entrywise product stays in HSS form throughout.
 const MAX_KRONECKER_RANK: usize = 100;
@@ -41,6 +42,15 @@ impl<T: Scalar> Matrix<T> {
     pub fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self> {
         ensure!(alpha.is_finite() && beta.is_finite(), NonFinite, "a coefficient is NaN or Inf");
         let (a, b) = self.aligned(other, "a sum", options)?;
+        if let Some((weights, size)) = Self::sum_scaling([(alpha, &a), (beta, &b)], options) {
+            let (a, b, tolerance) =
+                (a.rescaled(&weights), b.rescaled(&weights), Tolerance::new(options, size / MARGIN));
+            let sum: Self = match (&a.storage, &b.storage) {
+                (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
+                _ => Hodlr::sum_to(&[(alpha, &a.as_hodlr()), (beta, &b.as_hodlr())], tolerance).into(),
+            };
+            return Ok(sum.rescaled(&weights.inverse()));
+        }
         Ok(match (&a.storage, &b.storage) {
             (Storage::Hss(a), Storage::Hss(b)) => recompressed(a.sum(alpha, b, beta), options),
             _ => Hodlr::sum(&[(alpha, &a.as_hodlr()), (beta, &b.as_hodlr())], None, options).into(),
@@ -58,13 +68,16 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// A + u * v', for factors that conform.
-    pub(crate) fn add_low_rank(&self, u: &Dense<T>, v: &Dense<T>, options: &Options) -> Self {
-        match &self.storage {
+    pub(crate) fn add_low_rank(&self, u: &Dense<T>, v: &Dense<T>, options: &Options) -> Result<Self> {
+        if options.equilibrate {
+            return self.add(&Self::from_low_rank(self.format(), u, v, self.tree())?, options);
+        }
+        Ok(match &self.storage {
             Storage::Hss(a) => recompressed(a.sum(T::ONE, &Hss::from_low_rank(u, v, &a.tree).top(), T::ONE), options),
             Storage::Hodlr(a) => {
                 Hodlr::sum(&[(T::ONE, a)], Some(&LowRank::new(u.to_mat(), v.to_mat())), options).into()
             }
-        }
+        })
     }
 
     /// A * B. O(k² n log² n), or O(k² n).
@@ -87,19 +100,39 @@ impl<T: Scalar> Matrix<T> {
         } else {
             (self.clone(), other.with_row_tree(&self.tree().transposed(), options)?)
         };
-        if let (Storage::Hss(a), Storage::Hss(b)) = (&a.storage, &b.storage) {
-            return Ok(recompressed(sweep::apply_to_hss(a, b), options));
+        let Some(scaling) = a.product_scaling(&b, options) else { return Ok(a.product(&b, options)) };
+        let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![1.0; inner] });
+        let right = b.rescaled(&Scaling { rows: vec![1.0; inner], cols: scaling.cols.clone() });
+        let product = left.product(&right, options);
+        Ok(if product.is_even() { product.unscaled(scaling) } else { product.rescaled(&scaling.inverse()) })
+    }
+
+    /// A * B for trees that conform, truncated against its norm alone.
+    fn product(&self, b: &Self, options: &Options) -> Self {
+        if let (Storage::Hss(a), Storage::Hss(b)) = (&self.storage, &b.storage) {
+            return recompressed(sweep::apply_to_hss(a, b), options);
         }
+        let tolerance = Tolerance::new(options, self.product_norm(b) / MARGIN);
+        self.as_hodlr().product(&b.as_hodlr(), tolerance).into()
+    }
+
+    /// A cheap lower bound on the 2-norm of A * B.
+    pub(crate) fn product_norm(&self, b: &Self) -> f64 {
         let both = |adjoint: bool, x: &Dense<T>| {
-            if adjoint { b.times(true, &a.times(true, x)) } else { a.times(false, &b.times(false, x)) }
+            if adjoint { b.times(true, &self.times(true, x)) } else { self.times(false, &b.times(false, x)) }
         };
-        let tolerance = Tolerance::new(options, rough_operator_norm(n, &both) / MARGIN);
-        Ok(a.as_hodlr().product(&b.as_hodlr(), tolerance).into())
+        rough_operator_norm(b.cols(), &both)
     }
 
     /// The entrywise product. O(k³ n log n).
     pub fn hadamard(&self, other: &Self, options: &Options) -> Result<Self> {
         let (a, b) = self.aligned(other, "an entrywise product", options)?;
+        let known = [&a, &b].map(|operand| operand.scaling_for(options));
+        if known.iter().any(Option::is_some) {
+            let [left, right] = known.map(|own| own.unwrap_or_else(|| Scaling::none(a.rows(), a.cols()).into()));
+            let product = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.unweighted())?;
+            return Ok(product.rescaled(&left.inverse()).rescaled(&right.inverse()));
+        }
         let format = match (&a.storage, &b.storage) {
             (Storage::Hss(a), Storage::Hss(b)) if a.rank() * b.rank() <= MAX_KRONECKER_RANK => {
                 return Ok(recompressed(a.hadamard(b), options));
@@ -139,7 +172,10 @@ impl<T: Scalar> Matrix<T> {
     /// factor * A. Exact.
     pub fn scale(&self, factor: T) -> Result<Self> {
         ensure!(factor.is_finite(), NonFinite, "the scalar factor is NaN or Inf");
-        Ok(either!(self, a => a.scaled(factor).into()))
+        let root = unit_scale(factor.abs().sqrt());
+        let weights =
+            |known: &Scaling| known.then(&Scaling { rows: vec![root; self.rows()], cols: vec![root; self.cols()] });
+        Ok(either!(self, a => Self::from(a.scaled(factor))).scaled_like(self, weights))
     }
 
     /// A + shift * I. Exact on a tree with square diagonal blocks.
@@ -153,19 +189,25 @@ impl<T: Scalar> Matrix<T> {
 
     /// The conjugate transpose. Exact.
     pub fn adjoint(&self) -> Self {
-        either!(self, a => a.adjoint().into())
+        either!(self, a => Self::from(a.adjoint())).scaled_like(self, Scaling::adjoint)
     }
 
     /// The entrywise conjugate. Exact.
     pub fn conj(&self) -> Self {
-        if T::COMPLEX { either!(self, a => a.map_entries(T::conj).into()) } else { self.clone() }
+        if !T::COMPLEX {
+            return self.clone();
+        }
+        either!(self, a => Self::from(a.map_entries(T::conj))).scaled_like(self, Scaling::clone)
     }
 
     /// The real part of factor * A: the factor 1 gives the real part of A, and -i the imaginary part.
     pub fn real_part(&self, factor: T, options: &Options) -> Matrix<f64> {
         match &self.storage {
-            Storage::Hodlr(a) => a.real_part(factor, &Tolerance::new(options, 0.0)).into(),
-            Storage::Hss(a) => recompressed(a.real_part(factor), options),
+            Storage::Hodlr(_) => {
+                self.truncated(options, |a, _| a.as_hodlr().real_part(factor, &Tolerance::new(options, 0.0)).into())
+            }
+            Storage::Hss(a) => Matrix::from(a.real_part(factor))
+                .compressed_part(self.weights(a.tree.depth(), options).as_deref().cloned(), options),
         }
     }
 
@@ -188,6 +230,7 @@ impl<T: Scalar> Matrix<T> {
         }
         Ok(match &if upper { a } else { a.adjoint() }.storage {
             Storage::Hodlr(a) => a.mirrored().into(),
+            Storage::Hss(a) if self.scaling_for(options).is_some() => Self::from(a.mirrored()).compress(options),
             Storage::Hss(a) => recompressed(a.mirrored(), options),
         })
     }
@@ -202,6 +245,9 @@ impl<T: Scalar> Matrix<T> {
 
     /// Whether A is Hermitian but for what truncation at `threshold` leaves.
     pub(crate) fn is_hermitian_within(&self, threshold: f64) -> bool {
-        self.rows() == self.cols() && self.is_near(self, true, 4.0 * threshold)
+        let is_near = |a: &Self| a.is_near(a, true, 4.0 * threshold);
+        // A huge entry must not hide what the others lack.
+        let is_near_when_scaled = || self.scaling().is_none_or(|scaling| is_near(&self.rescaled(&scaling.symmetric())));
+        self.rows() == self.cols() && is_near(self) && is_near_when_scaled()
     }
 }

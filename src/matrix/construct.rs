@@ -1,19 +1,18 @@
 //! Constructors. Each takes the tree to build on, which also gives the size.
 
-use super::{Format, Matrix, recompressed, require_tree};
+use super::{Format, Matrix, require_tree};
 use crate::cluster::Tree;
 use crate::dense::{Dense, Mat, Scalar, View, mul};
 use crate::error::{Error, Result, ensure};
-use crate::hodlr::Hodlr;
-use crate::hodlr::build::{Source, tolerance_for};
+use crate::hodlr::build::tolerance_for;
 use crate::hodlr::sources::{Nonzeros, Sampled};
 use crate::hodlr::toeplitz::Toeplitz;
-use crate::hss::{Hss, ProductFunction};
+use crate::hss::Hss;
 use crate::lowrank::LowRank;
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::lowrank::tools::check_factors;
 use crate::options::Options;
-use crate::runtime::{barrier, memory};
+use crate::runtime::memory;
 use crate::sparse::Sparse;
 
 /// Up to this rank, an HSS basis that selects rows is cheaper than one found through HODLR.
@@ -36,18 +35,6 @@ pub struct Loewner<'a, T> {
 }
 
 impl<T: Scalar> Matrix<T> {
-    pub(super) fn from_source(
-        format: Format,
-        source: &dyn Source<T>,
-        tree: &Tree,
-        hermitian: bool,
-        options: &Options,
-    ) -> Result<Self> {
-        options.validate()?;
-        // NaN and Inf in the input surface deep inside the compression.
-        barrier(|| Ok(Self::from(Hodlr::build(source, tree, hermitian, options)?).convert(format, options)))
-    }
-
     /// Compresses a dense matrix by sketching. O(k n²).
     pub fn from_dense(format: Format, a: &Dense<T>, tree: &Tree, options: &Options) -> Result<Self> {
         require_tree(tree, a.rows(), a.cols())?;
@@ -69,7 +56,7 @@ impl<T: Scalar> Matrix<T> {
         tree.require_memory::<T>()?;
         let most = if options.is_some() { MAX_SELECTED } else { 8 * MAX_SELECTED };
         match ((format == Format::Hss).then(|| Hss::from_boundaries(a, tree, most)).flatten(), options) {
-            (Some(selected), Some(options)) => Ok(recompressed(selected, options)),
+            (Some(selected), Some(options)) => Ok(Self::from(selected).compress(options)),
             (Some(selected), None) => Ok(selected.into()),
             (None, _) => {
                 let (source, exactly) =
@@ -139,37 +126,6 @@ impl<T: Scalar> Matrix<T> {
         options: &Options,
     ) -> Result<Self> {
         Self::from_source(format, &Sampled::new(Entries(entries), tree.rows(), tree.cols()), tree, hermitian, options)
-    }
-
-    /// Compresses a matrix from O(k) products and O(k n) entries, with nothing left unseen.
-    ///
-    /// `products(adjoint, x)` returns A * x or A' * x. `rank_hint` may be 0.
-    pub fn from_products(
-        format: Format,
-        products: &ProductFunction<'_, T>,
-        entries: &EntryFunction<'_, T>,
-        rank_hint: usize,
-        tree: &Tree,
-        options: &Options,
-    ) -> Result<Self> {
-        options.validate()?;
-        tree.require_memory::<T>()?;
-        let checked = |adjoint: bool, x: &Dense<T>| {
-            let (y, rows) = (products(adjoint, x)?, if adjoint { tree.cols() } else { tree.rows() });
-            ensure!(
-                (y.rows(), y.cols()) == (rows, x.cols()),
-                Size,
-                "a product is {}x{}, not {rows}x{}",
-                y.rows(),
-                y.cols(),
-                x.cols()
-            );
-            y.require_finite("a product with the matrix").map(|()| y)
-        };
-        let found = Self::from(Hss::from_samples(&checked, &Entries(entries), tree, rank_hint, options)?);
-        let hermitian = tree.is_square() && found.is_hermitian_within(options.threshold);
-        let minimal = if hermitian { found.symmetrize(true, options)? } else { found.compress(options) };
-        Ok(minimal.convert(format, options))
     }
 
     /// The Cauchy matrix 1 / (x(i) + y(j)). O(k² n log n).

@@ -5,12 +5,15 @@
 
 mod access;
 mod arithmetic;
+mod compress;
 mod construct;
 mod factor;
+mod least_squares;
 mod mixed;
 mod nodes;
 mod solve;
 mod triangular;
+mod weights;
 
 pub use construct::Loewner;
 pub(crate) use factor::require_rcond;
@@ -28,6 +31,7 @@ use crate::hss::Hss;
 use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::{norm_from_image, norm_probe, rough_operator_norm};
 use crate::options::Options;
+use crate::scaling::Scaling;
 use std::cell::LazyCell;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -54,6 +58,10 @@ pub(crate) enum Storage<T> {
 struct Memo<T> {
     rough_norm: OnceLock<f64>,
     hermitian: OnceLock<bool>,
+    /// The weights that equilibrate the matrix, if it needs any.
+    scaling: OnceLock<Option<Arc<Scaling>>>,
+    /// Those under which it is truncated.
+    truncating: OnceLock<Arc<Scaling>>,
     /// The factorizations of the matrix and of its adjoint.
     factors: [OnceLock<Factor<T>>; 2],
     /// Whether a solve has gone without keeping its factors.
@@ -63,8 +71,9 @@ struct Memo<T> {
 /// An immutable hierarchical matrix. Cloning is O(1), and any number of threads may use one.
 ///
 /// Costs are given for order n and off-diagonal rank k. An operation that truncates changes each
-/// block by at most the threshold times the norm of its whole result. With operands of both
-/// formats the result is HODLR, and operands may have different trees.
+/// block by at most the threshold times the norm of its whole result, which is first equilibrated if
+/// an operand's rows or columns differ in scale. With operands of both formats the result is HODLR,
+/// and operands may have different trees.
 #[derive(Clone)]
 pub struct Matrix<T> {
     pub(crate) storage: Storage<T>,
@@ -89,6 +98,8 @@ impl<T: Scalar> From<Storage<T>> for Matrix<T> {
             memo: Arc::new(Memo {
                 rough_norm: OnceLock::new(),
                 hermitian: OnceLock::new(),
+                scaling: OnceLock::new(),
+                truncating: OnceLock::new(),
                 factors: Default::default(),
                 solved: OnceLock::new(),
             }),
@@ -155,7 +166,9 @@ impl<T: Scalar> Matrix<T> {
     /// The matrix in a type that holds all of its own.
     pub(crate) fn cast<S: Scalar>(&self) -> Matrix<S> {
         let same = (self as &dyn std::any::Any).downcast_ref::<Matrix<S>>();
-        same.cloned().unwrap_or_else(|| either!(self, a => a.map_entries(T::cast).into()))
+        same.cloned().unwrap_or_else(|| {
+            either!(self, a => Matrix::from(a.map_entries(T::cast))).scaled_like(self, Scaling::clone)
+        })
     }
 
     /// Whether both are copies of one matrix.
@@ -201,10 +214,6 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
-    pub(crate) fn tolerance(&self, options: &Options) -> Tolerance {
-        Tolerance::new(options, if self.tree().depth() == 0 { 0.0 } else { self.rough_norm() / MARGIN })
-    }
-
     /// The exact HODLR form; for an HSS matrix its ranks are not minimal.
     pub(crate) fn as_hodlr(&self) -> Hodlr<T> {
         match &self.storage {
@@ -214,21 +223,30 @@ impl<T: Scalar> Matrix<T> {
     }
 
     pub(crate) fn as_hss(&self, options: &Options) -> Hss<T> {
-        match &self.storage {
-            Storage::Hodlr(a) => hodlr_to_hss(a, &self.tolerance(options)),
-            Storage::Hss(a) => a.clone(),
+        match self.convert(Format::Hss, options).storage {
+            Storage::Hss(a) => a,
+            Storage::Hodlr(_) => unreachable!("the matrix was converted"),
         }
     }
 
     /// The matrix in the given format, on the same tree. O(k² n log n).
     pub fn convert(&self, format: Format, options: &Options) -> Self {
+        if format == self.format() {
+            return self.clone();
+        }
+        self.truncated(options, |a, tolerance| a.converted(format, &tolerance)).scaled_like(self, Scaling::clone)
+    }
+
+    fn converted(&self, format: Format, tolerance: &Tolerance) -> Self {
+        if format == self.format() {
+            return self.clone();
+        }
+        let hodlr = self.as_hodlr();
+        let tolerance = &tolerance.for_coupling(hodlr.coupling());
         match format {
-            _ if format == self.format() => self.clone(),
-            Format::Hss => self.as_hss(options).into(),
-            Format::Hodlr if self.has_hermitian_generators() => {
-                self.as_hodlr().mirrored().compressed(&self.tolerance(options)).into()
-            }
-            Format::Hodlr => self.as_hodlr().compressed(&self.tolerance(options)).into(),
+            Format::Hss => hodlr_to_hss(&hodlr, tolerance).into(),
+            Format::Hodlr if self.has_hermitian_generators() => hodlr.mirrored().compressed(tolerance).into(),
+            Format::Hodlr => hodlr.compressed(tolerance).into(),
         }
     }
 
@@ -239,16 +257,28 @@ impl<T: Scalar> Matrix<T> {
             return Ok(self.clone());
         }
         let (rows, cols): (Vec<_>, Vec<_>) = ((0..self.rows()).collect(), (0..self.cols()).collect());
-        let source = Rearranged { matrix: &self.as_hodlr(), rows: &rows, cols: &cols };
-        Self::from_source(self.format(), &source, tree, false, options)
+        self.rearranged(&rows, &cols, tree, options)
+    }
+
+    /// Any rows and columns of the matrix, compressed afresh.
+    fn rearranged(&self, rows: &[usize], cols: &[usize], tree: &Tree, options: &Options) -> Result<Self> {
+        let build = |a: &Self| {
+            let options = &options.unweighted();
+            Self::from_source(self.format(), &Rearranged::new(&a.as_hodlr(), rows, cols), tree, false, options)
+        };
+        let Some(weights) = self.weights(tree.depth(), options) else { return build(self) };
+        Ok(build(&self.rescaled(&weights))?.rescaled(&weights.restricted(rows, cols).inverse()))
     }
 
     /// The same matrix with the least ranks for the threshold. O(k² n log n), or O(k² n).
     pub fn compress(&self, options: &Options) -> Self {
-        let tolerance = self.tolerance(options);
+        self.truncated(options, |a, tolerance| a.compressed_to(&tolerance)).scaled_like(self, Scaling::clone)
+    }
+
+    fn compressed_to(&self, tolerance: &Tolerance) -> Self {
         match &self.storage {
-            Storage::Hodlr(a) => a.compressed(&tolerance).into(),
-            Storage::Hss(a) => a.clone().compressed(&tolerance).into(),
+            Storage::Hodlr(a) => a.compressed(tolerance).into(),
+            Storage::Hss(a) => a.clone().compressed(tolerance).into(),
         }
     }
 
@@ -279,7 +309,7 @@ impl<T: Scalar> Matrix<T> {
     }
 }
 
-/// Recompresses an HSS result that nothing else holds.
+/// Recompresses, against its norm alone, an HSS result that nothing else holds.
 fn recompressed<T: Scalar>(a: Hss<T>, options: &Options) -> Matrix<T> {
     let norm = rough_operator_norm(a.cols(), &|adjoint, x| a.apply(adjoint, x));
     a.compressed(&Tolerance::new(options, norm / MARGIN)).into()

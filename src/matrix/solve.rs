@@ -2,23 +2,19 @@
 
 use super::factor::solve_once;
 use super::{Factor, Matrix, require_shape};
-use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
 use crate::dense::{Dense, Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::options::Options;
 
-/// The weight of the residual in the augmented system, relative to the norm of A.
-const RESIDUAL_WEIGHT: f64 = 1e-4;
 /// Factors are nearly as large as their matrix. From this size on, only a second solve keeps them.
 const HUGE_BYTES: u64 = 4 << 30;
 /// A solve that keeps no factors holds a copy of its right-hand side, which must be much smaller.
 const CARRIED_COLS: usize = 64;
 
 impl<T: Scalar> Matrix<T> {
-    /// The factorization of A, or of A'. It is kept for the next call if `options.remember`.
+    /// The factorization of A, or of A', which may be rectangular. It is kept for the next call if `options.remember`.
     pub fn factor(&self, adjoint: bool, options: &Options) -> Result<Factor<T>> {
-        self.require_square("a factorization")?;
         self.remembered(adjoint, options, || match adjoint {
             true if self.has_hermitian_generators() => self.factor(false, options),
             true => Factor::new(&self.adjoint(), options),
@@ -53,34 +49,15 @@ impl<T: Scalar> Matrix<T> {
         let (m, n) = if adjoint { (self.cols(), self.rows()) } else { (self.rows(), self.cols()) };
         ensure!(b.rows() == m, Size, "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows", b.rows());
         require_shape(&x, n, b.cols())?;
-        if m == n {
-            if b.cols() <= CARRIED_COLS
-                && self.spares_factors(adjoint, options)
-                && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())
-            {
-                return Ok(rcond);
-            }
-            let factor = self.factor(adjoint, options)?;
-            return factor.solve_to(b, x).map(|()| factor.rcond());
+        if m == n
+            && b.cols() <= CARRIED_COLS
+            && self.spares_factors(adjoint, options)
+            && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())
+        {
+            return Ok(rcond);
         }
-        // With B the tall one of A and A', [αI, B; B', 0] gives least squares when b is placed
-        // in the first block, and the least norm when it is placed in the second.
-        let is_tall = self.rows() > self.cols();
-        let factor = self.remembered(false, options, || {
-            let tall = if is_tall { self.clone() } else { self.adjoint() };
-            let augmented = tall.as_hss(&options.tighter(64.0)).augmented(RESIDUAL_WEIGHT * self.rough_norm());
-            Factor::new(&augmented.into(), options)
-        })?;
-        let mut places = [Vec::new(), Vec::new()];
-        interleave(&if is_tall { self.tree().clone() } else { self.tree().transposed() }, &mut places);
-        let (given, wanted) = if m > n { (&places[0], &places[1]) } else { (&places[1], &places[0]) };
-        let (mut rhs, mut solution) = (Mat::zeros(m + n, b.cols()), Mat::zeros(m + n, b.cols()));
-        for j in 0..b.cols() {
-            given.iter().zip(b.col(j)).for_each(|(&i, &entry)| rhs[(i, j)] = entry);
-        }
-        factor.solve_refined(&rhs, solution.all());
-        x.copy_from(&solution.select_rows(wanted));
-        Ok(factor.rcond())
+        let factor = self.factor(adjoint, options)?;
+        factor.solve_to(b, x).map(|()| factor.rcond())
     }
 
     /// Whether this solve should leave no factors behind.
@@ -93,6 +70,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// A \ B for a hierarchical B, or an error if A is singular.
     pub fn divide(&self, b: &Self, options: &Options) -> Result<Self> {
+        self.require_square("a hierarchical quotient")?;
         let factor = self.factor(false, options)?;
         factor.require_regular()?;
         factor.divide(Some(b), options)
@@ -100,6 +78,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The inverse, or an error if A is singular. O(k² n log² n), or O(k² n).
     pub fn inverse(&self, options: &Options) -> Result<Self> {
+        self.require_square("the inverse")?;
         let factor = self.factor(false, &Options { remember: false, ..*options })?;
         factor.require_regular()?;
         factor.into_quotient(None, options)
@@ -107,16 +86,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The determinant, as a logarithm and a phase.
     pub fn determinant(&self, options: &Options) -> Result<Determinant<T>> {
+        self.require_square("the determinant")?;
         Ok(self.factor(false, options)?.determinant())
     }
-}
-
-/// Lists where the rows, and the columns, of a matrix on `tree` go in its augmented system.
-fn interleave(tree: &Tree, places: &mut [Vec<usize>; 2]) {
-    if let Some(children) = tree.children() {
-        return children.iter().for_each(|child| interleave(child, places));
-    }
-    let start = places[0].len() + places[1].len();
-    places[0].extend(start..start + tree.rows());
-    places[1].extend(start + tree.rows()..start + tree.rows() + tree.cols());
 }

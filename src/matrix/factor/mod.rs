@@ -1,6 +1,9 @@
 //! Factorizations that are verified before they are trusted.
 
-use super::{Matrix, Storage, recompressed, require_shape};
+mod quotient;
+
+use super::least_squares::LeastSquares;
+use super::{Matrix, Storage, require_shape};
 use crate::cluster::{Block, Tree};
 use crate::dense::determinant::Determinant;
 use crate::dense::random::Random;
@@ -10,9 +13,8 @@ use crate::hodlr::woodbury::Woodbury;
 use crate::hss::cholesky::Cholesky;
 use crate::hss::ulv::{Reduced, Ulv};
 use crate::hss::{Hss, sweep};
-use crate::lowrank::Tolerance;
-use crate::lowrank::sketch::rough_operator_norm;
 use crate::options::Options;
+use crate::scaling::{Scaling, weigh_rows};
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -27,12 +29,13 @@ enum Method<T> {
     Woodbury(Woodbury<T>),
     Ulv(Ulv<T>, Determinant<T>),
     Cholesky(Cholesky<T>),
+    LeastSquares(LeastSquares<T>),
     /// Some block of rows has fewer unknowns than equations.
     Singular,
 }
 
 struct Inner<T> {
-    /// The matrix without its memo, which holds this factorization.
+    /// The matrix that was factored, without its memo, which holds this factorization.
     matrix: Matrix<T>,
     method: Method<T>,
     /// Whether solves take a step of iterative refinement.
@@ -40,13 +43,18 @@ struct Inner<T> {
     rcond: f64,
 }
 
-/// A factorization of a square matrix, for repeated solves. Cloning is O(1).
+/// A factorization, for repeated solves. Cloning is O(1).
 ///
-/// A HODLR matrix is factored by the Woodbury formula and the result probed with two right-hand
-/// sides. If a singular or ill-conditioned diagonal block spoiled it, the matrix is factored again
-/// in ULV form, as an HSS matrix always is.
+/// A rectangular matrix gets an orthogonal one, for least squares. A square matrix is equilibrated
+/// first, if its rows or columns differ in scale. A HODLR matrix is then factored by the Woodbury
+/// formula and the result probed with two right-hand sides. If a singular or ill-conditioned diagonal
+/// block spoiled it, the matrix is factored again in ULV form, as an HSS matrix always is.
 #[derive(Clone)]
-pub struct Factor<T>(Arc<Inner<T>>);
+pub struct Factor<T> {
+    inner: Arc<Inner<T>>,
+    /// What turned the user's matrix into the one that was factored.
+    scaling: Option<Arc<Scaling>>,
+}
 
 impl<T: Scalar> Method<T> {
     fn ulv(a: &Hss<T>) -> Self {
@@ -58,6 +66,7 @@ impl<T: Scalar> Method<T> {
         match self {
             Self::Ulv(factors, _) => sweep::apply(factors, b, x),
             Self::Cholesky(factors) => sweep::apply(factors, b, x),
+            Self::LeastSquares(solver) => x.copy_from(&solver.solve(b)),
             Self::Singular => x.fill(T::from(f64::INFINITY)),
             Self::Woodbury(factors) => {
                 x.copy_from(b);
@@ -95,7 +104,7 @@ pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<
     if !hodlr.tree.is_square() || hodlr.is_block_triangular() {
         return None;
     }
-    let (size, probes) = probes(a, &a.probe_image())?;
+    let (size, probes) = probes(a, &a.probe_image()).filter(|_| a.scaling().is_none())?;
     let mut all = Mat::beside(&[&probes, b]);
     Woodbury::solve_once(hodlr, &mut all);
     let (tried, wanted) = all.split_cols(probes.cols());
@@ -104,18 +113,27 @@ pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<
 }
 
 impl<T: Scalar> Factor<T> {
-    /// Factors a square matrix. O(k² n log² n), or O(k² n).
+    /// Factors a matrix. O(k² n log² n), or O(k² n).
     pub fn new(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        a.require_square("a factorization")?;
         let image = a.probe_image();
-        let size = a.rough_norm_from(&image);
-        ensure!(size.is_finite(), NonFinite, "the matrix holds NaN or Inf, or its norm overflows");
+        ensure!(a.rough_norm_from(&image).is_finite(), NonFinite, "the matrix holds NaN or Inf, or its norm overflows");
+        if a.rows() != a.cols() {
+            let (solver, rcond) = LeastSquares::new(a, options);
+            return Ok(Self::of(a, Method::LeastSquares(solver), false, rcond));
+        }
+        let Some(scaling) = a.scaling() else { return Ok(Self::even(a, &image, options)) };
+        let scaled = a.rescaled(&scaling).with_scaling(None);
+        Ok(Self { scaling: Some(scaling), ..Self::even(&scaled, &scaled.probe_image(), options) })
+    }
+
+    /// Factors a square matrix as it stands. `image` is [`Matrix::probe_image`].
+    fn even(a: &Matrix<T>, image: &impl Deref<Target = Mat<T>>, options: &Options) -> Self {
         if let Storage::Hss(hss) = &a.storage {
             let definite = a.has_hermitian_generators().then(|| Cholesky::new(hss)).flatten();
-            return Ok(Self::estimated(a, definite.map_or_else(|| Method::ulv(hss), Method::Cholesky), false));
+            return Self::estimated(a, definite.map_or_else(|| Method::ulv(hss), Method::Cholesky), false);
         }
         let stable = || Self::estimated(a, Method::ulv(&a.as_hss(&options.with_threshold(1e-15))), true);
-        Ok(Self::woodbury(a, &image).unwrap_or_else(stable))
+        Self::woodbury(a, image).unwrap_or_else(stable)
     }
 
     /// The Woodbury factors of a HODLR matrix, if they pass the probes. `image` is [`Matrix::probe_image`].
@@ -140,10 +158,18 @@ impl<T: Scalar> Factor<T> {
     ///
     /// A HODLR matrix is converted to HSS form only if its Woodbury factors do not prove it definite.
     pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
+        a.require_square("chol")?;
+        let Some(scaling) = Scaling::for_definite(&a.diagonal(0)) else { return Self::even_cholesky(a, options) };
+        let factor = Self::even_cholesky(&a.rescaled(&scaling).with_scaling(None), options)?;
+        Ok(Self { scaling: Some(Arc::new(scaling)), ..factor })
+    }
+
+    fn even_cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
+        let options = &options.unweighted();
         let hermitian = a.symmetrize(true, options)?;
         if let Some(factor) = Self::woodbury(&hermitian, &hermitian.probe_image())
             && factor.rcond() >= SINGULAR_RCOND
-            && matches!(&factor.0.method, Method::Woodbury(factors) if factors.is_definite())
+            && matches!(&factor.inner.method, Method::Woodbury(factors) if factors.is_definite())
         {
             return Ok(factor);
         }
@@ -162,26 +188,38 @@ impl<T: Scalar> Factor<T> {
     fn finish(a: &Matrix<T>, method: Method<T>, refined: bool, condition: f64) -> Self {
         let zero_pivot = matches!(method, Method::Ulv(_, determinant) if determinant == Determinant::ZERO);
         let rcond = if zero_pivot || !condition.is_finite() { 0.0 } else { condition.recip().min(1.0) };
-        let refined = refined && rcond >= SINGULAR_RCOND;
-        Self(Arc::new(Inner { matrix: a.storage.clone().into(), method, refined, rcond }))
+        Self::of(a, method, refined && rcond >= SINGULAR_RCOND, rcond)
     }
 
-    /// The order of the matrix.
+    fn of(a: &Matrix<T>, method: Method<T>, refined: bool, rcond: f64) -> Self {
+        let matrix = Matrix::from(a.storage.clone()).scaled_like(a, Scaling::clone);
+        Self { inner: Arc::new(Inner { matrix, method, refined, rcond }), scaling: None }
+    }
+
+    /// The number of rows of the matrix, which is its order if it is square.
     pub fn order(&self) -> usize {
-        self.0.matrix.rows()
+        self.tree().rows()
     }
 
-    pub(crate) fn matrix(&self) -> &Matrix<T> {
-        &self.0.matrix
+    /// The number of columns of the matrix.
+    pub fn cols(&self) -> usize {
+        self.tree().cols()
+    }
+
+    /// The matrix, in its own units.
+    pub(crate) fn matrix(&self) -> Matrix<T> {
+        let matrix = &self.inner.matrix;
+        self.scaling.as_deref().map_or_else(|| matrix.clone(), |scaling| matrix.unscaled(scaling.clone()))
     }
 
     pub(crate) fn tree(&self) -> &Tree {
-        self.0.matrix.tree()
+        self.inner.matrix.tree()
     }
 
-    /// An estimate of 1 / (norm(A) * norm(inv(A), 'fro')), good to an order of magnitude.
+    /// An estimate of 1 / (norm(A) * norm(inv(A), 'fro')) for the equilibrated A, good to an order of
+    /// magnitude. For a rectangular A, of the ratio between the singular values that count as nonzero.
     pub fn rcond(&self) -> f64 {
-        self.0.rcond
+        self.inner.rcond
     }
 
     /// Fails if the matrix is singular to working precision.
@@ -190,96 +228,44 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// x = A \ b, even if A is singular: see [`Factor::require_regular`]. O(k n log n), or O(k n).
-    pub fn solve_to(&self, b: &Dense<T>, x: ViewMut<'_, T>) -> Result<()> {
-        let n = self.order();
-        ensure!(b.rows() == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {} rows", b.rows());
+    pub fn solve_to(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
+        let (Inner { matrix, method, refined, .. }, m, n) = (&*self.inner, self.order(), self.cols());
+        ensure!(b.rows() == m, Size, "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows", b.rows());
         require_shape(&x, n, b.cols())?;
-        if self.0.refined {
-            self.solve_refined(b, x)
-        } else {
-            self.0.method.solve(b, x)
+        let scaled = self.scaling.as_ref().map(|scaling| weigh_rows(b, &scaling.rows));
+        let b = scaled.as_deref().unwrap_or(b);
+        method.solve(b, x.all());
+        // Weights are estimates. A step of refinement makes the backward error small entry by entry, in any units.
+        if *refined || self.scaling.is_some() && self.rcond() >= SINGULAR_RCOND {
+            let correction = method.solved(&b.minus(&matrix.times(false, &x)));
+            x.add_scaled(T::ONE, &correction);
+        }
+        if let Some(scaling) = &self.scaling {
+            let unscaled = weigh_rows(&x, &scaling.cols);
+            x.copy_from(&unscaled);
         }
         Ok(())
-    }
-
-    /// x = A \ b, with one step of iterative refinement.
-    pub(super) fn solve_refined(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) {
-        let Inner { matrix, method, .. } = &*self.0;
-        method.solve(b, x.all());
-        let correction = method.solved(&b.minus(&matrix.times(false, &x)));
-        x.add_scaled(T::ONE, &correction);
     }
 
     /// A \ b, or an error if A is singular.
     pub fn solve(&self, b: &Dense<T>) -> Result<Mat<T>> {
         self.require_regular()?;
-        let mut x = Mat::zeros(self.order(), b.cols());
+        let mut x = Mat::zeros(self.cols(), b.cols());
         self.solve_to(b, x.all())?;
         Ok(x)
     }
 
-    /// The determinant, from the factors.
+    /// The determinant, from the factors; zero for a rectangular matrix.
     pub fn determinant(&self) -> Determinant<T> {
-        match &self.0.method {
+        let scaled = match &self.inner.method {
             Method::Woodbury(factors) => factors.determinant(),
             Method::Ulv(_, determinant) => *determinant,
             Method::Cholesky(factors) => factors.determinant(),
-            Method::Singular => Determinant::ZERO,
-        }
-    }
-
-    /// A \ B for a hierarchical B, or the inverse for `None`, even if A is singular.
-    pub fn divide(&self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
-        self.clone().into_quotient(b, options)
-    }
-
-    /// [`Factor::divide`], which frees factors that nothing else holds before it recompresses.
-    pub(crate) fn into_quotient(self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
-        let (Inner { matrix: a, method, refined, .. }, n) = (&*self.0, self.order());
-        let rows = b.map_or(n, Matrix::rows);
-        ensure!(rows == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {rows} rows");
-        let format = b.filter(|b| b.format() != a.format()).map_or(a.format(), |_| super::Format::Hodlr);
-        let b = b.map(|b| b.with_row_tree(self.tree(), options)).transpose()?;
-        let nested = || b.as_ref().map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.tighter(8.0)));
-        let exact = match method {
-            Method::Woodbury(factors) => {
-                // A hierarchical result cannot be refined cheaply, so it may need the stable factors.
-                if !refined && let Some(quotient) = self.checked_quotient(factors, b.as_ref(), options) {
-                    return Ok(quotient);
-                }
-                let stable = Method::ulv(&a.as_hss(&options.with_threshold(1e-15)));
-                return Self::finish(a, stable, false, self.rcond().recip()).into_quotient(b.as_ref(), options);
-            }
-            Method::Ulv(factors, _) => sweep::apply_to_hss(factors, &nested()),
-            Method::Cholesky(factors) => sweep::apply_to_hss(factors, &nested()),
-            Method::Singular => return Err(Error::Singular("the matrix is singular".into())),
+            Method::LeastSquares(_) | Method::Singular => Determinant::ZERO,
         };
-        drop(self);
-        Ok(recompressed(exact, options).convert(format, options))
-    }
-
-    /// The quotient by the Woodbury formula, unless its residual exceeds what truncation explains. The formula's
-    /// terms have independent errors, which a residual sees multiplied by the condition number.
-    fn checked_quotient(&self, factors: &Woodbury<T>, b: Option<&Matrix<T>>, options: &Options) -> Option<Matrix<T>> {
-        let (a, n, is_leaf) = (self.matrix(), self.order(), self.tree().depth() == 0);
-        let solve = |adjoint: bool, x: &Dense<T>| match (b, adjoint) {
-            (None, _) => factors.solved(adjoint, x),
-            (Some(b), false) => factors.solved(false, &b.times(false, x)),
-            (Some(b), true) => b.times(true, &factors.solved(true, x)),
-        };
-        let cols = b.map_or(n, Matrix::cols);
-        let size = if is_leaf { 0.0 } else { rough_operator_norm(cols, &solve) };
-        let tolerance = Tolerance::new(options, size / (4.0 * super::MARGIN));
-        let x = Matrix::from(factors.divide(n, b.map(Matrix::as_hodlr).as_ref(), tolerance));
-        let threshold = options.threshold.max(STABLE);
-        if is_leaf || f64::EPSILON <= threshold * self.rcond() {
-            return Some(x);
-        }
-        let probe = Random::at(cols, 4).matrix::<T>(cols, 1);
-        let wanted = b.map_or_else(|| probe.clone(), |b| b.times(false, &probe));
-        let residual = wanted.minus(&a.times(false, &x.times(false, &probe))).norm_fro();
-        let leaves = n as f64 * n as f64 / self.tree().weight();
-        (residual <= threshold * leaves.sqrt() * (a.rough_norm() * size)).then_some(x)
+        let weights = self.scaling.iter().flat_map(|scaling| scaling.rows.iter().chain(&scaling.cols));
+        let bits: f64 = weights.map(|weight| weight.log2()).sum();
+        scaled.times(Determinant { log_abs: -bits * std::f64::consts::LN_2, phase: T::ONE })
     }
 }
 

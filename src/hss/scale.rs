@@ -1,0 +1,44 @@
+//! Diagonal scalings, and what is left without the diagonal. O(k n).
+
+use super::{Branch, Hss, Node};
+use crate::dense::spectral::weigh_columns;
+use crate::dense::{Dense, Mat, Scalar, View, unit_scale};
+use crate::runtime::join;
+use crate::scaling::{reciprocals, weigh, weigh_rows};
+
+/// diag(weights) * basis, as columns with entries near 1 and the factors that were taken out of them.
+fn normalized<T: Scalar>(basis: &Dense<T>, weights: &[f64]) -> (Mat<T>, Vec<f64>) {
+    let weighted = weigh_rows(basis, weights);
+    let units: Vec<f64> = (0..basis.cols()).map(|j| unit_scale(View::column(weighted.col(j)).max_abs())).collect();
+    (weigh_columns(&weighted, &units), reciprocals(&units))
+}
+
+impl<T: Scalar> Hss<T> {
+    /// diag(rows) * A * diag(cols). The weights end up in the couplings, so a basis that selects rows still does.
+    pub fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
+        self.rescaled_node(rows, cols).0
+    }
+
+    /// The node, and the factors that its two bases leave to its parent.
+    fn rescaled_node(&self, rows: &[f64], cols: &[f64]) -> (Self, [Vec<f64>; 2]) {
+        let b = match &self.node {
+            Node::Branch(b) => b,
+            Node::Leaf(d) => {
+                let ((u, left), (v, right)) = (normalized(&self.u, rows), normalized(&self.v, cols));
+                return (Self::leaf(weigh(d, rows, cols), u, v), [left, right]);
+            }
+        };
+        let ((top, bottom), (left, right)) = (rows.split_at(b.a11.rows()), cols.split_at(b.a11.cols()));
+        let ((a11, [u1, v1]), (a22, [u2, v2])) =
+            join(|| b.a11.rescaled_node(top, left), || b.a22.rescaled_node(bottom, right));
+        let blocks = Branch { a11, b12: weigh(&b.b12, &u1, &v2), b21: weigh(&b.b21, &u2, &v1), a22 };
+        let ((u, left), (v, right)) =
+            (normalized(&self.u, &[u1, u2].concat()), normalized(&self.v, &[v1, v2].concat()));
+        (Self::branch(blocks, u, v), [left, right])
+    }
+
+    /// The matrix with zeros on the diagonals of its leaves.
+    pub fn hollow(&self) -> Self {
+        self.map_blocks(&|d| d.masked(|diagonal| diagonal != 0), &|b, _| b.clone())
+    }
+}

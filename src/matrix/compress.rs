@@ -1,0 +1,150 @@
+//! Compression of an input whose scale is not known beforehand.
+//!
+//! It is first compressed as it stands. If the result is uneven, its off-diagonal blocks are compressed again
+//! under weights, until the result needs no others.
+
+use super::{Format, Matrix};
+use crate::cluster::{Block, Tree};
+use crate::dense::random::Random;
+use crate::dense::{Dense, Mat, Scalar};
+use crate::error::{Error, Result, ensure};
+use crate::hodlr::Hodlr;
+use crate::hodlr::build::Source;
+use crate::hss::{Hss, ProductFunction};
+use crate::lowrank::entries::{Entries, EntryFunction};
+use crate::options::Options;
+use crate::runtime::barrier;
+use crate::scaling::chain::{Chain, inverse_roots};
+use crate::scaling::{Lines, Scaling, Start, spread, weigh_rows};
+use std::sync::OnceLock;
+
+/// A pass resolves about twelve more digits of the lines that its weights missed.
+const MAX_PASSES: usize = 8;
+/// Lines this much smaller than the largest may be nothing but its rounding errors.
+const ROUNDING: std::ops::Range<f64> = 1e12..1e20;
+
+impl<T: Scalar> Matrix<T> {
+    pub(super) fn from_source(
+        format: Format,
+        source: &dyn Source<T>,
+        tree: &Tree,
+        hermitian: bool,
+        options: &Options,
+    ) -> Result<Self> {
+        options.validate()?;
+        // NaN and Inf in the input surface deep inside the compression.
+        barrier(|| {
+            let first = Self::from(Hodlr::build(source, tree, hermitian, options)?);
+            if !options.equilibrate || tree.depth() == 0 || source.is_exact() {
+                return Ok(first.convert(format, options));
+            }
+            let built = if first.is_even() { first.with_scaling(None) } else { first.rebuilt(source, options)? };
+            Ok(built.convert(format, options))
+        })
+    }
+
+    /// The input again, of which this is a first and uneven approximation.
+    fn rebuilt(&self, source: &dyn Source<T>, options: &Options) -> Result<Self> {
+        let (first, hermitian) = (self.as_hodlr(), self.has_hermitian_generators());
+        // The small lines of this matrix may be all error, so the first weights come from exact entries.
+        let mut model = Self::from(first.sampled(source, hermitian)?);
+        let mut scaling = model.equilibrate(&|range| source.dense(&Block { rows: range.clone(), cols: range }))?;
+        // Noise does not single out the diagonal.
+        let is_faint = |(i, entry): &(usize, &T)| entry.abs() * scaling.rows[*i] * scaling.cols[*i] < 0.1;
+        let faint = self.diagonal(0).iter().enumerate().filter(is_faint).count();
+        let is_suspect = (self.rows() != self.cols() || 50 * faint > self.rows())
+            && [false, true].iter().any(|&columns| ROUNDING.contains(&spread(&model.line_norms(columns))));
+        for _ in 0..MAX_PASSES {
+            let weights = model.truncating(&scaling);
+            let may_be_noise = !weights.is_even() && is_suspect;
+            model = first.rebuilt(source, &weights, hermitian, may_be_noise, options)?.into();
+            let scaled = model.rescaled(&scaling);
+            if scaled.is_even() {
+                break;
+            }
+            let better = model.measured(|lines| lines.equilibrate(vec![Start::Cols(scaling.cols.clone())]));
+            let better = if hermitian { better.symmetric() } else { better };
+            if std::mem::replace(&mut scaling, better).inverse().then(&scaling).is_even() {
+                break;
+            }
+        }
+        Ok(model.with_scaling(Some(scaling)))
+    }
+
+    /// Compresses a matrix from O(k) products and O(k n) entries, with nothing left unseen.
+    ///
+    /// `products(adjoint, x)` returns A * x or A' * x. `rank_hint` may be 0.
+    pub fn from_products(
+        format: Format,
+        products: &ProductFunction<'_, T>,
+        entries: &EntryFunction<'_, T>,
+        rank_hint: usize,
+        tree: &Tree,
+        options: &Options,
+    ) -> Result<Self> {
+        options.validate()?;
+        tree.require_memory::<T>()?;
+        let checked = |adjoint: bool, x: &Dense<T>| {
+            let (y, rows) = (products(adjoint, x)?, if adjoint { tree.cols() } else { tree.rows() });
+            let (m, n) = (y.rows(), y.cols());
+            ensure!((m, n) == (rows, x.cols()), Size, "a product is {m}x{n}, not {rows}x{}", x.cols());
+            y.require_finite("a product with the matrix").map(|()| y)
+        };
+        let minimal = |products: &ProductFunction<'_, T>, entries: &EntryFunction<'_, T>| {
+            let found = Self::from(Hss::from_samples(products, &Entries(entries), tree, rank_hint, options)?);
+            let hermitian = tree.is_square() && found.is_hermitian_within(options.threshold);
+            if hermitian { found.symmetrize(true, options) } else { Ok(found.compress(options)) }
+        };
+        let first = minimal(&checked, entries)?;
+        let scaling = match options.equilibrate && tree.depth() > 0 && !first.is_even() {
+            true => first.scaling_of_products(&checked, &Entries(entries), options)?,
+            false => None,
+        };
+        let Some(scaling) = scaling else { return Ok(first.convert(format, options)) };
+        let products = |adjoint: bool, x: &Dense<T>| {
+            Ok(weigh_rows(&*checked(adjoint, &weigh_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
+        };
+        let scaled = minimal(&products, &|rows, cols| Entries(entries).weighted(&scaling, rows, cols))?;
+        Ok(scaled.unscaled(scaling).convert(format, options))
+    }
+
+    /// The weights of the matrix that this one approximates, unless its products are only accurate in norm,
+    /// as those of an FFT are.
+    fn scaling_of_products(
+        &self,
+        products: &ProductFunction<'_, T>,
+        entries: &Entries<'_, T>,
+        options: &Options,
+    ) -> Result<Option<Scaling>> {
+        let (m, n, failure) = (self.rows(), self.cols(), OnceLock::<Error>::new());
+        let apply = |adjoint: bool, x: &Dense<T>| {
+            let result = failure.get().cloned().map_or_else(|| products(adjoint, x), Err);
+            result.unwrap_or_else(|error| {
+                // A poor guess at the weights may overflow, and then only loses.
+                if !matches!(error, Error::NonFinite(_)) {
+                    failure.get_or_init(|| error);
+                }
+                Mat::zeros(if adjoint { n } else { m }, x.cols())
+            })
+        };
+        let (diagonal, plain) = (self.diagonal(0), Start::Cols(vec![1.0; n]));
+        let window = |range: std::ops::Range<usize>| entries.block(&Block { rows: range.clone(), cols: range });
+        let hermitian = self.has_hermitian_generators();
+        let starts = match m == n {
+            true if hermitian => vec![Start::Cols(inverse_roots(&diagonal)), plain],
+            true => Chain::new(&diagonal, &window, 0.5)?.starts(&diagonal),
+            false => vec![plain, Start::Rows(vec![1.0; m])],
+        };
+        let scaling = Lines::new(m, n, &apply).equilibrate(starts);
+        let scaling = if hermitian { scaling.symmetric() } else { scaling };
+        let is_linear = |adjoint: bool| {
+            let (size, three) = (if adjoint { m } else { n }, T::from(3.0));
+            let x = Random::at(size, 8).matrix::<T>(size, 1);
+            let images = scaling.apply(&apply, adjoint, &Mat::beside(&[&x, &x.scaled(three)]));
+            let (once, thrice) = images.split_cols(1);
+            thrice.minus(&once.scaled(three)).norm_fro() <= (options.threshold / 64.0).max(4e-15) * thrice.norm_fro()
+        };
+        let usable = !scaling.is_even() && is_linear(false) && is_linear(true);
+        failure.into_inner().map_or(Ok(usable.then_some(scaling)), Err)
+    }
+}
