@@ -20,7 +20,7 @@ pub(crate) enum Layout {
     /// For arithmetic: whole cache lines apart, and never a multiple of 2 KiB, at which the entries of a
     /// row would compete for one cache set.
     Padded,
-    /// For a leaf, which a host can then use as an array of its own.
+    /// For a leaf, which is mostly read whole, and takes the least memory so.
     Gapless,
 }
 

@@ -22,6 +22,11 @@ impl Random {
         self.matrix::<T>(rows, cols).map(|entry| T::from(1f64.copysign(entry.re())))
     }
 
+    /// Factors of either sign and of modulus near 1, under which no sum cancels.
+    pub fn factors(&mut self, count: usize) -> Vec<f64> {
+        self.matrix::<f64>(count, 1).col(0).iter().map(|entry| entry / 3.0 + 0.7f64.copysign(*entry)).collect()
+    }
+
     /// Independent real entries of mean 0 and variance 1: uniform ones, which cost the least.
     pub fn matrix<T: Scalar>(&mut self, rows: usize, cols: usize) -> Mat<T> {
         let unit = 3f64.sqrt() / 2f64.powi(63);

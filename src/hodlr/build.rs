@@ -73,6 +73,10 @@ pub(crate) trait Source<T>: Sync {
     fn is_exact(&self) -> bool {
         false
     }
+    /// Whether every block so far has been stored as it is.
+    fn has_lost_nothing(&self) -> bool {
+        self.is_exact()
+    }
     /// How far below the threshold a block is compressed, against its own norm.
     fn margin(&self) -> f64 {
         1.0

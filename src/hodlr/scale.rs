@@ -1,6 +1,8 @@
-//! Diagonal scalings, and what is left without the diagonal. O(k n log n).
+//! Diagonal scalings, and the stand-ins that their weights are found from. O(k n log n).
 
 use super::{Hodlr, Node};
+use crate::dense::random::Random;
+use crate::dense::spectral::weigh_columns;
 use crate::dense::{Mat, Scalar, norm};
 use crate::lowrank::LowRank;
 use crate::runtime::join;
@@ -25,6 +27,15 @@ impl<T: Scalar> Hodlr<T> {
     /// The matrix with zeros on the diagonals of its leaves.
     pub fn hollow(&self) -> Self {
         self.map(&|dense: &Arc<Mat<T>>| Arc::new(dense.masked(|diagonal| diagonal != 0)), &LowRank::clone)
+    }
+
+    /// The matrix with random factors on the terms of each block.
+    pub fn scrambled(&self) -> Self {
+        let block = |a: &LowRank<T>| {
+            let factors = Random::at(a.u.rows(), a.rank()).factors(a.rank());
+            LowRank { u: weigh_columns(&a.u, &factors).into(), v: a.v.clone() }
+        };
+        self.map(&Arc::clone, &block)
     }
 
     /// About the norm of the largest off-diagonal block on the way to the first leaf and to the last. O(k n).

@@ -13,6 +13,7 @@ use crate::lowrank::{LowRank, lanczos};
 use crate::options::Compression;
 use crate::scaling::weigh;
 use crate::sparse::{Sparse, apply_triplets};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A dense matrix. O(k n²) at worst. NaN and Inf off the diagonal surface in its products with vectors.
 impl<T: Scalar> Source<T> for View<'_, T> {
@@ -41,8 +42,15 @@ impl<T: Scalar> Source<T> for View<'_, T> {
 /// A sparse matrix, compressed on the rows and columns that hold a nonzero. With `exact`, a block
 /// is stored as its nonzero columns or rows, whichever are fewer.
 pub(crate) struct Nonzeros<'a, T> {
-    pub matrix: &'a Sparse<T>,
-    pub exact: bool,
+    matrix: &'a Sparse<T>,
+    exact: bool,
+    has_truncated: AtomicBool,
+}
+
+impl<'a, T> Nonzeros<'a, T> {
+    pub fn new(matrix: &'a Sparse<T>, exact: bool) -> Self {
+        Self { matrix, exact, has_truncated: AtomicBool::new(false) }
+    }
 }
 
 /// The distinct values, ascending.
@@ -89,6 +97,7 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
             let (Request { tolerance, hint, most, .. }, place) =
                 (request, Block { rows: row..row + m, cols: col..col + n });
             let Some(found) = sketch_within(&place, &apply, tolerance, *hint, 0.0, *most) else { return Ok(None) };
+            self.has_truncated.fetch_or(found.rank() < m.min(n), Relaxed);
             if found.rank() == m.min(n) { verbatim() } else { found }
         };
         let (u, v) = (scatter(&compact.u, &rows, block.rows.len()), scatter(&compact.v, &cols, block.cols.len()));
@@ -97,6 +106,10 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
 
     fn is_exact(&self) -> bool {
         self.exact
+    }
+
+    fn has_lost_nothing(&self) -> bool {
+        !self.has_truncated.load(Relaxed)
     }
 }
 
@@ -164,7 +177,7 @@ impl<T: Scalar> Source<T> for Rearranged<'_, T> {
         assert!(request.scaling.is_none(), "a stored matrix is scaled before it is rearranged");
         // What rounding leaves where stored factors cancel has a low rank, but is no part of the matrix.
         let noise = 16.0 * f64::EPSILON * self.scale;
-        Ok(sketch_within(block, &apply, &request.tolerance, request.hint, noise, request.most))
+        Ok(sketch_within(block, &apply, &request.tolerance.for_coupling(self.scale), request.hint, noise, request.most))
     }
 }
 

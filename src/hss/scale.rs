@@ -1,6 +1,7 @@
-//! Diagonal scalings, and what is left without the diagonal. O(k n).
+//! Diagonal scalings, and the stand-ins that their weights are found from. O(k n).
 
 use super::{Branch, Hss, Node};
+use crate::dense::random::Random;
 use crate::dense::spectral::weigh_columns;
 use crate::dense::{Dense, Mat, Scalar, View, unit_scale};
 use crate::runtime::join;
@@ -35,6 +36,15 @@ impl<T: Scalar> Hss<T> {
         let ((u, left), (v, right)) =
             (normalized(&self.u, &[u1, u2].concat()), normalized(&self.v, &[v1, v2].concat()));
         (Self::branch(blocks, u, v), [left, right])
+    }
+
+    /// The matrix with random factors on the columns of each basis.
+    pub fn scrambled(&self) -> Self {
+        let mut random = Random::at(self.u.rows(), self.rows());
+        let [u, v] = [&self.u, &self.v].map(|basis| weigh_columns(basis, &random.factors(basis.cols())));
+        let Node::Branch(b) = &self.node else { return Self { u: u.into(), v: v.into(), ..self.clone() } };
+        let (a11, a22) = join(|| b.a11.scrambled(), || b.a22.scrambled());
+        Self::branch(Branch { a11, b12: b.b12.clone(), b21: b.b21.clone(), a22 }, u, v)
     }
 
     /// The matrix with zeros on the diagonals of its leaves.

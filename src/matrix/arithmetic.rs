@@ -43,13 +43,17 @@ impl<T: Scalar> Matrix<T> {
         ensure!(alpha.is_finite() && beta.is_finite(), NonFinite, "a coefficient is NaN or Inf");
         let (a, b) = self.aligned(other, "a sum", options)?;
         if let Some((weights, size)) = Self::sum_scaling([(alpha, &a), (beta, &b)], options) {
-            let (a, b, tolerance) =
+            let (x, y, tolerance) =
                 (a.rescaled(&weights), b.rescaled(&weights), Tolerance::new(options, size / MARGIN));
-            let sum: Self = match (&a.storage, &b.storage) {
+            let sum: Self = match (&x.storage, &y.storage) {
                 (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
-                _ => Hodlr::sum_to(&[(alpha, &a.as_hodlr()), (beta, &b.as_hodlr())], tolerance).into(),
+                _ => Hodlr::sum_to(&[(alpha, &x.as_hodlr()), (beta, &y.as_hodlr())], tolerance).into(),
             };
-            return Ok(sum.rescaled(&weights.inverse()));
+            let sum = sum.rescaled(&weights.inverse());
+            let exact = |v: &Dense<T>| a.times(false, v).zip(&b.times(false, v), |x, y| alpha * x + beta * y);
+            if sum.holds_in_norm(exact, alpha.abs() * a.rough_norm() + beta.abs() * b.rough_norm(), options) {
+                return Ok(sum);
+            }
         }
         Ok(match (&a.storage, &b.storage) {
             (Storage::Hss(a), Storage::Hss(b)) => recompressed(a.sum(alpha, b, beta), options),
@@ -103,8 +107,10 @@ impl<T: Scalar> Matrix<T> {
         let Some(scaling) = a.product_scaling(&b, options) else { return Ok(a.product(&b, options)) };
         let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![1.0; inner] });
         let right = b.rescaled(&Scaling { rows: vec![1.0; inner], cols: scaling.cols.clone() });
-        let product = left.product(&right, options);
-        Ok(if product.is_even() { product.unscaled(scaling) } else { product.rescaled(&scaling.inverse()) })
+        let product = left.product(&right, options).rescaled(&scaling.inverse());
+        let holds =
+            product.holds_in_norm(|v| a.times(false, &b.times(false, v)), a.rough_norm() * b.rough_norm(), options);
+        Ok(if holds { product } else { a.product(&b, options) })
     }
 
     /// A * B for trees that conform, truncated against its norm alone.
@@ -131,7 +137,10 @@ impl<T: Scalar> Matrix<T> {
         if known.iter().any(Option::is_some) {
             let [left, right] = known.map(|own| own.unwrap_or_else(|| Scaling::none(a.rows(), a.cols()).into()));
             let product = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.unweighted())?;
-            return Ok(product.rescaled(&left.inverse()).rescaled(&right.inverse()));
+            let product = product.rescaled(&left.inverse()).rescaled(&right.inverse());
+            let plain = a.hadamard(&b, &options.unweighted())?;
+            let holds = product.holds_in_norm(|v| plain.times(false, v), a.rough_norm() * b.rough_norm(), options);
+            return Ok(if holds { product } else { plain });
         }
         let format = match (&a.storage, &b.storage) {
             (Storage::Hss(a), Storage::Hss(b)) if a.rank() * b.rank() <= MAX_KRONECKER_RANK => {

@@ -14,12 +14,13 @@ use crate::hss::{Hss, ProductFunction};
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::options::Options;
 use crate::runtime::barrier;
-use crate::scaling::chain::{Chain, inverse_roots};
-use crate::scaling::{Lines, Scaling, Start, spread, weigh_rows};
+use crate::scaling::{Lines, Scaling, spread, weigh_rows};
 use std::sync::OnceLock;
 
 /// A pass resolves about twelve more digits of the lines that its weights missed.
 const MAX_PASSES: usize = 8;
+/// A diagonal of this length is hardly ever strong by chance.
+const WITNESSES: usize = 32;
 /// Lines this much smaller than the largest may be nothing but its rounding errors.
 const ROUNDING: std::ops::Range<f64> = 1e12..1e20;
 
@@ -35,7 +36,7 @@ impl<T: Scalar> Matrix<T> {
         // NaN and Inf in the input surface deep inside the compression.
         barrier(|| {
             let first = Self::from(Hodlr::build(source, tree, hermitian, options)?);
-            if !options.equilibrate || tree.depth() == 0 || source.is_exact() {
+            if !options.equilibrate || tree.depth() == 0 || source.has_lost_nothing() {
                 return Ok(first.convert(format, options));
             }
             let built = if first.is_even() { first.with_scaling(None) } else { first.rebuilt(source, options)? };
@@ -54,21 +55,23 @@ impl<T: Scalar> Matrix<T> {
         let faint = self.diagonal(0).iter().enumerate().filter(is_faint).count();
         let is_suspect = (self.rows() != self.cols() || 50 * faint > self.rows())
             && [false, true].iter().any(|&columns| ROUNDING.contains(&spread(&model.line_norms(columns))));
+        let mut weights = model.truncating(&scaling);
         for _ in 0..MAX_PASSES {
-            let weights = model.truncating(&scaling);
-            let may_be_noise = !weights.is_even() && is_suspect;
-            model = first.rebuilt(source, &weights, hermitian, may_be_noise, options)?.into();
-            let scaled = model.rescaled(&scaling);
-            if scaled.is_even() {
-                break;
-            }
-            let better = model.measured(|lines| lines.equilibrate(vec![Start::Cols(scaling.cols.clone())]));
-            let better = if hermitian { better.symmetric() } else { better };
-            if std::mem::replace(&mut scaling, better).inverse().then(&scaling).is_even() {
+            model = first.rebuilt(source, &weights, hermitian, is_suspect && !weights.is_even(), options)?.into();
+            let better = model.measured(|lines| lines.settle(scaling.clone()));
+            scaling = if hermitian { better.symmetric() } else { better };
+            if std::mem::replace(&mut weights, model.truncating(&scaling)).inverse().then(&weights).is_even() {
                 break;
             }
         }
-        Ok(model.with_scaling(Some(scaling)))
+        // Weights that spoil the matrix in norm need a long diagonal that is strong throughout to vouch for them.
+        let (n, diagonal) = (self.rows(), self.diagonal(0));
+        let is_strong = |i: usize| diagonal[i].abs() * scaling.rows[i] * scaling.cols[i] * (n as f64).sqrt() >= 0.25;
+        let is_vouched_for = n == self.cols() && n >= WITNESSES && (0..n).all(is_strong);
+        if is_vouched_for || model.holds_in_norm(|v| self.times(false, v), self.rough_norm(), options) {
+            return Ok(model.with_scaling(Some(scaling)));
+        }
+        Ok(self.clone().with_scaling(Some(self.measured(|lines| lines.equilibrate(Vec::new(), &[])))))
     }
 
     /// Compresses a matrix from O(k) products and O(k n) entries, with nothing left unseen.
@@ -93,7 +96,8 @@ impl<T: Scalar> Matrix<T> {
         let minimal = |products: &ProductFunction<'_, T>, entries: &EntryFunction<'_, T>| {
             let found = Self::from(Hss::from_samples(products, &Entries(entries), tree, rank_hint, options)?);
             let hermitian = tree.is_square() && found.is_hermitian_within(options.threshold);
-            if hermitian { found.symmetrize(true, options) } else { Ok(found.compress(options)) }
+            let fine = &options.tighter(8.0);
+            if hermitian { found.symmetrize(true, fine) } else { Ok(found.compress(fine)) }
         };
         let first = minimal(&checked, entries)?;
         let scaling = match options.equilibrate && tree.depth() > 0 && !first.is_even() {
@@ -127,16 +131,8 @@ impl<T: Scalar> Matrix<T> {
                 Mat::zeros(if adjoint { n } else { m }, x.cols())
             })
         };
-        let (diagonal, plain) = (self.diagonal(0), Start::Cols(vec![1.0; n]));
         let window = |range: std::ops::Range<usize>| entries.block(&Block { rows: range.clone(), cols: range });
-        let hermitian = self.has_hermitian_generators();
-        let starts = match m == n {
-            true if hermitian => vec![Start::Cols(inverse_roots(&diagonal)), plain],
-            true => Chain::new(&diagonal, &window, 0.5)?.starts(&diagonal),
-            false => vec![plain, Start::Rows(vec![1.0; m])],
-        };
-        let scaling = Lines::new(m, n, &apply).equilibrate(starts);
-        let scaling = if hermitian { scaling.symmetric() } else { scaling };
+        let scaling = self.equilibrate_with(&Lines::new(m, n, &apply), &window)?;
         let is_linear = |adjoint: bool| {
             let (size, three) = (if adjoint { m } else { n }, T::from(3.0));
             let x = Random::at(size, 8).matrix::<T>(size, 1);

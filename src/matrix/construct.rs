@@ -1,6 +1,6 @@
 //! Constructors. Each takes the tree to build on, which also gives the size.
 
-use super::{Format, Matrix, require_tree};
+use super::{Format, Matrix, recompressed, require_tree};
 use crate::cluster::Tree;
 use crate::dense::{Dense, Mat, Scalar, View, mul};
 use crate::error::{Error, Result, ensure};
@@ -56,11 +56,18 @@ impl<T: Scalar> Matrix<T> {
         tree.require_memory::<T>()?;
         let most = if options.is_some() { MAX_SELECTED } else { 8 * MAX_SELECTED };
         match ((format == Format::Hss).then(|| Hss::from_boundaries(a, tree, most)).flatten(), options) {
-            (Some(selected), Some(options)) => Ok(Self::from(selected).compress(options)),
+            (Some(selected), Some(options)) => {
+                let (exact, minimal) = (Self::from(selected.clone()), recompressed(selected, options));
+                // Weights matter only if there is a rank to lose.
+                Ok(match minimal.bytes() == exact.bytes() {
+                    true => exact,
+                    false if exact.scaling_for(options).is_none() => minimal,
+                    false => exact.compress(options),
+                })
+            }
             (Some(selected), None) => Ok(selected.into()),
             (None, _) => {
-                let (source, exactly) =
-                    (Nonzeros { matrix: a, exact: options.is_none() }, Options::default().with_threshold(0.0));
+                let (source, exactly) = (Nonzeros::new(a, options.is_none()), Options::default().with_threshold(0.0));
                 Self::from_source(format, &source, tree, a.is_hermitian(), options.unwrap_or(&exactly))
             }
         }

@@ -257,7 +257,13 @@ impl<T: Scalar> Matrix<T> {
             return Ok(self.clone());
         }
         let (rows, cols): (Vec<_>, Vec<_>) = ((0..self.rows()).collect(), (0..self.cols()).collect());
-        self.rearranged(&rows, &cols, tree, options)
+        let moved = self.rearranged(&rows, &cols, tree, options)?;
+        if self.weights(tree.depth(), options).is_none()
+            || moved.holds_in_norm(|v| self.times(false, v), self.rough_norm(), options)
+        {
+            return Ok(moved);
+        }
+        self.rearranged(&rows, &cols, tree, &options.unweighted())
     }
 
     /// Any rows and columns of the matrix, compressed afresh.
@@ -266,7 +272,11 @@ impl<T: Scalar> Matrix<T> {
             let options = &options.unweighted();
             Self::from_source(self.format(), &Rearranged::new(&a.as_hodlr(), rows, cols), tree, false, options)
         };
-        let Some(weights) = self.weights(tree.depth(), options) else { return build(self) };
+        // The weights for truncation leave large entries on the diagonal, which must then stay in the leaves.
+        let keeps_diagonal = rows == cols && tree.is_square() && self.tree().is_square();
+        let weights =
+            self.weights(tree.depth(), options).and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
+        let Some(weights) = weights else { return build(self) };
         Ok(build(&self.rescaled(&weights))?.rescaled(&weights.restricted(rows, cols).inverse()))
     }
 

@@ -49,7 +49,7 @@ impl<T: Scalar> Matrix<T> {
         self.rows().min(self.cols()) == 0 || has_dominant_diagonal() || self.measured(|lines| lines.are_even())
     }
 
-    pub(super) fn measured<R>(&self, measure: impl FnOnce(&Lines<'_, T>) -> R) -> R {
+    pub(crate) fn measured<R>(&self, measure: impl FnOnce(&Lines<'_, T>) -> R) -> R {
         measure(&Lines::new(self.rows(), self.cols(), &|adjoint, x| self.times(adjoint, x)))
     }
 
@@ -70,18 +70,21 @@ impl<T: Scalar> Matrix<T> {
 
     /// `window` reads the entries near the diagonal, which a stand-in for a matrix may lack.
     pub(super) fn equilibrate(&self, window: &Window<'_, T>) -> Result<Scaling> {
-        let (m, n) = (self.rows(), self.cols());
-        let plain = || Start::Cols(vec![1.0; n]);
+        self.scrambled().measured(|lines| self.equilibrate_with(lines, window))
+    }
+
+    /// The same for a matrix with this one's diagonal and symmetry, whose `lines` are measured otherwise.
+    pub(super) fn equilibrate_with(&self, lines: &Lines<'_, T>, window: &Window<'_, T>) -> Result<Scaling> {
+        let (m, n, diagonal) = (self.rows(), self.cols(), self.diagonal(0));
+        let plain = Start::Cols(vec![1.0; n]);
         if self.has_hermitian_generators() {
-            let starts = vec![Start::Cols(inverse_roots(&self.diagonal(0))), plain()];
-            return Ok(self.measured(|lines| lines.equilibrate(starts)).symmetric());
+            return Ok(lines.equilibrate(vec![Start::Cols(inverse_roots(&diagonal))], &diagonal).symmetric());
         }
-        let diagonal = self.diagonal(0);
         let starts = match m == n {
             true => Chain::new(&diagonal, window, 0.5)?.starts(&diagonal),
-            false => vec![plain(), Start::Rows(vec![1.0; m])],
+            false => vec![plain, Start::Rows(vec![1.0; m])],
         };
-        Ok(self.measured(|lines| lines.equilibrate(starts)))
+        Ok(lines.equilibrate(starts, &diagonal))
     }
 
     /// The similarity that undoes a change of units, if there is one to undo.
@@ -104,8 +107,15 @@ impl<T: Scalar> Matrix<T> {
         self.rescaled(&scaling.inverse()).with_scaling(Some(scaling))
     }
 
+    /// A matrix whose lines are as large as the generators make them before they cancel. That is what rounding
+    /// errors follow: a line that is weighted beyond it would drown the others.
+    fn scrambled(&self) -> Self {
+        either!(self, a => a.scrambled().into())
+    }
+
+    /// The same without the diagonal.
     fn hollow(&self) -> Self {
-        either!(self, a => a.hollow().into())
+        either!(self, a => a.scrambled().hollow().into())
     }
 
     /// The weights for truncating a matrix that `scaling` equilibrates: a huge diagonal entry, which is stored
@@ -140,7 +150,8 @@ impl<T: Scalar> Matrix<T> {
             let size = if self.tree().depth() == 0 { 0.0 } else { self.rough_norm() };
             return truncate(self, Tolerance::new(options, size / MARGIN));
         };
-        truncate(&self.rescaled(&weights), Tolerance::new(options, 1.0 / MARGIN)).rescaled(&weights.inverse())
+        let scaled = self.rescaled(&weights);
+        truncate(&scaled, Tolerance::new(options, scaled.rough_norm().min(1.0) / MARGIN)).rescaled(&weights.inverse())
     }
 
     /// Compresses a part of a matrix, under that one's weights for truncation if it has any.
@@ -155,6 +166,20 @@ impl<T: Scalar> Matrix<T> {
         scaled
             .compressed_to(&Tolerance::new(options, scaled.rough_norm().min(1.0) / MARGIN))
             .rescaled(&weights.inverse())
+    }
+
+    /// Whether a result computed under weights is also right in norm, given the `exact` products and the `size`
+    /// of its terms. Where rounding noise has passed for a matrix's own units, it may not be.
+    pub(super) fn holds_in_norm(&self, exact: impl FnOnce(&Dense<T>) -> Mat<T>, size: f64, options: &Options) -> bool {
+        let probe = Random::at(self.cols(), 10).matrix::<T>(self.cols(), 1);
+        let image = exact(&probe);
+        image.minus(&self.times(false, &probe)).norm_fro()
+            <= 32.0 * options.threshold.max(1e-14) * size.max(image.norm_fro())
+    }
+
+    /// `size` of the moduli of each pair of diagonal entries.
+    fn diagonals(&self, other: &Self, size: impl Fn(f64, f64) -> f64) -> Vec<T> {
+        self.diagonal(0).iter().zip(other.diagonal(0)).map(|(x, y)| T::from(size(x.abs(), y.abs()))).collect()
     }
 
     /// For alpha * A + beta * B on one tree: the weights for truncating it and its norm under those that
@@ -182,7 +207,12 @@ impl<T: Scalar> Matrix<T> {
         let (m, n, hermitian) = (a.rows(), a.cols(), a.has_hermitian_generators() && b.has_hermitian_generators());
         let finish = |scaling: Scaling| if hermitian { scaling.symmetric() } else { scaling };
         let starts = known.map(|own| Start::Cols(own.map_or_else(|| vec![1.0; n], |own| own.cols.clone())));
-        let scaling = finish(Lines::new(m, n, &|adjoint, x| sum([a, b], true, adjoint, x)).equilibrate(starts.into()));
+        let diagonal = a.diagonals(b, |x, y| (alpha.abs() * x).hypot(beta.abs() * y));
+        let whole = [a.scrambled(), b.scrambled()];
+        let scaling = finish(
+            Lines::new(m, n, &|adjoint, x| sum(whole.each_ref(), true, adjoint, x))
+                .equilibrate(starts.into(), &diagonal),
+        );
         let size = rough_operator_norm(n, &|adjoint, x| scaling.apply(&|h, x| sum([a, b], false, h, x), adjoint, x));
         let hollow = [a.hollow(), b.hollow()];
         Some((finish(Lines::new(m, n, &|adjoint, x| sum(hollow.each_ref(), true, adjoint, x)).raise(scaling)), size))
@@ -195,8 +225,9 @@ impl<T: Scalar> Matrix<T> {
             return None;
         }
         // Random signs between the factors keep what cancels from losing its weight.
+        let (a, b) = (self.scrambled(), other.scrambled());
         let product = |adjoint: bool, x: &Dense<T>| {
-            let (first, second) = if adjoint { (self, other) } else { (other, self) };
+            let (first, second) = if adjoint { (&a, &b) } else { (&b, &a) };
             let signs = Random::at(self.cols(), 7).signs(self.cols(), x.cols());
             second.times(adjoint, &first.times(adjoint, x).zip(&signs, |entry, sign| entry * sign))
         };
@@ -205,7 +236,7 @@ impl<T: Scalar> Matrix<T> {
         let cols = Start::Cols(right.as_ref().map_or_else(|| vec![1.0; n], |own| own.cols.clone()));
         // A diagonal factor has no weights of its own: the other one knows its side.
         let starts = if left.is_none() || other.rank() == 0 { vec![rows, cols] } else { vec![cols, rows] };
-        Some(Lines::new(m, n, &product).equilibrate(starts))
+        Some(Lines::new(m, n, &product).equilibrate(starts, &self.diagonals(other, |x, y| x * y)))
     }
 }
 

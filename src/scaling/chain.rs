@@ -11,6 +11,8 @@ use std::ops::Range;
 
 /// How far from the diagonal a link is sought, at least.
 const REACH: usize = 128;
+/// A link that changes the weight by more bits than this is a jump.
+const GENTLE: f64 = 4.0;
 /// The largest exponent of a weight.
 const MAX_BITS: f64 = 500.0;
 
@@ -24,8 +26,10 @@ pub(crate) struct Chain {
     distances: Vec<f64>,
     /// The change in `bits` for each index that a link spans.
     slopes: Vec<f64>,
-    /// The largest change in `bits` along one link.
-    jump: f64,
+    /// The part of `bits` that gentle links have added up.
+    drift: Vec<f64>,
+    /// The three largest changes in `bits` along one link, in ascending order.
+    jumps: [f64; 3],
 }
 
 /// For each diagonal entry, 1 over the root of its modulus; 0 for a zero.
@@ -46,6 +50,12 @@ fn median(mut values: Vec<f64>) -> f64 {
     values.get(values.len() / 2).copied().unwrap_or(0.0)
 }
 
+/// The median, and the median distance from it.
+fn usual(values: &[f64]) -> (f64, f64) {
+    let middle = median(values.to_vec());
+    (middle, median(values.iter().map(|value| (value - middle).abs()).collect()))
+}
+
 fn centred(values: &[f64]) -> Vec<f64> {
     let centre = mean(values);
     values.iter().map(|value| value - centre).collect()
@@ -59,9 +69,16 @@ impl Chain {
     /// An entry whose opposite is zero is brought to `remnant` times the diagonal. O(n) windows' entries.
     pub fn new<T: Scalar>(diagonal: &[T], window: &Window<'_, T>, remnant: f64) -> Result<Self> {
         let (n, mut roots) = (diagonal.len(), inverse_roots(diagonal));
-        let usual = Some(median(roots.iter().copied().filter(|&root| root > 0.0).collect())).filter(|&root| root > 0.0);
-        roots.iter_mut().filter(|root| **root == 0.0).for_each(|root| *root = usual.unwrap_or(1.0));
-        let mut chain = Self { bits: vec![0.0; n], distances: vec![0.0; n], slopes: Vec::new(), jump: 0.0 };
+        let typical =
+            Some(median(roots.iter().copied().filter(|&root| root > 0.0).collect())).filter(|&root| root > 0.0);
+        roots.iter_mut().filter(|root| **root == 0.0).for_each(|root| *root = typical.unwrap_or(1.0));
+        let mut chain = Self {
+            bits: vec![0.0; n],
+            distances: vec![0.0; n],
+            slopes: Vec::new(),
+            drift: vec![0.0; n],
+            jumps: [0.0; 3],
+        };
         for start in (0..n).step_by(REACH) {
             let (first, end) = (start.saturating_sub(REACH), n.min(start + REACH));
             let block = window(first..end)?;
@@ -78,7 +95,9 @@ impl Chain {
                 if let Some((j, step)) = link.filter(|link| link.1.is_finite()) {
                     (chain.bits[i], chain.distances[i]) = (chain.bits[j] + step, chain.distances[j] + (i - j) as f64);
                     chain.slopes.push(step / (i - j) as f64);
-                    chain.jump = chain.jump.max(step.abs());
+                    chain.drift[i] = chain.drift[j] + if step.abs() < GENTLE { step } else { 0.0 };
+                    chain.jumps[0] = chain.jumps[0].max(step.abs());
+                    chain.jumps.sort_by(f64::total_cmp);
                 }
             }
         }
@@ -89,21 +108,27 @@ impl Chain {
     ///
     /// Units show in the diagonal, or in a jump between neighbours. Convection, or chance, only adds up.
     pub fn weights<T: Scalar>(&self, diagonal: &[T]) -> [(Vec<f64>, bool); 2] {
-        let usual = median(self.slopes.clone());
-        let trend = if median(self.slopes.iter().map(|slope| (slope - usual).abs()).collect()) < 1.0 {
-            usual
-        } else {
-            let places = centred(&self.distances);
-            let moment = |values: &[f64]| places.iter().zip(values).map(|(place, value)| place * value).sum::<f64>();
-            moment(&self.bits) / moment(&places)
-        };
         let sizes: Vec<f64> =
             inverse_roots(diagonal).iter().filter(|&&root| root > 0.0).map(|root| root.log2()).collect();
-        let explained = 1.0 + 1.5 * deviation(&sizes) + 0.6 * self.jump;
-        [0.0, trend].map(|trend| {
-            let bits: Vec<f64> = self.bits.iter().zip(&self.distances).map(|(bits, far)| bits - trend * far).collect();
-            (centred(&bits).into_iter().map(power_of_two).collect(), deviation(&bits) <= explained)
-        })
+        let smooth = 1.0 + 1.5 * usual(&sizes).1;
+        let is_explained = |bits: &[f64]| deviation(bits) <= smooth + 0.6 * self.jumps.iter().sum::<f64>();
+        let (is_whole_explained, level): (bool, Vec<f64>) = if usual(&self.slopes).1 < GENTLE / 2.0 {
+            (
+                deviation(&self.drift) <= smooth,
+                self.bits.iter().zip(&self.drift).map(|(bits, drift)| bits - drift).collect(),
+            )
+        } else {
+            // Where most links jump, only a fit can find the trend.
+            let places = centred(&self.distances);
+            let moment = |values: &[f64]| places.iter().zip(values).map(|(place, value)| place * value).sum::<f64>();
+            let trend = moment(&self.bits) / moment(&places).max(1.0);
+            (
+                deviation(&self.bits) <= smooth + 0.6 * self.jumps[2],
+                self.bits.iter().zip(&self.distances).map(|(bits, far)| bits - trend * far).collect(),
+            )
+        };
+        let weights = |bits: &[f64]| centred(bits).into_iter().map(power_of_two).collect();
+        [(weights(&self.bits), is_whole_explained && is_explained(&self.bits)), (weights(&level), is_explained(&level))]
     }
 
     /// The starts for an equilibration, the likeliest first.

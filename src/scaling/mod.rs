@@ -70,6 +70,11 @@ impl Scaling {
         Self { rows: both(&self.rows, &other.rows), cols: both(&self.cols, &other.cols) }
     }
 
+    /// By how much the scaling can change the ratio between two entries.
+    pub fn spread(&self) -> f64 {
+        spread(&self.rows) * spread(&self.cols)
+    }
+
     /// Whether the weights differ too little to matter.
     pub fn is_even(&self) -> bool {
         are_even(&self.rows, &self.cols)

@@ -73,44 +73,88 @@ impl<'a, T: Scalar> Lines<'a, T> {
     }
 
     /// Brings the lines of one side to their norm, which is 1 for a row. Returns whether any weight changed.
-    fn sweep(&self, scaling: &mut Scaling, columns: bool) -> bool {
+    /// If `lenient`, a line stays large unless one of its entries must be.
+    fn sweep(&self, scaling: &mut Scaling, columns: bool, lenient: bool) -> bool {
         let norms = self.norms(columns, Some(scaling.side(!columns)));
         let target = if columns { (self.count(false) as f64 / self.count(true) as f64).sqrt() } else { 1.0 };
-        let mut changed = false;
+        let (mut changed, slack) =
+            (false, if lenient { 8.0 * (self.count(!columns) as f64).sqrt() / target } else { 1.0 });
+        let settled = SETTLED.start..SETTLED.end * slack;
         for (weight, size) in if columns { &mut scaling.cols } else { &mut scaling.rows }.iter_mut().zip(norms) {
             if size == 0.0 {
                 *weight = 0.0;
-            } else if !SETTLED.contains(&(size / target * *weight)) {
+            } else if !settled.contains(&(size / target * *weight)) {
                 (*weight, changed) = (unit_scale(size / target), true);
             }
         }
         changed
     }
 
-    /// The weights that give all rows one norm, and all columns too. There is at least one start.
-    pub fn equilibrate(&self, starts: Vec<Start>) -> Scaling {
+    /// The weights that give all rows one norm, and all columns too. Plain sweeps are the last start.
+    /// The `diagonal` of a square matrix shows which weights to trust, and when no others can gain.
+    pub fn equilibrate(&self, starts: Vec<Start>, diagonal: &[T]) -> Scaling {
         let (m, n) = (self.count(false), self.count(true));
+        if m.min(n) == 0 {
+            return Scaling::none(m, n);
+        }
+        // An error where the heaviest row meets the heaviest column may far exceed the matrix's own entries.
+        let (root, size) = ((m.max(n) as f64).sqrt(), extremes(&self.norms(false, None)).1);
+        let risk = |scaling: &Scaling| {
+            let bits = [extremes(&scaling.rows).0, extremes(&scaling.cols).0, size, 16.0 * root].map(f64::log2);
+            (-bits.iter().sum::<f64>()).max(0.0)
+        };
         let begin = |start: Start| {
             let is_doubtful = matches!(start, Start::Doubtful(_));
             let (mut scaling, columns) = match start {
                 Start::Rows(rows) => (Scaling { rows, cols: vec![0.0; n] }, true),
                 Start::Cols(cols) | Start::Doubtful(cols) => (Scaling { rows: vec![0.0; m], cols }, false),
             };
-            self.sweep(&mut scaling, columns);
-            if self.sweep(&mut scaling, !columns) {
-                self.sweep(&mut scaling, columns);
-            }
-            // Among scalings with rows of norm 1, the largest determinant is the best conditioned.
+            self.sweep(&mut scaling, columns, false);
+            self.sweep(&mut scaling, !columns, false);
+            // Among scalings with lines of norm 1, the largest determinant is the best conditioned.
             let bits = |weight: f64| weight.log2().max(-2000.0);
             let count = m.max(n);
             let merit = (0..count).map(|k| bits(scaling.rows[k * m / count]) + bits(scaling.cols[k * n / count]));
-            Candidate { merit: merit.collect(), is_doubtful, weights: scaling }
+            Candidate { merit: merit.collect(), is_doubtful, risk: risk(&scaling), weights: scaling }
         };
-        let mut scaling = best(starts.into_iter().map(begin));
-        for _ in 0..MAX_SWEEPS {
-            if !(self.sweep(&mut scaling, true) | self.sweep(&mut scaling, false)) {
-                break;
+        let scaled_diagonal = |scaling: &Scaling| -> Vec<f64> {
+            (0..if m == n && diagonal.len() == n { n } else { 0 })
+                .map(|i| diagonal[i].abs() * scaling.rows[i] * scaling.cols[i])
+                .collect()
+        };
+        let (mut safe, mut risky) = (Vec::new(), Vec::new());
+        let last = starts.len();
+        for (k, candidate) in starts.into_iter().chain([Start::Cols(vec![1.0; n])]).map(begin).enumerate() {
+            let entries = scaled_diagonal(&candidate.weights);
+            if candidate.risk == 0.0 || k == last {
+                safe.push(candidate);
+                if !entries.is_empty() && entries.iter().all(|&entry| entry >= 0.25) {
+                    break;
+                }
+            } else if !entries.is_empty() && entries.iter().all(|&entry| entry * root >= 1.0 / 16.0) {
+                // Without a strong diagonal the matrix may be singular by its zeros, and any drift then has merit.
+                risky.push(candidate);
             }
+        }
+        self.settle(best(safe.into_iter().chain(risky)).expect("plain sweeps are safe"))
+    }
+
+    /// Improves weights that are nearly right.
+    ///
+    /// Where zeros rule out equal norms, sweeps would shrink some weights for ever, and errors in those lines
+    /// would grow as much. So sweeps count only if they converge without that; else small lines alone are raised.
+    pub fn settle(&self, start: Scaling) -> Scaling {
+        let run = |lenient: bool, rounds: usize| {
+            let mut scaling = start.clone();
+            let is_still = |_| !(self.sweep(&mut scaling, true, lenient) | self.sweep(&mut scaling, false, lenient));
+            ((0..rounds).any(is_still), scaling)
+        };
+        let (has_converged, mut scaling) = run(false, MAX_SWEEPS / 4);
+        let shrinkage = |side: bool| extremes(start.side(side)).0 / extremes(scaling.side(side)).0;
+        if !has_converged
+            || shrinkage(false) * shrinkage(true) > 4.0 * (self.count(false).max(self.count(true)) as f64).sqrt()
+        {
+            scaling = run(true, MAX_SWEEPS).1;
         }
         // A line of zeros takes the least weight. The two sides then share the matrix's own scale.
         let [rows, cols] = [&scaling.rows, &scaling.cols].map(|side| match extremes(side) {
@@ -150,9 +194,9 @@ impl<'a, T: Scalar> Lines<'a, T> {
             let [rows, cols] = balanced(&mut weights, &norms);
             let bits = |size: f64| if size > 0.0 { size.log2() } else { 2000.0 };
             let merit = rows.iter().zip(&cols).map(|(&row, &col)| -bits(row) - bits(col)).collect();
-            Candidate { merit, is_doubtful: !is_explained, weights }
+            Candidate { merit, is_doubtful: !is_explained, risk: 0.0, weights }
         };
-        best(starts.into_iter().map(begin))
+        best(starts.into_iter().map(begin)).expect("there is a start")
     }
 }
 
@@ -181,19 +225,23 @@ struct Candidate<X> {
     /// In bits, for each line.
     merit: Vec<f64>,
     is_doubtful: bool,
+    /// By how many bits the weights may spoil the error in norm.
+    risk: f64,
     weights: X,
 }
 
 /// The first candidate that no later one beats by more than the estimates' noise. A doubtful one must gain more
-/// on average than a line's norm can exceed its largest entry.
-fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> X {
+/// on average than a line's norm can exceed its largest entry, and a risky one half its risk in some line.
+fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> Option<X> {
     let better = |old: Candidate<X>, new: Candidate<X>| {
         let (gains, count) = (new.merit.iter().zip(&old.merit).map(|(new, old)| new - old), old.merit.len() as f64);
-        let wins = match new.is_doubtful {
-            true => gains.sum::<f64>() / count > 1.0 + count.log2() / 2.0,
-            false => gains.map(|gain| gain - gain.clamp(-3.0, 3.0)).sum::<f64>() > 2.0,
-        };
+        let is_worth_it = new.risk <= old.risk || gains.clone().any(|gain| 2.0 * gain > new.risk - old.risk);
+        let wins = is_worth_it
+            && match new.is_doubtful {
+                true => gains.sum::<f64>() / count > 1.0 + count.log2() / 2.0,
+                false => gains.map(|gain| gain - gain.clamp(-3.0, 3.0)).sum::<f64>() > 2.0,
+            };
         if wins { new } else { old }
     };
-    candidates.reduce(better).expect("there is a start").weights
+    candidates.reduce(better).map(|leader| leader.weights)
 }

@@ -12,6 +12,8 @@ every_kind!(
     explicit_factors,
     barely_definite,
     least_squares,
+    least_squares_on_any_tree,
+    any_units,
     singular_matrices
 );
 
@@ -171,6 +173,45 @@ fn least_squares<T: Scalar>(format: Format) {
             false => f.adjoint() * (&f * f.adjoint()).partial_piv_lu().solve(full(&b)),
         };
         assert_near(&full(&x), &want, 1e-9);
+    }
+}
+
+/// Random generators on lopsided trees often have dependent rows or columns.
+fn least_squares_on_any_tree<T: Scalar>(format: Format) {
+    let mut deficient = 0;
+    for seed in 0..200 {
+        let (dice, o) = (&mut Dice::new(seed), &with_leaves(6));
+        let (m, n) = (1 + dice.below(40), 1 + dice.below(40));
+        let tree = dice.tree(m, n, false, 4);
+        let ((a, f), b) = (dice.matrix::<T>(format, &tree), dice.block::<T>(m, 2));
+        let svd = f.thin_svd().unwrap();
+        let values: Vec<f64> = svd.S().column_vector().iter().map(|value| value.re).collect();
+        let rank = values.iter().filter(|&&value| value > 1e-13 * values[0]).count();
+        if m == n || rank == 0 || values[rank - 1] < 1e-4 * values[0] {
+            continue;
+        }
+        let weighted = Full::from_fn(n, rank, |i, j| svd.V()[(i, j)] / values[j]);
+        let want = weighted * (svd.U().subcols(0, rank).adjoint() * full(&b));
+        assert_near(&full(&a.solve(&b, o).unwrap()), &want, 1e-8);
+        deficient += usize::from(rank < m.min(n));
+    }
+    assert!(deficient > 20);
+}
+
+/// The errors are measured in the units of the well-conditioned matrix.
+fn any_units<T: Scalar>(format: Format) {
+    for seed in 0..30 {
+        let (dice, o) = (&mut Dice::new(seed), &with_leaves(6));
+        let n = 2 + dice.below(60);
+        let [p, q] = [(); 2].map(|()| (0..n).map(|_| 10f64.powi(dice.below(80) as i32 - 40)).collect::<Vec<_>>());
+        let (f, tree) = (kernel::<T>(n, n), dice.tree(n, n, seed % 2 == 0, 4));
+        let a = Matrix::from_dense(format, &Mat::from_fn(n, n, |i, j| f[(i, j)].times(p[i] * q[j])), &tree, o).unwrap();
+        let back = |x: &Full| Full::from_fn(n, n, |i, j| x[(i, j)] * q[i] * p[j]);
+        let want = inverse_of(&full(&f));
+        assert_near(&back(&full(&a.solve(&Mat::identity(n, n), o).unwrap())), &want, 1e-10);
+        assert_near(&back(&dense(&a.inverse(o).unwrap())), &want, 1e-10);
+        let log_abs = a.determinant(o).unwrap().log_abs - p.iter().chain(&q).map(|unit| unit.ln()).sum::<f64>();
+        assert!((log_abs - full(&f).determinant().norm().ln()).abs() < 1e-9, "seed {seed}");
     }
 }
 
