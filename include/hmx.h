@@ -12,7 +12,11 @@
  * Options   NULL stands for the defaults.
  * Costs     For order n and off-diagonal rank k; where two are given, HODLR comes first.
  * Accuracy  An operation that truncates changes each block by at most the threshold times the
- *           norm of its whole result.
+ *           norm of its whole result; a constructor, of the block itself, unless that is noise.
+ * Scale     Where rows or columns differ in scale, those bounds hold for the equilibrated matrix.
+ *           For a well-conditioned A and diagonal D1 and D2, D1 * A * D2 is built, added,
+ *           multiplied, factored and inverted as accurately as A, in the units of A. A huge
+ *           diagonal entry costs the others nothing. docs/accuracy.md has the limits.
  * Operands  May differ in format and in tree. The result is HSS only if all of them are.
  */
 #ifndef HMX_H
@@ -29,7 +33,7 @@ extern "C" {
 typedef int32_t hmx_status;
 enum {
     HMX_OK = 0,
-    HMX_WARNING_SINGULAR = 1,       /* the matrix is singular to working precision */
+    HMX_WARNING_SINGULAR = 1,       /* the equilibrated matrix is singular to working precision */
     HMX_WARNING_NO_CONVERGENCE = 2, /* the result misses its tolerance */
     HMX_ERROR_ARGUMENT = -1,        /* a null pointer, a bad leading dimension, a value out of range */
     HMX_ERROR_SIZE = -2,
@@ -270,7 +274,9 @@ hmx_status hmx_transform(const hmx_matrix *a, int32_t what, const hmx_options *o
 /* Right for any well-conditioned matrix, whatever its diagonal blocks. A factorization costs
  * O(k^2 n log^2 n) or O(k^2 n). A singular matrix gives HMX_WARNING_SINGULAR. */
 
-/* x = A \ b, A' \ b or b / A; for a rectangular A, in the least-squares sense and of least norm. */
+/* x = A \ b, A' \ b or b / A. For a rectangular A of any rank, x is the least-squares solution of
+ * least norm, from an orthogonal factorization. Singular values below 2e-12 of the largest count as
+ * zero; HMX_WARNING_SINGULAR says that no gap parts those from the others. */
 hmx_status hmx_solve(const hmx_matrix *a, int32_t side, const hmx_array *b, const hmx_options *options,
                      hmx_array *x);
 /* A \ B, for a square A. */
@@ -280,13 +286,14 @@ hmx_status hmx_inverse(const hmx_matrix *a, const hmx_options *options, hmx_matr
 hmx_status hmx_logdet(const hmx_matrix *a, const hmx_options *options, double *log_abs, hmx_complex *phase);
 
 typedef struct hmx_factor hmx_factor;
-/* With `definite`, A is Hermitian positive definite and given by its upper triangle. */
+/* With `definite`, A is Hermitian positive definite and given by its upper triangle. Without, it may
+ * be rectangular; the factors then serve hmx_factor_solve and hmx_factor_rcond. */
 hmx_status hmx_factorize(const hmx_matrix *a, int32_t definite, const hmx_options *options, hmx_factor **out);
 hmx_status hmx_factor_solve(const hmx_factor *factor, const hmx_array *b, const hmx_options *options, hmx_array *x);
 hmx_status hmx_factor_divide(const hmx_factor *factor, const hmx_matrix *b, const hmx_options *options,
                              hmx_matrix **out);
 hmx_status hmx_factor_logdet(const hmx_factor *factor, double *log_abs, hmx_complex *phase);
-/* An estimate of the reciprocal condition number, good to an order of magnitude. */
+/* An estimate of the equilibrated matrix's reciprocal condition number, good to an order of magnitude. */
 hmx_status hmx_factor_rcond(const hmx_factor *factor, double *rcond);
 void hmx_factor_free(hmx_factor *factor);
 
@@ -334,17 +341,27 @@ void hmx_hss_free(hmx_hss *node);
 
 /* Chebyshev applies to Hermitian matrices, and hands any other to Pade. */
 enum { HMX_EXPM_AUTOMATIC = 0, HMX_EXPM_PADE = 1, HMX_EXPM_TAYLOR = 2, HMX_EXPM_CHEBYSHEV = 3 };
-/* Degree 0 picks one that reaches full accuracy. */
+/* Degree 0 picks one that reaches full accuracy. The error is relative to the result's norm; if that
+ * is too tiny for it to be vouched for, the status is HMX_WARNING_NO_CONVERGENCE. */
 hmx_status hmx_expm(const hmx_matrix *a, int32_t method, int64_t degree, const hmx_options *options,
                     hmx_matrix **out);
-/* The principal root and its inverse. No eigenvalue may lie on the closed negative real axis. */
+/* The principal root and, unless `inverse` is NULL, its inverse. No eigenvalue may be negative. For a
+ * singular A the inverse means nothing, and asking for it gives HMX_WARNING_SINGULAR. */
 hmx_status hmx_sqrtm(const hmx_matrix *a, const hmx_options *options, hmx_matrix **root, hmx_matrix **inverse);
 /* The `count` eigenvalues nearest to *near, or the largest if it is NULL. Both results are complex. */
 hmx_status hmx_eigs(const hmx_matrix *a, int64_t count, const hmx_complex *near, double tolerance,
                     const hmx_options *options, hmx_dense **values, hmx_dense **vectors);
+enum { HMX_LARGEST_MODULUS = 0, HMX_NEAREST = 1, HMX_SMALLEST_REAL = 2, HMX_LARGEST_REAL = 3 };
+/* `count` solutions of A * x = lambda * M * x, the most wanted first. A NULL mass is the identity, and
+ * only HMX_NEAREST reads `shift`. Each pair's backward error is checked against the equilibrated
+ * matrices, here as in hmx_eigs. x has length 1, or x' * M * x = 1 for a Hermitian A and a definite M. */
+hmx_status hmx_generalized_eigs(const hmx_matrix *a, const hmx_matrix *mass, int64_t count, int32_t which,
+                                hmx_complex shift, double tolerance, const hmx_options *options,
+                                hmx_dense **values, hmx_dense **vectors);
 
 /* ---- Matrix equations ------------------------------------------------------------------------ */
-/* Each checks its residual, and fails rather than return a poor solution. */
+/* Each checks its result, and fails rather than return a poor one. The first three keep the relative
+ * error of X near the threshold, or near eps times the condition number if that is larger. */
 
 /* All but the first need A and B both stable, or both anti-stable. */
 enum { HMX_DIVIDE_AND_CONQUER = 0, HMX_SIGN = 1, HMX_ADI = 2, HMX_EXPONENTIAL = 3 };
@@ -354,6 +371,9 @@ hmx_status hmx_sylvester(const hmx_matrix *a, const hmx_matrix *b, const hmx_mat
 /* The stabilizing solution of A' * X + X * A - X * B * B' * X + C = 0, for a thin B. */
 hmx_status hmx_riccati(const hmx_matrix *a, const hmx_array *b, const hmx_matrix *c, const hmx_options *options,
                        hmx_matrix **x);
+/* The same with the term X * B * inv(R) * B' * X, for a positive definite R. */
+hmx_status hmx_weighted_riccati(const hmx_matrix *a, const hmx_array *b, const hmx_matrix *c, const hmx_array *r,
+                                const hmx_options *options, hmx_matrix **x);
 /* The minimal solutions of A2 * G^2 + A1 * G + A0 = 0 and A0 * F^2 + A1 * F + A2 = 0. */
 hmx_status hmx_quadratic(const hmx_matrix *a2, const hmx_matrix *a1, const hmx_matrix *a0, int64_t max_steps,
                          const hmx_options *options, hmx_matrix **g, hmx_matrix **f);

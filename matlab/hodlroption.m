@@ -1,7 +1,7 @@
 function varargout = hodlroption(varargin)
 %HODLROPTION HODLROPTION(key) reads an option, HODLROPTION(key, value) sets it, HODLROPTION('clear') resets all.
 %   'block-size'   256    the largest leaf of a default tree; 3 or more
-%   'threshold'    1e-12  what a truncation may discard, relative to the norm of the whole matrix
+%   'threshold'    1e-12  what a truncation may discard, relative to the norm of the equilibrated matrix
 %   'compression'  'qr'   or 'svd' or 'lanczos'; all meet the same bound
 %   'norm'         2      or 'fro': the norm of the threshold
 %   'threads'      0      0 takes OMP_NUM_THREADS, or else every core

@@ -1,18 +1,34 @@
 function X = lyap(varargin)
 %LYAP X = LYAP(A, C) solves A*X + X*A' + C = 0, and X = LYAP(A, B, C) solves A*X + X*B + C = 0.
+%   The relative error of X is estimated, and kept near the threshold, or near eps times the
+%   condition number if that is larger. O(k^2 n log^2 n).
 %   LYAP(..., 'method', m) chooses 'd&c' (divide and conquer, the default), 'sign', 'adi' or
 %   'expm'; the last three need A and B both stable or both anti-stable. LYAP(..., 'debug', true)
-%   prints progress. Sparse copies of A and B after C, and the keys 'expm', 'parallel' and
-%   'autosplit', are accepted and not needed. The residual is checked. O(k^2 n log^2 n).
+%   prints progress. The keys 'expm', 'parallel' and 'autosplit' are accepted and not needed.
+%   LYAP(A, C, sA) and LYAP(A, B, C, sA, sB) take sparse copies of A and B, which are checked and not
+%   needed. A sparse third argument that is no copy of A is the C of a Sylvester equation.
 %   See also EK_LYAP, EK_SYLV, CARE.
-count = find([cellfun(@ischar, varargin), true], 1) - 1;
+count = find([cellfun(@hmx.is_text, varargin), true], 1) - 1;
 [method, debug] = hmx.optional(varargin(count + 1:end), {}, ...
                                struct('method', 'd&c', 'debug', false, 'expm', [], 'parallel', [], 'autosplit', []));
-if count == 2 || (count == 3 && issparse(varargin{3}))
+[is_copy, nearly] = deal(false);
+if count == 3 && issparse(varargin{3})
+    [is_copy, nearly] = hmx.is_copy(varargin{3}, varargin{1});
+end
+if nearly && ~is_copy
+    error('hmx:argument', ['the sparse third argument is nearly a copy of A, but not quite: leave it out, or ', ...
+                           'make it hierarchical if it is the right-hand side']);
+elseif count == 2 || is_copy
     [A, C] = hmx.hierarchical(varargin{1:2});
     B = [];
 elseif count >= 3 && count <= 5
     [A, B, C] = hmx.hierarchical(varargin{1:3});
+    places = {'fourth', 'fifth'; 'A', 'B'};
+    for k = 1:count - 3
+        if ~isempty(varargin{k + 3}) && ~hmx.is_copy(varargin{k + 3}, varargin{k})
+            error('hmx:argument', 'the %s argument must be a sparse copy of %s', places{:, k});
+        end
+    end
 else
     error('hmx:argument', 'use lyap(A, C) or lyap(A, B, C)');
 end

@@ -1,5 +1,6 @@
-function [X, Y] = sqrtm(A)
-%SQRTM [X, Y] = SQRTM(A) gives the principal square root and its inverse, for about 16 inverses.
-%   A must have no eigenvalue on the closed negative real axis.
-[X, Y] = hmx.forward('sqrtm', A);
+function varargout = sqrtm(A)
+%SQRTM X = SQRTM(A) is the principal square root of an A with no negative eigenvalue.
+%   [X, Y] = SQRTM(A) also gives its inverse, with the usual warning if A is singular. The cost is
+%   that of about 16 inverses, and of up to 60 for an ill-conditioned or semidefinite A.
+[varargout{1:min(max(nargout, 1), 2)}] = hmx.forward('sqrtm', A);
 end

@@ -1,4 +1,5 @@
 function F = ulv(A)
 %ULV F = ULV(A) is an opaque factorization, for ULV_SOLVE(F, b). O(k^2 n) for hss.
+%   For a rectangular A of any rank it is orthogonal, and gives least-squares solutions of least norm.
 F = hmx.Factor(A, false);
 end

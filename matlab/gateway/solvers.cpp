@@ -122,10 +122,21 @@ void tighten(Call &c, int k) {
 void add_solvers(Commands &commands) {
     add_low_rank_solvers(commands);
     commands["expm"] = [](Call &c) { one<Matrix>(c, hmx_expm, c.matrix(0), c.code(1), c.integer(2)); };
-    commands["sqrtm"] = [](Call &c) { two<Matrix>(c, hmx_sqrtm, c.matrix(0)); };
+    commands["sqrtm"] = [](Call &c) {
+        Matrix root, inverse;
+        c.check(hmx_sqrtm(c.matrix(0), c.options(), root.out(), c.wanted > 1 ? inverse.out() : nullptr));
+        c.give(root);
+        if (inverse) c.give(inverse);
+    };
+    // (A, M, count, the part of the spectrum or a shift, tolerance).
     commands["eigs"] = [](Call &c) {
-        const hmx_complex near = c.absent(2) ? hmx_complex{0, 0} : c.scalar(2);
-        two<Dense>(c, hmx_eigs, c.matrix(0), c.integer(1), c.absent(2) ? nullptr : &near, c.real(3));
+        const int32_t parts[] = {HMX_SMALLEST_REAL, HMX_LARGEST_REAL, HMX_LARGEST_MODULUS, HMX_NEAREST};
+        const std::vector<const char *> names{"sa",           "la",          "lm",         "sm", "smallestreal",
+                                              "largestreal", "largestabs", "smallestabs", "sr", "lr"};
+        const bool is_shift = mxIsNumeric(c.at(3));
+        const int32_t which = is_shift ? HMX_NEAREST : parts[c.choice(3, names, "the part of the spectrum") % 4];
+        two<Dense>(c, hmx_generalized_eigs, c.matrix(0), c.absent(1) ? nullptr : c.matrix(1), c.integer(2), which,
+                   is_shift ? c.scalar(3) : hmx_complex{0, 0}, c.real(4));
     };
     commands["lyap"] = [](Call &c) {
         c.log_if(4);
@@ -134,7 +145,8 @@ void add_solvers(Commands &commands) {
     commands["care"] = [](Call &c) {
         tighten(c, 3);
         c.log_if(4);
-        one<Matrix>(c, hmx_riccati, c.matrix(0), c.array(1), c.matrix(2));
+        if (c.absent(5)) return one<Matrix>(c, hmx_riccati, c.matrix(0), c.array(1), c.matrix(2));
+        one<Matrix>(c, hmx_weighted_riccati, c.matrix(0), c.array(1), c.matrix(2), c.array(5));
     };
     commands["uqme"] = [](Call &c) {
         tighten(c, 4);

@@ -134,6 +134,17 @@ impl<X> Argument for Out<X> {
     }
 }
 
+/// An [`Out`] that is NULL if the result is not wanted.
+pub(super) struct Optional<X>(pub Option<Out<X>>);
+
+impl<X> Argument for Optional<X> {
+    type Raw = *mut *mut X;
+    unsafe fn new(raw: *mut *mut X, name: &str) -> Result<Self> {
+        // SAFETY: passed on.
+        (!raw.is_null()).then(|| unsafe { Out::new(raw, name) }).transpose().map(Self)
+    }
+}
+
 impl Argument for PathBuf {
     type Raw = *const c_char;
     unsafe fn new(raw: *const c_char, name: &str) -> Result<Self> {

@@ -1,26 +1,43 @@
 //! Matrix functions and hierarchical equations.
 
+use super::arguments::Optional;
 use super::options::UNBOUNDED;
+use super::status::{Failure, Outcome, warn_if_singular};
 use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, choose};
 use crate::dense::{C64, View};
-use crate::equations::{Method, lyapunov, quadratic, riccati, sylvester};
-use crate::functions::{Exponential, Target, eigs, expm, sqrtm};
+use crate::equations::{Method, lyapunov, quadratic, riccati, sylvester, weighted_riccati};
+use crate::error::Error;
+use crate::functions::{Eigenpairs, Exponential, Target, Wanted, eigs, estimated_expm, generalized_eigs, roots};
 
 type Operand = Ref<AnyMatrix>;
 type Made = Out<AnyMatrix>;
+
+fn give_pairs(pairs: Eigenpairs, values: Out<Owned>, vectors: Out<Owned>) -> Outcome {
+    values.give(View::column(&pairs.values).to_mat()).and(vectors.give(pairs.vectors))
+}
 
 export! {
     fn hmx_expm(a: Operand, method: i32, degree: usize, options: Settings, out: Made) {
         use Exponential::{Automatic, Chebyshev, Pade, Taylor};
         let or = |default: usize| if degree == 0 { default } else { degree };
         let method = choose(method, "method", [Automatic, Pade(or(9)), Taylor(or(16)), Chebyshev(or(14))])?;
-        typed!([a] T => options.give(UNBOUNDED, out, |o| expm(&a.to::<T>(), method, o)))
+        typed!([a] T => {
+            let ((result, error), threshold) = options.run(|o| Ok((estimated_expm(&a.to::<T>(), method, o)?, o.threshold)))?;
+            out.give(result)?;
+            if error <= (1000.0 * threshold).max(1e-6) {
+                return Ok(());
+            }
+            let doubt = format!("expm: the result is so small that its relative error may reach {error:.0e}");
+            Err(Failure::Warning(Error::NoConvergence(doubt)))
+        })
     }
 
-    fn hmx_sqrtm(a: Operand, options: Settings, root: Made, inverse: Made) {
+    fn hmx_sqrtm(a: Operand, options: Settings, root: Made, inverse: Optional<AnyMatrix>) {
         typed!([a] T => {
-            let (x, y) = options.run(|o| sqrtm(&a.to::<T>(), o))?;
-            root.give(x).and(inverse.give(y))
+            let with_inverse = inverse.0.is_some();
+            let found = options.run(|o| roots(&a.to::<T>(), with_inverse, o))?;
+            root.give(found.root)?;
+            inverse.0.zip(found.inverse).map_or(Ok(()), |(out, y)| out.give(y).and(warn_if_singular(found.rcond)))
         })
     }
 
@@ -30,7 +47,20 @@ export! {
     ) {
         let target = near.map_or(Target::Largest, |point| Target::Nearest(*point));
         let pairs = typed!([a] T => options.run(|o| eigs(&a.to::<T>(), count, target, tolerance, o)))?;
-        values.give(View::column(&pairs.values).to_mat()).and(vectors.give(pairs.vectors))
+        give_pairs(pairs, values, vectors)
+    }
+
+    fn hmx_generalized_eigs(
+        a: Operand, mass: Option<Operand>, count: usize, which: i32, shift: C64, tolerance: f64, options: Settings,
+        values: Out<Owned>, vectors: Out<Owned>,
+    ) {
+        use Wanted::{LargestModulus, LargestReal, Nearest, SmallestReal};
+        let wanted = choose(which, "part of the spectrum", [LargestModulus, Nearest(shift), SmallestReal, LargestReal])?;
+        let pairs = typed!([a, mass] T => options.run(|o| {
+            let mass = mass.as_ref().map(|mass| mass.to());
+            generalized_eigs(&a.to::<T>(), mass.as_ref(), count, wanted, tolerance, o)
+        }))?;
+        give_pairs(pairs, values, vectors)
     }
 
     fn hmx_sylvester(a: Operand, b: Option<Operand>, c: Operand, method: i32, options: Settings, x: Made) {
@@ -44,6 +74,12 @@ export! {
 
     fn hmx_riccati(a: Operand, b: Input, c: Operand, options: Settings, x: Made) {
         typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| riccati(&a.to::<T>(), &b.to(), &c.to(), o)))
+    }
+
+    fn hmx_weighted_riccati(a: Operand, b: Input, c: Operand, r: Input, options: Settings, x: Made) {
+        typed!([a, b, c, r] T => {
+            options.give(UNBOUNDED, x, |o| weighted_riccati(&a.to::<T>(), &b.to(), &c.to(), &r.to(), o))
+        })
     }
 
     fn hmx_quadratic(a2: Operand, a1: Operand, a0: Operand, max_steps: usize, options: Settings, g: Made, f: Made) {

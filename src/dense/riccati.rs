@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 pub(crate) fn care<T: Scalar>(a: &Dense<T>, b: &Dense<T>, c: &Dense<T>) -> Result<Mat<T>> {
     let n = a.rows();
     let unsolvable =
-        |cause: &str| Error::Unstable(format!("the Riccati equation has no stabilizing solution: {cause}"));
+        |cause: &str| Error::Unstable(format!("no stabilizing solution of the Riccati equation was found: {cause}"));
     let g = mul(b, b.h());
     // X = Y / balance gives the two off-diagonal blocks of the Hamiltonian one size.
     let (size_a, size_c, size_g) = (a.max_abs(), c.max_abs(), g.max_abs());
@@ -26,13 +26,14 @@ pub(crate) fn care<T: Scalar>(a: &Dense<T>, b: &Dense<T>, c: &Dense<T>) -> Resul
     hamiltonian.all().place(n, n, &a.adjoint().scaled(-T::ONE));
     let mut schur = Schur::new(&hamiltonian)?;
     let margin = 8.0 * f64::EPSILON * hamiltonian.max_abs();
-    if schur.eigenvalues().iter().filter(|value| value.re < -margin).count() != n {
-        return Err(unsolvable("its Hamiltonian has eigenvalues on the imaginary axis"));
+    let stable: Vec<usize> = (0..2 * n).filter(|&i| schur.t[(i, i)].re < -margin).collect();
+    if stable.len() != n {
+        return Err(unsolvable("its Hamiltonian has eigenvalues within rounding of the imaginary axis"));
     }
-    schur.sort(n, |value| value.re.signum());
+    schur.reorder(&stable);
     let graph = Lu::new(schur.q.block(0..n, 0..n).adjoint()).solved(&schur.q.block(n..2 * n, 0..n).adjoint());
     if !graph.is_finite() || graph.max_abs() > 0.01 / f64::EPSILON {
-        return Err(unsolvable("(A, B) is not stabilizable"));
+        return Err(unsolvable("its Hamiltonian's stable subspace is no graph, to working precision"));
     }
     let mut x = graph.map(|entry| entry.cast::<T>() / balance).hermitian_part();
     let mut defect = residual(a, b, c, &x);
@@ -51,7 +52,7 @@ pub(crate) fn care<T: Scalar>(a: &Dense<T>, b: &Dense<T>, c: &Dense<T>) -> Resul
         (x, defect) = (next, smaller);
     }
     if defect.norm_fro() > 1e-6 * (c.norm_fro() + a.norm_fro() * x.norm_fro()) {
-        return Err(unsolvable("its Hamiltonian has eigenvalues on or near the imaginary axis"));
+        return Err(unsolvable("the Schur method left a large residual"));
     }
     Ok(x)
 }

@@ -170,13 +170,13 @@ impl Schur {
         (start..end).for_each(|i| self.t[(i, i)] += shift);
     }
 
-    /// Moves the `count` eigenvalues of least `key` to the front, in ascending order.
-    pub fn sort(&mut self, count: usize, key: impl Fn(C64) -> f64) {
+    /// Moves the eigenvalues at these places to the front, in this order.
+    pub fn reorder(&mut self, order: &[usize]) {
         let n = self.t.rows();
-        for target in 0..count {
+        for (target, &place) in order.iter().enumerate() {
             checkpoint();
-            let best = (target..n).min_by(|&i, &j| key(self.t[(i, i)]).total_cmp(&key(self.t[(j, j)])));
-            for j in (target..best.unwrap_or(target)).rev() {
+            let overtaken = order[..target].iter().filter(|&&earlier| earlier > place).count();
+            for j in (target..place + overtaken).rev() {
                 let rotation = Rotation::annihilating(self.t[(j, j + 1)], self.t[(j + 1, j + 1)] - self.t[(j, j)]);
                 for k in j..n {
                     let pair = &mut self.t.col_mut(k)[j..j + 2];

@@ -3,91 +3,117 @@
 
 use super::galerkin::Stopping;
 use super::low_rank::solve_sylvester;
+use super::spectrum::Spectrum;
 use super::sylvester::Equation;
-use crate::dense::{Scalar, sylvester::sylvester};
+use crate::dense::qr::thin_qr;
+use crate::dense::random::Random;
+use crate::dense::{Mat, Scalar, mul, sylvester::sylvester};
 use crate::error::Result;
 use crate::krylov::{MatrixOperator, Operator};
-use crate::lowrank::Tolerance;
 use crate::lowrank::recompress::{Term, compress};
+use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::try_join;
 
-/// Each level's residual is this far below the threshold.
-const MARGIN: f64 = 16.0;
+/// Each level's residual is this far below the threshold, besides what its condition asks for.
+const MARGIN: f64 = 4.0;
 /// A correction that needs a larger space is not of low rank.
 const MAX_DIMENSION: usize = 1500;
-/// The ratio between neighbouring poles.
-const POLE_RATIO: f64 = 12.0;
 
-pub(super) fn solve<T: Scalar>(equation: &Equation<T>, options: &Options) -> Result<Matrix<T>> {
+/// How the equation is split.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Splitting {
+    /// Into its diagonal blocks.
+    Plain,
+    /// Into those plus a random feedback through their couplings. That moves each of their eigenvalues which is
+    /// not one of the whole matrix, so their equations are singular only if the whole one is.
+    Moved,
+}
+
+struct Solver {
+    splitting: Splitting,
+    hermitian: bool,
+    options: Options,
+    /// For the solutions of the blocks, whose errors the levels above magnify.
+    inner: Options,
+}
+
+/// `condition` is about the equation's condition number.
+pub(super) fn solve<T: Scalar>(
+    equation: &Equation<T>,
+    splitting: Splitting,
+    condition: f64,
+    options: &Options,
+) -> Result<Matrix<T>> {
     let hermitian = equation.b.is_none() && equation.c.is_hermitian_within(options.threshold / 4.0);
-    node(equation, hermitian, &Options { remember: false, ..*options })
+    // No tolerance gets below the error that rounding leaves.
+    let (output, floor) = (options.tighter(4.0), f64::EPSILON * condition.min(1e8) / 64.0);
+    let options = Options { remember: false, ..options.with_threshold(options.threshold.max(floor)) };
+    let inner =
+        options.with_threshold((options.threshold / condition.sqrt().max(4.0)).max(4e-15f64.min(options.threshold)));
+    Solver { splitting, hermitian, options, inner }.node(equation, &output)
 }
 
-fn node<T: Scalar>(equation: &Equation<T>, hermitian: bool, options: &Options) -> Result<Matrix<T>> {
-    let (Equation { a, c, .. }, (b, flip)) = (equation, equation.right());
-    let Some(((a_blocks, b_blocks), c_blocks)) = a.diagonal_blocks().zip(b.diagonal_blocks()).zip(c.diagonal_blocks())
-    else {
-        let b = if flip { b.to_dense()?.adjoint() } else { b.to_dense()? };
-        let x = sylvester(&*a.to_dense()?, &b, &*c.to_dense()?)?;
-        return Matrix::from_dense(c.format(), &x, c.tree(), options);
-    };
-    let half = |k: usize| {
-        let b = (!flip).then(|| b_blocks[k].clone());
-        node(&Equation { a: a_blocks[k].clone(), b, c: c_blocks[k].clone() }, hermitian, options)
-    };
-    let (first, second) = try_join(|| half(0), || half(1))?;
-    let x = first.block_diagonal(&second, options)?;
-
-    let (da, dc) = (a.off_diagonals(), c.off_diagonals());
-    let db = if flip { da.adjoint() } else { b.off_diagonals() };
-    let (xa, xb) = (x.times(true, &da.v), x.times(false, &db.u));
-    let fine = options.tighter(MARGIN);
-    let tolerance = Tolerance::new(&fine, equation.size() * x.rough_norm());
-    let rhs = compress(vec![dc.term(), Term::of(&da.u, &xa), Term::of(&xb, &db.v)], &tolerance);
-    if rhs.rank() == 0 {
-        return Ok(x);
-    }
-
-    let left = MatrixOperator::new(a, false, options)?;
-    let right = (!flip).then(|| MatrixOperator::new(b, true, options)).transpose()?;
-    let right = right.as_ref().unwrap_or(&left);
-    let (spectrum_a, spectrum_b) = try_join(|| Spectrum::of(a, &left, false), || Spectrum::of(b, right, !flip))?;
-    let poles = [spectrum_b.poles_for(&spectrum_a), spectrum_a.poles_for(&spectrum_b)];
-    let mut stopping = Stopping::at(fine.threshold * equation.size().max(1.0));
-    (stopping.absolute, stopping.max_dimension) = (tolerance.absolute(), MAX_DIMENSION.max(8 * rhs.rank()));
-    let other = (!hermitian).then_some(right as &dyn Operator<T>);
-    let update = solve_sylvester(&left, other, (&rhs.u, &rhs.v), [&poles[0], &poles[1]], &stopping, None)?;
-    x.add_low_rank(&update.u, &update.v, &options.tighter(4.0))
-}
-
-/// Roughly where the eigenvalues of an operator lie.
-pub(super) struct Spectrum<T> {
-    pub direction: T,
-    pub smallest: f64,
-    pub largest: f64,
-}
-
-impl<T: Scalar> Spectrum<T> {
-    /// `operator` is `a`, or its adjoint.
-    pub fn of(a: &Matrix<T>, operator: &MatrixOperator<T>, adjoint: bool) -> Result<Self> {
-        let (direction, largest) = (a.trace()?.phase(), a.rough_norm().max(f64::MIN_POSITIVE));
-        let (factor, start) = (operator.factor(T::ZERO)?, super::probe::<T>(a.rows()));
-        let mut smallest = 1e-15 * largest;
-        if let Ok(once) = factor.solve(&start) {
-            smallest = factor.solve(&once.normalized())?.norm_fro().recip().min(largest);
+impl Solver {
+    /// The two blocks of a branch, and what they leave of it. `seed` tells A from B.
+    fn split<T: Scalar>(&self, a: &Matrix<T>, seed: usize) -> Result<([Matrix<T>; 2], LowRank<T>)> {
+        let (blocks, rest) = (a.diagonal_blocks().expect("the trees are equal"), a.off_diagonals());
+        if self.splitting == Splitting::Plain {
+            return Ok((blocks, rest));
         }
-        Ok(Self { direction: if adjoint { direction.conj() } else { direction }, smallest, largest })
+        let [upper, lower] = [true, false].map(|upper| a.off_diagonal(upper).expect("it is a branch"));
+        let mut random = Random::at(a.rows(), seed);
+        let mut feedback = |into: &LowRank<T>, from: &LowRank<T>| {
+            let (u, v) = (thin_qr(into.u.to_mat()).0, thin_qr(from.v.to_mat()).0);
+            let gain = a.rough_norm() / (4.0 * (u.cols() + v.cols()).max(1) as f64).sqrt();
+            (mul(&u, &random.matrix(u.cols(), v.cols())).scaled(T::from(gain)), v)
+        };
+        let ((u1, v1), (u2, v2)) = (feedback(&upper, &lower), feedback(&lower, &upper));
+        let exact = &self.options.with_threshold(f64::EPSILON);
+        let blocks = [blocks[0].add_low_rank(&u1, &v1, exact)?, blocks[1].add_low_rank(&u2, &v2, exact)?];
+        let (u, v) = (Mat::block_diagonal(&u1, &u2).scaled(-T::ONE), Mat::block_diagonal(&v1, &v2));
+        Ok((blocks, LowRank::new(Mat::beside(&[&rest.u, &u]), Mat::beside(&[&rest.v, &v]))))
     }
 
-    /// Geometrically spaced poles along the mirror image of this spectrum, for the space of `other`.
-    pub fn poles_for(&self, other: &Self) -> Vec<T> {
-        let low = self.smallest.max(other.smallest / 2.0);
-        let ratio = (self.largest / low).clamp(1.0, 1e16);
-        let count = 2 * (ratio.ln() / POLE_RATIO.ln() / 2.0).ceil().max(1.0) as usize;
-        // A step takes two poles, which do the most if they are far apart.
-        let place = |k: usize| (k / 2 + k % 2 * count / 2) as f64 + 0.5;
-        (0..count).map(|k| self.direction.conj().times(-low * ratio.powf(place(k) / count as f64))).collect()
+    /// The solution, truncated as `output` says.
+    fn node<T: Scalar>(&self, equation: &Equation<T>, output: &Options) -> Result<Matrix<T>> {
+        let (Equation { a, c, .. }, (b, flip), options) = (equation, equation.right(), &self.options);
+        let Some(c_blocks) = c.diagonal_blocks() else {
+            let b = if flip { b.to_dense()?.adjoint() } else { b.to_dense()? };
+            let x = sylvester(&*a.to_dense()?, &b, &*c.to_dense()?)?;
+            return Matrix::from_dense(c.format(), &x, c.tree(), options);
+        };
+        let ((a_blocks, da), own) = (self.split(a, 0)?, (!flip).then(|| self.split(b, 1)).transpose()?);
+        let half = |k: usize| {
+            let b = own.as_ref().map(|(blocks, _)| blocks[k].clone());
+            self.node(&Equation { a: a_blocks[k].clone(), b, c: c_blocks[k].clone() }, &self.inner)
+        };
+        let (first, second) = try_join(|| half(0), || half(1))?;
+        let x = first.block_diagonal(&second, options)?;
+
+        let left = MatrixOperator::new(a, false, options)?;
+        let right = (!flip).then(|| MatrixOperator::new(b, true, options)).transpose()?;
+        let right = right.as_ref().unwrap_or(&left);
+        let spectrum_a = Spectrum::of(a, &left, false)?;
+        let spectrum_b = if flip { spectrum_a } else { Spectrum::of(b, right, true)? };
+        // A residual lies mostly along the fast modes, so the error is seldom as large as the slowest one allows.
+        let reach = equation.size().sqrt() * (spectrum_a.smallest + spectrum_b.smallest).sqrt();
+        let fine = options.tighter(MARGIN);
+        let tolerance = Tolerance::new(&fine, reach * x.rough_norm());
+
+        let (db, dc) = (own.map_or_else(|| da.adjoint(), |(_, rest)| rest), c.off_diagonals());
+        let (xa, xb) = (x.times(true, &da.v), x.times(false, &db.u));
+        let against_own_norm = Tolerance::new(&self.inner, tolerance.absolute() / self.inner.threshold);
+        let rhs = compress(vec![dc.term(), Term::of(&da.u, &xa), Term::of(&xb, &db.v)], &against_own_norm);
+        if rhs.rank() == 0 {
+            return Ok(x);
+        }
+        let poles = [spectrum_b.poles_for(&spectrum_a), spectrum_a.poles_for(&spectrum_b)];
+        let mut stopping = Stopping::at(fine.threshold * reach / equation.size().min(1.0));
+        (stopping.absolute, stopping.max_dimension) = (tolerance.absolute(), MAX_DIMENSION.max(8 * rhs.rank()));
+        let other = (!self.hermitian).then_some(right as &dyn Operator<T>);
+        let update = solve_sylvester(&left, other, (&rhs.u, &rhs.v), [&poles[0], &poles[1]], &stopping, None)?;
+        x.add_low_rank(&update.u, &update.v, output)
     }
 }

@@ -1,41 +1,57 @@
 //! Sylvester equations by iterations in hierarchical arithmetic (Massei, Palitta and Robol,
 //! SIMAX 39(4), 2018). The equation is first turned so that its eigenvalues lie to the right.
 
-use super::divide::Spectrum;
-use super::probe;
 use super::sylvester::{Equation, Method};
+use super::{adi, probe};
 use crate::dense::Scalar;
 use crate::error::{Error, Result};
 use crate::functions::{Exponential, expm};
-use crate::krylov::MatrixOperator;
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
 
 const MAX_STEPS: usize = 64;
 
-fn unstable(method: &str, residual: f64) -> Error {
+/// The error for an iteration that has diverged, or settled on another limit.
+pub(super) fn stopped(method: &str, residual: f64) -> Error {
     Error::Unstable(format!(
-        "the {method} method stopped at the residual {residual:.3e}: it needs A and B both stable, or both anti-stable"
+        "the {method} method stopped at the residual {residual:.3e}; unlike the default method, it applies only if A and \
+         B are both stable, or both anti-stable"
     ))
 }
 
-pub(super) fn solve<T: Scalar>(equation: &Equation<T>, method: Method, options: &Options) -> Result<Matrix<T>> {
+/// `condition` is about the equation's condition number.
+pub(super) fn solve<T: Scalar>(
+    equation: &Equation<T>,
+    method: Method,
+    condition: f64,
+    options: &Options,
+) -> Result<Matrix<T>> {
     let (Equation { a, b, c }, (right, flip)) = (equation, equation.right());
     let trace = a.trace()? + if flip { right.trace()?.conj() } else { right.trace()? };
     let size = equation.size();
     if size == 0.0 {
         return Err(Error::Singular("the equation is singular: A and B are zero".into()));
     }
-    let turn = trace.phase().conj() / size;
-    let turned = Equation { a: a.scale(turn)?, b: b.as_ref().map(|b| b.scale(turn)).transpose()?, c: c.scale(turn)? };
-    let fine = options.with_threshold((options.threshold / 32.0).max(2e-15));
-    let x = match method {
-        Method::Adi => adi(&turned, &fine),
-        Method::Exponential => integral(&turned, &fine),
-        _ => sign(turned, &fine),
+    // Each squaring of an exponential doubles its error.
+    let growth = if method == Method::Exponential { condition } else { condition.sqrt() };
+    let fine = options.with_threshold((options.threshold / growth.max(32.0)).max(2e-15));
+    let turned = |direction: T| {
+        let turn = direction.conj() / size;
+        let turned =
+            Equation { a: a.scale(turn)?, b: b.as_ref().map(|b| b.scale(turn)).transpose()?, c: c.scale(turn)? };
+        match method {
+            Method::Adi => adi::solve(turned, &fine),
+            Method::Exponential => integral(&turned, &fine),
+            _ => sign(turned, &fine),
+        }
     };
-    Ok(x?.compress(options))
+    // The mean of a stable spectrum may point along the imaginary axis, and then tells nothing.
+    let x = match turned(trace.phase()) {
+        Err(Error::Unstable(_)) if trace.im() != 0.0 => turned(T::from(trace.re().signum())),
+        x => x,
+    };
+    Ok(x?.compress(&options.unweighted()))
 }
 
 impl<T: Scalar> Equation<T> {
@@ -73,38 +89,7 @@ fn sign<T: Scalar>(mut equation: Equation<T>, options: &Options) -> Result<Matri
         }
         equation = next;
     }
-    Err(unstable("sign", error))
-}
-
-/// Each shift p multiplies the residual by (A - p) / (A + p) on the left, and likewise on the right.
-fn adi<T: Scalar>(equation: &Equation<T>, options: &Options) -> Result<Matrix<T>> {
-    let spectrum = |a: &Matrix<T>| Spectrum::of(a, &MatrixOperator::new(a, false, options)?, false);
-    let (left, right) = (spectrum(&equation.a)?, spectrum(equation.right().0)?);
-    let (low, high) = (left.smallest.max(right.smallest).min(0.5), left.largest.max(right.largest));
-    let (mut x, mut residual) =
-        (Matrix::constant(equation.c.format(), T::ZERO, equation.c.tree())?, equation.c.clone());
-    let (initial, mut error) = (equation.c.rough_norm(), 1.0);
-    for step in 0..8 * MAX_STEPS {
-        // Multiples of the golden ratio fill the interval evenly, wherever they are cut off.
-        let shift = T::from(low * (high / low).powf((0.5 + 0.618_033_988_75 * step as f64).fract()));
-        let scale = initial + x.rough_norm();
-        let coarse = &options.with_threshold((options.threshold / error).min(1e-3));
-        let (ia, ib) = equation.both(&|a| a.shift(shift, options)?.inverse(options))?;
-        let (half, twice) = (ia.mul(&residual, coarse)?, shift.times(-2.0));
-        x = x.combine(T::ONE, &half.mul(&ib, coarse)?, twice, options)?;
-        let rest = residual.combine(T::ONE, &half, twice, coarse)?;
-        residual = rest.combine(T::ONE, &rest.mul(&ib, coarse)?, twice, coarse)?;
-        error = residual.rough_norm() / initial.max(f64::MIN_POSITIVE);
-        log_step("adi", step, error);
-        if residual.rough_norm() <= 8.0 * options.threshold * initial.max(scale * low) {
-            return Ok(x);
-        }
-        if error > 1e6 {
-            break;
-        }
-        error = error.min(1.0);
-    }
-    Err(unstable("adi", residual.rough_norm() / initial))
+    Err(stopped("sign", error))
 }
 
 /// X(t), the integral of -exp(-s A) * C * exp(-s B) up to t, obeys X(2t) = X(t) + exp(-t A) * X(t) * exp(-t B).
@@ -138,5 +123,5 @@ fn integral<T: Scalar>(equation: &Equation<T>, options: &Options) -> Result<Matr
         let b = powers.b.as_ref().map(|e| e.mul(e, options)).transpose()?;
         powers = Equation { a: left.mul(&left, options)?, b, c };
     }
-    Err(unstable("expm", error))
+    Err(stopped("expm", error))
 }

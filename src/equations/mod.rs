@@ -1,21 +1,24 @@
 //! Sylvester, Lyapunov, Riccati and quadratic matrix equations.
 //!
-//! The hierarchical solvers check their residual, and fail rather than return a poor solution.
+//! The hierarchical solvers check their residual or their error, and fail rather than return a poor solution.
 //! The `low_rank_` solvers take any [`Operator`](crate::krylov::Operator), and return factors with
 //! a [`Report`] that says whether the tolerance was met.
 
+mod accuracy;
+mod adi;
 mod divide;
 mod galerkin;
 mod iterations;
 mod low_rank;
 mod quadratic;
 mod riccati;
+mod spectrum;
 mod sylvester;
 
 pub use galerkin::{Report, Stopping};
 pub use low_rank::{HermitianSolution, LowRankSolution, low_rank_lyapunov, low_rank_riccati, low_rank_sylvester};
 pub use quadratic::{low_rank_quadratic, quadratic};
-pub use riccati::riccati;
+pub use riccati::{riccati, weighted_riccati};
 pub use sylvester::{Method, lyapunov, sylvester};
 
 use crate::dense::random::Random;

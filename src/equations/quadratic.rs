@@ -25,7 +25,8 @@ pub fn quadratic<T: Scalar>(
     max_steps: usize,
     options: &Options,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
-    let (n, fine) = (require_orders(coefficients)?, &options.tighter(8.0));
+    let (n, options) = (require_orders(coefficients)?, &options.for_operands(&coefficients));
+    let fine = &options.tighter(8.0);
     let [mut up, mut middle, mut down] = coefficients.map(Matrix::clone);
     let (mut for_g, mut for_f) = (middle.clone(), middle.clone());
     let breakdown = |error: Error| match error {

@@ -1,22 +1,29 @@
 //! Sylvester and Lyapunov equations with hierarchical coefficients: checks, and the choice of method.
 
-use super::{divide, iterations, relative_residual, total};
+use super::accuracy::Gauge;
+use super::divide::{self, Splitting};
+use super::iterations;
 use crate::cluster::Tree;
-use crate::dense::{Dense, Scalar};
+use crate::dense::Scalar;
 use crate::error::{Error, Result, ensure};
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
 use crate::runtime::log_step;
+use crate::scaling::Scaling;
+
+/// The most corrections that a solution gets.
+const MAX_REFINEMENTS: usize = 4;
 
 /// How a Sylvester equation is solved. All but the first need a line through the origin with the
 /// eigenvalues of A and B on one side, as when both are stable or both positive definite.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
-    /// Divide and conquer, the fastest. If a diagonal block's equation defeats it, `Sign` takes over.
+    /// Divide and conquer, the fastest. It needs only a regular equation. `Sign` stands in
+    /// for it where that does better, as for rows of very different sizes.
     DivideAndConquer,
     /// The scaled Newton iteration for the matrix sign function.
     Sign,
-    /// The alternating direction implicit iteration.
+    /// The alternating direction implicit iteration, with complex shifts where real ones stall.
     Adi,
     /// The integral of exp(t A) * C * exp(t B), by repeated doubling of its interval.
     Exponential,
@@ -33,6 +40,8 @@ pub(super) struct Equation<T> {
 
 /// Solves A * X + X * B + C = 0. O(k² n log² n) for HODLR and O(k² n log n) for HSS, times a
 /// number of steps that grows with the logarithm of the condition number.
+///
+/// The error in X is estimated, and refined until it is near the threshold, or near what rounding allows.
 pub fn sylvester<T: Scalar>(
     a: &Matrix<T>,
     b: &Matrix<T>,
@@ -79,56 +88,94 @@ impl<T: Scalar> Equation<T> {
         self.a.rough_norm() + self.right().0.rough_norm()
     }
 
-    /// The residual relative to the size of the equation's terms.
-    pub fn backward_error(&self, x: &Matrix<T>) -> f64 {
-        let (Self { a, c, .. }, (b, flip)) = (self, self.right());
-        let apply = |adjoint: bool, v: &Dense<T>| match adjoint {
-            false => total([a.times(false, &x.times(false, v)), x.times(false, &b.times(flip, v)), c.times(false, v)]),
-            true => total([x.times(true, &a.times(true, v)), b.times(!flip, &x.times(true, v)), c.times(true, v)]),
-        };
-        relative_residual(c.cols(), &apply, self.size() * x.rough_norm() + c.rough_norm())
-    }
-
+    /// Solves in the units that balance A and B.
     fn solve(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
         options.validate()?;
-        if self.c.rows().min(self.c.cols()) == 0 {
-            return Ok(self.c.clone());
+        let (Self { a, b, c }, m, n) = (self, self.c.rows(), self.c.cols());
+        if m.min(n) == 0 {
+            return Ok(c.clone());
         }
-        match self.refined(method, options) {
-            Err(first @ (Error::Singular(_) | Error::NoConvergence(_))) if method == Method::DivideAndConquer => {
-                self.refined(Method::Sign, options).map_err(|second| match (first, second) {
-                    (Error::Singular(cause), Error::Unstable(_) | Error::Singular(_)) => Error::Singular(cause),
-                    (_, second) => second,
-                })
-            }
-            result => result,
+        let (left, right) = (a.balancing()?, b.as_ref().map(Matrix::balancing).transpose()?.flatten());
+        if left.is_none() && right.is_none() {
+            return self.attempts(method, options);
         }
+        let (left, right) = (left.unwrap_or_else(|| Scaling::none(m, m)), right.unwrap_or_else(|| Scaling::none(n, n)));
+        let units =
+            Scaling { rows: left.rows.clone(), cols: if b.is_some() { &right.cols } else { &left.rows }.clone() };
+        let balanced = Self { a: a.rescaled(&left), b: b.as_ref().map(|b| b.rescaled(&right)), c: c.rescaled(&units) };
+        let threshold = (options.threshold / units.spread()).max(4e-15f64.min(options.threshold));
+        Ok(balanced.attempts(method, &options.with_threshold(threshold))?.rescaled(&units.inverse()))
     }
 
-    /// Solves, and solves again for the residual while that is too large.
-    fn refined(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
-        let once = |equation: &Self| match method {
-            Method::DivideAndConquer => divide::solve(equation, options),
-            _ => iterations::solve(equation, method, options),
+    fn attempts(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
+        let options = &options.for_operands(&[&self.a, self.right().0]);
+        let gauge = &Gauge::new(self, options)?;
+        let iterate = |method: Method| {
+            self.refined(
+                &|equation, options| iterations::solve(equation, method, gauge.condition(), options),
+                gauge,
+                options,
+            )
         };
-        let (mut x, exact) = (once(self)?, &options.tighter(1000.0));
-        let (allowed, mut error) = (16.0 * options.threshold.max(1e-14), f64::INFINITY);
-        for step in 0..3 {
-            error = self.backward_error(&x);
+        let split = |splitting: Splitting| {
+            self.refined(
+                &|equation, options| divide::solve(equation, splitting, gauge.condition(), options),
+                gauge,
+                options,
+            )
+        };
+        if method != Method::DivideAndConquer {
+            return iterate(method);
+        }
+        // Projections mix heavy and light rows, which inverses keep apart.
+        let order = if options.equilibrate { [None, Some(Splitting::Plain)] } else { [Some(Splitting::Plain), None] };
+        for splitting in order {
+            match splitting.map_or_else(|| iterate(Method::Sign), split) {
+                Err(Error::Singular(_) | Error::Unstable(_) | Error::NoConvergence(_)) => {}
+                result => return result,
+            }
+        }
+        split(Splitting::Moved)
+    }
+
+    /// Solves, and solves again for the residual while the error is too large.
+    fn refined(&self, once: &Solver<'_, T>, gauge: &Gauge<T>, options: &Options) -> Result<Matrix<T>> {
+        let (mut x, exact) = (once(self, options)?, &options.with_threshold(f64::EPSILON));
+        let (allowed, mut previous) = (16.0 * options.threshold.max(1e-14), f64::INFINITY);
+        let rounding = f64::EPSILON * gauge.condition();
+        for step in 0..=MAX_REFINEMENTS {
+            let is_huge = x.rough_norm() * gauge.size * f64::EPSILON > self.c.rough_norm();
+            ensure!(
+                !is_huge,
+                Singular,
+                "the equation is singular to working precision: A and -B nearly share an eigenvalue"
+            );
+            let backward = gauge.backward_error(self, &x);
+            let is_settled = backward > 1e-3 || backward * gauge.condition() <= allowed;
+            let forward = if is_settled { None } else { gauge.forward_error(self, &x)? }.unwrap_or(0.0);
+            let error = backward.max(forward);
             log_step("lyap", step, error);
-            let is_huge = x.rough_norm() * self.size() * f64::EPSILON > self.c.rough_norm();
-            ensure!(!is_huge, Singular, "the equation is singular: A and -B share an eigenvalue, to working precision");
-            if error <= allowed {
+            // A correction cannot remove the errors of computing the residual.
+            let is_stuck = step == MAX_REFINEMENTS || backward > 1e-3 || error > 0.5 * previous;
+            if backward <= allowed
+                && forward <= (allowed / 4.0).max(rounding / 4.0) * if is_stuck { 400.0 } else { 1.0 }
+            {
                 return Ok(x);
             }
-            if step == 2 || error > 1e-3 {
+            previous = error;
+            if is_stuck {
                 break;
             }
             let b = self.b.clone().unwrap_or_else(|| self.a.adjoint());
             let c = self.a.mul(&x, exact)?.add(&x.mul(&b, exact)?, exact)?.add(&self.c, exact)?;
-            let c = c.compress(&options.with_threshold(options.threshold / error));
-            x = x.add(&once(&Self { c, ..self.clone() })?, options)?;
+            let coarse = &options.with_threshold((options.threshold / error / 4.0).min(1e-4).max(options.threshold));
+            x = x.add(&once(&Self { c, ..self.clone() }, coarse)?, &options.tighter(4.0).unweighted())?;
         }
-        Err(Error::NoConvergence(format!("no convergence: the equation's relative residual is {error:.3e}")))
+        Err(Error::NoConvergence(format!(
+            "no convergence: the solution's relative residual or error is {previous:.3e}"
+        )))
     }
 }
+
+/// One method, without its checks.
+type Solver<'a, T> = dyn Fn(&Equation<T>, &Options) -> Result<Matrix<T>> + 'a;

@@ -1,17 +1,22 @@
 //! The matrix exponential (Higham, SIMAX 26(4), 2005; Massei, Robol and Kressner, section 5).
 
 use super::chebyshev;
+use super::grading::Grading;
 use crate::dense::random::Random;
 use crate::dense::{C64, Scalar};
 use crate::error::{Error, Result, ensure};
+use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Factor, Format, Matrix};
 use crate::options::Options;
 use crate::runtime::try_join;
+use crate::scaling::{Scaling, spread};
 
 /// Above this norm, squaring a Hermitian matrix costs more time and digits than partial fractions.
 const STIFF: f64 = 1000.0;
 /// Truncating closer to rounding only stores noise.
-const FINEST: f64 = 2e-15;
+pub(super) const FINEST: f64 = 2e-15;
+/// Squarings that lose this much more than usual call for a second attempt.
+const LOSS: f64 = 1000.0;
 
 /// How the exponential is approximated, and to what degree.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,24 +34,72 @@ pub enum Exponential {
 
 /// exp(A), at the cost of 6 + log₂‖A‖ products, or of 7 complex inverses.
 pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<Matrix<T>> {
+    Ok(estimated_expm(a, method, options)?.0)
+}
+
+/// exp(A), and a bound on its relative error if cancellation has made it tiny; else 0.
+pub(crate) fn estimated_expm<T: Scalar>(
+    a: &Matrix<T>,
+    method: Exponential,
+    options: &Options,
+) -> Result<(Matrix<T>, f64)> {
     use Exponential::{Automatic, Chebyshev, Pade, Taylor};
     let a = &a.on_square_tree("expm", options)?;
     if let Pade(degree) | Taylor(degree) | Chebyshev(degree) = method {
         ensure!((1..=100).contains(&degree), Argument, "the degree must be between 1 and 100, not {degree}");
     }
     let hermitian = || a.rows() > 0 && a.is_hermitian_within(f64::EPSILON);
-    match method {
-        Automatic if a.rough_norm() > STIFF && hermitian() => partial_fractions(a, chebyshev::MAX_DEGREE, options),
-        Chebyshev(degree) if hermitian() => {
-            partial_fractions(a, degree.next_multiple_of(2).min(chebyshev::MAX_DEGREE), options)
-        }
-        Automatic | Chebyshev(_) => scale_and_square(a, 9, true, options),
-        Pade(degree) => scale_and_square(a, degree, true, options),
-        Taylor(degree) => scale_and_square(a, degree, false, options),
-    }
+    let fractions = |degree: usize| Ok((partial_fractions(a, degree, &options.unweighted())?, 0.0));
+    let (degree, pade) = match method {
+        Automatic if a.rough_norm() > STIFF && hermitian() => return fractions(chebyshev::MAX_DEGREE),
+        Chebyshev(degree) if hermitian() => return fractions(degree.next_multiple_of(2).min(chebyshev::MAX_DEGREE)),
+        Automatic | Chebyshev(_) => (9, true),
+        Pade(degree) => (degree, true),
+        Taylor(degree) => (degree, false),
+    };
+    let compute = |a: &Matrix<T>, options: &Options| {
+        relative(a, &|a, options| scale_and_square(a, degree, pade, options), options)
+    };
+    let balanced = a.balancing()?.map(|scaling| (a.rescaled(&scaling), scaling));
+    let Some((balanced, scaling)) = balanced.filter(|(b, _)| 4.0 * b.rough_norm() < a.rough_norm()) else {
+        return compute(a, options);
+    };
+    let threshold = (options.threshold / spread(&scaling.rows)).max(FINEST.min(options.threshold));
+    let (result, error) = compute(&balanced, &options.with_threshold(threshold))?;
+    Ok((result.rescaled(&scaling.inverse()), error))
 }
 
-fn scale_and_square<T: Scalar>(a: &Matrix<T>, degree: usize, pade: bool, options: &Options) -> Result<Matrix<T>> {
+/// Gives an exponential, and by how much its squarings have magnified errors beyond the usual.
+type Squaring<'a, T> = dyn Fn(&Matrix<T>, &Options) -> Result<(Matrix<T>, f64)> + 'a;
+
+/// The exponential, computed again under a grading if it is far smaller than the squares that led to it.
+fn relative<T: Scalar>(a: &Matrix<T>, squaring: &Squaring<'_, T>, options: &Options) -> Result<(Matrix<T>, f64)> {
+    let (plain, loss) = squaring(a, options)?;
+    if loss <= LOSS || plain.rough_norm() >= 1.0 {
+        return Ok((plain, 0.0));
+    }
+    let finest = &options.with_threshold(FINEST.min(options.threshold));
+    let Grading { similarity, edge, span } = Grading::new(a, options)?;
+    if edge + span < 0.0 {
+        let (graded, graded_loss) = squaring(&a.rescaled(&similarity).shift(T::from(-edge), finest)?, finest)?;
+        let restored = |weights: &[f64]| weights.iter().map(|weight| (edge / 2.0 - weight.ln()).exp()).collect();
+        let result = graded.rescaled(&Scaling { rows: restored(&similarity.rows), cols: restored(&similarity.cols) });
+        let bound = graded_loss * graded.rough_norm() * (edge + span).exp() / result.rough_norm().max(1e-290);
+        if bound < loss {
+            return Ok((result.compress(&options.unweighted()), FINEST * bound));
+        }
+    }
+    let (result, loss) = squaring(a, finest)?;
+    Ok((result.compress(&options.unweighted()), FINEST * loss))
+}
+
+fn scale_and_square<T: Scalar>(
+    a: &Matrix<T>,
+    degree: usize,
+    pade: bool,
+    options: &Options,
+) -> Result<(Matrix<T>, f64)> {
+    let options = &options.for_operands(&[a]);
     let m = degree as f64;
     let ratio = |j: usize| if pade { (m - j as f64) / (2.0 * m - j as f64) } else { 1.0 } / (j as f64 + 1.0);
     let mut coefficients = vec![1.0];
@@ -65,7 +118,7 @@ fn scale_and_square<T: Scalar>(a: &Matrix<T>, degree: usize, pade: bool, options
     let (x, fine) = (a.scale(T::from(2f64.powi(-squarings)))?, &before(squarings + 2));
     let (square, identity) = (x.mul(&x, fine)?, Matrix::identity(a.format(), a.tree())?);
     let coefficient = |j: usize| T::from(coefficients.get(j).copied().unwrap_or(0.0));
-    let (mut even, mut odd, mut power) = (identity.clone(), identity.scale(coefficient(1))?, square.clone());
+    let (mut even, mut odd, mut power) = (identity.scale(T::ZERO)?, identity.scale(coefficient(1))?, square.clone());
     for j in (2..=degree).step_by(2) {
         if j > 2 {
             power = power.mul(&square, fine)?;
@@ -74,22 +127,40 @@ fn scale_and_square<T: Scalar>(a: &Matrix<T>, degree: usize, pade: bool, options
         (even, odd) = try_join(|| add(&even, j), || add(&odd, j + 1))?;
     }
     let odd = x.mul(&odd, fine)?;
-    let mut result = even.add(&odd, fine)?;
-    if pade {
-        result = even.sub(&odd, fine)?.divide(&result, fine)?;
+    // The slow modes of a stiff matrix differ from the identity by less than its rounding errors. So it is
+    // left out, until all of them have decayed.
+    let mut change = match pade {
+        true => even.sub(&odd, fine)?.shift(T::ONE, fine)?.divide(&odd, fine)?.scale(T::from(2.0))?,
+        false => even.add(&odd, fine)?,
+    };
+    let size_of = |change: &Matrix<T>| {
+        rough_operator_norm(a.cols(), &|adjoint, x| change.times(adjoint, x).zip(x, |moved, entry| moved + entry))
+    };
+    let (mut left, mut size, mut loss) = (squarings, size_of(&change), 1.0);
+    let mut record = |size: &mut f64, next: f64| {
+        // The norms are rough, so a factor of 2 means nothing.
+        loss *= if next > 1e-290 { (*size / next * *size / 2.0).max(1.0) } else { 1.0 };
+        *size = next;
+    };
+    while left > 0 && size > 0.5 {
+        left -= 1;
+        change = change.mul(&change.shift(T::from(2.0), fine)?, &before(left + 2))?;
+        record(&mut size, size_of(&change));
     }
-    for left in (0..squarings).rev() {
-        result = result.mul(&result, &before(left))?;
+    let mut result = change.shift(T::ONE, fine)?;
+    for left in (0..left).rev() {
+        result = result.mul(&result, &before(left).unweighted())?;
+        record(&mut size, result.rough_norm());
     }
-    Ok(if squarings == 0 { result.compress(options) } else { result })
+    Ok((if left == 0 { result.compress(&options.unweighted()) } else { result }, loss))
 }
 
-/// A number from 0 to 1 above the largest eigenvalue, or any upper bound at which exp underflows.
-/// Inverse iteration proposes it and a Cholesky factorization proves it.
-fn spectral_edge<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
-    let fine = &options.with_threshold(f64::EPSILON);
+/// A number from 0 to 1 above the largest eigenvalue of a Hermitian matrix, or above `floor` if that is larger.
+/// Inverse iteration proposes it and a Cholesky factorization proves it. Infinite if its exponential would be.
+pub(super) fn spectral_edge<T: Scalar>(a: &Matrix<T>, floor: f64, options: &Options) -> Result<f64> {
+    let fine = &Options { equilibrate: true, ..options.with_threshold(f64::EPSILON) };
     let negated = a.scale(-T::ONE)?.symmetrize(true, fine)?.convert(Format::Hss, fine);
-    let (mut low, mut high, mut trial) = (-750.0, f64::INFINITY, 0.5);
+    let (mut low, mut high, mut trial) = (floor, f64::INFINITY, 0.5);
     let mut x = Random::at(a.rows(), 5).matrix::<T>(a.rows(), 1);
     while high - low > 1.0 {
         match Factor::cholesky(&negated.shift(T::from(trial), fine)?, fine) {
@@ -101,8 +172,8 @@ fn spectral_edge<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
                 low = f64::max(low, high - x.norm_fro().recip());
                 trial = low + 0.5;
             }
+            Err(Error::NotPositiveDefinite) if trial >= 710.0 => break,
             Err(Error::NotPositiveDefinite) => {
-                ensure!(trial < 710.0, NonFinite, "the exponential overflows: an eigenvalue exceeds 710");
                 low = trial;
                 trial = if high.is_finite() { (low + high) / 2.0 } else { (8.0 * low).min(710.0) };
             }
@@ -113,7 +184,8 @@ fn spectral_edge<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
 }
 
 fn partial_fractions<T: Scalar>(a: &Matrix<T>, degree: usize, options: &Options) -> Result<Matrix<T>> {
-    let (edge, fractions) = try_join(|| spectral_edge(a, options), || chebyshev::exponential(degree))?;
+    let (edge, fractions) = try_join(|| spectral_edge(a, -750.0, options), || chebyshev::exponential(degree))?;
+    ensure!(edge.is_finite(), NonFinite, "the exponential overflows: an eigenvalue exceeds 710");
     // The residues reach some hundreds, and cancel.
     let (complex, fine) = (a.to_complex(), &options.with_threshold((options.threshold / 256.0).max(FINEST)));
     let mut sum = Matrix::identity(a.format(), a.tree())?.scale(T::from(fractions.constant))?;

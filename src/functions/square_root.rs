@@ -1,54 +1,212 @@
-//! The square root, by the scaled Denman-Beavers iteration (Higham, Functions of Matrices, 6.3).
+//! The square root, by the scaled Denman-Beavers iteration (Higham, Functions of Matrices, 6.3), or, where its
+//! inverses would drown the large eigenvalues, by quadrature (Hale, Higham and Trefethen, SINUM 46(5), 2008).
 
 use crate::dense::random::Random;
-use crate::dense::{Dense, Scalar};
+use crate::dense::{Dense, Mat, Scalar, unit_scale};
 use crate::error::{Error, Result};
-use crate::lowrank::sketch::rough_operator_norm;
-use crate::matrix::Matrix;
+use crate::matrix::{Factor, Matrix, require_rcond};
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
+use crate::scaling::extremes;
+use std::f64::consts::PI;
 
 const MAX_STEPS: usize = 30;
+/// The iteration is tried if the spectrum spans less than this.
+const WELL_CONDITIONED: f64 = 1e8;
+const MAX_NODES: usize = 400;
 
-fn product_norm<T: Scalar>(a: &Matrix<T>, b: &Matrix<T>) -> f64 {
-    let apply = |adjoint: bool, x: &Dense<T>| {
-        if adjoint { b.times(true, &a.times(true, x)) } else { a.times(false, &b.times(false, x)) }
-    };
-    rough_operator_norm(b.cols(), &apply)
+/// The root, its inverse if that was asked for, and the matrix's reciprocal condition number.
+pub(crate) struct Roots<T> {
+    pub root: Matrix<T>,
+    pub inverse: Option<Matrix<T>>,
+    pub rcond: f64,
 }
 
-/// The principal square root of A, and its inverse. A must have no eigenvalue on the closed
-/// negative real axis. A step costs two inverses, and about eight steps are needed.
+/// The principal square root of A, and its inverse. A must be regular; see [`square_root`].
 pub fn sqrtm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<(Matrix<T>, Matrix<T>)> {
+    let Roots { root, inverse, rcond } = roots(a, true, options)?;
+    require_rcond(rcond).map(|()| (root, inverse.expect("it was asked for")))
+}
+
+/// The principal square root of an A with no negative eigenvalue. It costs about 16 inverses, and up to 60 for an
+/// ill-conditioned A. In the null space of a singular A, the error is the root of A's own.
+pub fn square_root<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
+    Ok(roots(a, false, options)?.root)
+}
+
+pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Options) -> Result<Roots<T>> {
     let a = a.on_square_tree("sqrtm", options)?;
-    if a.rows() == 0 {
-        return Ok((a.clone(), a));
+    if a.rough_norm() == 0.0 {
+        return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a });
     }
-    let (size, fine) = (a.rough_norm().max(1e-300), &options.with_threshold((options.threshold / 64.0).max(2e-15)));
-    let unit = a.scale(T::from(size.recip()))?;
-    let (mut y, mut z) = (unit.clone(), Matrix::identity(a.format(), a.tree())?);
-    let (probe, mut error) = (Random::at(a.rows(), 6).matrix::<T>(a.rows(), 1), f64::INFINITY);
-    for step in 0..MAX_STEPS {
-        let (iy, iz) = match try_join(|| y.inverse(fine), || z.inverse(fine)) {
-            Err(Error::Singular(_)) if step > 0 => break,
-            inverses => inverses?,
-        };
-        let scale = if error < 0.1 { 1.0 } else { (product_norm(&iz, &iy) / product_norm(&y, &z)).powf(0.25) };
-        let mean = |x: &Matrix<T>, w: &Matrix<T>| x.combine(T::from(scale / 2.0), w, T::from(0.5 / scale), fine);
-        (y, z) = try_join(|| mean(&y, &iz), || mean(&z, &iy))?;
-        if error * error <= options.threshold.max(1e-14) {
-            let image = unit.times(false, &probe);
-            error = y.times(false, &y.times(false, &probe)).minus(&image).norm_fro() / image.norm_fro().max(1.0);
-            if error > (1e4 * options.threshold).max(1e-8) {
+    let (balancing, half) = (a.balancing()?, unit_scale(a.rough_norm().sqrt()));
+    let unit =
+        balancing.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling)).scale(T::from(half * half))?;
+    let options = &Options { remember: false, ..options.for_operands(&[&unit]) };
+    let Roots { root, inverse, rcond } = Problem::new(&unit, options).solve(with_inverse)?;
+    let restored = |x: Matrix<T>, factor: f64| {
+        let x = x.compress(options).scale(T::from(factor))?;
+        Ok(balancing.as_ref().map(|scaling| x.rescaled(&scaling.inverse())).unwrap_or(x))
+    };
+    Ok(Roots { root: restored(root, half.recip())?, inverse: inverse.map(|y| restored(y, half)).transpose()?, rcond })
+}
+
+struct Problem<'a, T> {
+    a: &'a Matrix<T>,
+    probe: Mat<T>,
+    threshold: f64,
+    fine: Options,
+}
+
+impl<'a, T: Scalar> Problem<'a, T> {
+    fn new(a: &'a Matrix<T>, options: &Options) -> Self {
+        let (probe, fine) = (
+            Random::at(a.rows(), 6).matrix(a.rows(), 1),
+            options.with_threshold((options.threshold / 64.0).max(2e-15)),
+        );
+        Self { a, probe, threshold: options.threshold.max(1e-14), fine }
+    }
+
+    fn residual(&self, x: &Matrix<T>) -> f64 {
+        let image = self.a.times(false, &self.probe);
+        x.times(false, &x.times(false, &self.probe)).minus(&image).norm_fro()
+            / image.norm_fro().max(self.a.rough_norm())
+    }
+
+    /// About the least modulus of an eigenvalue.
+    fn least(&self, factor: &Factor<T>) -> Result<f64> {
+        let step = |x: &Dense<T>| factor.solve(&x.normalized());
+        Ok(step(&*step(&*step(&self.probe)?)?)?.norm_fro().recip())
+    }
+
+    fn solve(&self, with_inverse: bool) -> Result<Roots<T>> {
+        let (factor, size) = (Factor::new(self.a, &self.fine)?, self.a.rough_norm());
+        let (rcond, least) = (factor.rcond(), self.least(&factor).unwrap_or(0.0));
+        drop(factor);
+        let hermitian = self.a.is_hermitian_within(self.threshold);
+        let shift = self.regularizing_shift(hermitian, least)?;
+        let mut best = None;
+        if shift == 0.0 && (least * WELL_CONDITIONED > size || !hermitian) {
+            best = self.iterate()?.map(|(root, inverse)| (self.residual(&root), root, Some(inverse)));
+        }
+        let (low, high) = (if shift > 0.0 { shift / 2.0 } else { least / 4.0 }, 4.0 * size);
+        // Eigenvalues off the real axis need more nodes.
+        for density in if hermitian { &[1.0][..] } else { &[1.0, 2.0, 4.0] } {
+            if best.as_ref().is_some_and(|best| best.0 <= 16.0 * self.threshold + 2.0 * shift / size) {
                 break;
             }
-            let root = size.sqrt();
-            return Ok((y.compress(options).scale(T::from(root))?, z.compress(options).scale(T::from(root.recip()))?));
+            let (root, inverse) =
+                match self.integrate(shift, &nodes(low.min(high), high, self.fine.threshold, *density), with_inverse) {
+                    Err(Error::Singular(_)) => break,
+                    other => other?,
+                };
+            let error = self.residual(&root);
+            if best.as_ref().is_none_or(|best| error < best.0) {
+                best = Some((error, root, inverse));
+            }
+            if error > 1e-2 {
+                break;
+            }
         }
-        error = y.times(false, &z.times(false, &probe)).minus(&probe).norm_fro();
-        log_step("sqrtm", step, error);
+        match best {
+            Some((error, root, inverse)) if error <= (1e4 * self.threshold).max(1e-8) => {
+                Ok(Roots { root, inverse, rcond: if shift > 0.0 { 0.0 } else { rcond } })
+            }
+            other => Err(Error::NoConvergence(format!(
+                "sqrtm did not converge: the relative residual is {:.3e}",
+                other.map_or(f64::INFINITY, |best| best.0)
+            ))),
+        }
     }
-    Err(Error::NoConvergence(format!(
-        "sqrtm stopped at the residual {error:.3e}: the matrix has an eigenvalue on or near the negative real axis"
-    )))
+
+    /// What must be added to the diagonal to undo the errors that have made a semidefinite matrix indefinite, or to
+    /// make a singular one regular.
+    fn regularizing_shift(&self, hermitian: bool, least: f64) -> Result<f64> {
+        let size = self.a.rough_norm();
+        let lightest = if self.fine.equilibrate { extremes(&self.a.line_norms(false)).0 } else { size };
+        let (mut shift, most) = (if least > 0.0 { 0.0 } else { f64::EPSILON * lightest }, 64.0 * self.threshold * size);
+        while shift <= most {
+            let shifted = self.a.shift(T::from(shift), &self.fine)?;
+            let attempt =
+                if hermitian { Factor::cholesky(&shifted, &self.fine) } else { Factor::new(&shifted, &self.fine) };
+            match attempt {
+                Ok(factor) if hermitian || factor.require_regular().is_ok() => return Ok(2.0 * shift),
+                Ok(_) | Err(Error::NotPositiveDefinite) => shift = (4.0 * shift).max(f64::EPSILON * lightest),
+                Err(other) => return Err(other),
+            }
+        }
+        Err(match hermitian {
+            true => {
+                Error::NoConvergence("the matrix has a negative eigenvalue, and so no principal square root".into())
+            }
+            false => Error::Singular("the matrix is singular, and stays so when its diagonal is shifted".into()),
+        })
+    }
+
+    /// The root and its inverse, unless the iteration fails. A step costs two inverses.
+    fn iterate(&self) -> Result<Option<(Matrix<T>, Matrix<T>)>> {
+        let Self { a, probe, fine, .. } = self;
+        let (mut y, mut z, mut error) = ((*a).clone(), Matrix::identity(a.format(), a.tree())?, f64::INFINITY);
+        for step in 0..MAX_STEPS {
+            let (iy, iz) = match try_join(|| y.inverse(fine), || z.inverse(fine)) {
+                Err(Error::Singular(_)) => break,
+                inverses => inverses?,
+            };
+            let scale = if error < 0.1 { 1.0 } else { (iz.product_norm(&iy) / y.product_norm(&z)).powf(0.25) };
+            let mean = |x: &Matrix<T>, w: &Matrix<T>| x.combine(T::from(scale / 2.0), w, T::from(0.5 / scale), fine);
+            (y, z) = try_join(|| mean(&y, &iz), || mean(&z, &iy))?;
+            if error * error <= self.threshold {
+                return Ok(Some((y, z)));
+            }
+            error = y.times(false, &z.times(false, probe)).minus(probe).norm_fro();
+            log_step("sqrtm", step, error);
+        }
+        Ok(None)
+    }
+
+    /// With B = A + shift * I, the sums of weight * A / (B + pole) and of weight / (B + pole).
+    fn integrate(
+        &self,
+        shift: f64,
+        nodes: &[(f64, f64)],
+        with_inverse: bool,
+    ) -> Result<(Matrix<T>, Option<Matrix<T>>)> {
+        let Self { a, fine, .. } = self;
+        let zero = Matrix::constant(a.format(), T::ZERO, a.tree())?;
+        let (mut root, mut inverse) = (zero.clone(), with_inverse.then_some(zero));
+        for (step, &(pole, weight)) in nodes.iter().enumerate() {
+            log_step("sqrtm", step, pole);
+            let resolvent = Factor::new(&a.shift(T::from(shift + pole), fine)?, fine)?.into_quotient(None, fine)?;
+            // Where a line is much smaller than the pole, the identity would cancel all its digits.
+            let term = match fine.equilibrate {
+                true => a.mul(&resolvent, fine)?,
+                false => resolvent.scale(T::from(-shift - pole))?.shift(T::ONE, fine)?,
+            };
+            let add = |sum: &Matrix<T>, term: &Matrix<T>| sum.combine(T::ONE, term, T::from(weight), fine);
+            (root, inverse) =
+                try_join(|| add(&root, &term), || inverse.as_ref().map(|sum| add(sum, &resolvent)).transpose())?;
+        }
+        Ok((root, inverse))
+    }
+}
+
+/// Poles and weights with 1 / sqrt(x) = the sum of weight / (x + pole), to `accuracy` between `low` and `high`.
+///
+/// That is the integral of 2 / π / (x + t²), by the midpoint rule in the u with du = dt / sqrt((t² + low) (t² +
+/// high)). Landen's transformation, which is the arithmetic-geometric mean, gives t for each u.
+fn nodes(low: f64, high: f64, accuracy: f64, density: f64) -> Vec<(f64, f64)> {
+    let mut means = vec![(high.sqrt(), low.sqrt())];
+    while let Some(&(a, b)) = means.last().filter(|(a, b)| a - b > 4.0 * f64::EPSILON * a) {
+        means.push(((a + b) / 2.0, (a * b).sqrt()));
+    }
+    let count = (density * ((high / low).ln() + 3.0) * (4.0 / accuracy).ln() / (2.0 * PI * PI)).ceil() as usize;
+    let (count, limit) = (count.clamp(2, MAX_NODES), means[means.len() - 1].0);
+    let node = |j: usize| {
+        // The map has the symmetry t -> sqrt(low * high) / t, which spares the cotangent its zero.
+        let start = limit / (PI / 2.0 * (j.min(count - 1 - j) as f64 + 0.5) / count as f64).tan();
+        let t = means[1..].iter().rfold(start, |t, (a, b)| t * (t.hypot(*b) / t.hypot(*a)));
+        let t = if 2 * j < count { t } else { means[0].0 * means[0].1 / t };
+        (t * t, t.hypot(means[0].0) * t.hypot(means[0].1) / (limit * count as f64))
+    };
+    (0..count).rev().map(node).collect()
 }

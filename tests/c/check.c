@@ -50,6 +50,7 @@ int main(void) {
     for (int32_t format = HMX_HODLR; format <= HMX_HSS; format++) {
         test_operations(format);
         test_solvers(format);
+        test_scaling(format);
         test_misuse(format);
     }
     hmx_options_free(options);

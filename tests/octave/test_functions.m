@@ -29,7 +29,8 @@ for A = {decaying(70, 70, 1), 1e20 * full(tridiagonal([-1 2 -1], 70)), full(trid
     assert(all(real(eig(full(X))) > 0));
 end
 refuses(@() sqrtm(make(-decaying(70, 70) - decaying(70, 70)')), 'hmx:noConvergence', 'negative');
-refuses(@() sqrtm(make('ones', 70)), 'hmx:singular');
+agree(sqrtm(make('ones', 70)), ones(70) / sqrt(70), 1e-6);
+assert(~isempty(strfind(evalc('[X, Y] = sqrtm(make(''ones'', 70));'), 'singular')));
 end
 
 function test_eigenvalues(make)

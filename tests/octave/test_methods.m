@@ -101,7 +101,7 @@ agree(ulv_solve(F, b), A \ b);
 agree(ulv_solve(F, H), 2 * eye(9));
 agree(ulv_solve(G, H), real(A) \ (2 * A));
 agree(ulv_solve(G, 1i * b), real(A) \ (1i * b));
-refuses(@() ulv(H(:, 1:5)), 'hmx:size');
+agree(ulv_solve(ulv(H(:, 1:5)), b), 2 * A(:, 1:5) \ b);
 singular = ulv(make(ones(9)));
 invalid = ulv(make(realmax * ones(9)));
 for k = 1:2

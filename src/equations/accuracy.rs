@@ -1,0 +1,113 @@
+//! How good a solution of a Sylvester equation is.
+//!
+//! A residual that is small beside ‖A‖·‖X‖ proves little for a stiff A. So the error itself is estimated: it
+//! solves the equation for the residual, and a few ADI steps give its product with a vector.
+
+use super::spectrum::Spectrum;
+use super::sylvester::Equation;
+use super::{relative_residual, total};
+use crate::dense::random::Random;
+use crate::dense::{Dense, Mat, Scalar};
+use crate::error::{Error, Result};
+use crate::krylov::{MatrixOperator, Operator};
+use crate::matrix::Matrix;
+use crate::options::Options;
+use crate::runtime::try_join;
+use crate::scaling::{Scaling, extremes};
+
+/// The ratio between neighbouring shifts, at which the estimate is good to a factor of 2.
+const SHIFT_RATIO: f64 = 30.0;
+
+/// What is known of an equation's coefficients.
+pub(super) struct Gauge<T> {
+    /// A and B.
+    operators: [MatrixOperator<T>; 2],
+    /// Whether the first one serves for both.
+    is_shared: bool,
+    spectra: [Spectrum<T>; 2],
+    /// Weights that bring each row of A, and each column of B, down to the size of the lightest.
+    weights: Scaling,
+    /// The sum of those two sizes.
+    pub size: f64,
+}
+
+impl<T: Scalar> Gauge<T> {
+    pub fn new(equation: &Equation<T>, options: &Options) -> Result<Self> {
+        let (a, (b, flip)) = (&equation.a, equation.right());
+        let is_shared = flip && a.has_hermitian_generators();
+        let operators = [MatrixOperator::new(a, false, options)?, MatrixOperator::new(b, flip, options)?];
+        let (left, right) = try_join(
+            || Spectrum::of(a, &operators[0], false),
+            || (!flip).then(|| Spectrum::of(b, &operators[1], false)).transpose(),
+        )?;
+        let right = right.unwrap_or(Spectrum { direction: left.direction.conj(), ..left });
+        let lightened = |a: &Matrix<T>, columns: bool| {
+            let norms = if a.scaling().is_some() { a.line_norms(columns) } else { vec![a.rough_norm(); a.rows()] };
+            let least = extremes(&norms).0.min(a.rough_norm());
+            (norms.iter().map(|&norm| if norm > least { least / norm } else { 1.0 }).collect(), least)
+        };
+        let ((rows, first), (cols, second)) = (lightened(a, false), lightened(b, !flip));
+        Ok(Self { operators, is_shared, spectra: [left, right], weights: Scaling { rows, cols }, size: first + second })
+    }
+
+    /// About the condition number, where rounding errors are relative to each line.
+    pub fn condition(&self) -> f64 {
+        (self.size / (self.spectra[0].smallest + self.spectra[1].smallest)).max(1.0)
+    }
+
+    /// The weighted residual, relative to the size of the equation's terms.
+    pub fn backward_error(&self, equation: &Equation<T>, x: &Matrix<T>) -> f64 {
+        let apply = |adjoint: bool, v: &Dense<T>| self.weights.apply(&|h, v| equation.residual(x, h, v), adjoint, v);
+        relative_residual(x.cols(), &apply, self.size * x.rough_norm() + equation.c.rough_norm())
+    }
+
+    /// About the error of x, relative to its norm. `None` if the spectra are too far from one ray for that.
+    pub fn forward_error(&self, equation: &Equation<T>, x: &Matrix<T>) -> Result<Option<f64>> {
+        match self.error_on_probes(equation, x) {
+            Err(Error::Singular(_)) => Ok(None),
+            other => other,
+        }
+    }
+
+    fn error_on_probes(&self, equation: &Equation<T>, x: &Matrix<T>) -> Result<Option<f64>> {
+        let ([a, b], [left, right]) = (&self.operators, &self.spectra);
+        let b = if self.is_shared { a } else { b };
+        // What the fastest modes add to the error is below the backward error.
+        let (low, direction) = (left.smallest.max(right.smallest), (left.direction + right.direction).phase());
+        let high = left.largest.min(right.largest).min(1e6 * low);
+        let count = ((high / low).ln() / SHIFT_RATIO.ln()).ceil().max(1.0) as i32;
+        let shifts: Vec<T> = (0..count).map(|j| direction.times(2.0 * low * SHIFT_RATIO.powi(j))).collect();
+        let probes = Random::at(x.cols(), 5).matrix::<T>(x.cols(), 2);
+        let (mut rest, mut images) = (probes.clone(), Vec::new());
+        for &shift in &shifts {
+            let solved = b.solve(-shift, &rest)?;
+            rest.all().add_scaled(shift.times(-2.0), &solved);
+            images.push(equation.residual(x, false, &solved));
+        }
+        // The last columns tell whether the steps contract on the left too.
+        let witnesses = Random::at(x.rows(), 6).matrix::<T>(x.rows(), 2);
+        let mut both = Mat::beside(&[&Mat::zeros(x.rows(), 2), &witnesses]);
+        for (&shift, image) in shifts.iter().zip(images).rev() {
+            let given = Mat::beside(&[&image, &Mat::zeros(x.rows(), 2)]).minus(&both);
+            both.all().add_scaled(shift.times(2.0), &*a.solve(-shift, &given)?);
+        }
+        let (error, moved) = both.split_cols(2);
+        let is_contracting =
+            rest.norm_fro() <= 1.01 * probes.norm_fro() && moved.norm_fro() <= 1.01 * witnesses.norm_fro();
+        // A probe sees the truncation errors of all the blocks.
+        let leaves = x.rows() as f64 * x.cols() as f64 / x.tree().weight();
+        let size = x.times(false, &probes).norm_fro().max(x.rough_norm() * (2.0 * leaves).sqrt());
+        Ok(is_contracting.then(|| error.norm_fro() / size.max(f64::MIN_POSITIVE)))
+    }
+}
+
+impl<T: Scalar> Equation<T> {
+    /// The product of v with A * X + X * B + C, or with its adjoint.
+    fn residual(&self, x: &Matrix<T>, adjoint: bool, v: &Dense<T>) -> Mat<T> {
+        let (Self { a, c, .. }, (b, flip)) = (self, self.right());
+        match adjoint {
+            false => total([a.times(false, &x.times(false, v)), x.times(false, &b.times(flip, v)), c.times(false, v)]),
+            true => total([x.times(true, &a.times(true, v)), b.times(!flip, &x.times(true, v)), c.times(true, v)]),
+        }
+    }
+}

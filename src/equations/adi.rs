@@ -1,0 +1,129 @@
+//! The alternating direction implicit iteration, for eigenvalues in the right half-plane.
+//!
+//! A shift p multiplies the residual by (A - p) / (A + p') on the left, and by (B - p') / (B + p) on the right.
+//! Real shifts that fill the spectrum's range serve first. Once they stall, as on a lightly damped mode, each
+//! shift is the Ritz value that carries most of the residual (Benner, Kürschner and Saak, ETNA 43, 2014).
+
+use super::iterations::stopped;
+use super::probe;
+use super::spectrum::Spectrum;
+use super::sylvester::Equation;
+use crate::dense::schur::Schur;
+use crate::dense::{C64, Mat, Scalar, mul};
+use crate::error::{Error, Result};
+use crate::krylov::space::Space;
+use crate::krylov::{MatrixOperator, Operator};
+use crate::matrix::Matrix;
+use crate::options::Options;
+use crate::runtime::{log_step, try_join};
+
+const MAX_STEPS: usize = 1000;
+/// The pairs of a product and a solve that span the space of the Ritz values.
+const RITZ_STEPS: usize = 8;
+
+struct Iteration<T> {
+    equation: Equation<T>,
+    x: Matrix<T>,
+    residual: Matrix<T>,
+    /// The least and the largest modulus that matter.
+    range: (f64, f64),
+    options: Options,
+}
+
+pub(super) fn solve<T: Scalar>(equation: Equation<T>, options: &Options) -> Result<Matrix<T>> {
+    let spectrum = |a: &Matrix<T>| Spectrum::of(a, &MatrixOperator::new(a, false, options)?, false);
+    let (left, right) = (spectrum(&equation.a)?, spectrum(equation.right().0)?);
+    let (low, high) = (left.smallest.max(right.smallest).min(0.5), left.largest.max(right.largest));
+    let (x, residual) = (Matrix::constant(equation.c.format(), T::ZERO, equation.c.tree())?, equation.c.clone());
+    let mut real = Iteration { equation, x, residual, range: (low, high), options: *options };
+    // One sweep of the range must gain something.
+    let (sweep, mut earlier) = (4 + (high / low).ln() as usize, 1.0);
+    for step in 0..MAX_STEPS {
+        // Multiples of the golden ratio fill the interval evenly, wherever they are cut off.
+        let shift = low * (high / low).powf((0.5 + 0.618_033_988_75 * step as f64).fract());
+        let Some(error) = real.step(step, T::from(shift))? else { return Ok(real.x) };
+        if (step + 1) % sweep == 0 && error > 0.2 * std::mem::replace(&mut earlier, error) {
+            break;
+        }
+    }
+    let Iteration { equation: Equation { a, b, c }, x, residual, range, .. } = real;
+    let equation = Equation { a: a.to_complex(), b: b.map(|b| b.to_complex()), c: c.to_complex() };
+    let x =
+        Iteration { equation, x: x.to_complex(), residual: residual.to_complex(), range, options: *options }.adapt()?;
+    Ok(if T::COMPLEX { x.cast() } else { x.real_part(C64::ONE, options).cast() })
+}
+
+impl<T: Scalar> Iteration<T> {
+    fn error(&self) -> f64 {
+        self.residual.rough_norm() / self.equation.c.rough_norm().max(f64::MIN_POSITIVE)
+    }
+
+    /// Returns the relative residual, unless it is small enough.
+    fn step(&mut self, step: usize, shift: T) -> Result<Option<f64>> {
+        let Self { equation, x, residual, options, range } = &*self;
+        let coarse = &options.with_threshold((options.threshold / self.error().min(1.0)).min(1e-3));
+        let inverse = |a: &Matrix<T>, shift: T| a.shift(shift, options)?.inverse(options);
+        let (ia, ib) = try_join(
+            || inverse(&equation.a, shift.conj()),
+            || equation.b.as_ref().map(|b| inverse(b, shift)).transpose(),
+        )?;
+        let (ib, twice) = (ib.unwrap_or_else(|| ia.adjoint()), T::from(-2.0 * shift.re()));
+        let half = ia.mul(residual, coarse)?;
+        let x = x.combine(T::ONE, &half.mul(&ib, coarse)?, twice, options)?;
+        let rest = residual.combine(T::ONE, &half, twice, coarse)?;
+        let residual = rest.combine(T::ONE, &rest.mul(&ib, coarse)?, twice, coarse)?;
+        let is_done =
+            residual.rough_norm() <= 8.0 * options.threshold * equation.c.rough_norm().min(x.rough_norm() * range.0);
+        (self.x, self.residual) = (x, residual);
+        log_step("adi", step, self.error());
+        if self.error() > 1e6 {
+            return Err(stopped("adi", self.error()));
+        }
+        Ok((!is_done).then(|| self.error()))
+    }
+}
+
+impl Iteration<C64> {
+    fn adapt(mut self) -> Result<Matrix<C64>> {
+        let (b, flip) = self.equation.right();
+        let operators = [
+            MatrixOperator::new(&self.equation.a, false, &self.options)?,
+            MatrixOperator::new(b, !flip, &self.options)?,
+        ];
+        let mut shift = C64::ONE;
+        for step in 0..MAX_STEPS {
+            let right = step % 2 == 1;
+            let start = self.residual.times(right, &probe(operators[usize::from(!right)].order()));
+            shift = self.ritz_value(&operators[usize::from(right)], &start)?;
+            if self.step(step, shift)?.is_none() {
+                return Ok(self.x);
+            }
+        }
+        let error = self.error();
+        Err(Error::NoConvergence(format!(
+            "the adi method stopped at the residual {error:.3e} after {MAX_STEPS} shifts, of which the last lay {:.1e} of \
+             its modulus from the imaginary axis; the default method has no such limit",
+            shift.re / shift.norm()
+        )))
+    }
+
+    /// The Ritz value that leaves the least of `start` as a shift, mirrored into the right half-plane.
+    fn ritz_value(&self, operator: &MatrixOperator<C64>, start: &Mat<C64>) -> Result<C64> {
+        let (mut space, pole) = (Space::new(operator, start)?, C64::from(-self.range.0));
+        for _ in 0..RITZ_STEPS {
+            let directions = space.residual(&Mat::identity(space.size(), space.size()));
+            space.grow(&directions, 0.0, &[pole, C64::from(f64::INFINITY)])?;
+        }
+        let schur = Schur::new(&space.h)?;
+        let coordinates = mul(schur.q.h(), &mul(space.basis().h(), start));
+        let left_by = |shift: &C64| {
+            let (mut shifted, mut x) = (schur.t.clone(), coordinates.clone());
+            shifted.all().shift_diagonal(shift.conj());
+            crate::dense::triangular::solve(&shifted, crate::dense::triangular::Triangle::Upper, false, x.all());
+            coordinates.zip(&x, |entry, solved| entry - solved * (2.0 * shift.re)).norm_fro()
+        };
+        let shifts =
+            schur.eigenvalues().into_iter().map(|value| C64::new(value.re.abs().max(1e-14 * value.norm()), value.im));
+        Ok(shifts.min_by(|p, q| left_by(p).total_cmp(&left_by(q))).filter(|shift| shift.re > 0.0).unwrap_or(-pole))
+    }
+}

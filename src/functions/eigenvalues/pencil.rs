@@ -1,0 +1,131 @@
+//! K * x = λ * M * x as a standard problem: with M = L * R, that of inv(L) * K * inv(R) for R * x.
+
+use crate::dense::{Dense, Mat, Scalar, mul, norm};
+use crate::error::{Error, Result};
+use crate::matrix::{Factor, Matrix};
+use crate::options::Options;
+use crate::scaling::extremes;
+
+/// The threshold for shifted matrices and for the factor of M, which only rounding may change.
+const EXACT: f64 = 1e-15;
+
+pub(super) struct Pencil<T> {
+    k: Matrix<T>,
+    m: Option<Matrix<T>>,
+    /// R, if M is R' * R. Otherwise L is M.
+    root: Option<Matrix<T>>,
+    /// Whether the standard problem is Hermitian.
+    pub is_hermitian: bool,
+    /// The size of each line of K, and of M.
+    sizes: [Vec<f64>; 2],
+    /// The backward error that truncation explains.
+    pub slack: f64,
+    options: Options,
+}
+
+fn line_sizes<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
+    if a.scaling().is_none() {
+        return vec![a.rough_norm(); a.rows()];
+    }
+    let (rows, cols) = (a.line_norms(false), a.line_norms(true));
+    let least = extremes(&rows).0;
+    rows.iter().zip(cols).map(|(row, col)| (row.sqrt() * col.sqrt()).max(least)).collect()
+}
+
+impl<T: Scalar> Pencil<T> {
+    pub fn general(k: Matrix<T>, m: Option<Matrix<T>>, options: &Options) -> Result<Self> {
+        let options = Options { remember: true, ..options.with_threshold(EXACT) };
+        let m = m.map(|m| Ok(m.repartition(k.tree(), &options)?.convert(k.format(), &options))).transpose()?;
+        let sizes = [line_sizes(&k), m.as_ref().map_or_else(|| vec![1.0; k.rows()], line_sizes)];
+        Ok(Self { k, m, root: None, is_hermitian: false, sizes, slack: 0.0, options })
+    }
+
+    /// `None` unless K is Hermitian, and M positive definite.
+    pub fn hermitian(k: &Matrix<T>, m: Option<&Matrix<T>>, options: &Options) -> Result<Option<Self>> {
+        if !m.into_iter().chain([k]).all(|a| a.is_hermitian_within(options.threshold)) {
+            return Ok(None);
+        }
+        let pencil = Self::general(k.clone(), m.cloned(), options)?;
+        match pencil.m.as_ref().map(|m| m.cholesky(&pencil.options)).transpose() {
+            Err(Error::NotPositiveDefinite) => Ok(None),
+            root => Ok(Some(Self { root: root?, is_hermitian: true, slack: 8.0 * options.threshold, ..pencil })),
+        }
+    }
+
+    pub fn order(&self) -> usize {
+        self.k.rows()
+    }
+
+    /// The least and the largest ratio between a line of K and that of M.
+    pub fn scales(&self) -> (f64, f64) {
+        let ratios: Vec<f64> = self.sizes[0].iter().zip(&self.sizes[1]).map(|(k, m)| k / m).collect();
+        Some(extremes(&ratios)).filter(|range| range.1 > 0.0 && range.1.is_finite()).unwrap_or((1.0, 1.0))
+    }
+
+    fn shifted(&self, shift: T) -> Result<Matrix<T>> {
+        match &self.m {
+            _ if shift == T::ZERO => Ok(self.k.clone()),
+            Some(m) => self.k.combine(T::ONE, m, -shift, &self.options),
+            None => self.k.shift(-shift, &self.options),
+        }
+    }
+
+    /// The factors of K - shift * M.
+    pub fn factor(&self, shift: T) -> Result<Factor<T>> {
+        Factor::new(&self.shifted(shift)?, &self.options)
+    }
+
+    /// Whether all eigenvalues of a Hermitian pencil lie above `shift`, or below it if `sign` is -1.
+    pub fn lies_beyond(&self, shift: f64, sign: f64) -> Result<bool> {
+        match Factor::cholesky(&self.shifted(T::from(shift))?.scale(T::from(sign))?, &self.options) {
+            Err(Error::NotPositiveDefinite) => Ok(false),
+            other => other.map(|_| true),
+        }
+    }
+
+    fn divided(&self, by: &Matrix<T>, adjoint: bool, b: &Dense<T>) -> Result<Mat<T>> {
+        let factor = by.factor(adjoint, &self.options)?;
+        factor.solve(b).map_err(|_| Error::Singular("the mass matrix is singular, so eigs needs a shift".into()))
+    }
+
+    /// The vectors of the pencil, from those of the standard problem.
+    pub fn original(&self, y: &Dense<T>) -> Result<Mat<T>> {
+        self.root.as_ref().map_or_else(|| Ok(y.to_mat()), |root| self.divided(root, false, y))
+    }
+
+    /// The product with the standard problem's matrix.
+    pub fn product(&self, y: &Dense<T>) -> Result<Mat<T>> {
+        let image = self.k.times(false, &*self.original(y)?);
+        match (&self.root, &self.m) {
+            (Some(root), _) => self.divided(root, true, &image),
+            (None, Some(m)) => self.divided(m, false, &image),
+            (None, None) => Ok(image),
+        }
+    }
+
+    fn weighted(&self, x: &Dense<T>) -> Mat<T> {
+        self.m.as_ref().map_or_else(|| x.to_mat(), |m| m.times(false, x))
+    }
+
+    /// The solve with that matrix less a shift, given [`Pencil::factor`] of the shift.
+    pub fn resolvent(&self, factor: &Factor<T>, y: &Dense<T>) -> Result<Mat<T>> {
+        let mut x = Mat::zeros(y.rows(), y.cols());
+        factor.solve_to(&self.root.as_ref().map_or_else(|| self.weighted(y), |root| root.times(true, y)), x.all())?;
+        Ok(self.root.as_ref().map(|root| root.times(false, &x)).unwrap_or(x))
+    }
+
+    /// For one vector y: how far the equilibrated pencil is from having it and `value` as a pair, a better value,
+    /// and the size of the entries that act on it.
+    pub fn judge(&self, value: T, y: &Dense<T>) -> Result<(f64, T, f64)> {
+        let x = self.original(y)?;
+        let (stiff, heavy) = (self.k.times(false, &x), self.weighted(&x));
+        let roots: Vec<f64> =
+            self.sizes[0].iter().zip(&self.sizes[1]).map(|(k, m)| (k + value.abs() * m).sqrt()).collect();
+        let length = |entry: &dyn Fn(usize) -> T| norm(&(0..x.rows()).map(entry).collect::<Vec<_>>());
+        let residual = length(&|i| (stiff[(i, 0)] - value * heavy[(i, 0)]) / roots[i].max(f64::MIN_POSITIVE));
+        let size = length(&|i| x[(i, 0)].times(roots[i]));
+        let (top, bottom) = (mul(x.h(), &stiff)[(0, 0)], mul(x.h(), &heavy)[(0, 0)]);
+        let better = if self.is_hermitian { T::from(top.re() / bottom.re()) } else { top * bottom.recip() };
+        Ok((if residual == 0.0 { 0.0 } else { residual / size }, better, size * size / bottom.abs()))
+    }
+}
