@@ -1,0 +1,250 @@
+function tests = test_scaling()
+tests = localfunctions();
+end
+
+function H = built(make, A, how)
+% A through one of the constructors, on an odd tree.
+[m, n] = size(A);
+leaf_size(randi([8 60]));
+if how == 1
+    H = make(A);
+elseif how == 2
+    H = make(sparse(A));
+elseif how == 3
+    H = make('banded', sparse(A));
+elseif isequal(make, @hodlr)
+    H = hodlr('handle', @(i, j) A(i, j), m, n);
+else
+    H = hss('handle', @(v) A * v, @(v) A' * v, @(i, j) A(i, j), m, n);
+end
+end
+
+function digits = any_spread()
+digits = 10^(0.5 + 1.5 * rand());
+end
+
+function [p, q] = unit_pair(n, kind)
+% Where entries decay fast, a steady similarity is just convection. One side alone is then graded.
+kinds = randi(5, 1, 2);
+if any(kind == [2 3 5]) && any(kinds == 3)
+    kinds = circshift([3 1], [0 randi(2)]);
+end
+[p, q] = deal(units(n, any_spread(), kinds(1)), units(n, any_spread(), kinds(2)));
+end
+
+function test_solves_in_any_units(make)
+trials(24, @(seed) solve_scaled(make, seed));
+end
+
+function solve_scaled(make, seed)
+n = randi([40 200]);
+A = well_conditioned(n, 1 + mod(seed, 6), rand() < 0.3);
+[p, q] = unit_pair(n, 1 + mod(seed, 6));
+b = randn(n, 2);
+H = built(make, p .* A .* q', randi(4));
+agree(full(H) ./ p ./ q', A, 1e-10);
+agree(q .* (H \ (p .* b)), A \ b, 1e-10);
+agree(p .* (H' \ (q .* b)), A' \ b, 1e-10);
+agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
+assert(abs(logdet(H) - sum(log(p .* q)) - sum(log(abs(eig(A))))) < 1e-9);
+[L, U] = lu(H);
+agree(q .* (U \ (L \ (p .* b))), A \ b, 1e-10);
+assert(all(any(full(L) == 1, 1)));
+end
+
+function test_definite_matrices_in_any_units(make)
+trials(12, @(seed) factor_definite(make, seed));
+end
+
+function factor_definite(make, seed)
+n = randi([40 200]);
+A = well_conditioned(n, 1 + mod(seed, 3), rand() < 0.3);
+[p, b] = deal(units(n, any_spread()), randn(n, 2));
+H = built(make, (p .* p') .* A, randi(4));
+agree(p .* chol_solve(chol(H), p .* b), A \ b, 1e-10);
+agree(p .* (H \ (p .* b)), A \ b, 1e-10);
+agree(full(chol(hodlr(H))) ./ p', chol(A), 1e-10);
+agree(p .* full(inv(H)) .* p', inv(A), 1e-10);
+end
+
+function test_arithmetic_in_any_units(make)
+trials(18, @(seed) compute_scaled(make, seed));
+end
+
+function compute_scaled(make, seed)
+n = randi([40 160]);
+[A, B] = deal(well_conditioned(n, 1 + mod(seed, 6), rand() < 0.3), well_conditioned(n, 3 * randi(2) - 2, false));
+[p, q] = unit_pair(n, 1 + mod(seed, 6));
+r = units(n, any_spread());
+[G, H] = deal(built(make, p .* A .* q', 1), built(make, p .* B .* q', 1));
+back = @(X) full(X) ./ p ./ q';
+agree(back(G - 2 * H), A - 2 * B, 1e-10);
+agree(back(compress(G)), A, 1e-10);
+agree(back(hodlr(hss(hodlr(G)))), A, 1e-10);
+agree(back(triu(G, 2)), triu(A, 2), 1e-10);
+agree(back(real(G)), real(A), 1e-10);
+agree(back(G .* make(B)), A .* B, 1e-10);
+agree(back(make('diagonal', p) * make(A) * make('diagonal', q)), A, 1e-10);
+agree(full(G * make(B ./ q .* r')) ./ p ./ r', A * B, 1e-10);
+agree(q .* full(G \ make(p .* B .* r')) ./ r', A \ B, 1e-10);
+I = randperm(n, 30);
+agree(full(G(I, sort(I))) ./ p(I) ./ q(sort(I))', A(I, sort(I)), 1e-10);
+assert(hodlrrank(G - G) == 0);
+[Q, R] = qr(make(B .* q'));
+agree(full(Q) * (full(R) ./ q'), B, 1e-10);
+end
+
+function test_penalties_cost_the_other_entries_nothing(make)
+trials(18, @(seed) penalize(make, seed));
+end
+
+function penalize(make, seed)
+n = randi([40 200]);
+A = well_conditioned(n, 1 + mod(seed, 6), rand() < 0.3);
+fixed = ismember((1:n)', randi(n, randi(6), 1));
+[penalty, b] = deal(10^(6 + 30 * rand()) * fixed, randn(n, 1));
+P = A + diag(penalty);
+want = ((P ./ (1 + penalty')) \ b) ./ (1 + penalty);
+for H = {built(make, P, randi(3)), make(A) + make('diagonal', penalty), make(make(P), 'cluster', [7 20 31 n])}
+    agree(full(H{1}) .* ~eye(n), A .* ~eye(n), 1e-10);
+    agree((1 + penalty) .* (H{1} \ b), (1 + penalty) .* want, 1e-10);
+    agree(inv(H{1}) * b, want, 1e-10);
+end
+end
+
+function test_graded_meshes(make)
+for power = 2:6
+    n = 1000 + power;
+    c = 1 ./ diff(((0:n + 1)' / (n + 1)).^power);
+    K = spdiags([-[c(2:n); 0], c(1:n) + c(2:n + 1), -[0; c(2:n)]], -1:1, n, n);
+    [H, x] = deal(make('banded', K), randn(n, 1));
+    agree(H \ (K * x), x, 3e-11);
+    agree(chol_solve(chol(H), K * x), x, 3e-11);
+end
+end
+
+function test_weak_couplings_keep_their_digits(make)
+leaf_size(32);
+n = 256;
+for weak = [1e-6, 1e-20]
+    A = eye(n) + weak * decaying(n, n);
+    for H = {make(A), hodlr(sparse(A)), hodlr(make(A)), hodlr('handle', @(i, j) A(i, j), n, n)}
+        agree(full(H{1}) .* ~eye(n) / weak, A .* ~eye(n) / weak, 1e-11);
+    end
+    agree(full(inv(hodlr(A))) .* ~eye(n) / weak, inv(A) .* ~eye(n) / weak, 1e-11);
+end
+end
+
+function test_noise_is_not_kept(make)
+n = 512;
+x = (1:n)' / n;
+for leaves = [16 128]
+    leaf_size(leaves);
+    for A = {eye(n), full(tridiagonal([-1 2 -1], n)), decaying(n, n), exp(-200 * (x - x').^2 - 60 * (x + x'))}
+        noisy = A{1} + eps * norm(A{1}, 1) * randn(n) / 4;
+        assert(hodlrrank(make(noisy)) <= hodlrrank(make(A{1})) + 32);
+    end
+end
+end
+
+function test_zeros_do_not_spoil_the_error_in_norm(make)
+trials(40, @(seed) compute_with_zeros(make));
+end
+
+function A = patchy(m, n)
+% Blocks of zeros, of rounding noise and of rank one, which no weights can equilibrate.
+A = randn(m, n);
+for k = 1:randi(5)
+    [I, J] = deal(sort(randi(m, 1, 2)), sort(randi(n, 1, 2)));
+    [I, J, sizes] = deal(I(1):I(2), J(1):J(2), [0 0 eps 1]);
+    A(I, J) = sizes(randi(4)) * randn(numel(I), 1) * randn(1, numel(J));
+end
+end
+
+function compute_with_zeros(make)
+n = randi(40);
+m = n + (rand() < 0.5) * randi(20);
+[A, B, C] = deal(patchy(m, n), patchy(m, n), patchy(n, n));
+[G, H, K] = deal(make(A, 'cluster', [sort(randi(m, 1, 3)), m]), built(make, B, 1), built(make, C, 1));
+near = @(X, Y) assert(norm(full(X) - Y, 'fro') < 1e-10 * max(1, norm(Y, 'fro')));
+near(G - H, A - B);
+near(G .* H, A .* B);
+near(G * K * K, A * C * C);
+near(tril(H * K), tril(B * C));
+end
+
+function test_singular_only_if_so_when_equilibrated(make)
+trials(12, @(seed) detect_singular(make, seed));
+end
+
+function detect_singular(make, seed)
+n = randi([40 160]);
+A = well_conditioned(n, 1 + mod(seed, 6), false);
+[line, fault] = deal(randi(n), randi(3));
+switch fault
+    case 1
+        A(line, :) = 0;
+    case 2
+        A(:, line) = 0;
+    case 3
+        A(line, :) = A(1 + mod(line, n), :);
+end
+% Truncation may move dependent rows apart, so those are stored exactly.
+H = built(make, units(n, 12) .* A .* units(n, 12)', max(randi(3), fault));
+evalc('H \ ones(n, 1);');
+assert(~isempty(strfind(lastwarn(), 'singular')), 'there is no warning');
+lastwarn('');
+end
+
+function test_least_squares_of_any_rank(make)
+trials(30, @(seed) fit(make, seed));
+end
+
+function fit(make, seed)
+[m, n] = deal(randi([90 260]), randi([1 80]));
+A = (1 + 1i * (rand() < 0.3)) ./ (1 + 2 * n * abs(linspace(0, 1, m)' - linspace(0, 1, n))).^2;
+switch mod(seed, 6)
+    case 1
+        A(:, randi(n, 2, 1)) = 0;
+    case 2
+        A(:, randi(n)) = A(:, randi(n, 3, 1)) * randn(3, 1);
+    case 3
+        A = randn(m, 3) * randn(3, n);
+    case 4
+        A = A - mean(A, 2);
+    case 5
+        A = randn(m, n);
+end
+if rand() < 0.5
+    A = A';
+end
+[H, b, c] = deal(built(make, A, randi(2)), randn(size(A, 1), 2), randn(2, size(A, 2)));
+inverse = pinv(A, 1e-11 * norm(A));
+agree(H \ b, inverse * b, 1e-9);
+agree(ulv_solve(ulv(H), b), inverse * b, 1e-9);
+agree(c / H, c * inverse, 1e-9);
+end
+
+function test_least_squares_in_any_units(make)
+trials(12, @(seed) fit_scaled(make));
+end
+
+function fit_scaled(make)
+[m, n] = deal(randi([90 260]), randi([4 60]));
+A = 1 ./ (1 + 2 * n * abs(linspace(0, 1, m)' - linspace(0, 1, n)));
+[p, q, b] = deal(units(m, 10), units(n, any_spread()), randn(m, 1));
+agree(q .* (built(make, A .* q', 1) \ b), A \ b, 1e-9);
+agree(built(make, q .* A', 1) \ (q .* b(1:n)), pinv(A') * b(1:n), 1e-9);
+% With weights on the rows, the reference is a pivoted QR of the sorted rows.
+[~, order] = sort(p, 'descend');
+[Q, R, columns] = qr(p(order) .* A(order, :), 0);
+want(columns, 1) = (R ./ diag(R)) \ ((Q' * (p(order) .* (A(order, :) * b(1:n)))) ./ diag(R));
+agree(built(make, p .* A, 1) \ (p .* (A * b(1:n))), want, 1e-9 + 1e4 * norm(want - b(1:n)));
+end
+
+function test_least_squares_warns_without_a_gap(make)
+leaf_size(32);
+A = exp(-300 * (linspace(0, 1, 200)' - linspace(0, 1, 100)).^2);
+assert(~isempty(strfind(evalc('x = make(A) \ sum(A, 2);'), 'singular')));
+agree(A * x, sum(A, 2), 1e-10);
+end

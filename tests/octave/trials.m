@@ -1,0 +1,19 @@
+function trials(count, trial)
+%TRIALS Runs TRIAL(seed) for COUNT seeds, from which it draws a problem, and names those that fail.
+%   HMX_SEED moves the seeds and HMX_ROUNDS multiplies their number, for a long run.
+first = max(str2double(getenv('HMX_SEED')), 0);
+failures = {};
+for seed = first + (1:count * max(str2double(getenv('HMX_ROUNDS')), 1))
+    rand('state', seed);
+    randn('state', seed);
+    lastwarn('');
+    try
+        trial(seed);
+        assert(isempty(lastwarn()), 'warning: %s', lastwarn());
+    catch failure
+        places = failure.stack(~cellfun('isempty', strfind({failure.stack.file}, 'test_')));
+        failures{end + 1} = sprintf('\n    seed %d, line %d: %s', seed, places(1).line, failure.message); %#ok<AGROW>
+    end
+end
+assert(isempty(failures), '%s', [failures{:}]);
+end
