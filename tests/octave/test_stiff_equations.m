@@ -95,7 +95,8 @@ switch mod(seed, 7)
     case 0
         q = randi([2 3]) * randi(2);
         n = q * randi([3 6]);
-        [A, B, C, d] = deal(kron(eye(n / q), diag(ones(q - 1, 1), 1)), kron(eye(n / q), (1:q)' == q), eye(n), ones(n, 1));
+        [A, B, C, d] = deal(kron(eye(n / q), diag(ones(q - 1, 1), 1)), kron(eye(n / q), (1:q)' == q), ...
+                            eye(n), ones(n, 1));
         C = C * 10^randi([-4 4]);
     case 1
         [A, C] = deal(heat + (12 + 40 * rand()) * eye(n), (rand() < 0.5) * 10^(-14 * rand()) * C);
@@ -112,7 +113,8 @@ switch mod(seed, 7)
     case 6
         free = [false; true(n - 2, 1); false];
         X = full(care(make(heat + 15 * C - diag(1e22 * ~free)), B, make(C)));
-        agree(X(free, free), by_newton(heat(free, free) + 15 * C(free, free), B(free, :), C(free, free), X(free, free)), 1e-8);
+        want = by_newton(heat(free, free) + 15 * C(free, free), B(free, :), C(free, free), X(free, free));
+        agree(X(free, free), want, 1e-8);
         return
 end
 X = full(care(make(d .* A ./ d'), d .* B, make(C ./ d ./ d'))) .* d .* d';

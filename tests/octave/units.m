@@ -15,5 +15,5 @@ switch kind
     case 5
         places = ismember((1:n)', randi(n, 3, 1));
 end
-d = 10 .^ (digits * sign(randn()) * (places - rand()));
+d = 10.^(digits * sign(randn()) * (places - rand()));
 end

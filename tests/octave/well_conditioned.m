@@ -1,5 +1,6 @@
 function A = well_conditioned(n, kind, twist)
-%WELL_CONDITIONED A matrix whose eigenvalues have positive real parts. Kinds 1 to 3 are definite, and 4 to 6 not Hermitian.
+%WELL_CONDITIONED A matrix whose eigenvalues have positive real parts.
+%   Kinds 1 to 3 are definite, and 4 to 6 not Hermitian.
 %   Kinds 1 and 4 decay slowly, 2 and 5 are banded, 3 is smooth and 6 has full rank. TWIST makes it complex.
 [d, x] = deal((1:n)' - (1:n), (1:n)' / n);
 switch kind
