@@ -138,6 +138,9 @@ impl<T: Scalar> Matrix<T> {
             let [left, right] = known.map(|own| own.unwrap_or_else(|| Scaling::none(a.rows(), a.cols()).into()));
             let product = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.unweighted())?;
             let product = product.rescaled(&left.inverse()).rescaled(&right.inverse());
+            if [(&a, &left), (&b, &right)].iter().all(|(operand, own)| own.is_even() || operand.vouches_for(own)) {
+                return Ok(product);
+            }
             let plain = a.hadamard(&b, &options.unweighted())?;
             let holds = product.holds_in_norm(|v| plain.times(false, v), a.rough_norm() * b.rough_norm(), options);
             return Ok(if holds { product } else { plain });

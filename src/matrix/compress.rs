@@ -19,8 +19,6 @@ use std::sync::OnceLock;
 
 /// A pass resolves about twelve more digits of the lines that its weights missed.
 const MAX_PASSES: usize = 8;
-/// A diagonal of this length is hardly ever strong by chance.
-const WITNESSES: usize = 32;
 /// Lines this much smaller than the largest may be nothing but its rounding errors.
 const ROUNDING: std::ops::Range<f64> = 1e12..1e20;
 
@@ -64,11 +62,7 @@ impl<T: Scalar> Matrix<T> {
                 break;
             }
         }
-        // Weights that spoil the matrix in norm need a long diagonal that is strong throughout to vouch for them.
-        let (n, diagonal) = (self.rows(), self.diagonal(0));
-        let is_strong = |i: usize| diagonal[i].abs() * scaling.rows[i] * scaling.cols[i] * (n as f64).sqrt() >= 0.25;
-        let is_vouched_for = n == self.cols() && n >= WITNESSES && (0..n).all(is_strong);
-        if is_vouched_for || model.holds_in_norm(|v| self.times(false, v), self.rough_norm(), options) {
+        if self.vouches_for(&scaling) || model.holds_in_norm(|v| self.times(false, v), self.rough_norm(), options) {
             return Ok(model.with_scaling(Some(scaling)));
         }
         Ok(self.clone().with_scaling(Some(self.measured(|lines| lines.equilibrate(Vec::new(), &[])))))

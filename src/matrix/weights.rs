@@ -16,6 +16,8 @@ use std::sync::Arc;
 
 /// No line of a matrix is much smaller than the others if its norm is within this of each diagonal entry.
 const DOMINANT: f64 = 32.0;
+/// A diagonal of this length is hardly ever strong by chance.
+const WITNESSES: usize = 32;
 
 impl<T: Scalar> Matrix<T> {
     /// The weights that equilibrate the matrix; `None` if it is even as it stands.
@@ -175,6 +177,14 @@ impl<T: Scalar> Matrix<T> {
         let image = exact(&probe);
         image.minus(&self.times(false, &probe)).norm_fro()
             <= 32.0 * options.threshold.max(1e-14) * size.max(image.norm_fro())
+    }
+
+    /// Whether the weights are the matrix's own units, and so may stand even where they spoil it in norm: its
+    /// diagonal is long, and strong throughout under them.
+    pub(super) fn vouches_for(&self, scaling: &Scaling) -> bool {
+        let (n, diagonal) = (self.rows(), self.diagonal(0));
+        let is_strong = |i: usize| diagonal[i].abs() * scaling.rows[i] * scaling.cols[i] * (n as f64).sqrt() >= 0.25;
+        n == self.cols() && n >= WITNESSES && (0..n).all(is_strong)
     }
 
     /// `size` of the moduli of each pair of diagonal entries.
