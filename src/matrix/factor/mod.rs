@@ -29,7 +29,7 @@ enum Method<T> {
     Woodbury(Woodbury<T>),
     Ulv(Ulv<T>, Determinant<T>),
     Cholesky(Cholesky<T>),
-    LeastSquares(LeastSquares<T>),
+    LeastSquares(Box<LeastSquares<T>>),
     /// Some block of rows has fewer unknowns than equations.
     Singular,
 }
@@ -119,7 +119,7 @@ impl<T: Scalar> Factor<T> {
         ensure!(a.rough_norm_from(&image).is_finite(), NonFinite, "the matrix holds NaN or Inf, or its norm overflows");
         if a.rows() != a.cols() {
             let (solver, rcond) = LeastSquares::new(a, options);
-            return Ok(Self::of(a, Method::LeastSquares(solver), false, rcond));
+            return Ok(Self::of(a, Method::LeastSquares(Box::new(solver)), false, rcond));
         }
         let Some(scaling) = a.scaling() else { return Ok(Self::even(a, &image, options)) };
         let scaled = a.rescaled(&scaling).with_scaling(None);
