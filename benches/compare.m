@@ -1,24 +1,20 @@
-function compare(cases, suite, rounds)
+function compare(cases, rounds)
 %COMPARE Runs a benchmark through Octave, and beside it the original toolbox if HM_TOOLBOX names its folder.
-%   CASES has a row [n, twist] for each run, and SUITE is 'jobs' or 'calls'.
+%   CASES has a row [n, twist] for each run of JOBS.
 %   The two toolboxes share their names, so each gets a process. They take turns for some
 %   ROUNDS, and each job keeps its least time, so that a slow spell of the machine favours neither.
 if nargin < 1
     cases = [512 0; 16384 0; 16384 1];
 end
 if nargin < 2
-    suite = 'jobs';
-end
-if nargin < 3
     rounds = 3;
 end
-suite = validatestring(suite, {'jobs', 'calls'});
 here = fileparts(mfilename('fullpath'));
 setenv('HMX_BENCHES', here);
 fprintf('%s\n', version('-blas'));
 for row = cases'
     fprintf('n = %d, complex = %d: milliseconds here, in the original, and their ratio\n', row);
-    call = sprintf('%s(%d, %d)', suite, row);
+    call = sprintf('jobs(%d, %d)', row);
     [ours, theirs] = deal(NaN);
     for turn = 1:rounds
         [names, our_turn, their_turn] = both(fullfile(here, '..', 'matlab'), call);

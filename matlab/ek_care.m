@@ -4,6 +4,6 @@ function [Xu, VA, D, it, res] = ek_care(A, B, u, varargin)
 %   arguments are those of EK_SYLV. X is stabilizing if A is stable, or u excites its unstable modes.
 %   See also CARE, EK_LYAP.
 [k, tol, debug, kind, K] = hmx.optional(varargin, {inf, 1e-8, false, 2}, struct('kernel', []));
-[Xu, D, ~, VA, ~, it, res] = hmx.core('ek_care', k, tol, debug, hmx.norm_code(kind), ...
+[Xu, D, ~, VA, ~, it, res] = hmx.core('ek_care', k, tol, debug, kind, ...
                                       hmx.operator(A, true, size(u, 1)), B, u, K);
 end

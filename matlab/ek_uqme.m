@@ -5,5 +5,5 @@ function [Xu, Xv] = ek_uqme(A, B, X0, u, v, varargin)
 %   See also UQME.
 [k, tol, debug, kind] = hmx.optional(varargin, {inf, 1e-8, false, 2});
 [A, B, X0] = hmx.hierarchical(A, B, X0);
-[Xu, ~, Xv] = hmx.core('ek_uqme', k, tol, debug, hmx.norm_code(kind), A, B, X0, u, v);
+[Xu, ~, Xv] = hmx.core('ek_uqme', k, tol, debug, kind, A, B, X0, u, v);
 end

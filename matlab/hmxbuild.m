@@ -39,30 +39,10 @@ if is_octave
     if status ~= 0
         error('hmx:build', 'mex failed: %s', output);
     end
-    build_shortcuts();
+    % Compiled methods of an earlier release would stand in for the .m files.
+    cellfun(@delete, glob(fullfile('matlab', {'.', '*'}, '*.oct')));
 else
     mex('-R2018a', '-Iinclude', 'CXXFLAGS=$CXXFLAGS -std=c++17', 'COMPFLAGS=$COMPFLAGS /std:c++17', ...
         '-output', target, sources{:}, library, '-lut', libraries{:});
-end
-end
-
-function build_shortcuts()
-% One library holds all the functions, and Octave needs a link to it beside each .m file that it stands in for.
-sources = glob(fullfile('matlab', 'shortcuts', '*.cpp'));
-names = regexp(strjoin(cellfun(@fileread, sources, 'UniformOutput', false)), '^(?:DEFUN_DLD|METHOD)\((\w+)', ...
-               'tokens', 'lineanchors');
-folders = fullfile('matlab', {'@hmxmatrix', '+hmx', '.'});
-targets = regexprep(glob(fullfile(folders, '*.m')), '\.m$', '.oct');
-targets = targets(ismember(regexprep(targets, '.*\W(\w+)\.oct$', '$1'), [names{:}]))';
-cellfun(@delete, glob(fullfile(folders, '*.oct')));
-[~, status] = mkoctfile('-s', '-Iinclude', '-o', targets{1}, sources{:});
-if status ~= 0
-    warning('hmx:build', 'the shortcuts do not build with this Octave, so small calls and walks will be slower');
-    return
-end
-for target = targets(2:end)
-    if link(targets{1}, target{1}) ~= 0
-        copyfile(targets{1}, target{1});
-    end
 end
 end

@@ -4,5 +4,5 @@ function [A, P] = hodlrgallery(name, varargin)
 %   HODLRGALLERY('rand', n, k)         Gaussian generators of rank k
 %   [A, P] = HODLRGALLERY('haber', n)  a heat-transfer Lyapunov equation with n blocks of order 6
 %   See also HSSGALLERY.
-[A, P] = hmx.gallery(@hodlr, name, varargin{:});
+[A, P] = hmx.gallery(@hodlr, name, 10, varargin{:});
 end

@@ -4,8 +4,8 @@ function varargout = hodlroption(varargin)
 %   'threshold'    1e-12  what a truncation may discard, relative to the norm of the equilibrated matrix
 %   'compression'  'qr'   or 'svd' or 'lanczos'; all meet the same bound
 %   'norm'         2      or 'fro': the norm of the threshold
-%   'threads'      0      0 takes OMP_NUM_THREADS, or else every core
+%   'threads'      0      0 takes maxNumCompThreads in MATLAB; else OMP_NUM_THREADS, or every core
 %   'remember'     1      0 stops matrices from keeping their factors, where memory is short
 %   See also HSSOPTION, HODLR.
-[varargout{1:nargout}] = hmx.core('option', 0, varargin{:});
+[varargout{1:nargout}] = hmx.core('option', 'hodlr', varargin{:});
 end

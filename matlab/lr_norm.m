@@ -3,5 +3,5 @@ function value = lr_norm(U, V, kind)
 if nargin < 3
     kind = 'fro';
 end
-value = hmx.core('lr_norm', U, V, hmx.norm_code(kind));
+value = hmx.core('lr_norm', U, V, kind);
 end

@@ -3,6 +3,6 @@ OCTAVE ?= octave
 
 all:
 	cd hmx && "$(OCTAVE)" --no-gui --norc --quiet --no-history --eval "addpath('matlab'); hmxbuild()"
-	rm -r hmx/matlab/gateway hmx/matlab/shortcuts hmx/matlab/hmxbuild.m
+	rm -r hmx/matlab/gateway hmx/matlab/hmxbuild.m
 	mkdir -p ../inst
 	cp -R hmx/matlab/. ../inst

@@ -1,16 +1,20 @@
-function run_tests(pattern, toolbox)
+function run_tests(pattern)
 %RUN_TESTS Runs the tests in tests/octave whose FILE/NAME matches PATTERN, and exits with their status.
 %   A file returns its local functions. Those that take an argument run with @hodlr and with @hss.
-%   TOOLBOX is the folder to test, if it is not the tree's own.
+%   Those of test_host.m are about Octave itself, and MATLAB leaves them out.
 root = fileparts(fileparts(mfilename('fullpath')));
-if nargin < 2
-    toolbox = fullfile(root, 'matlab');
+addpath(fullfile(root, 'matlab'), fullfile(root, 'examples'), fullfile(root, 'tests', 'octave'));
+files = dir(fullfile(root, 'tests', 'octave', 'test_*.m'));
+if exist('OCTAVE_VERSION', 'builtin')
+    addpath(fullfile(root, 'tests', 'octave', 'stand_ins'));
+    confirm_recursive_rmdir(false);
+else
+    files(strcmp({files.name}, 'test_host.m')) = [];
 end
-addpath(toolbox, fullfile(root, 'examples'), fullfile(root, 'tests', 'octave'));
 set(0, 'DefaultFigureVisible', 'off');
 warning('off', 'Octave:gnuplot-graphics');
 [passed, failed] = deal(0);
-for file = dir(fullfile(root, 'tests', 'octave', 'test_*.m'))'
+for file = files'
     for test = feval(file.name(1:end - 2))'
         name = [file.name(6:end - 2), '/', func2str(test{1})];
         if isempty(strfind(name, '/test_')) || (~isempty(pattern) && isempty(regexp(name, pattern, 'once')))
@@ -27,7 +31,7 @@ for file = dir(fullfile(root, 'tests', 'octave', 'test_*.m'))'
     end
 end
 fprintf('%d passed, %d failed\n', passed, failed);
-exit(failed > 0 || passed == 0);
+exit(double(failed > 0 || passed == 0));
 end
 
 function ok = attempt(test, given, name)

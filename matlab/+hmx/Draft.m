@@ -3,6 +3,11 @@ classdef Draft < handle
 
     properties
         fields
-        owners = {[], []}  % once assembled: its hmx.Node as a matrix of its own, and with its hss bases
+    end
+
+    % Once it is assembled: its hmx.Node as a matrix of its own, and with the bases that an hss parent needs.
+    properties (Transient)
+        as_matrix
+        as_child
     end
 end

@@ -1,9 +1,23 @@
 classdef Node < handle
-    %NODE One object of the library. It is made as an hmx.Owner, or as the shortcuts' form of one.
+    %NODE Owns one object of the library, and frees it when the last copy goes.
 
-    properties
-        ticket  % [id, format, rows, columns, depth, complex], issued by the gateway
+    % A ticket means nothing in another process, and must never get a second owner.
+    properties (Transient)
+        ticket  % id, is_hss, rows, cols, depth and is_complex, issued by the gateway
         fields  % the node's properties, once one has been read
-        walked = false  % whether a walk has passed; see shortcuts/properties.cpp
+    end
+
+    methods
+
+        function node = Node(ticket)
+            if nargin
+                node.ticket = ticket;
+            end
+        end
+
+        function delete(node)
+            hmx.core('free', node.ticket);
+        end
+
     end
 end

@@ -1,7 +1,7 @@
 function draft = blank(format)
-%BLANK The draft that all new objects of a format (0 for hodlr, 1 for hss) share until they are written to.
+%BLANK The draft that all new objects of a format share until they are written to.
 draft = hmx.Draft;
-if format
+if strcmp(format, 'hss')
     names = {'B12', 'B21', 'U', 'V', 'Rl', 'Rr', 'Wl', 'Wr', 'ml', 'nl', 'mr', 'nr', 'D', 'topnode', 'leafnode', ...
              'A11', 'A22'};
     draft.fields = cell2struct(cell(size(names)), names, 2);

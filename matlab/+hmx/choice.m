@@ -1,11 +1,13 @@
-function code = choice(value, names, what)
-%CHOICE The place of a keyword among NAMES, counted from 0.
-if ischar(value) || isstring(value)
-    code = find(strcmpi(char(value), names), 1) - 1;
-    if ~isempty(code)
+function name = choice(value, names, what)
+%CHOICE The one of NAMES that a keyword stands for, in any case.
+if hmx.is_text(value)
+    value = char(value);
+    found = find(strcmpi(value, names), 1);
+    if ~isempty(found)
+        name = names{found};
         return
     end
-    given = ['''', char(value(:)'), ''''];
+    given = ['''', value(:)', ''''];
 else
     given = ['a value of class ', class(value)];
 end

@@ -1,23 +1,21 @@
-function H = construct(format, given)
-%CONSTRUCT The hodlr (format 0) or hss (format 1) matrix for the arguments of a constructor.
+function ticket = construct(format, given)
+%CONSTRUCT The ticket of the 'hodlr' or 'hss' matrix for the arguments of a constructor. Surplus ones are ignored.
 tree = [];
-if any(strcmpi(given, 'cluster'))
-    [given, tree] = split_cluster(given);
+if ~isscalar(given)
+    given = hmx.chars(given);
+    if any(strcmpi(given, 'cluster'))
+        [given, tree] = split_cluster(given);
+    end
 end
 kind = given{1};
-if ischar(kind) || ~(isnumeric(kind) || islogical(kind) || isa(kind, 'hmxmatrix'))
-    if isobject(kind) && isstring(kind)
-        given{1} = char(kind);
-    end
-    H = hmx.forward('constructor', format, tree, given{:});
-elseif ~isscalar(given)
-    error('hmx:argument', 'a matrix may be followed by ''cluster'' only');
-elseif isobject(kind)
-    H = hmx.forward('convert', format, tree, kind);
+if isa(kind, 'hmxmatrix')
+    ticket = hmx.core('convert', format, tree, kind);
+elseif ~(isnumeric(kind) || islogical(kind))
+    ticket = hmx.core('constructor', format, tree, given{:});
 elseif issparse(kind) || (numel(kind) > 1e5 && is_compact(kind))
-    H = hmx.forward('sparse', format, tree, kind);
+    ticket = hmx.core('sparse', format, tree, kind);
 else
-    H = hmx.forward('dense', format, tree, kind);
+    ticket = hmx.core('dense', format, tree, kind);
 end
 end
 
@@ -29,11 +27,11 @@ end
 function [given, tree] = split_cluster(given)
 tree = [];
 at = find(strcmpi(given, 'cluster'), 1);
-if at == 1 || ~any(numel(given) - at == [1 2])
+if at == 1 || at == numel(given)
     error('hmx:argument', '''cluster'' follows the matrix, and takes a row cluster and perhaps a column cluster');
 end
-sides = given([at + 1, end]);
-if numel(given) == at + 1
+sides = given([at + 1, min(at + 2, end)]);
+if numel(given) == at + 1 || ischar(sides{2})
     if isa(sides{1}, 'hmxmatrix')
         tree = hmx_tree(sides{1}, [0 0]);
     end

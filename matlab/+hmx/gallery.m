@@ -1,35 +1,35 @@
-function [A, P] = gallery(make, name, varargin)
+function [A, P, sA, sP] = gallery(make, name, default_rank, varargin)
 %GALLERY The body of HODLRGALLERY and HSSGALLERY. MAKE is the constructor.
-[n, k] = hmx.optional(varargin, {2048, 10});
+name = hmx.choice(name, {'laplacian', 'rand', 'haber'}, 'the name');
+[n, k] = hmx.optional(varargin(1:min(end, 1 + strcmp(name, 'rand'))), {2048, default_rank});
 if ~all(cellfun(@(x) isnumeric(x) && isscalar(x) && isreal(x) && x >= 0 && x == fix(x), {n, k}))
     error('hmx:argument', 'the size and the rank must be whole numbers');
 end
-model = make('zeros', n);
 band = @(values, count) spdiags(repmat(values, count, 1), -1:1, count, count);
-P = [];
-switch hmx.choice(name, {'laplacian', 'rand', 'haber'}, 'the name')
-    case 0
+[P, sA, sP] = deal([]);
+switch name
+    case 'laplacian'
         A = make('banded', band([-1 2 -1], n));
-    case 1
-        A = filled(model, k, true);
-        A = make(A);
-    case 2
+    case 'rand'
+        A = make(filled(make('zeros', n), k, true));
+    case 'haber'
         beside = band([1 0 1], n);
-        A = make('banded', kron(speye(n), band([0.34 -1.36 0.34], 6)) + kron(beside, 0.34 * speye(6)));
-        P = make('banded', kron(speye(n), -0.2 * ones(6) - 0.8 * eye(6)) + kron(beside, -0.1 * ones(6)));
+        sA = kron(speye(n), band([0.34 -1.36 0.34], 6)) + kron(beside, 0.34 * speye(6));
+        sP = kron(speye(n), -0.2 * ones(6) - 0.8 * eye(6)) + kron(beside, -0.1 * ones(6));
+        [A, P] = deal(make('banded', sA), make('banded', sP));
 end
 end
 
 function H = filled(H, k, is_root)
-% The tree of H, with Gaussian generators of rank k.
+% The tree of H, with random generators of rank k.
 n = size(H, 1);
 names = {};
 if is_leafnode(H) && isa(H, 'hodlr')
     H.F = randn(n);
 elseif is_leafnode(H)
-    H.D = randn(n);
-    names = {'U', 'V'};
-    sizes = [n n];
+    H.D = rand(n);
+    H.U = orthonormal(n, k);
+    H.V = orthonormal(n, k);
 else
     first = size(H.A11, 1);
     H.A11 = filled(H.A11, k, false);
@@ -40,11 +40,16 @@ else
     else
         names = {'B12', 'B21', 'Rl', 'Rr', 'Wl', 'Wr'};
         names = names(1:6 - 4 * is_root);
-        % Translations of norm about 1 keep every level at one scale.
         sizes = repmat(k, 1, 6);
     end
 end
 for j = 1:numel(names)
-    H.(names{j}) = randn(sizes(j), k) / sqrt(1 + (2 * k - 1) * any(names{j}(1) == 'RW'));
+    H.(names{j}) = randn(sizes(j), k);
 end
+end
+
+function Q = orthonormal(n, k)
+% Columns beyond the n-th are zero.
+[Q, ~] = qr(randn(n, k), 0);
+Q = [Q, zeros(n, k - size(Q, 2))];
 end

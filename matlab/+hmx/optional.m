@@ -1,10 +1,11 @@
 function varargout = optional(given, defaults, named)
 %OPTIONAL The values of optional arguments: those of DEFAULTS, and then those of the struct NAMED.
 %   Positional ones come first, where [] keeps a default. Names and values may follow.
+%   Where no name is known, surplus arguments are ignored.
 if nargin < 3
     named = struct();
 end
-names = fieldnames(named)';
+[names, given] = deal(fieldnames(named)', hmx.chars(given));
 varargout = [defaults, struct2cell(named)'];
 k = 1;
 while k <= numel(given) && ~any(strcmpi(given{k}, names)) && k <= numel(defaults)
@@ -13,14 +14,14 @@ while k <= numel(given) && ~any(strcmpi(given{k}, names)) && k <= numel(defaults
     end
     k = k + 1;
 end
-if k <= numel(given) && isempty(names)
-    error('hmx:argument', 'too many arguments');
+if isempty(names)
+    return
 end
 for j = k:2:numel(given)
-    place = hmx.choice(given{j}, names, 'the name of an option');
+    place = find(strcmp(hmx.choice(given{j}, names, 'the name of an option'), names));
     if j == numel(given)
         error('hmx:argument', 'the option ''%s'' has no value', given{j});
     end
-    varargout{numel(defaults) + place + 1} = given{j + 1};
+    varargout{numel(defaults) + place} = given{j + 1};
 end
 end

@@ -14,6 +14,6 @@ right = [];
 if isstruct(A) || ~isnumeric(A) || ~isnumeric(B) || ~isequal(A, B')
     right = hmx.operator(B, true, size(v, 1));
 end
-[Xu, ~, Xv, VA, VB] = hmx.core('ek_sylv', k, tol, debug, hmx.norm_code(kind), ...
+[Xu, ~, Xv, VA, VB] = hmx.core('ek_sylv', k, tol, debug, kind, ...
                                hmx.operator(A, false, size(u, 1)), right, u, v, sides{:});
 end

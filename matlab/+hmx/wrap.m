@@ -1,7 +1,7 @@
 function H = wrap(ticket)
 %WRAP The hodlr or hss object for a ticket that the gateway has just issued.
-node = hmx.own(ticket);
-if ticket(2)
+node = hmx.Node(ticket);
+if ticket.is_hss
     H = hmx_adopt(hss(), node);
 else
     H = hmx_adopt(hodlr(), node);

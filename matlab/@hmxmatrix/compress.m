@@ -4,5 +4,5 @@ function C = compress(A, tol)
 if nargin < 2
     tol = [];
 end
-C = hmx.forward('transform', A, 5, tol);
+C = hmx.forward('transform', A, 'compress', tol);
 end

@@ -1,4 +1,4 @@
 function C = conj(A)
 %CONJ The complex conjugate. Exact.
-C = hmx.forward('transform', A, 2);
+C = hmx.forward('transform', A, 'conjugate');
 end

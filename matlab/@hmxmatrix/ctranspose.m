@@ -1,4 +1,4 @@
 function C = ctranspose(A)
 %CTRANSPOSE A'. Exact.
-C = hmx.forward('transform', A, 0);
+C = hmx.forward('transform', A, 'adjoint');
 end

@@ -8,6 +8,7 @@ catch failure
 end
 kinds = {'real', 'complex'};
 bytes = sizeof(H);
-fprintf('  %dx%d %s %s matrix: depth %d, rank %d, %.3g MB (%.3g%% of dense)\n', ticket(3:4), kinds{ticket(6) + 1}, ...
-        class(H), ticket(5), hodlrrank(H), bytes / 1e6, 100 * bytes / max(8 * (1 + ticket(6)) * prod(ticket(3:4)), 1));
+dense = 8 * (1 + ticket.is_complex) * ticket.rows * ticket.cols;
+fprintf('  %dx%d %s %s matrix: depth %d, rank %d, %.3g MB (%.3g%% of dense)\n', ticket.rows, ticket.cols, ...
+        kinds{ticket.is_complex + 1}, class(H), ticket.depth, hodlrrank(H), bytes / 1e6, 100 * bytes / max(dense, 1));
 end

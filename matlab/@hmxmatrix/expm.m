@@ -5,5 +5,5 @@ function E = expm(A, varargin)
 %   matrices, and hands others to 'pade'. The default is 'ratcheb' for a Hermitian matrix of large
 %   norm, and else 'pade'. The norm is always measured, so the last argument is ignored.
 [method, degree] = hmx.optional(varargin, {'auto', 0, []});
-E = hmx.forward('expm', A, hmx.choice(method, {'auto', 'pade', 'taylor', 'ratcheb'}, 'the method'), degree);
+E = hmx.forward('expm', A, method, degree);
 end

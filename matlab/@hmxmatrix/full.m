@@ -5,6 +5,6 @@ function [A, U, V] = full(H)
 A = hmx.core('full', H);
 if nargout > 1
     is_top = ~isa(H, 'hss') || isequal(getfield(hmx_fields(H), 'topnode'), 1); %#ok<GFLD>
-    [U, V] = hmx.core('bases', {hmx_ticket(H, ~is_top)});
+    [U, V] = hmx.core('bases', hmx_ticket(H, ~is_top));
 end
 end

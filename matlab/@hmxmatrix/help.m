@@ -7,7 +7,7 @@ if nargin < 2
 end
 here = fileparts(mfilename('fullpath'));
 files = dir(fullfile(here, '*.m'));
-file = files(1 + hmx.choice(name, regexprep({files.name}, '\.m$', ''), 'the method')).name;
+file = [hmx.choice(name, regexprep({files.name}, '\.m$', ''), 'the method'), '.m'];
 text = regexp(fileread(fullfile(here, file)), '(\n *%[^\n]*)+', 'match', 'once');
 fprintf('%s\n\n', regexprep(text, '\n *%', '\n '));
 end

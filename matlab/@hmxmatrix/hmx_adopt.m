@@ -1,5 +1,5 @@
 function H = hmx_adopt(H, node)
-%HMX_ADOPT The object of the class of H that stands for a node of the library.
-H.node = node;
-H.ticket = node.ticket;
+%HMX_ADOPT H, as it stands for a node of the library.
+H.hmx_node = node;
+H.hmx_issued = node.ticket;
 end

@@ -2,15 +2,17 @@ function ticket = hmx_ticket(H, with_bases)
 %HMX_TICKET The gateway's ticket for H, which checks and assembles a draft.
 %   Fields that the node's type does not use are ignored, and so are the bases unless WITH_BASES.
 %   This runs once for each node of a rebuilt tree, so it avoids the slower library functions.
-ticket = H.ticket;
+ticket = H.hmx_issued;
 if ~isempty(ticket)
     return
 end
-slot = 1 + (nargin > 1 && with_bases);
-draft = H.node;
-owners = draft.owners;
-if ~isempty(owners{slot})
-    ticket = owners{slot}.ticket;
+role = 'as_matrix';
+if nargin > 1 && with_bases
+    role = 'as_child';
+end
+draft = H.hmx_node;
+if ~isempty(draft.(role))
+    ticket = draft.(role).ticket;
     return
 end
 f = draft.fields;
@@ -19,10 +21,10 @@ if ~isfield(f, 'D')
         ticket = hmx.core('hodlr leaf', f.F, f.sz);
     else
         [first, second, kept] = children(f, 'hodlr', false); %#ok<ASGLU>
-        ticket = hmx.core('hodlr branch', {first}, {second}, f.U12, f.V12, f.U21, f.V21, f.sz);
+        ticket = hmx.core('hodlr branch', first, second, f.U12, f.V12, f.U21, f.V21, f.sz);
     end
 else
-    if slot == 1
+    if strcmp(role, 'as_matrix')
         none = cell(1, 6);
         [f.U, f.V, f.Rl, f.Rr, f.Wl, f.Wr] = none{:};
     end
@@ -30,12 +32,11 @@ else
         ticket = hmx.core('hss leaf', f.D, f.U, f.V);
     else
         [first, second, kept] = children(f, 'hss', true); %#ok<ASGLU>
-        ticket = hmx.core('hss branch', {first}, {second}, f.B12, f.B21, f.Rl, f.Rr, f.Wl, f.Wr, ...
+        ticket = hmx.core('hss branch', first, second, f.B12, f.B21, f.Rl, f.Rr, f.Wl, f.Wr, ...
                           f.ml, f.nl, f.mr, f.nr);
     end
 end
-owners{slot} = hmx.own(ticket);
-draft.owners = owners;
+draft.(role) = hmx.Node(ticket);
 end
 
 function [first, second, f] = children(f, kind, with_bases)

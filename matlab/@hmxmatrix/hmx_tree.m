@@ -1,8 +1,8 @@
 function tree = hmx_tree(H, stated)
 %HMX_TREE The cluster tree as the gateway takes it. A draft needs only its sizes.
 %   STATED is the size that the parent gives it.
-f = H.node.fields;
-if ~isempty(H.ticket)
+f = H.hmx_node.fields;
+if ~isempty(H.hmx_issued)
     tree = H;
 elseif hmx.is_leaf(f)
     tree = size(H);

@@ -5,15 +5,17 @@ classdef hmxmatrix
 
     % An object is either a node of the library, or a draft: a struct of its properties, which
     % writing one creates, and which is checked and assembled at its first numeric use.
-    % Each subclass adds the property node, which is an hmx.Node or an hmx.Draft.
+    % Each subclass adds the property hmx_node, which is an hmx.Node or an hmx.Draft.
     properties (Hidden)
-        ticket  % that of the node; [] for a draft
+        hmx_issued  % the ticket of the node; [] for a draft
     end
 
     methods (Hidden)
         ticket = hmx_ticket(H, with_bases)
         tree = hmx_tree(H, stated)
         f = hmx_fields(H)
+        value = hmx_read(H, name)
+        H = hmx_write(H, name, value)
         H = hmx_adopt(H, node)
     end
 

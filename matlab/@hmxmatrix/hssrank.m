@@ -4,5 +4,5 @@ function k = hssrank(H)
 if ~isa(H, 'hss')
     H = hss(H);
 end
-k = hmx.core('query', H, 5);
+k = hmx.core('query', H, 'rank');
 end

@@ -1,4 +1,4 @@
 function C = imag(A)
 %IMAG The imaginary part, recompressed.
-C = hmx.forward('transform', A, 4);
+C = hmx.forward('transform', A, 'imaginary');
 end

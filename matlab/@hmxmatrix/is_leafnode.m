@@ -1,9 +1,9 @@
 function yes = is_leafnode(H)
 %IS_LEAFNODE Whether H is a single dense block.
-ticket = H.ticket;
+ticket = H.hmx_issued;
 if isempty(ticket)
-    yes = hmx.is_leaf(H.node.fields);
+    yes = hmx.is_leaf(H.hmx_node.fields);
 else
-    yes = ticket(5) == 0;
+    yes = ticket.depth == 0;
 end
 end

@@ -1,5 +1,5 @@
 function yes = isreal(H)
 %ISREAL Whether H is stored in real numbers.
 ticket = hmx_ticket(H);
-yes = ~ticket(6);
+yes = ~ticket.is_complex;
 end

@@ -12,7 +12,8 @@ count = find([cellfun(@hmx.is_text, varargin), true], 1) - 1;
 [method, debug] = hmx.optional(varargin(count + 1:end), {}, ...
                                struct('method', 'd&c', 'debug', false, 'expm', [], 'parallel', [], 'autosplit', []));
 [is_copy, nearly] = deal(false);
-if count == 3 && issparse(varargin{3})
+% Surplus arguments may follow a copy, but none that could be a coefficient.
+if count >= 3 && issparse(varargin{3}) && (count == 3 || ~isequal(size(varargin{4}), size(varargin{1})))
     [is_copy, nearly] = hmx.is_copy(varargin{3}, varargin{1});
 end
 if nearly && ~is_copy
@@ -21,10 +22,10 @@ if nearly && ~is_copy
 elseif count == 2 || is_copy
     [A, C] = hmx.hierarchical(varargin{1:2});
     B = [];
-elseif count >= 3 && count <= 5
+elseif count >= 3
     [A, B, C] = hmx.hierarchical(varargin{1:3});
     places = {'fourth', 'fifth'; 'A', 'B'};
-    for k = 1:count - 3
+    for k = 1:min(count - 3, 2)
         if ~isempty(varargin{k + 3}) && ~hmx.is_copy(varargin{k + 3}, varargin{k})
             error('hmx:argument', 'the %s argument must be a sparse copy of %s', places{:, k});
         end
@@ -32,5 +33,5 @@ elseif count >= 3 && count <= 5
 else
     error('hmx:argument', 'use lyap(A, C) or lyap(A, B, C)');
 end
-X = hmx.forward('lyap', A, B, C, hmx.choice(method, {'d&c', 'sign', 'adi', 'expm'}, 'the method'), debug);
+X = hmx.forward('lyap', A, B, C, method, debug);
 end

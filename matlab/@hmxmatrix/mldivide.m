@@ -5,7 +5,7 @@ function X = mldivide(A, B)
 %   them only from its second solve on. A singular A gives the usual warning.
 %   See also INV, LU, CHOL, ULV, HODLROPTION.
 if ~isobject(B)
-    X = hmx.core('solve', A, 0, B);
+    X = hmx.core('solve', A, 'left', B);
 elseif isobject(A)
     X = hmx.forward('divide', A, B);
 elseif isscalar(A)

@@ -5,13 +5,13 @@ if ~isobject(B)
     if isscalar(B)
         C = hmx.forward('scale', A, B);
     else
-        C = hmx.core('apply', A, 0, B);
+        C = hmx.core('apply', A, 'left', B);
     end
 elseif isobject(A)
     C = hmx.forward('multiply', A, B);
 elseif isscalar(A)
     C = hmx.forward('scale', B, A);
 else
-    C = hmx.core('apply', B, 2, A);
+    C = hmx.core('apply', B, 'right', A);
 end
 end

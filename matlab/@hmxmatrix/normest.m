@@ -3,5 +3,5 @@ function value = normest(H, tol)
 if nargin < 2
     tol = 1e-6;
 end
-value = hmx.core('norm', H, 0, tol);
+value = hmx.core('norm', H, 2, tol);
 end

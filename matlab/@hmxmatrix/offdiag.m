@@ -4,5 +4,5 @@ function [U, V] = offdiag(H, part)
 if nargin < 2
     part = 'all';
 end
-[U, V] = hmx.core('offdiag', H, hmx.choice(part, {'upper', 'lower', 'all'}, 'the part'));
+[U, V] = hmx.core('offdiag', H, part);
 end

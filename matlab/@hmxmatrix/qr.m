@@ -1,7 +1,7 @@
 function varargout = qr(A, economy)
 %QR [Q, R] = QR(A), or [Y, T, R] = QR(A) with Q = I - Y*T*Y'. The factors are hodlr. O(k^2 n log^3 n).
 %   [Q, R] = QR(A, 0) keeps only the first size(A, 2) columns of Q.
-if nargin > 1 && ~(isequal(economy, 0) || strcmp(economy, 'econ'))
+if nargin > 1 && ~(isequal(economy, 0) || (hmx.is_text(economy) && strcmp(char(economy), 'econ')))
     hmx.unavailable('qr with pivoting', 'use qr(A) or qr(A, 0)');
 elseif nargin > 1 && size(A, 1) > size(A, 2)
     [Q, R] = qr(A);

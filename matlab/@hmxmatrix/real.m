@@ -1,4 +1,4 @@
 function C = real(A)
 %REAL The real part, recompressed.
-C = hmx.forward('transform', A, 3);
+C = hmx.forward('transform', A, 'real');
 end

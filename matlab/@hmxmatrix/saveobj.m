@@ -1,6 +1,7 @@
 function saved = saveobj(H)
 %SAVEOBJ The bytes that HMSAVE would write, for MATLAB's save and parfor.
 %   An hss sub-node, and a draft that is not yet a matrix, are saved as their properties.
+%   The public properties that a derived class has added are saved too.
 f = [];
 try
     hmx_ticket(H);
@@ -14,5 +15,20 @@ if isempty(f)
     saved = struct('bytes', hmx.core('encode', H));
 else
     saved = struct('fields', f);
+end
+if ~strcmp(class(H), hmx.base_class(H))
+    saved.subclass = class(H);
+    saved.added = struct();
+    list = getfield(metaclass(H), 'PropertyList'); %#ok<GFLD>
+    if ~iscell(list)
+        list = num2cell(list);
+    end
+    for k = 1:numel(list)
+        property = list{k};
+        is_stored = ~(property.Dependent || property.Constant || property.Transient);
+        if is_stored && isequal(property.SetAccess, 'public') && ~strncmp(property.Name, 'hmx_', 4)
+            saved.added.(property.Name) = builtin('subsref', H, substruct('.', property.Name));
+        end
+    end
 end
 end

@@ -1,10 +1,10 @@
 function varargout = size(H, varargin)
 %SIZE [m, n] = SIZE(H), SIZE(H) or SIZE(H, dim). O(1).
-sizes = H.ticket;
+sizes = H.hmx_issued;
 if isempty(sizes)
-    sizes = stated(H.node.fields);
+    sizes = stated(H.hmx_node.fields);
 else
-    sizes = sizes(3:4);
+    sizes = [sizes.rows, sizes.cols];
 end
 if nargin > 1
     dims = [varargin{:}];

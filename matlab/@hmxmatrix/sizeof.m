@@ -1,4 +1,4 @@
 function bytes = sizeof(H)
 %SIZEOF The bytes that the generators of H take.
-bytes = hmx.core('query', H, 6);
+bytes = hmx.core('query', H, 'bytes');
 end

@@ -2,7 +2,7 @@ function spy(H, style)
 %SPY Draws the blocks of H: dense leaves filled, and each off-diagonal block with its rank.
 %   SPY(H, 'svd') draws each block's singular values instead, on a logarithmic scale that runs
 %   from the largest of all down to eps times it.
-with_values = nargin > 1 && hmx.choice(style, {'rank', 'svd'}, 'the style') == 1;
+with_values = nargin > 1 && strcmp(hmx.choice(style, {'rank', 'svd'}, 'the style'), 'svd');
 blocks = hmx.core('layout', H, with_values);
 [m, n] = size(H);
 [top, left, height, width, ranks] = deal(blocks(1, :) + 0.5, blocks(2, :) + 0.5, blocks(3, :), blocks(4, :), ...

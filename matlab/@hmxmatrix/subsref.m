@@ -5,11 +5,14 @@ function varargout = subsref(H, s)
 name = s(1).subs;
 if s(1).type(1) == '.'
     f = hmx_fields(H);
-    if ~isfield(f, name)
+    if isfield(f, name)
+        value = f.(name);
+    elseif isprop(H, name)
+        value = builtin('subsref', H, s(1));
+    else
         [varargout{1:nargout}] = call_method(H, s);
         return
     end
-    value = f.(name);
 elseif s(1).type(1) == '('
     value = indexed(H, name);
 else
@@ -24,6 +27,7 @@ end
 
 function value = indexed(H, subs)
 [m, n] = size(H);
+subs = hmx.chars(subs);
 if isempty(subs)
     value = H;
 elseif isscalar(subs) && ischar(subs{1})
@@ -44,7 +48,7 @@ end
 
 function varargout = call_method(H, s)
 name = s(1).subs;
-if ~ischar(name) || ~any(strcmp(name, methods(class(H))))
+if ~ischar(name) || ~any(strcmp(name, [methods(class(H)); methods(hmx.base_class(H))]))
     error('hmx:argument', 'the class %s has no property or method ''%s''', class(H), num2str(name));
 end
 given = {};

@@ -4,7 +4,7 @@ function s = sum(H, dim)
 if nargin < 2
     dim = 1 + (m == 1);
 end
-if strcmp(dim, 'all')
+if hmx.is_text(dim) && strcmp(char(dim), 'all')
     s = sum(H * ones(n, 1));
 elseif isequal(dim, 1)
     s = ones(1, m) * H;

@@ -4,5 +4,5 @@ function C = symmetrize(A, side)
 if nargin < 2
     side = 'up';
 end
-C = hmx.forward('transform', A, 7 + hmx.choice(side, {'up', 'down'}, 'the side'));
+C = hmx.forward('transform', A, ['mirror ', hmx.choice(side, {'up', 'down'}, 'the side')]);
 end

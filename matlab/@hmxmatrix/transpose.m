@@ -1,4 +1,4 @@
 function C = transpose(A)
 %TRANSPOSE A.'. Exact.
-C = hmx.forward('transform', A, 1);
+C = hmx.forward('transform', A, 'transpose');
 end

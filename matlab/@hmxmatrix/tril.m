@@ -3,5 +3,5 @@ function C = tril(A, offset)
 if nargin < 2
     offset = 0;
 end
-C = hmx.forward('triangle', A, 1, offset);
+C = hmx.forward('triangle', A, 'lower', offset);
 end

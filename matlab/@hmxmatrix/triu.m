@@ -3,5 +3,5 @@ function C = triu(A, offset)
 if nargin < 2
     offset = 0;
 end
-C = hmx.forward('triangle', A, 0, offset);
+C = hmx.forward('triangle', A, 'upper', offset);
 end

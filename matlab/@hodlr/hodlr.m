@@ -22,10 +22,9 @@ classdef hodlr < hmxmatrix
     %   See also HMXMATRIX (the methods), HSS, HODLROPTION, HODLRGALLERY, HMSAVE.
 
     properties (Hidden)
-        node = hmx.blank(0)
+        hmx_node = hmx.blank('hodlr')
     end
 
-    % SUBSREF and SUBSASGN serve these.
     properties (Dependent)
         F
         sz
@@ -41,8 +40,72 @@ classdef hodlr < hmxmatrix
 
         function H = hodlr(varargin)
             if nargin
-                H = hmx.construct(0, varargin);
+                H = hmx_adopt(H, hmx.Node(hmx.construct('hodlr', varargin)));
             end
+        end
+
+        function value = get.F(H)
+            value = hmx_read(H, 'F');
+        end
+
+        function H = set.F(H, value)
+            H = hmx_write(H, 'F', value);
+        end
+
+        function value = get.sz(H)
+            value = hmx_read(H, 'sz');
+        end
+
+        function H = set.sz(H, value)
+            H = hmx_write(H, 'sz', value);
+        end
+
+        function value = get.A11(H)
+            value = hmx_read(H, 'A11');
+        end
+
+        function H = set.A11(H, value)
+            H = hmx_write(H, 'A11', value);
+        end
+
+        function value = get.A22(H)
+            value = hmx_read(H, 'A22');
+        end
+
+        function H = set.A22(H, value)
+            H = hmx_write(H, 'A22', value);
+        end
+
+        function value = get.U12(H)
+            value = hmx_read(H, 'U12');
+        end
+
+        function H = set.U12(H, value)
+            H = hmx_write(H, 'U12', value);
+        end
+
+        function value = get.V12(H)
+            value = hmx_read(H, 'V12');
+        end
+
+        function H = set.V12(H, value)
+            H = hmx_write(H, 'V12', value);
+        end
+
+        function value = get.U21(H)
+            value = hmx_read(H, 'U21');
+        end
+
+        function H = set.U21(H, value)
+            H = hmx_write(H, 'U21', value);
+        end
+
+        function value = get.V21(H)
+            value = hmx_read(H, 'V21');
+        end
+
+        function H = set.V21(H, value)
+            H = hmx_write(H, 'V21', value);
         end
 
     end
@@ -50,7 +113,7 @@ classdef hodlr < hmxmatrix
     methods (Static)
 
         function H = loadobj(saved)
-            %LOADOBJ Restores what SAVEOBJ saved.
+            %LOADOBJ Restores what SAVEOBJ saved, or the properties that hm-toolbox did.
             H = hmx.restore(saved, hodlr());
         end
 

@@ -17,10 +17,9 @@ classdef hss < hmxmatrix
     %   See also HMXMATRIX (the methods), HODLR, HSSOPTION, HSSGALLERY, ULV_SOLVE, TOEPLITZ_SOLVE.
 
     properties (Hidden)
-        node = hmx.blank(1)
+        hmx_node = hmx.blank('hss')
     end
 
-    % SUBSREF and SUBSASGN serve these.
     properties (Dependent)
         B12
         B21
@@ -45,8 +44,144 @@ classdef hss < hmxmatrix
 
         function H = hss(varargin)
             if nargin
-                H = hmx.construct(1, varargin);
+                H = hmx_adopt(H, hmx.Node(hmx.construct('hss', varargin)));
             end
+        end
+
+        function value = get.B12(H)
+            value = hmx_read(H, 'B12');
+        end
+
+        function H = set.B12(H, value)
+            H = hmx_write(H, 'B12', value);
+        end
+
+        function value = get.B21(H)
+            value = hmx_read(H, 'B21');
+        end
+
+        function H = set.B21(H, value)
+            H = hmx_write(H, 'B21', value);
+        end
+
+        function value = get.U(H)
+            value = hmx_read(H, 'U');
+        end
+
+        function H = set.U(H, value)
+            H = hmx_write(H, 'U', value);
+        end
+
+        function value = get.V(H)
+            value = hmx_read(H, 'V');
+        end
+
+        function H = set.V(H, value)
+            H = hmx_write(H, 'V', value);
+        end
+
+        function value = get.Rl(H)
+            value = hmx_read(H, 'Rl');
+        end
+
+        function H = set.Rl(H, value)
+            H = hmx_write(H, 'Rl', value);
+        end
+
+        function value = get.Rr(H)
+            value = hmx_read(H, 'Rr');
+        end
+
+        function H = set.Rr(H, value)
+            H = hmx_write(H, 'Rr', value);
+        end
+
+        function value = get.Wl(H)
+            value = hmx_read(H, 'Wl');
+        end
+
+        function H = set.Wl(H, value)
+            H = hmx_write(H, 'Wl', value);
+        end
+
+        function value = get.Wr(H)
+            value = hmx_read(H, 'Wr');
+        end
+
+        function H = set.Wr(H, value)
+            H = hmx_write(H, 'Wr', value);
+        end
+
+        function value = get.ml(H)
+            value = hmx_read(H, 'ml');
+        end
+
+        function H = set.ml(H, value)
+            H = hmx_write(H, 'ml', value);
+        end
+
+        function value = get.nl(H)
+            value = hmx_read(H, 'nl');
+        end
+
+        function H = set.nl(H, value)
+            H = hmx_write(H, 'nl', value);
+        end
+
+        function value = get.mr(H)
+            value = hmx_read(H, 'mr');
+        end
+
+        function H = set.mr(H, value)
+            H = hmx_write(H, 'mr', value);
+        end
+
+        function value = get.nr(H)
+            value = hmx_read(H, 'nr');
+        end
+
+        function H = set.nr(H, value)
+            H = hmx_write(H, 'nr', value);
+        end
+
+        function value = get.D(H)
+            value = hmx_read(H, 'D');
+        end
+
+        function H = set.D(H, value)
+            H = hmx_write(H, 'D', value);
+        end
+
+        function value = get.topnode(H)
+            value = hmx_read(H, 'topnode');
+        end
+
+        function H = set.topnode(H, value)
+            H = hmx_write(H, 'topnode', value);
+        end
+
+        function value = get.leafnode(H)
+            value = hmx_read(H, 'leafnode');
+        end
+
+        function H = set.leafnode(H, value)
+            H = hmx_write(H, 'leafnode', value);
+        end
+
+        function value = get.A11(H)
+            value = hmx_read(H, 'A11');
+        end
+
+        function H = set.A11(H, value)
+            H = hmx_write(H, 'A11', value);
+        end
+
+        function value = get.A22(H)
+            value = hmx_read(H, 'A22');
+        end
+
+        function H = set.A22(H, value)
+            H = hmx_write(H, 'A22', value);
         end
 
     end
@@ -54,7 +189,7 @@ classdef hss < hmxmatrix
     methods (Static)
 
         function H = loadobj(saved)
-            %LOADOBJ Restores what SAVEOBJ saved.
+            %LOADOBJ Restores what SAVEOBJ saved, or the properties that hm-toolbox did.
             H = hmx.restore(saved, hss());
         end
 

@@ -4,7 +4,7 @@
 Tree tree_of(Call &c, const mxArray *description) {
     Tree tree;
     if (mxIsCell(description) && mxGetNumberOfElements(description) == 2) {
-        const Tree first = tree_of(c, mxGetCell(description, 0)), second = tree_of(c, mxGetCell(description, 1));
+        const Tree first = tree_of(c, element(description, 0)), second = tree_of(c, element(description, 1));
         check(hmx_tree_branch(first, second, tree.out()));
     } else if (!mxIsNumeric(description)) {
         check(hmx_tree_of(c.entry(description).matrix, tree.out()));
@@ -22,7 +22,10 @@ int64_t length(const hmx_array *a) { return a->rows * a->cols; }
 // The cluster of a matrix of this size: a description of a tree, or a struct of end points.
 Tree cluster(Call &c, int64_t rows, int64_t cols) {
     if (!mxIsStruct(c.at(1))) return tree_of(c, c.at(1));
-    const auto ends = [&](const char *side) { return c.indices(mxGetField(c.at(1), 0, side), 0, "tree"); };
+    const auto ends = [&](const char *side) {
+        const mxArray *list = mxGetField(c.at(1), 0, side);
+        return c.indices(list ? list : mxCreateDoubleMatrix(0, 0, mxREAL), 0, "tree");
+    };
     Tree tree;
     check(hmx_tree_from_endpoints(rows, cols, ends("rows"), ends("cols"), tree.out()));
     return tree;
@@ -42,8 +45,8 @@ void build(Call &c, int64_t rows, int64_t cols, Make make, Arguments... argument
 void from_sparse(Call &c, const mxArray *a, bool exact) {
     if (!(mxIsNumeric(a) || mxIsLogical(a)) || mxGetNumberOfDimensions(a) > 2)
         throw Failure{"type", "a banded matrix must be a numeric matrix"};
-    if (!mxIsDouble(a)) a = c.host("double", {a});
-    if (!mxIsSparse(a)) a = c.host("sparse", {a});
+    if (!mxIsDouble(a)) a = host("double", {a});
+    if (!mxIsSparse(a)) a = host("sparse", {a});
     const auto rows = static_cast<int64_t>(mxGetM(a)), cols = static_cast<int64_t>(mxGetN(a));
     const std::vector<int64_t> starts(mxGetJc(a), mxGetJc(a) + cols + 1),
         indices(mxGetIr(a), mxGetIr(a) + starts[cols]);
@@ -102,7 +105,7 @@ void from_handles(Call &c) {
         if (handles == 1) {
             build(c, rows, cols, hmx_from_entries, type, rows, cols, 0, entries, &given);
         } else {
-            const int64_t hint = c.count() > 8 && !mxIsEmpty(c.at(8)) ? c.integer(8) : 0;
+            const int64_t hint = c.count() > 8 && mxIsNumeric(c.at(8)) && !mxIsEmpty(c.at(8)) ? c.integer(8) : 0;
             build(c, rows, cols, hmx_from_products, type, rows, cols, hint, products, entries, &given);
         }
         if (!c.needs_complex) return;
@@ -111,8 +114,8 @@ void from_handles(Call &c) {
 
 // From the arguments k on, which are n, or m and n, or [m n].
 std::pair<int64_t, int64_t> dimensions(Call &c, int k) {
-    if (c.count() > k + 1 || !mxIsNumeric(c.at(k)) || mxGetNumberOfElements(c.at(k)) != 2)
-        return {c.integer(k), c.integer(c.count() - 1)};
+    if (!mxIsNumeric(c.at(k)) || mxGetNumberOfElements(c.at(k)) != 2)
+        return {c.integer(k), c.integer(c.count() > k + 1 && !is_text(c.at(k + 1)) ? k + 1 : k)};
     const auto *size = static_cast<int64_t *>(c.indices(c.at(k), 0, "argument")->data);
     return {size[0], size[1]};
 }
@@ -141,7 +144,8 @@ template <int Value> void constant(Call &c) {
 
 // (U, V [, S]).
 void low_rank(Call &c) {
-    const hmx_array u = c.count() > 5 ? view_of(c.host("hmx.weighted", {c.at(3), c.at(5)})) : *c.array(3);
+    const hmx_array u =
+        c.count() > 5 && !is_text(c.at(5)) ? view_of(host("hmx.weighted", {c.at(3), c.at(5)})) : *c.array(3);
     const hmx_array *v = c.array(4);
     build(c, u.rows, v->rows, hmx_from_low_rank, &u, v);
 }
@@ -149,7 +153,8 @@ void low_rank(Call &c) {
 // (c, r [, dimensions]).
 void toeplitz(Call &c) {
     const hmx_array *column = c.array(3), *row = c.array(4);
-    const auto [rows, cols] = c.count() > 5 ? dimensions(c, 5) : std::make_pair(length(column), length(row));
+    const auto [rows, cols] =
+        c.count() > 5 && !is_text(c.at(5)) ? dimensions(c, 5) : std::make_pair(length(column), length(row));
     build(c, rows, cols, hmx_from_toeplitz, column, row, rows, cols);
 }
 
@@ -159,29 +164,29 @@ template <bool Shifted> void loewner(Call &c) {
           c.array(8));
 }
 
-// A keyword, with the least and the most arguments that follow it.
+// A keyword, with the fewest arguments that must follow it. Those that it does not read are ignored.
 struct Form {
     const char *keyword;
-    int least, most;
+    int least;
     void (*make)(Call &);
 };
 
 // (format, cluster, keyword, arguments...).
 void from_keyword(Call &c) {
     const bool hss = c.format(0) == HMX_HSS;
-    const Form forms[] = {{"banded", 1, 3, banded},          {"tridiagonal", 1, 1, banded},
-                          {"cauchy", 2, 2, cauchy},          {"diagonal", 1, 1, diagonal},
-                          {"eye", 1, 2, identity},           {"ones", 1, 2, constant<1>},
-                          {"zeros", 1, 2, constant<0>},      {"low-rank", 2, 3, low_rank},
-                          {"toeplitz", 2, 4, toeplitz},      {"handle", hss ? 5 : 3, hss ? 6 : 3, from_handles},
-                          {"loewner", 6, 6, loewner<false>}, {"shifted-loewner", 6, 6, loewner<true>}};
+    const Form forms[] = {{"banded", 1, banded},          {"tridiagonal", 1, banded},
+                          {"cauchy", 2, cauchy},          {"diagonal", 1, diagonal},
+                          {"eye", 1, identity},           {"ones", 1, constant<1>},
+                          {"zeros", 1, constant<0>},      {"low-rank", 2, low_rank},
+                          {"toeplitz", 2, toeplitz},      {"handle", hss ? 5 : 3, from_handles},
+                          {"loewner", 6, loewner<false>}, {"shifted-loewner", 6, loewner<true>}};
     std::vector<const char *> keywords;
     for (const Form &form : forms) keywords.push_back(form.keyword);
     const Form &form = forms[c.choice(2, keywords, "the first argument, unless it is a matrix,")];
     const int count = c.count() - 3;
-    if (count < form.least || count > form.most) {
-        throw Failure{"argument", std::string("'") + form.keyword + "' is followed by " + std::to_string(form.least) +
-                                      " to " + std::to_string(form.most) + " arguments, not " + std::to_string(count)};
+    if (count < form.least) {
+        throw Failure{"argument", std::string("'") + form.keyword + "' is followed by at least " +
+                                      std::to_string(form.least) + " arguments, not " + std::to_string(count)};
     }
     form.make(c);
 }

@@ -4,13 +4,13 @@
 namespace {
 
 // The properties of one node, as a struct. Those that are not set read [].
-class Record final : public FieldSink {
+class Record {
   public:
     explicit Record(std::vector<const char *> names)
         : record(mxCreateStructMatrix(1, 1, static_cast<int>(names.size()), names.data())) {}
-    void array(const char *name, const hmx_array &value) override { mxSetField(record, 0, name, copy_of(value)); }
-    void number(const char *name, double value) override { mxSetField(record, 0, name, mxCreateDoubleScalar(value)); }
-    void child(const char *name, const Ticket &ticket) override { mxSetField(record, 0, name, copy_of(ticket)); }
+    void array(const char *name, const hmx_array &value) { mxSetField(record, 0, name, copy_of(value)); }
+    void number(const char *name, double value) { mxSetField(record, 0, name, mxCreateDoubleScalar(value)); }
+    void child(const char *name, mxArray *ticket) { mxSetField(record, 0, name, ticket); }
 
     mxArray *const record;
 };
@@ -23,18 +23,18 @@ void require_copies(const hmx_array (&parts)[4], int used) {
     check(hmx_require_memory(bytes));
 }
 
-void hodlr_fields(const hmx_matrix *a, FieldSink &sink) {
+void hodlr_fields(const hmx_matrix *a, Record &fields) {
     Entry first, second;
     hmx_array parts[4];
     check(hmx_hodlr_parts(a, parts, first.matrix.out(), second.matrix.out()));
     require_copies(parts, first.matrix ? 4 : 1);
     double size[] = {count(a, HMX_QUERY_ROWS), count(a, HMX_QUERY_COLS)};
-    sink.array("sz", {HMX_REAL, 1, 2, 1, size});
-    if (!first.matrix) return sink.block("F", parts[0]);
+    fields.array("sz", {HMX_REAL, 1, 2, 1, size});
+    if (!first.matrix) return fields.array("F", parts[0]);
     const char *const names[] = {"U12", "V12", "U21", "V21"};
-    for (int k = 0; k < 4; k++) sink.array(names[k], parts[k]);
-    sink.child("A11", issue_ticket(std::move(first)));
-    sink.child("A22", issue_ticket(std::move(second)));
+    for (int k = 0; k < 4; k++) fields.array(names[k], parts[k]);
+    fields.child("A11", issue_ticket(std::move(first)));
+    fields.child("A22", issue_ticket(std::move(second)));
 }
 
 // The entry's own node, or else its matrix's root, which `root` then owns.
@@ -45,33 +45,34 @@ const hmx_hss *node_of(const Entry &entry, Node &root) {
 }
 
 // Gives the first `rows` rows of a as `top`, and the others as `bottom`.
-void split(FieldSink &sink, const char *top, const char *bottom, const hmx_array &a, int64_t rows) {
+void split(Record &fields, const char *top, const char *bottom, const hmx_array &a, int64_t rows) {
     double *rest = a.cols == 0 ? nullptr : static_cast<double *>(a.data) + rows * (a.type == HMX_COMPLEX ? 2 : 1);
-    sink.array(top, {a.type, rows, a.cols, a.ld, a.data});
-    sink.array(bottom, {a.type, a.rows - rows, a.cols, a.ld, rest});
+    fields.array(top, {a.type, rows, a.cols, a.ld, a.data});
+    fields.array(bottom, {a.type, a.rows - rows, a.cols, a.ld, rest});
 }
 
-void hss_fields(const Entry &entry, FieldSink &sink) {
+void hss_fields(const Entry &entry, Record &fields) {
     Node root;
     Entry first, second;
     hmx_array parts[4];
     check(hmx_hss_parts(node_of(entry, root), parts, first.node.out(), second.node.out()));
     require_copies(parts, first.node ? 4 : 3);
-    sink.number("topnode", !entry.node);
-    sink.number("leafnode", !first.node);
+    fields.number("topnode", !entry.node);
+    fields.number("leafnode", !first.node);
     if (!first.node) {
-        sink.block("D", parts[0]);
-        if (entry.node) sink.array("U", parts[1]), sink.array("V", parts[2]);
+        fields.array("D", parts[0]);
+        if (entry.node) fields.array("U", parts[1]), fields.array("V", parts[2]);
         return;
     }
-    sink.array("B12", parts[0]);
-    sink.array("B21", parts[1]);
-    if (entry.node) split(sink, "Rl", "Rr", parts[2], parts[0].rows), split(sink, "Wl", "Wr", parts[3], parts[1].cols);
+    fields.array("B12", parts[0]);
+    fields.array("B21", parts[1]);
+    if (entry.node)
+        split(fields, "Rl", "Rr", parts[2], parts[0].rows), split(fields, "Wl", "Wr", parts[3], parts[1].cols);
     const auto child = [&](const char *name, const char *rows, const char *cols, Entry &node) {
         check(hmx_hss_matrix(node.node, node.matrix.out()));
-        sink.number(rows, count(node.matrix, HMX_QUERY_ROWS));
-        sink.number(cols, count(node.matrix, HMX_QUERY_COLS));
-        sink.child(name, issue_ticket(std::move(node)));
+        fields.number(rows, count(node.matrix, HMX_QUERY_ROWS));
+        fields.number(cols, count(node.matrix, HMX_QUERY_COLS));
+        fields.child(name, issue_ticket(std::move(node)));
     };
     child("A11", "ml", "nl", first);
     child("A22", "mr", "nr", second);
@@ -124,7 +125,7 @@ hmx_array stacked(Call &c, int k, const std::string &name, int64_t rank) {
     return {type, rows, cols, rows, data};
 }
 
-// ({A11}, {A22}, B12, B21, Rl, Rr, Wl, Wr, ml, nl, mr, nr).
+// (the tickets of A11 and A22, B12, B21, Rl, Rr, Wl, Wr, ml, nl, mr, nr).
 void hss_branch(Call &c) {
     const char *const sizes[] = {"ml", "nl", "mr", "nr"};
     for (int k = 0; k < 4; k++) {
@@ -147,10 +148,6 @@ void hss_branch(Call &c) {
 
 } // namespace
 
-void read_fields(const Entry &entry, FieldSink &sink) {
-    is_hss(entry) ? hss_fields(entry, sink) : hodlr_fields(entry.matrix, sink);
-}
-
 void add_nodes(Commands &commands) {
     // A branch's children come as tickets, which the caller must adopt.
     commands["fields"] = [](Call &c) {
@@ -158,7 +155,7 @@ void add_nodes(Commands &commands) {
         Record fields = is_hss(entry) ? Record({"B12", "B21", "U", "V", "Rl", "Rr", "Wl", "Wr", "ml", "nl", "mr", "nr",
                                                 "D", "topnode", "leafnode", "A11", "A22"})
                                       : Record({"F", "sz", "A11", "A22", "U12", "V12", "U21", "V21"});
-        read_fields(entry, fields);
+        is_hss(entry) ? hss_fields(entry, fields) : hodlr_fields(entry.matrix, fields);
         c.give(fields.record);
     };
     commands["bases"] = [](Call &c) {

@@ -7,7 +7,7 @@ namespace {
 void with_dense(Call &c, bool solve) {
     const hmx_matrix *a = c.matrix(0);
     const hmx_array *x = c.array(2);
-    const int32_t side = c.code(1);
+    const int32_t side = c.choice(1, {"left", "left adjoint", "right"}, "the side");
     const bool right = side == HMX_RIGHT, keeps_rows = (side == HMX_LEFT) != solve;
     const int64_t length = query(a, keeps_rows ? HMX_QUERY_ROWS : HMX_QUERY_COLS);
     const bool complex = x->type == HMX_COMPLEX || query(a, HMX_QUERY_TYPE) == HMX_COMPLEX;
@@ -47,7 +47,9 @@ void add_access(Commands &commands) {
     commands["to sparse"] = to_sparse;
     commands["cluster"] = endpoints;
     commands["query"] = [](Call &c) {
-        c.give(mxCreateDoubleScalar(static_cast<double>(query(c.matrix(0), c.code(1)))));
+        const int32_t facts[] = {HMX_QUERY_RANK, HMX_QUERY_BYTES, HMX_QUERY_HERMITIAN};
+        const int32_t what = facts[c.choice(1, {"rank", "bytes", "hermitian"}, "the query")];
+        c.give(mxCreateDoubleScalar(static_cast<double>(query(c.matrix(0), what))));
     };
     commands["full"] = [](Call &c) {
         const hmx_matrix *a = c.matrix(0);
@@ -64,8 +66,10 @@ void add_access(Commands &commands) {
         one<Matrix>(c, hmx_submatrix, c.matrix(0), c.indices(c.at(1), 1), c.indices(c.at(2), 1));
     };
     commands["diag"] = [](Call &c) { one<Dense>(c, hmx_diagonal, c.matrix(0), c.integer(1)); };
-    commands["offdiag"] = [](Call &c) { two<Dense>(c, hmx_off_diagonal, c.matrix(0), c.code(1)); };
-    commands["layout"] = [](Call &c) { one<Dense>(c, hmx_layout, c.matrix(0), c.code(1)); };
+    commands["offdiag"] = [](Call &c) {
+        two<Dense>(c, hmx_off_diagonal, c.matrix(0), c.choice(1, {"upper", "lower", "all"}, "the part"));
+    };
+    commands["layout"] = [](Call &c) { one<Dense>(c, hmx_layout, c.matrix(0), c.flag(1)); };
     commands["trace"] = [](Call &c) {
         hmx_complex trace;
         c.check(hmx_trace(c.matrix(0), c.options(), &trace));
@@ -73,7 +77,7 @@ void add_access(Commands &commands) {
     };
     commands["norm"] = [](Call &c) {
         double norm;
-        c.check(hmx_norm(c.matrix(0), c.code(1), c.real(2), c.options(), &norm));
+        c.check(hmx_norm(c.matrix(0), c.norm(1, true), c.real(2), c.options(), &norm));
         c.give(mxCreateDoubleScalar(norm));
     };
     commands["save"] = [](Call &c) { c.check(hmx_save(c.matrix(0), text_of(c.at(1)).c_str(), c.options())); };
@@ -98,10 +102,15 @@ void add_arithmetic(Commands &commands) {
     commands["entrywise power"] = [](Call &c) { one<Matrix>(c, hmx_entrywise_power, c.matrix(0), c.integer(1)); };
     commands["scale"] = [](Call &c) { one<Matrix>(c, hmx_scale, c.matrix(0), c.scalar(1)); };
     commands["shift"] = [](Call &c) { one<Matrix>(c, hmx_shift, c.matrix(0), c.scalar(1)); };
-    commands["triangle"] = [](Call &c) { one<Matrix>(c, hmx_triangle, c.matrix(0), c.code(1), c.integer(2)); };
+    commands["triangle"] = [](Call &c) {
+        one<Matrix>(c, hmx_triangle, c.matrix(0), c.choice(1, {"upper", "lower"}, "the part"), c.integer(2));
+    };
     commands["transform"] = [](Call &c) {
         if (!c.absent(2)) check(hmx_options_set(c.options(), HMX_OPTION_THRESHOLD, c.real(2)));
-        one<Matrix>(c, hmx_transform, c.matrix(0), c.code(1));
+        // In the order of their constants.
+        const std::vector<const char *> names{"adjoint",  "transpose", "conjugate", "real",       "imaginary",
+                                              "compress", "proper",    "mirror up", "mirror down"};
+        one<Matrix>(c, hmx_transform, c.matrix(0), c.choice(1, names, "the transformation"));
     };
 }
 
@@ -136,17 +145,17 @@ void add_factorizations(Commands &commands) {
         const hmx_matrix *a = c.matrix(0);
         const int64_t order = query(a, HMX_QUERY_ROWS);
         // As in hm-toolbox, `ulv` leaves a single leaf to the solve. `chol` must tell now whether it is definite.
-        if (!c.code(1) && query(a, HMX_QUERY_DEPTH) == 0 && query(a, HMX_QUERY_COLS) == order) {
+        if (!c.flag(1) && query(a, HMX_QUERY_DEPTH) == 0 && query(a, HMX_QUERY_COLS) == order) {
             const auto format = static_cast<int32_t>(query(a, HMX_QUERY_FORMAT));
             c.check(hmx_convert(format, a, nullptr, nullptr, entry.unfactored.out()));
         } else {
-            c.check(hmx_factorize(a, c.code(1), c.options(), entry.factor.out()));
+            c.check(hmx_factorize(a, c.flag(1), c.options(), entry.factor.out()));
         }
         // The solves will warn of a singular matrix; a warning that is an error here would leak.
         c.warning.kind = nullptr;
         c.give(issue_ticket(std::move(entry), a));
     };
-    // ({ticket}, b).
+    // (ticket, b).
     commands["factor solve"] = [](Call &c) {
         const hmx_array *b = c.array(1);
         const Entry &entry = c.entry(c.at(0));

@@ -1,6 +1,7 @@
-// What the host does while the library works: callbacks, Ctrl-C, progress and the log.
 // An exception must not cross the library's frames, so each is held until the library has returned.
-#include "call.hpp"
+#include "session.hpp"
+
+#include "settings.hpp"
 
 #ifdef HAVE_OCTAVE
 #include <octave/quit.h>
@@ -30,12 +31,18 @@ static bool is_interactive() {
     return !mexCallMATLABWithTrap(1, &answer, 1, &terminal, "hmx.interactive") && mxIsLogicalScalarTrue(answer);
 }
 
-Call::~Call() {
-    if (showing_) mexPrintf("\r%*s\r", 60, "");
+// MATLAB's desktop takes a carriage return for a new line, but knows backspaces.
+std::string Session::erasure() const {
+    const std::string back(shown_length_, '\b');
+    return back + std::string(shown_length_, ' ') + back;
 }
 
-int32_t Call::poll(void *self, double seconds) {
-    Call &c = *static_cast<Call *>(self);
+Session::~Session() {
+    if (shown_length_ > 0) mexPrintf("%s", erasure().c_str());
+}
+
+int32_t Session::poll(void *self, double seconds) {
+    Session &c = *static_cast<Session *>(self);
     try {
 #ifdef HAVE_OCTAVE
         octave_quit();
@@ -45,8 +52,12 @@ int32_t Call::poll(void *self, double seconds) {
         if (seconds >= QUIET_SECONDS && seconds >= c.shown_seconds_ + 1) {
             c.showing_ = c.showing_ || (c.shown_seconds_ == 0 && is_interactive());
             c.shown_seconds_ = static_cast<int>(seconds);
-            if (c.showing_)
-                show("\rhmx: " + c.command_ + ", " + std::to_string(c.shown_seconds_) + " s (Ctrl-C stops it)");
+            if (c.showing_) {
+                const std::string line =
+                    "hmx: " + c.name_ + ", " + std::to_string(c.shown_seconds_) + " s (Ctrl-C stops it)";
+                show(c.erasure() + line);
+                c.shown_length_ = line.size();
+            }
         }
     } catch (...) {
         c.pending_ = std::current_exception();
@@ -54,26 +65,28 @@ int32_t Call::poll(void *self, double seconds) {
     return c.pending_ != nullptr;
 }
 
-hmx_options *Call::options() {
+hmx_options *Session::options() {
     if (options_) return options_;
     ::check(hmx_options_new(options_.out()));
     ::check(hmx_options_set_progress(options_, poll, this));
-    apply_user_options(format_, options_);
+    apply_settings(format_, options_);
     return options_;
 }
 
-void Call::log_if(int k) {
+void Session::log() {
     const hmx_log_fn print = [](void *self, const char *line) {
+        Session &c = *static_cast<Session *>(self);
         try {
-            show(std::string(line) + "\n");
+            show(c.erasure() + line + "\n");
+            c.shown_length_ = 0;
         } catch (...) {
-            static_cast<Call *>(self)->pending_ = std::current_exception();
+            c.pending_ = std::current_exception();
         }
     };
-    if (!absent(k) && real(k) != 0) ::check(hmx_options_set_log(options(), print, this));
+    ::check(hmx_options_set_log(options(), print, this));
 }
 
-void Call::check(hmx_status status) {
+void Session::check(hmx_status status) {
     if (pending_) std::rethrow_exception(pending_);
     if (host_error_) mexCallMATLAB(0, nullptr, 1, &host_error_, "rethrow");
     ::check(status);
@@ -93,7 +106,7 @@ static bool deliver(const hmx_array &answer, hmx_array *output) {
     return true;
 }
 
-int32_t Call::call_back(const mxArray *function, const std::vector<hmx_array> &inputs, hmx_array *output) {
+int32_t Session::call_back(const mxArray *function, const std::vector<hmx_array> &inputs, hmx_array *output) {
     if (pending_) return 1;
     try {
         // A handle spares the host a search for the name at each call.

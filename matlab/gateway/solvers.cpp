@@ -9,13 +9,13 @@ namespace {
 // shift, or [] for a product, and a block.
 class HostOperator {
   public:
-    HostOperator(Call &c, int k, bool complex) : call_(c), function_(mxGetCell(c.at(k), 0)) {
-        const bool flag = mxGetScalar(mxGetCell(c.at(k), 1)) != 0;
+    HostOperator(Call &c, int k, bool complex) : call_(c), function_(element(c.at(k), 0)) {
+        const bool flag = mxGetScalar(element(c.at(k), 1)) != 0;
         if (mxGetNumberOfElements(c.at(k)) == 2) {
             check(hmx_operator_from_matrix(c.entry(function_).matrix, flag, handle.out()));
             return;
         }
-        const auto order = static_cast<int64_t>(mxGetScalar(mxGetCell(c.at(k), 2)));
+        const auto order = static_cast<int64_t>(mxGetScalar(element(c.at(k), 2)));
         check(hmx_operator_from_callback(flag || complex ? HMX_COMPLEX : HMX_REAL, order, act, this, handle.out()));
     }
 
@@ -55,8 +55,8 @@ template <class Solver> void low_rank(Call &c, Solver solver) {
     const bool custom = class_of(c.at(1)) == "function_handle";
     const int64_t limit = c.real(0) > 4e18 ? -1 : static_cast<int64_t>(std::fmax(c.real(0), 0));
     const hmx_stopping stopping{custom ? 0 : c.real(1), limit, custom ? stop : nullptr, &c};
-    c.log_if(2);
-    check(hmx_options_set(c.options(), HMX_OPTION_NORM, c.real(3)));
+    if (c.flag(2)) c.log();
+    check(hmx_options_set(c.options(), HMX_OPTION_NORM, c.norm(3)));
     hmx_solution found;
     Dense arrays[5];
     with_promotion(c, [&](bool complex) {
@@ -121,7 +121,10 @@ void tighten(Call &c, int k) {
 
 void add_solvers(Commands &commands) {
     add_low_rank_solvers(commands);
-    commands["expm"] = [](Call &c) { one<Matrix>(c, hmx_expm, c.matrix(0), c.code(1), c.integer(2)); };
+    commands["expm"] = [](Call &c) {
+        one<Matrix>(c, hmx_expm, c.matrix(0), c.choice(1, {"auto", "pade", "taylor", "ratcheb"}, "the method"),
+                    c.integer(2));
+    };
     commands["sqrtm"] = [](Call &c) {
         Matrix root, inverse;
         c.check(hmx_sqrtm(c.matrix(0), c.options(), root.out(), c.wanted > 1 ? inverse.out() : nullptr));
@@ -131,7 +134,7 @@ void add_solvers(Commands &commands) {
     // (A, M, count, the part of the spectrum or a shift, tolerance).
     commands["eigs"] = [](Call &c) {
         const int32_t parts[] = {HMX_SMALLEST_REAL, HMX_LARGEST_REAL, HMX_LARGEST_MODULUS, HMX_NEAREST};
-        const std::vector<const char *> names{"sa",           "la",          "lm",         "sm", "smallestreal",
+        const std::vector<const char *> names{"sa",          "la",         "lm",          "sm", "smallestreal",
                                               "largestreal", "largestabs", "smallestabs", "sr", "lr"};
         const bool is_shift = mxIsNumeric(c.at(3));
         const int32_t which = is_shift ? HMX_NEAREST : parts[c.choice(3, names, "the part of the spectrum") % 4];
@@ -139,25 +142,26 @@ void add_solvers(Commands &commands) {
                    is_shift ? c.scalar(3) : hmx_complex{0, 0}, c.real(4));
     };
     commands["lyap"] = [](Call &c) {
-        c.log_if(4);
-        one<Matrix>(c, hmx_sylvester, c.matrix(0), c.absent(1) ? nullptr : c.matrix(1), c.matrix(2), c.code(3));
+        if (c.flag(4)) c.log();
+        one<Matrix>(c, hmx_sylvester, c.matrix(0), c.absent(1) ? nullptr : c.matrix(1), c.matrix(2),
+                    c.choice(3, {"d&c", "sign", "adi", "expm"}, "the method"));
     };
     commands["care"] = [](Call &c) {
         tighten(c, 3);
-        c.log_if(4);
+        if (c.flag(4)) c.log();
         if (c.absent(5)) return one<Matrix>(c, hmx_riccati, c.matrix(0), c.array(1), c.matrix(2));
         one<Matrix>(c, hmx_weighted_riccati, c.matrix(0), c.array(1), c.matrix(2), c.array(5));
     };
     commands["uqme"] = [](Call &c) {
         tighten(c, 4);
-        c.log_if(5);
+        if (c.flag(5)) c.log();
         two<Matrix>(c, hmx_quadratic, c.matrix(0), c.matrix(1), c.matrix(2), c.integer(3));
     };
     commands["interpolative"] = [](Call &c) { two<Dense>(c, hmx_interpolative, c.array(0), c.real(1)); };
     commands["splitting"] = [](Call &c) { two<Dense>(c, hmx_definite_splitting, c.array(0), c.array(1), c.real(2)); };
     commands["lr_norm"] = [](Call &c) {
         double norm;
-        c.check(hmx_low_rank_norm(c.array(0), c.array(1), c.code(2), c.options(), &norm));
+        c.check(hmx_low_rank_norm(c.array(0), c.array(1), c.norm(2), c.options(), &norm));
         c.give(mxCreateDoubleScalar(norm));
     };
 }

@@ -19,24 +19,34 @@ function expect(words, varargin)
 assert(status == 0 && ~isempty(strfind(output, words)), 'status %d: %s', status, output);
 end
 
-function test_the_shortcuts_are_built()
-root = fileparts(which('hmload'));
-assert(all(isfile(fullfile(root, {'+hmx/forward.oct', '@hmxmatrix/subsref.oct', 'hssoption.oct'}))));
+function test_a_method_in_the_class_folder()
+copy = tempname();
+copyfile(fileparts(which('hmload')), copy);
+cleanup = onCleanup(@() rmdir(copy, 's'));
+for place = {'@hodlr', 'F'; '@hss', 'D'}'
+    file = fopen(fullfile(copy, place{1}, 'doubled.m'), 'w');
+    fprintf(file, 'function H = doubled(H)\nH.A22.A11.%s(1) = 2 * H.A11.A22.%s(1);\nend\n', place{[2 2]});
+    fclose(file);
+end
+setenv('HMX_COPY', copy);
+code = ['rmpath(getenv(''HMX_TOOLBOX'')); addpath(getenv(''HMX_COPY'')); ', ...
+        'for H = {hodlr(eye(1024)), hss(eye(1024))}, fprintf(''%d %d '', trace(doubled(H{1})), trace(H{1})); end'];
+expect('1025 1024 1025 1024', code, '', '');
 end
 
-function test_the_toolbox_without_the_shortcuts()
-% As in MATLAB, which runs the .m files.
-plain = tempname();
-confirm_recursive_rmdir(false, 'local');
-copyfile(fileparts(which('hmload')), plain);
-cellfun(@unlink, glob(fullfile(plain, {'.', '*'}, '*.oct')));
-setenv('HMX_PLAIN', plain);
-code = ['root = fileparts(getenv(''HMX_TOOLBOX'')); rmpath(getenv(''HMX_TOOLBOX'')); ', ...
-        'addpath(fullfile(root, ''octave'')); ', ...
-        'run_tests(''^(properties|methods|constructors)/'', getenv(''HMX_PLAIN''))'];
-[output, status] = child(code, '', '');
-rmdir(plain, 's');
-assert(status == 0 && ~isempty(strfind(output, ' 0 failed')), '%s', output);
+function test_tickets_and_factors_between_two_processes()
+file = tempname();
+cleanup = onCleanup(@() unlink(file));
+setenv('HMX_FILE', file);
+% The processes issue their tickets in the same order.
+first = ['H = hss(2); ticket = hmx.core(''factor'', H, true); saved = saveobj(ulv(H)); ', ...
+         'save(''-binary'', getenv(''HMX_FILE''), ''ticket'', ''saved''); disp(''saved'');'];
+second = ['H = hss(5); own = hmx.core(''factor'', H, true); load(getenv(''HMX_FILE'')); ', ...
+          'try, hmx.core(''factor solve'', ticket, 1); catch e, fprintf(''%s '', e.identifier); end; ', ...
+          'hmx.core(''free'', ticket); ', ...
+          'fprintf(''%g %g'', ulv_solve(hmx.Factor.loadobj(saved), 1), hmx.core(''factor solve'', own, 1));'];
+expect('saved', first, '', '');
+expect('hmx:argument 0.5 0.2', second, '', '');
 end
 
 function test_clearing_and_exit()
@@ -120,10 +130,10 @@ end
 
 function test_only_shared_syntax()
 expect('parsed', ['root = getenv(''HMX_TOOLBOX''); files = glob(strcat(root, {''/*.m'', ''/*/*.m'', ', ...
-                  '''/*/*/*.m''}));', ...
+                  '''/*/*/*.m'', ''/../tests/octave/*.m''}));', ...
                   'files = files(cellfun(''isempty'', regexp(cellfun(@fileread, files, ''UniformOutput'', 0), ', ...
                   '''^classdef'')));', ...
-                  'warning(''error'', ''Octave:language-extension''); hodlr(); hss(); hmx.Owner; ', ...
+                  'warning(''error'', ''Octave:language-extension''); hodlr(); hss(); hmx.Node; ', ...
                   'meta.class.fromName(''hmx.Factor'');', ...
                   'for k = 1:numel(files), __parse_file__(files{k}); end; warning(''off'', ''all''); ', ...
                   'disp(''parsed'');'], '', '');

@@ -6,10 +6,15 @@ function path = in_project(varargin)
 path = fullfile(fileparts(which('hmload')), '..', varargin{:});
 end
 
+function names = listed(varargin)
+files = dir(in_project(varargin{:}));
+names = {files.name};
+end
+
 function test_the_code_in_the_docs_runs()
 count = 0;
-for page = [glob(in_project('docs', '*.md')); {in_project('README.md')}]'
-    blocks = regexp(fileread(page{1}), '```matlab\n(.*?)```', 'tokens');
+for page = [fullfile('docs', listed('docs', '*.md')), {'README.md'}]
+    blocks = regexp(fileread(in_project(page{1})), '```matlab\n(.*?)```', 'tokens');
     run_page(strjoin([{''}, blocks{:}], ''));
     count = count + numel(blocks);
 end
@@ -26,7 +31,6 @@ end
 
 function leave(previous, folder)
 cd(previous);
-confirm_recursive_rmdir(false, 'local');
 rmdir(folder, 's');
 hodlroption('clear');
 hssoption('clear');
@@ -34,8 +38,8 @@ end
 
 function test_every_public_name_is_documented()
 reference = fileread(in_project('docs', 'octave.md'));
-functions = [regexprep({dir(in_project('matlab', '*.m')).name}, '\.m$', ''), {'hodlr', 'hss'}];
-shared = regexprep({dir(in_project('matlab', '@hmxmatrix', '*.m')).name}, '\.m$', '');
+functions = [regexprep(listed('matlab', '*.m'), '\.m$', ''), {'hodlr', 'hss'}];
+shared = regexprep(listed('matlab', '@hmxmatrix', '*.m'), '\.m$', '');
 shared = shared(cellfun('isempty', regexp(shared, '^hmx_')));
 for name = shared
     assert(any(strfind(evalc('help(hss(), name{1})'), upper(name{1}))), '%s has no help', name{1});

@@ -105,7 +105,7 @@ agree(ulv_solve(ulv(H(:, 1:5)), b), 2 * A(:, 1:5) \ b);
 singular = ulv(make(ones(9)));
 invalid = ulv(make(realmax * ones(9)));
 for k = 1:2
-    warns(@() ulv_solve(singular, b), 'Octave:singular-matrix');
+    warns(@() ulv_solve(singular, b), singular_warning());
     refuses(@() ulv_solve(invalid, b), 'hmx:nonFinite');
 end
 end
@@ -133,9 +133,9 @@ agree(Q * R, A(:, 1:20));
 agree(Q' * Q, eye(20));
 [~, failed] = chol(-S);
 assert(failed > 0);
-warns(@() make('ones', 33) \ b, 'Octave:singular-matrix');
-warns(@() inv(make('ones', 33)), 'Octave:singular-matrix');
-warns(@() toeplitz_solve(ones(33, 1), ones(33, 1), b), 'Octave:singular-matrix');
+warns(@() make('ones', 33) \ b, singular_warning());
+warns(@() inv(make('ones', 33)), singular_warning());
+warns(@() toeplitz_solve(ones(33, 1), ones(33, 1), b), singular_warning());
 assert(det(make('zeros', 33)) == 0);
 end
 
@@ -193,13 +193,13 @@ function [H, A] = rewrite(H, A)
 % Changes a leaf or a coupling somewhere below.
 if is_leafnode(H)
     A = A + randn(size(A));
-    H.(merge(isa(H, 'hss'), 'D', 'F')) = A;
+    H.(by_class(H, 'F', 'D')) = A;
     return
 end
 [m, n] = size(H.A11);
 switch randi(4)
     case 1
-        name = merge(isa(H, 'hss'), 'B12', 'U12');
+        name = by_class(H, 'U12', 'B12');
         H.(name) = 2 * H.(name);
         A(1:m, n + 1:end) = 2 * A(1:m, n + 1:end);
     case 2

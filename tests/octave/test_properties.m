@@ -27,7 +27,7 @@ function test_a_write_forgets_factors_and_spares_copies(make)
 leaf_size(8);
 [A, b] = deal(decaying(30, 30), randn(30, 1));
 H = make(A);
-leaf = merge(isa(H, 'hss'), 'D', 'F');
+leaf = by_class(H, 'F', 'D');
 for entry = [50 500]
     agree(H \ b, A \ b);
     [G, B] = deal(H, A);
@@ -75,7 +75,8 @@ for fault = {H, 'U12', ones(3, 2); H, 'V21', 'text'; H, 'A22', []; H, 'sz', [4 4
              S, 'B12', ones(30); S, 'ml', 2; S, 'A11', {}; S, 'Rl', ones(1, 30); S, 'Wr', ones(30, 1)}'
     [G, name, value] = fault{:};
     G.A11.(name) = value;
-    refuses(@() G * ones(30, 1), merge(strcmp(name, 'U21'), 'hmx:nonFinite', 'hmx:tree'), name);
+    identifiers = {'hmx:tree', 'hmx:nonFinite'};
+    refuses(@() G * ones(30, 1), identifiers{1 + strcmp(name, 'U21')}, name);
     assert(~isempty(strfind(evalc('disp(G)'), 'A11.')) && isequaln(G.A11.(name), value));
 end
 end
@@ -84,7 +85,7 @@ function test_saving(make)
 leaf_size(8);
 H = make(decaying(30, 20, 1));
 file = [tempname(), ' 100%s ', char([195 169])];
-cleanup = onCleanup(@() unlink(file));
+cleanup = onCleanup(@() delete(file));
 hmsave(file, H);
 restore = str2func(['@(saved) ', class(H), '.loadobj(saved)']);
 for G = {hmload(file), restore(saveobj(H))}
@@ -98,7 +99,7 @@ end
 
 function count = entries_read(H)
 if is_leafnode(H)
-    count = numel(H.(merge(isa(H, 'hss'), 'D', 'F')));
+    count = numel(H.(by_class(H, 'F', 'D')));
 else
     count = entries_read(H.A11) + entries_read(H.A22);
 end
@@ -117,16 +118,14 @@ assert(hmx.core('live') == live);
 end
 
 function test_a_leaf_that_was_read_is_a_value_of_its_own(make)
-% Its entries may be those of the library.
-leaf = merge(isa(make(), 'hss'), 'D', 'F');
+leaf = by_class(make(), 'F', 'D');
 live = hmx.core('live');
 for A = {decaying(256, 256), decaying(100, 130, 1)}
     H = make(A{1});
     [F, G, kept, column] = deal(full(H), H.(leaf), full(H), H.(leaf)(:, 7));
     F(2, 3) = 9;
     G(:) = 0;
-    eval('F = full(H); F *= 2; G = H.(leaf); G += 1; G(:, end) = [];');
-    assert(isequal(F, 2 * A{1}) && isequal(G, A{1}(:, 1:end - 1) + 1));
+    assert(F(2, 3) == 9 && ~any(G(:)) && isequal(full(H), A{1}) && isequal(H.(leaf), A{1}));
     agree(H + A{1}, 2 * A{1}, 0);
     agree(eye(size(H, 1)) * H, A{1}, 0);
     clear('H');

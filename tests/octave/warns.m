@@ -1,5 +1,7 @@
 function warns(call, identifier)
 %WARNS Asserts that CALL raises the warning IDENTIFIER.
-warning('error', identifier, 'local');
+previous = warning('query', identifier);
+cleanup = onCleanup(@() warning(previous.state, identifier));
+warning('error', identifier);
 refuses(call, identifier);
 end

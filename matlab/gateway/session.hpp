@@ -1,0 +1,47 @@
+// What the host does while the library works: callbacks, Ctrl-C, progress and the log.
+#pragma once
+
+#include <exception>
+
+#include "values.hpp"
+
+class Session {
+  public:
+    explicit Session(std::string name) : name_(std::move(name)) {}
+    Session(const Session &) = delete;
+    ~Session();
+
+    // The options of hodlroption or hssoption, with Ctrl-C and progress attached.
+    hmx_options *options();
+    // Prints the steps of iterative methods.
+    void log();
+    // Raises a callback's error, or the library's; keeps a warning for the end of the call.
+    void check(hmx_status status);
+
+    // Calls `function` for the library. Nothing unwinds: a failure waits for `check`.
+    int32_t call_back(const mxArray *function, const std::vector<hmx_array> &inputs, hmx_array *output);
+    // Set when a callback has answered a real request with complex numbers.
+    bool needs_complex = false;
+    // That answer.
+    const mxArray *undelivered = nullptr;
+
+    Failure warning{nullptr, ""};
+
+  protected:
+    // Whose options count.
+    int32_t format_ = HMX_HSS;
+
+  private:
+    static int32_t poll(void *self, double seconds);
+    // Takes the progress line back.
+    std::string erasure() const;
+
+    std::string name_;
+    Handle<hmx_options, hmx_options_free> options_;
+    std::exception_ptr pending_;
+    mxArray *attempt_ = nullptr;
+    mxArray *host_error_ = nullptr;
+    int shown_seconds_ = 0;
+    bool showing_ = false;
+    size_t shown_length_ = 0;
+};

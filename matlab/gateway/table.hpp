@@ -1,0 +1,25 @@
+// The live objects of the library, which the host knows by their tickets.
+#pragma once
+
+#include <memory>
+
+#include "values.hpp"
+
+// An HSS sub-node has a matrix and a node. A factorization has a factor alone, or the matrix that its first solve
+// will factor.
+struct Entry {
+    Matrix matrix;
+    Node node;
+    mutable Factor factor;
+    Matrix unfactored;
+    // Of a factorization: the rows of a solution, and whether it is complex.
+    int64_t unknowns = 0;
+    bool complex = false;
+};
+
+// A struct with the fields id, is_hss, rows, cols, depth and is_complex. A factorization takes them from the matrix
+// that was `factored`.
+mxArray *issue_ticket(Entry entry, const hmx_matrix *factored = nullptr);
+std::shared_ptr<Entry> look_up(const mxArray *ticket);
+void release(const mxArray *ticket);
+size_t count_entries();
