@@ -32,7 +32,7 @@ library:
 toolbox: library
 	@$(MAKE) --no-print-directory $(GATEWAY)
 
-$(GATEWAY): $(LIBRARY) include/hmx.h $(wildcard matlab/gateway/* matlab/shortcuts/*)
+$(GATEWAY): $(LIBRARY) include/hmx.h $(wildcard matlab/gateway/*)
 	$(OCTAVE) --eval "addpath('matlab'); hmxbuild('$(LIBRARY)')"
 
 demo:
@@ -48,6 +48,7 @@ test-native: library
 	$(CARGO) check --features check-header
 	$(CARGO) test --release
 	sh tests/c/run.sh
+	sh tests/mex/run.sh
 
 test-octave: toolbox
 	$(OCTAVE) --eval "addpath(fullfile(pwd, 'octave')); run_tests('$(ONLY)')"
@@ -58,7 +59,8 @@ lint:
 	$(CARGO) clippy --all-targets --features check-header -- -D warnings
 	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude examples/*.c tests/c/*.c
 	$(CXX) -std=c++17 $(WARNINGS) -fsyntax-only -Iinclude -DMX_HAS_INTERLEAVED_COMPLEX=1 \
-		$$(mkoctfile -p INCFLAGS | sed 's/-I/-isystem /g') matlab/gateway/*.cpp matlab/shortcuts/*.cpp
+		$$(mkoctfile -p INCFLAGS | sed 's/-I/-isystem /g') matlab/gateway/*.cpp
+	$(CXX) -std=c++17 $(WARNINGS) -fsyntax-only -Iinclude -Itests/mex matlab/gateway/*.cpp tests/mex/*.cpp
 	$(MISS_HIT)/mh_lint --brief matlab octave examples tests benches
 	$(MISS_HIT)/mh_style --brief matlab octave examples tests benches
 
@@ -70,7 +72,7 @@ valgrind:
 
 bench: toolbox
 	$(CARGO) bench --bench native
-	$(OCTAVE) --eval "addpath('benches'); compare(); compare([16 0; 100 0; 256 0; 512 0], 'calls'); growth()"
+	$(OCTAVE) --eval "addpath('benches'); compare(); growth()"
 
 dist:
 	sh octave/package.sh $(VERSION)

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Builds the gateway as for MATLAB, on the stand-in for its runtime, and runs it under AddressSanitizer.
+set -eu
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+${CXX:-c++} -std=c++17 -g -no-pie -fsanitize=address -Wall -Wextra -Werror -Iinclude -Itests/mex matlab/gateway/*.cpp \
+    tests/mex/*.cpp target/release/libhmx.a -lpthread -ldl -lm -o "$scratch/tests"
+"$scratch/tests"
