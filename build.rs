@@ -20,7 +20,7 @@ mod header {
         println!("cargo::rerun-if-changed=include/hmx.h");
         let out = PathBuf::from(std::env::var("OUT_DIR")?);
         let header = || bindgen::builder().header("include/hmx.h").layout_tests(false);
-        let structs = "hmx_(array|sparse|complex|stopping|solution)";
+        let structs = "hmx_(array|sparse|complex|stopping|solution|kernel)";
         let handles = "hmx_(dense|options|tree|matrix|factor|hss|operator)";
         let functions = header().allowlist_function("hmx_.*").blocklist_type(structs).blocklist_type(handles);
         functions.generate()?.write_to_file(out.join("functions.rs"))?;

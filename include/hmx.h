@@ -102,8 +102,8 @@ enum {
     /* 1: a matrix keeps its factorization for the next solve. A HODLR matrix of 4 GiB or more does so
      * from its second solve on, whose last bits may differ from the first's. */
     HMX_OPTION_REMEMBER = 5,
-    /* 0: callbacks run one at a time on the calling thread. 1: those that give entries, products
-     * and solves are thread-safe, and run on hmx's threads. */
+    /* 0: callbacks run one at a time on the calling thread. 1: those that give entries, kernels,
+     * products and solves are thread-safe, and run on hmx's threads. */
     HMX_OPTION_CONCURRENT_CALLBACKS = 6
 };
 enum { HMX_COMPRESSION_QR = 0, HMX_COMPRESSION_SVD = 1, HMX_COMPRESSION_LANCZOS = 2 };
@@ -190,6 +190,43 @@ hmx_status hmx_from_products(int32_t format, int32_t type, int64_t rows, int64_t
 hmx_status hmx_convert(int32_t format, const hmx_matrix *a, const hmx_tree *tree, const hmx_options *options,
                        hmx_matrix **out);
 void hmx_matrix_free(hmx_matrix *a);
+
+/* ---- Kernel matrices on points --------------------------------------------------------------- */
+/* A set of points is a real array with a row for each point. */
+
+/* With r the distance in units of the scale. The last two need 2 or 3 coordinates, and are 0 at r = 0. */
+enum {
+    HMX_KERNEL_FUNCTION = 0,
+    HMX_KERNEL_GAUSSIAN = 1,    /* exp(-r^2 / 2) */
+    HMX_KERNEL_EXPONENTIAL = 2, /* exp(-r) */
+    HMX_KERNEL_MATERN32 = 3,    /* (1 + s) exp(-s), with s = sqrt(3) r */
+    HMX_KERNEL_MATERN52 = 4,    /* (1 + s + s^2 / 3) exp(-s), with s = sqrt(5) r */
+    HMX_KERNEL_CAUCHY = 5,      /* 1 / (1 + r^2) */
+    HMX_KERNEL_LAPLACE = 6,     /* -log(r) / (2 pi), or 1 / (4 pi r) */
+    HMX_KERNEL_HELMHOLTZ = 7    /* i H0(k r) / 4, or exp(i k r) / (4 pi r), for the wavenumber k */
+};
+/* Fills `block` with the kernel between the points y and z, which are already divided by the scale. An
+ * infinite value between coincident points counts as zero. */
+typedef int32_t (*hmx_kernel_fn)(void *user, const hmx_array *y, const hmx_array *z, hmx_array *block);
+
+/* The matrix variance * k(y, x) * diag(weights) + diag(nugget). Each vector is NULL, or has one value
+ * for all, or one for each coordinate or point, in the caller's order. */
+typedef struct hmx_kernel {
+    int32_t name;
+    int32_t type; /* of the function's values; these three serve HMX_KERNEL_FUNCTION */
+    hmx_kernel_fn function;
+    void *user;
+    double variance; /* set it: 0 leaves the nugget alone */
+    double wavenumber;
+    const hmx_array *scale, *nugget, *weights;
+} hmx_kernel;
+
+/* The order p of the points in every kernel matrix on them and, unless `tree` is NULL, its tree. */
+hmx_status hmx_order_points(const hmx_array *x, const hmx_options *options, hmx_dense **p, hmx_tree **tree);
+/* K(q, p) between y and x, or K(p, p) if y is NULL. q may be NULL. O(k^2 n), from O(k n) entries; the
+ * result is checked against random rows. Symmetry is noticed, and the block size is not read. */
+hmx_status hmx_from_kernel(int32_t format, const hmx_kernel *kernel, const hmx_array *y, const hmx_array *x,
+                           const hmx_options *options, hmx_matrix **out, hmx_dense **q, hmx_dense **p);
 
 /* ---- Queries and entries --------------------------------------------------------------------- */
 
@@ -290,6 +327,13 @@ typedef struct hmx_factor hmx_factor;
  * be rectangular; the factors then serve hmx_factor_solve and hmx_factor_rcond. */
 hmx_status hmx_factorize(const hmx_matrix *a, int32_t definite, const hmx_options *options, hmx_factor **out);
 hmx_status hmx_factor_solve(const hmx_factor *factor, const hmx_array *b, const hmx_options *options, hmx_array *x);
+/* y = W * z, for a W with W * W' = A, given `definite` factors: a normal z gives a sample with covariance A. */
+hmx_status hmx_factor_apply_root(const hmx_factor *factor, const hmx_array *z, const hmx_options *options,
+                                 hmx_array *y);
+/* The real diagonal of B' * (A \ B), given `definite` factors: what data take from a Gaussian process's
+ * variances. O(k^2 n), and O(k^2 log n) a column. */
+hmx_status hmx_factor_inverse_quadratic(const hmx_factor *factor, const hmx_matrix *b, const hmx_options *options,
+                                        hmx_dense **out);
 hmx_status hmx_factor_divide(const hmx_factor *factor, const hmx_matrix *b, const hmx_options *options,
                              hmx_matrix **out);
 hmx_status hmx_factor_logdet(const hmx_factor *factor, double *log_abs, hmx_complex *phase);

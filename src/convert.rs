@@ -13,12 +13,12 @@ pub(crate) fn hss_to_hodlr<T: Scalar>(a: &Hss<T>) -> Hodlr<T> {
     /// The node, and its two bases at full length.
     fn expand<T: Scalar>(a: &Hss<T>) -> (Hodlr<T>, Arc<Mat<T>>, Arc<Mat<T>>) {
         let b = match &a.node {
-            hss::Node::Leaf(d) => return (Hodlr::leaf(d.clone()), a.u.clone(), a.v.clone()),
+            hss::Node::Leaf(d) => return (Hodlr::leaf(d.clone()), Arc::clone(&a.u), Arc::clone(&a.v)),
             hss::Node::Branch(b) => b,
         };
         let ((a11, u1, v1), (a22, u2, v2)) = join(|| expand(&b.a11), || expand(&b.a22));
         let ((u, upper), (v, lower)) =
-            join(|| (nest(&u1, &u2, &a.u), mul(&v2, b.b12.h())), || (nest(&v1, &v2, &a.v), mul(&u2, &b.b21)));
+            join(|| (nest(&u1, &u2, &a.u), mul(&v2, b.b12.h())), || (nest(&v1, &v2, &a.v), mul(&u2, b.lower(false))));
         let (a12, a21) = (LowRank { u: u1, v: upper.into() }, LowRank { u: lower.into(), v: v1 });
         (Hodlr::branch(a11, a12, a21, a22), u.into(), v.into())
     }
@@ -95,6 +95,6 @@ impl Converter<'_> {
         let b12 = mul(&first[0].1, second[1].1.h());
         let b21 = if self.hermitian { b12.adjoint() } else { mul(&second[0].1, first[1].1.h()) };
         let (u, v, coordinates) = bases(&|k| Mat::stacked(&[&first[k].0, &second[k].0]));
-        (Hss::branch(hss::Branch { a11, b12, b21, a22 }, u, v), coordinates)
+        (Hss::branch(hss::Branch::new(a11, b12, b21, a22), u, v), coordinates)
     }
 }

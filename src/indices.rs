@@ -30,3 +30,10 @@ pub(crate) fn inverse_order(order: &[usize]) -> Vec<usize> {
     order.iter().enumerate().for_each(|(place, &k)| places[k] = place);
     places
 }
+
+/// The ascending indices below `size` that are not among the `picks`.
+pub(crate) fn complement(picks: &[usize], size: usize) -> Vec<usize> {
+    let mut is_open = vec![true; size];
+    picks.iter().for_each(|&index| is_open[index] = false);
+    (0..size).filter(|&index| is_open[index]).collect()
+}

@@ -34,6 +34,7 @@ pub mod krylov;
 mod lowrank;
 mod matrix;
 mod options;
+pub mod points;
 mod runtime;
 mod scaling;
 mod sparse;

@@ -1,7 +1,7 @@
 classdef Factor
     %FACTOR An opaque factorization, from ULV or from CHOL of an hss matrix.
     %   It is saved, and sent to a worker, as its matrix, which is factored again on loading.
-    %   See also ULV_SOLVE, CHOL_SOLVE.
+    %   See also ULV_SOLVE, CHOL_SOLVE, CHOL_APPLY, INVQUAD, LOGDET.
 
     properties (Access = private)
         node
@@ -21,10 +21,26 @@ classdef Factor
 
         function x = mldivide(F, b)
             %MLDIVIDE Solves with the matrix that was factored.
-            if isa(b, 'hmxmatrix')
+            if isa(b, 'hmx.Factor')
+                x = refuse();
+            elseif isa(b, 'hmxmatrix')
                 x = hmx.forward('factor divide', F.node.ticket, b);
             else
                 x = hmx.core('factor solve', F.node.ticket, b);
+            end
+        end
+
+        function [magnitude, phase] = logdet(F)
+            %LOGDET Of the matrix that was factored, with det(A) = phase * exp(magnitude). O(n).
+            [magnitude, phase] = hmx.core('factor logdet', F.node.ticket);
+        end
+
+        function v = invquad(F, B)
+            %INVQUAD diag(B' * (A \ B)), for the positive definite A that was factored.
+            if isa(B, 'hmxmatrix')
+                v = hmx.core('factor quadratic', F.node.ticket, B);
+            else
+                v = real(dot(hmx.dense(B, 'B'), F \ B, 1))';
             end
         end
 
@@ -38,6 +54,69 @@ classdef Factor
 
     end
 
+    methods (Hidden)
+
+        function y = hmx_apply_root(F, z)
+            y = hmx.core('factor root', F.node.ticket, z);
+        end
+
+        function varargout = subsref(F, index)
+            if ~strcmp(index(1).type, '.')
+                refuse();
+            end
+            [varargout{1:nargout}] = builtin('subsref', F, index);
+        end
+
+        function y = mtimes(varargin)
+            y = refuse();
+        end
+
+        function y = mrdivide(varargin)
+            y = refuse();
+        end
+
+        function y = plus(varargin)
+            y = refuse();
+        end
+
+        function y = minus(varargin)
+            y = refuse();
+        end
+
+        function y = times(varargin)
+            y = refuse();
+        end
+
+        function y = ctranspose(varargin)
+            y = refuse();
+        end
+
+        function y = transpose(varargin)
+            y = refuse();
+        end
+
+        function y = full(varargin)
+            y = refuse();
+        end
+
+        function y = double(varargin)
+            y = refuse();
+        end
+
+        function y = diag(varargin)
+            y = refuse();
+        end
+
+        function y = inv(varargin)
+            y = refuse();
+        end
+
+        function y = det(varargin)
+            y = refuse();
+        end
+
+    end
+
     methods (Static)
 
         function F = loadobj(saved)
@@ -45,4 +124,10 @@ classdef Factor
         end
 
     end
+end
+
+function y = refuse()
+y = [];
+error('hmx:type', ['the result of ulv, or of chol of an hss matrix, is not a matrix: call chol_solve(F, b) or ' ...
+                   'F \\ b for A \\ b, chol_apply(F, z) for R'' * z, logdet(F), or chol(hodlr(A)) for R itself']);
 end

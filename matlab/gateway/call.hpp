@@ -58,10 +58,14 @@ void add_constructors(Commands &commands);
 void add_operations(Commands &commands);
 void add_nodes(Commands &commands);
 void add_options(Commands &commands);
+void add_points(Commands &commands);
 void add_solvers(Commands &commands);
 
 // [] for the default tree, [m n] for a leaf, a matrix object, or a cell of two such.
 Tree tree_of(Call &c, const mxArray *description);
+
+// Gives the last row and the last column of each leaf.
+void give_endpoints(Call &c, const hmx_tree *tree);
 
 // Calls `function(arguments..., options, out)`, and gives the result to the host.
 template <class Result, class Function, class... Arguments>

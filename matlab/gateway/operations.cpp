@@ -1,6 +1,17 @@
 // Commands for queries, entries, arithmetic and direct solves.
 #include "call.hpp"
 
+void give_endpoints(Call &c, const hmx_tree *tree) {
+    Dense rows, cols;
+    check(hmx_tree_endpoints(tree, rows.out(), cols.out()));
+    for (const Dense *side : {&rows, &cols}) {
+        // One past the last index from 0 is the last index from 1.
+        c.give(*side);
+        const hmx_array ends = view_of(c.results.back());
+        for (int64_t k = 0; k < ends.cols; k++) static_cast<double *>(ends.data)[k] -= 1;
+    }
+}
+
 namespace {
 
 // (A, side, x): a product with a dense matrix, or a solve.
@@ -32,20 +43,9 @@ void to_sparse(Call &c) {
     c.give(a);
 }
 
-void endpoints(Call &c) {
-    Dense rows, cols;
-    check(hmx_tree_endpoints(tree_of(c, c.at(0)), rows.out(), cols.out()));
-    for (const Dense *side : {&rows, &cols}) {
-        // One past the last index from 0 is the last index from 1.
-        c.give(*side);
-        const hmx_array ends = view_of(c.results.back());
-        for (int64_t k = 0; k < ends.cols; k++) static_cast<double *>(ends.data)[k] -= 1;
-    }
-}
-
 void add_access(Commands &commands) {
     commands["to sparse"] = to_sparse;
-    commands["cluster"] = endpoints;
+    commands["cluster"] = [](Call &c) { give_endpoints(c, tree_of(c, c.at(0))); };
     commands["query"] = [](Call &c) {
         const int32_t facts[] = {HMX_QUERY_RANK, HMX_QUERY_BYTES, HMX_QUERY_HERMITIAN};
         const int32_t what = facts[c.choice(1, {"rank", "bytes", "hermitian"}, "the query")];
@@ -121,6 +121,22 @@ const hmx_factor *factor_of(Call &c) {
     return entry.factor;
 }
 
+// (ticket, b).
+void with_factor(Call &c, decltype(hmx_factor_solve) function) {
+    const hmx_array *b = c.array(1);
+    const Entry &entry = c.entry(c.at(0));
+    hmx_array x = c.output(entry.unknowns, b->cols, entry.complex || b->type == HMX_COMPLEX);
+    c.check(function(factor_of(c), b, c.options(), &x));
+}
+
+template <class Function> void determinant(Call &c, Function function) {
+    double log_abs;
+    hmx_complex phase;
+    c.check(function(&log_abs, &phase));
+    c.give(mxCreateDoubleScalar(log_abs));
+    c.give(phase.im == 0 ? mxCreateDoubleScalar(phase.re) : copy_of(phase));
+}
+
 void add_factorizations(Commands &commands) {
     commands["solve"] = [](Call &c) { with_dense(c, true); };
     commands["divide"] = [](Call &c) { one<Matrix>(c, hmx_divide, c.matrix(0), c.matrix(1)); };
@@ -134,11 +150,8 @@ void add_factorizations(Commands &commands) {
         for (Matrix &factor : factors) c.give(factor);
     };
     commands["logdet"] = [](Call &c) {
-        double log_abs;
-        hmx_complex phase;
-        c.check(hmx_logdet(c.matrix(0), c.options(), &log_abs, &phase));
-        c.give(mxCreateDoubleScalar(log_abs));
-        c.give(phase.im == 0 ? mxCreateDoubleScalar(phase.re) : copy_of(phase));
+        const hmx_matrix *a = c.matrix(0);
+        determinant(c, [&](double *log_abs, hmx_complex *phase) { return hmx_logdet(a, c.options(), log_abs, phase); });
     };
     commands["factor"] = [](Call &c) {
         Entry entry;
@@ -155,12 +168,15 @@ void add_factorizations(Commands &commands) {
         c.warning.kind = nullptr;
         c.give(issue_ticket(std::move(entry), a));
     };
-    // (ticket, b).
-    commands["factor solve"] = [](Call &c) {
-        const hmx_array *b = c.array(1);
-        const Entry &entry = c.entry(c.at(0));
-        hmx_array x = c.output(entry.unknowns, b->cols, entry.complex || b->type == HMX_COMPLEX);
-        c.check(hmx_factor_solve(factor_of(c), b, c.options(), &x));
+    commands["factor solve"] = [](Call &c) { with_factor(c, hmx_factor_solve); };
+    commands["factor root"] = [](Call &c) { with_factor(c, hmx_factor_apply_root); };
+    commands["factor quadratic"] = [](Call &c) {
+        const hmx_factor *factor = factor_of(c);
+        one<Dense>(c, hmx_factor_inverse_quadratic, factor, c.matrix(1));
+    };
+    commands["factor logdet"] = [](Call &c) {
+        const hmx_factor *factor = factor_of(c);
+        determinant(c, [&](double *log_abs, hmx_complex *phase) { return hmx_factor_logdet(factor, log_abs, phase); });
     };
     commands["factor divide"] = [](Call &c) {
         const hmx_factor *factor = factor_of(c);

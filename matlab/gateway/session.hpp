@@ -20,6 +20,11 @@ class Session {
 
     // Calls `function` for the library. Nothing unwinds: a failure waits for `check`.
     int32_t call_back(const mxArray *function, const std::vector<hmx_array> &inputs, hmx_array *output);
+    // Checks `attempt(complex)`, which is repeated if a function that was taken for real is not.
+    template <class Attempt> void with_promotion(Attempt attempt) {
+        const hmx_status status = attempt(false);
+        check(needs_complex ? attempt(true) : status);
+    }
     // Set when a callback has answered a real request with complex numbers.
     bool needs_complex = false;
     // That answer.

@@ -34,13 +34,6 @@ class HostOperator {
     const mxArray *function_;
 };
 
-// Runs `attempt(complex)`, and again if an operator that claimed to be real is not.
-template <class Attempt> void with_promotion(Call &c, Attempt attempt) {
-    hmx_status status = attempt(false);
-    if (c.needs_complex) status = attempt(true);
-    c.check(status);
-}
-
 int32_t stop(void *user, double residual, double norm, int32_t *answer) {
     Call &c = *static_cast<Call *>(user);
     double verdict = 0;
@@ -59,7 +52,7 @@ template <class Solver> void low_rank(Call &c, Solver solver) {
     check(hmx_options_set(c.options(), HMX_OPTION_NORM, c.norm(3)));
     hmx_solution found;
     Dense arrays[5];
-    with_promotion(c, [&](bool complex) {
+    c.with_promotion([&](bool complex) {
         const hmx_status status = solver(complex, &stopping, &found);
         int k = 0;
         for (hmx_dense *array : {found.u, found.d, found.v, found.left_basis, found.right_basis})
@@ -74,7 +67,7 @@ template <class Solver> void low_rank(Call &c, Solver solver) {
 void add_low_rank_solvers(Commands &commands) {
     commands["krylov"] = [](Call &c) {
         Dense made[3];
-        with_promotion(c, [&](bool complex) {
+        c.with_promotion([&](bool complex) {
             const HostOperator a(c, 0, complex);
             return hmx_krylov(a.handle, c.array(2), c.array_or_null(3), c.array_or_null(4), c.array(1), c.options(),
                               made[0].out(), made[1].out(), made[2].out());

@@ -11,6 +11,7 @@ use std::ffi::{c_char, c_void};
 pub(super) type ProgressFn = unsafe extern "C" fn(*mut c_void, f64) -> i32;
 pub(super) type LogFn = unsafe extern "C" fn(*mut c_void, *const c_char);
 pub(super) type EntriesFn = unsafe extern "C" fn(*mut c_void, *const i64, *const i64, *mut Array) -> i32;
+pub(super) type KernelFn = unsafe extern "C" fn(*mut c_void, *const Array, *const Array, *mut Array) -> i32;
 pub(super) type ProductFn = unsafe extern "C" fn(*mut c_void, i32, *const Array, *mut Array) -> i32;
 pub(super) type OperatorFn = unsafe extern "C" fn(*mut c_void, *const C64, *const Array, *mut Array) -> i32;
 pub(super) type StopFn = unsafe extern "C" fn(*mut c_void, f64, f64, *mut i32) -> i32;
@@ -76,6 +77,13 @@ impl Caller {
         let [i, j] = [rows, cols].map(|list| memory::collect(list.iter().map(|&index| index as i64)));
         // SAFETY: the arguments are what the header promises the callback.
         self.filled(user, (i.len(), j.len()), |user, block| unsafe { callback(user, i.as_ptr(), j.as_ptr(), block) })
+    }
+
+    pub fn kernel<T: Scalar>(&self, callback: KernelFn, user: User, y: &Dense<f64>, z: &Dense<f64>) -> Result<Mat<T>> {
+        // SAFETY: as in `entries`.
+        self.filled(user, (y.rows(), z.rows()), |user, block| unsafe {
+            callback(user, &Array::of(y), &Array::of(z), block)
+        })
     }
 
     pub fn product<T: Scalar>(

@@ -6,6 +6,7 @@ use super::arrays::{Array as hmx_array, Compressed as hmx_sparse, Owned as hmx_d
 use super::krylov::{AnyOperator as hmx_operator, Criteria as hmx_stopping, Solution as hmx_solution};
 use super::nodes::AnyNode as hmx_hss;
 use super::options::Settings as hmx_options;
+use super::points::Description as hmx_kernel;
 use super::solve::AnyFactor as hmx_factor;
 use crate::cluster::Tree as hmx_tree;
 use crate::dense::C64 as hmx_complex;
@@ -23,5 +24,6 @@ const _: () = assert!(
         && size_of::<hmx_sparse>() == size_of::<declared::hmx_sparse>()
         && size_of::<hmx_stopping>() == size_of::<declared::hmx_stopping>()
         && size_of::<hmx_solution>() == size_of::<declared::hmx_solution>()
+        && size_of::<hmx_kernel>() == size_of::<declared::hmx_kernel>()
         && size_of::<hmx_complex>() == size_of::<declared::hmx_complex>()
 );

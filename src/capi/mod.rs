@@ -62,6 +62,7 @@ mod header;
 mod krylov;
 mod nodes;
 mod options;
+mod points;
 mod solve;
 mod status;
 mod storage;

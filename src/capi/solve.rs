@@ -3,10 +3,10 @@
 use super::arithmetic::SIDES;
 use super::options::{applying, factoring};
 use super::status::{Outcome, warn_if_singular};
-use super::{AnyMatrix, Input, Out, Output, Ref, Settings, Slot, Typed, choose};
+use super::{AnyMatrix, Input, Out, Output, Owned, Ref, Settings, Slot, Typed, choose};
 use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
-use crate::dense::{C64, Scalar};
+use crate::dense::{C64, Scalar, View};
 use crate::error::Error;
 use crate::matrix::{Factor, Matrix, require_shape, through_parts};
 use crate::options::Options;
@@ -93,6 +93,22 @@ export! {
             options.run_sized(work, |_| through_parts(false, &b.to(), x, |b, x| factor.solve_to(b, x)))?;
             warn_if_singular(factor.rcond())
         }))
+    }
+
+    fn hmx_factor_apply_root(factor: Ref<AnyFactor>, z: Input, options: Settings, y: Output) {
+        typed!([factor] S => typed!([factor, z] T => {
+            let (factor, y) = (factor.own::<S>(), y.to::<T>()?);
+            let apply = |o: &Options| through_parts(false, &z.to(), y, |z, y| factor.apply_root(z, y, o));
+            Ok(options.run_sized(factoring(factor.tree()) + applying(factor.tree(), z.size().1), apply)?)
+        }))
+    }
+
+    fn hmx_factor_inverse_quadratic(factor: Ref<AnyFactor>, b: Operand, options: Settings, out: Out<Owned>) {
+        let squares = options.run(|o| match (factor.is_complex(), b.is_complex()) {
+            (false, true) => Factor::cholesky(&factor.own::<f64>().matrix().to_complex(), o)?.inverse_quadratic(&b.to(), o),
+            _ => typed!([factor] T => factor.own::<T>().inverse_quadratic(&b.to(), o)),
+        })?;
+        out.give(View::column(&squares).to_mat())
     }
 
     fn hmx_factor_divide(factor: Ref<AnyFactor>, b: Operand, options: Settings, out: Made) {

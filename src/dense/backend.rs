@@ -6,6 +6,7 @@
 use super::{C64, Dense, Op, ViewMut};
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::{evd, matmul, svd};
 use faer::traits::ComplexField;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
@@ -14,6 +15,8 @@ use faer::{Accum, Conj, MatMut, MatRef, Par};
 pub trait Backend: Sized {
     /// c = alpha * a * b, or c += alpha * a * b.
     fn gemm(c: ViewMut<'_, Self>, accumulate: bool, alpha: Self, a: &Op<'_, Self>, b: &Op<'_, Self>);
+    /// The upper triangle of c = a' * a.
+    fn gram(c: ViewMut<'_, Self>, a: &Dense<Self>);
     /// Singular values in descending order, with thin factors on request.
     fn svd(a: &Dense<Self>, factors: Option<(ViewMut<'_, Self>, ViewMut<'_, Self>)>) -> Option<Vec<f64>>;
     /// Eigenvalues in ascending order, and eigenvectors, from the lower triangle.
@@ -41,6 +44,13 @@ macro_rules! backend {
                 let ((a, conj_a), (b, conj_b)) = (operand(a), operand(b));
                 let mode = if accumulate { Accum::Add } else { Accum::Replace };
                 matmul::matmul_with_conj(exclusive(c), mode, a, conj_a, b, conj_b, alpha, Par::Seq);
+            }
+
+            fn gram(c: ViewMut<'_, Self>, a: &Dense<Self>) {
+                let (upper, whole) = (BlockStructure::TriangularUpper, BlockStructure::Rectangular);
+                let (c, a, one) = (exclusive(c), shared(a), Self::from(1.0));
+                let (mode, left) = (Accum::Replace, a.transpose());
+                triangular::matmul_with_conj(c, upper, mode, left, whole, Conj::Yes, a, whole, Conj::No, one, Par::Seq);
             }
 
             fn svd(a: &Dense<Self>, factors: Option<(ViewMut<'_, Self>, ViewMut<'_, Self>)>) -> Option<Vec<f64>> {

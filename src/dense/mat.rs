@@ -190,6 +190,13 @@ impl<T: Scalar> Mat<T> {
         block
     }
 
+    /// The matrix in a type that holds its own.
+    pub(crate) fn into_type<S: Scalar>(self) -> Mat<S> {
+        let mut own = Some(self);
+        let same = (&mut own as &mut dyn std::any::Any).downcast_mut::<Option<Mat<S>>>().and_then(Option::take);
+        same.or_else(|| own.map(|own| own.cast())).expect("it has one type or the other")
+    }
+
     /// Write access to the whole matrix.
     #[inline(always)]
     pub fn all(&mut self) -> ViewMut<'_, T> {

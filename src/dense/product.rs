@@ -95,6 +95,21 @@ pub(crate) fn mul_add<'a, 'b, T: Scalar>(
     product(c, true, alpha, &a.into(), &b.into());
 }
 
+/// a' * a, at half the work of a product.
+pub(crate) fn gram<T: Scalar>(a: &Dense<T>) -> Mat<T> {
+    fn upper<T: Scalar>(c: ViewMut<'_, T>, a: &Dense<T>) {
+        if a.rows() * a.cols() * a.cols() <= 32 * PACKED_SPLIT_WORK || a.cols() < 4 * INNER_WIDTH {
+            return T::gram(c, a);
+        }
+        let at = (a.cols() / 2).next_multiple_of(8);
+        let ((left, right), [first, between, _, second]) = (a.split_cols(at), c.quarters(at, at));
+        join(|| mul_to(between, left.h(), &right), || join(|| upper(first, &left), || upper(second, &right)));
+    }
+    let mut c = Mat::zeros(a.cols(), a.cols());
+    upper(c.all(), a);
+    c.mirrored()
+}
+
 fn product<T: Scalar>(mut c: ViewMut<'_, T>, accumulate: bool, alpha: T, a: &Op<'_, T>, b: &Op<'_, T>) {
     let (m, n, k) = (c.rows(), c.cols(), a.cols());
     assert!(a.rows() == m && b.rows() == k && b.cols() == n, "the factors of a product must conform");

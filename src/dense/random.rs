@@ -17,6 +17,12 @@ impl Random {
         ((u128::from(self.0.next_u64()) * bound as u128) >> 64) as usize
     }
 
+    /// Up to `count` ascending indices below `bound`, one from each of as many equal parts.
+    pub fn subset(&mut self, bound: usize, count: usize) -> Vec<usize> {
+        let count = count.min(bound);
+        (0..count).map(|k| k * bound / count + self.index((k + 1) * bound / count - k * bound / count)).collect()
+    }
+
     /// Independent entries of 1 and -1.
     pub fn signs<T: Scalar>(&mut self, rows: usize, cols: usize) -> Mat<T> {
         self.matrix::<T>(rows, cols).map(|entry| T::from(1f64.copysign(entry.re())))

@@ -106,7 +106,7 @@ macro_rules! vectorized {
         }
     };
 }
-pub(super) use vectorized;
+pub(crate) use vectorized;
 
 /// The number of entries in a register.
 pub(super) const fn lanes<T: Scalar, S: Simd>() -> usize {

@@ -198,6 +198,23 @@ impl<T: Scalar> Dense<T> {
         })
     }
 
+    pub(crate) fn select(&self, rows: &[usize], cols: &[usize]) -> Mat<T> {
+        Mat::from_columns(rows.len(), cols.len(), |j| {
+            let column = self.col(cols[j]);
+            rows.iter().map(move |&i| column[i])
+        })
+    }
+
+    /// The matrix of `size` rows that has this one in the rows `places`, and zeros elsewhere.
+    pub(crate) fn scatter_rows(&self, places: &[usize], size: usize) -> Mat<T> {
+        let mut spread = Mat::zeros(size, self.cols);
+        for j in 0..self.cols {
+            let column = spread.col_mut(j);
+            places.iter().zip(self.col(j)).for_each(|(&i, &entry)| column[i] = entry);
+        }
+        spread
+    }
+
     pub(crate) fn select_cols(&self, cols: &[usize]) -> Mat<T> {
         Mat::from_columns(self.rows, cols.len(), |j| self.col(cols[j]).iter().copied())
     }

@@ -4,7 +4,7 @@ use super::{Branch, Hodlr, Node};
 use crate::cluster::{Block, Tree};
 use crate::dense::{Mat, Scalar, spectral::rough_norm};
 use crate::error::Result;
-use crate::lowrank::{LowRank, Tolerance};
+use crate::lowrank::{LowRank, Symmetry, Tolerance};
 use crate::options::Options;
 use crate::runtime::try_join;
 use crate::scaling::{Scaling, reciprocals};
@@ -29,6 +29,9 @@ pub(crate) struct Request<'a> {
     pub scaling: Option<&'a Scaling>,
 }
 
+/// Answers requests for one block.
+pub(crate) type Compressor<'a, T> = dyn FnMut(&Request<'_>) -> Result<Option<LowRank<T>>> + 'a;
+
 impl Request<'_> {
     /// The weights of the rows and of the columns of `block`.
     pub fn weights(&self, block: &Block) -> Option<(&[f64], &[f64])> {
@@ -41,33 +44,36 @@ impl Request<'_> {
         &self,
         block: &Block,
         margin: f64,
-        compress: &dyn Fn(&Request<'_>) -> Result<Option<LowRank<T>>>,
+        compress: &mut Compressor<'_, T>,
     ) -> Result<Option<LowRank<T>>> {
         let (own, side) =
             (Tolerance::new(&self.tolerance.options.tighter(margin), 0.0), block.rows.len().min(block.cols.len()));
-        let finely = |hint: usize| {
+        let finely = |compress: &mut Compressor<'_, T>, hint: usize| {
             let found = compress(&Request { tolerance: own, hint, most: 2 * hint + 32, ..*self })?;
             Ok(found.filter(|found| 4 * found.rank() <= 3 * side || side < 4))
         };
-        if let Some(found) = finely(self.hint)? {
+        if let Some(found) = finely(compress, self.hint)? {
             return Ok(Some(found));
         }
         let Some(coarse) = compress(self)? else { return Ok(None) };
         let [whole, alone] = [self.tolerance, own].map(|tolerance| tolerance.seeing(coarse.leading_norm()).absolute());
         let is_promising = coarse.rank() > self.hint && 2 * coarse.rank() < side && whole > 4.0 * alone;
-        Ok(if is_promising { finely(coarse.rank())? } else { None }.or(Some(coarse)))
+        Ok(if is_promising { finely(compress, coarse.rank())? } else { None }.or(Some(coarse)))
     }
 }
 
 /// A matrix whose blocks can be read whole or compressed.
-pub(crate) trait Source<T>: Sync {
+pub(crate) trait Source<T: Scalar>: Sync {
     fn dense(&self, block: &Block) -> Result<Mat<T>>;
     /// `block` is not empty. `None` if its rank exceeds the request's limit.
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>>;
-    /// Whether the block opposite is the adjoint of `block`, if that is cheaper to learn than to
-    /// compress it. `block` is not empty, and its rank is about `rank`.
-    fn is_mirrored(&self, _block: &Block, _rank: usize) -> Result<bool> {
-        Ok(false)
+    /// [`Request::finest`] of `low_rank`.
+    fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        request.finest(block, self.margin(), &mut |request| self.low_rank(block, request))
+    }
+    /// How the block opposite mirrors `block`, which is not empty, if that is cheaper to learn than to compress it.
+    fn symmetry(&self, _block: &Block) -> Result<Symmetry> {
+        Ok(Symmetry::None)
     }
     /// Whether blocks are stored as they are, whatever is requested.
     fn is_exact(&self) -> bool {
@@ -105,7 +111,7 @@ impl<T: Scalar> Hodlr<T> {
     pub fn build(source: &dyn Source<T>, tree: &Tree, hermitian: bool, options: &Options) -> Result<Self> {
         tree.require_memory::<T>()?;
         let tolerance = tolerance_for(source, tree, options)?;
-        let builder = Builder { source, hermitian: hermitian && tree.is_square(), seems_hermitian: true };
+        let builder = Builder { source, hermitian: hermitian && tree.is_square(), seems_mirrored: true };
         builder.node(tree, &Block::whole(tree.rows(), tree.cols()), &tolerance, FIRST_HINT)
     }
 
@@ -125,7 +131,7 @@ impl<T: Scalar> Hodlr<T> {
             let most = if may_be_noise { (4 * old.rank() + SUSPECT_RANKS).min(3 * side / 4) } else { usize::MAX };
             let most = if 2 * old.rank() < side && side >= 16 { most } else { usize::MAX };
             let request = Request { tolerance, hint: old.rank().max(FIRST_HINT), most, scaling: Some(weights) };
-            let found = request.finest(block, source.margin(), &|request| source.low_rank(block, request))?;
+            let found = source.finest(block, &request)?;
             let [rows, cols] = [&weights.rows[block.rows.clone()], &weights.cols[block.cols.clone()]].map(reciprocals);
             Ok(found.filter(|found| found.rank() <= most).map_or_else(|| old.clone(), |new| new.rescaled(&rows, &cols)))
         };
@@ -170,7 +176,7 @@ struct Builder<'a, T> {
     source: &'a dyn Source<T>,
     hermitian: bool,
     /// Whether the blocks of all ancestors were mirrored. If not, the test is not worth its entries.
-    seems_hermitian: bool,
+    seems_mirrored: bool,
 }
 
 impl<T: Scalar> Builder<'_, T> {
@@ -179,10 +185,9 @@ impl<T: Scalar> Builder<'_, T> {
             return Ok(LowRank::zero(block.rows.len(), block.cols.len()));
         }
         let request = Request { tolerance: *tolerance, hint, most: usize::MAX, scaling: None };
-        let compress = |request: &Request<'_>| self.source.low_rank(block, request);
         let found = match self.source.is_exact() {
-            true => compress(&request),
-            false => request.finest(block, self.source.margin(), &compress),
+            true => self.source.low_rank(block, &request),
+            false => self.source.finest(block, &request),
         };
         Ok(found?.expect("the rank has no limit"))
     }
@@ -190,17 +195,21 @@ impl<T: Scalar> Builder<'_, T> {
     fn node(&self, tree: &Tree, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<Hodlr<T>> {
         let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.dense(block)?)) };
         let [b11, b12, b21, b22] = block.quarters(first.rows(), first.cols());
-        let (a12, a21) = try_join(
+        let (a12, (symmetry, a21)) = try_join(
             || self.low_rank(&b12, tolerance, hint),
             || {
-                let opposite = b12.rows == b21.cols && b12.cols == b21.rows && !b12.is_empty();
-                let mirrored =
-                    self.hermitian || self.seems_hermitian && opposite && self.source.is_mirrored(&b12, hint)?;
-                (!mirrored).then(|| self.low_rank(&b21, tolerance, hint)).transpose()
+                let is_opposite = b12.rows == b21.cols && b12.cols == b21.rows && !b12.is_empty();
+                let symmetry = match self.hermitian {
+                    true => Symmetry::Hermitian,
+                    false if self.seems_mirrored && is_opposite => self.source.symmetry(&b12)?,
+                    false => Symmetry::None,
+                };
+                Ok((symmetry, (symmetry == Symmetry::None).then(|| self.low_rank(&b21, tolerance, hint)).transpose()?))
             },
         )?;
-        let below = Self { seems_hermitian: a21.is_none(), ..*self };
-        let a21 = a21.unwrap_or_else(|| a12.adjoint());
+        let below = Self { seems_mirrored: a21.is_none(), ..*self };
+        let mirror = || if symmetry == Symmetry::Hermitian { a12.adjoint() } else { a12.adjoint().map(T::conj) };
+        let a21 = a21.unwrap_or_else(mirror);
         let tolerance = tolerance.seeing(a12.leading_norm().max(a21.leading_norm()) / MARGIN);
         let hint = a12.rank().max(a21.rank());
         let (a11, a22) =

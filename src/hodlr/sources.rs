@@ -1,15 +1,15 @@
 //! The kinds of input that a HODLR matrix is built from.
 
 use super::Hodlr;
-use super::build::{Request, Source};
+use super::build::{Compressor, Request, Source};
 use crate::cluster::Block;
 use crate::dense::{Dense, Mat, Scalar, View, mul};
 use crate::error::Result;
 use crate::indices::Sorted;
-use crate::lowrank::cross::{cross, cross_dense, is_mirrored};
+use crate::lowrank::cross::{Cross, cross_dense, symmetry};
 use crate::lowrank::entries::Entries;
-use crate::lowrank::sketch::{sketch_dense, sketch_within};
-use crate::lowrank::{LowRank, lanczos};
+use crate::lowrank::sketch::sketch_within;
+use crate::lowrank::{LowRank, Symmetry, lanczos};
 use crate::options::Compression;
 use crate::scaling::weigh;
 use crate::sparse::{Sparse, apply_triplets};
@@ -61,15 +61,6 @@ fn support(indices: impl Iterator<Item = usize>) -> Vec<usize> {
     list
 }
 
-/// The matrix of `size` rows that has `compact` in the rows `places` and zeros elsewhere.
-fn scatter<T: Scalar>(compact: &Dense<T>, places: &[usize], size: usize) -> Mat<T> {
-    let mut spread = Mat::zeros(size, compact.cols());
-    for j in 0..compact.cols() {
-        places.iter().zip(compact.col(j)).for_each(|(&i, &entry)| spread[(i, j)] = entry);
-    }
-    spread
-}
-
 impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
         Ok(self.matrix.dense_block(block))
@@ -100,7 +91,7 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
             self.has_truncated.fetch_or(found.rank() < m.min(n), Relaxed);
             if found.rank() == m.min(n) { verbatim() } else { found }
         };
-        let (u, v) = (scatter(&compact.u, &rows, block.rows.len()), scatter(&compact.v, &cols, block.cols.len()));
+        let (u, v) = (compact.u.scatter_rows(&rows, block.rows.len()), compact.v.scatter_rows(&cols, block.cols.len()));
         Ok(Some(LowRank::new(u, v)))
     }
 
@@ -124,6 +115,21 @@ impl<'a, T: Scalar> Sampled<'a, T> {
     pub fn new(entries: Entries<'a, T>, rows: usize, cols: usize) -> Self {
         Self { entries, exhaustive: rows.saturating_mul(cols) <= 1 << 20 }
     }
+
+    /// Lets `ask` make requests under the weights of `first`, which all share what has been read of the block.
+    fn crossed(
+        &self,
+        block: &Block,
+        first: &Request<'_>,
+        ask: impl FnOnce(&mut Compressor<'_, T>) -> Result<Option<LowRank<T>>>,
+    ) -> Result<Option<LowRank<T>>> {
+        let scaled = first
+            .scaling
+            .map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.weighted(scaling, rows, cols));
+        let mut cross =
+            Cross::new(block, scaled.as_ref().map_or(self.entries, |scaled| Entries(scaled)), &first.tolerance);
+        ask(&mut |request| cross.compress(&request.tolerance, request.hint, request.most, self.exhaustive))
+    }
 }
 
 impl<T: Scalar> Source<T> for Sampled<'_, T> {
@@ -132,18 +138,15 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
     }
 
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        let Request { tolerance, hint, most, scaling } = request;
-        let scaled =
-            scaling.map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.weighted(scaling, rows, cols));
-        let entries = scaled.as_ref().map_or(self.entries, |scaled| Entries(scaled));
-        if self.exhaustive {
-            return Ok(sketch_dense(block, &*entries.block(block)?, tolerance, *hint, *most));
-        }
-        cross(block, &entries, tolerance, *hint, *most)
+        self.crossed(block, request, |compress| compress(request))
     }
 
-    fn is_mirrored(&self, block: &Block, rank: usize) -> Result<bool> {
-        Ok(!self.exhaustive && is_mirrored(block, &self.entries, rank)?)
+    fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        self.crossed(block, request, |compress| request.finest(block, self.margin(), compress))
+    }
+
+    fn symmetry(&self, block: &Block) -> Result<Symmetry> {
+        if self.exhaustive { Ok(Symmetry::None) } else { symmetry(block, &self.entries) }
     }
 }
 

@@ -83,7 +83,7 @@ impl<T: Scalar> Toeplitz<T> {
             if wanted && !block.is_empty() {
                 let request =
                     Request { tolerance: *tolerance, hint: rank_hint(block), most: usize::MAX, scaling: None };
-                let found = request.finest(block, 1.0, &|request| Ok(self.compressed(block, request)))?;
+                let found = request.finest(block, 1.0, &mut |request| Ok(self.compressed(block, request)))?;
                 self.prepared.get_or_make(block, || found.expect("the rank has no limit"));
             }
             Ok(())

@@ -47,7 +47,7 @@ impl<T: Scalar> Hss<T> {
     }
 
     fn col_generator(&self) -> Generator<'_, T> {
-        (&self.v, if let Node::Branch(b) = &self.node { Some(b.b21.cols()) } else { None })
+        (&self.v, if let Node::Branch(b) = &self.node { Some(b.a11.v.cols()) } else { None })
     }
 
     fn combined(&self, other: &Self, rule: &Rule<'_, T>) -> Self {
@@ -57,8 +57,8 @@ impl<T: Scalar> Hss<T> {
             (Node::Leaf(a), Node::Leaf(b)) => Self::leaf((rule.leaf)(a, b), u, v),
             (Node::Branch(a), Node::Branch(b)) => {
                 let (a11, a22) = join(|| a.a11.combined(&b.a11, rule), || a.a22.combined(&b.a22, rule));
-                let (b12, b21) = ((rule.coupling)(&a.b12, &b.b12), (rule.coupling)(&a.b21, &b.b21));
-                Self::branch(Branch { a11, b12, b21, a22 }, u, v)
+                let (b12, b21) = ((rule.coupling)(&a.b12, &b.b12), (rule.coupling)(&a.b21(), &b.b21()));
+                Self::branch(Branch::new(a11, b12, b21, a22), u, v)
             }
             _ => unreachable!("the trees are equal"),
         }
@@ -84,8 +84,8 @@ impl<T: Scalar> Hss<T> {
             Node::Leaf(d) => Self::leaf(d.mirrored(), basis.clone(), basis),
             Node::Branch(b) => {
                 let (a11, a22) = join(|| b.a11.mirrored(), || b.a22.mirrored());
-                let b12 = Mat::anti_diagonal(&b.b12, &Mat::zeros(b.b21.cols(), b.b21.rows()));
-                Self::branch(Branch { a11, b21: b12.adjoint(), b12, a22 }, basis.clone(), basis)
+                let b12 = Mat::anti_diagonal(&b.b12, &Mat::zeros(b.a11.v.cols(), b.a22.u.cols()));
+                Self::branch(Branch::hermitian(a11, b12, a22), basis.clone(), basis)
             }
         }
     }
@@ -105,8 +105,8 @@ impl<T: Scalar> Hss<T> {
             Node::Leaf(d) => Hss::leaf(d.map(|entry| (entry * factor).re()), u, v),
             Node::Branch(b) => {
                 let (a11, a22) = join(|| b.a11.real_part(factor), || b.a22.real_part(factor));
-                let (b12, b21) = (embedded(&b.b12.scaled(factor)), embedded(&b.b21.scaled(factor)));
-                Hss::branch(Branch { a11, b12, b21, a22 }, u, v)
+                let (b12, b21) = (embedded(&b.b12.scaled(factor)), embedded(&b.b21().scaled(factor)));
+                Hss::branch(Branch::new(a11, b12, b21, a22), u, v)
             }
         }
     }

@@ -58,11 +58,7 @@ impl<T: Scalar> Selector<'_, T> {
         let coupling = |rows: &[usize], cols: &[usize]| {
             Mat::from_fn(rows.len(), cols.len(), |i, j| self.matrix.get(rows[i], cols[j]))
         };
-        Some((
-            Hss::branch(Branch { a11, b12: coupling(&rows1, &cols2), b21: coupling(&rows2, &cols1), a22 }, u, v),
-            rows,
-            cols,
-        ))
+        Some((Hss::branch(Branch::new(a11, coupling(&rows1, &cols2), coupling(&rows2, &cols1), a22), u, v), rows, cols))
     }
 }
 
@@ -98,6 +94,6 @@ impl<T: Scalar> Hss<T> {
         let (a11, a22) = join(|| Self::from_low_rank(&u1, &v1, first), || Self::from_low_rank(&u2, &v2, second));
         let identity = Mat::identity(u.cols(), u.cols());
         let translation = std::sync::Arc::new(Mat::stacked(&[&identity, &identity]));
-        Self::branch(Branch { a11, b12: identity.clone(), b21: identity, a22 }, translation.clone(), translation)
+        Self::branch(Branch::new(a11, identity.clone(), identity, a22), translation.clone(), translation)
     }
 }

@@ -1,21 +1,36 @@
 //! The generalized Cholesky factorization of a positive definite HSS matrix (Xia, Chandrasekaran,
-//! Gu and Li, Numer. Linear Algebra Appl. 17(6), 2010): ULV with one unitary Q on both sides. O(k² n).
+//! Gu and Li, Numer. Linear Algebra Appl. 17(6), 2010): ULV with one change of unknowns on both sides. O(k² n).
+//!
+//! That change is unitary, unless the basis holds an identity. Then its redundant unknowns are eliminated as they
+//! stand (Ho and Ying, CPAM 69(7), 2016), at a fifth of the work.
 
 use super::sweep::Sweep;
-use super::{Hss, Node, nest};
+use super::{Basis, Hss, Node, nest};
 use crate::cluster::Tree;
 use crate::dense::cholesky::cholesky;
 use crate::dense::determinant::Determinant;
+use crate::dense::interpolation::Interpolation;
 use crate::dense::qr::{Householder, qr};
 use crate::dense::transpose::copy_adjoint;
 use crate::dense::triangular::{self, Triangle};
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to};
 use crate::runtime::join;
+use std::sync::Arc;
+
+/// The share of a block's entries by which interpolation may have lowered its eigenvalues.
+const DOUBT: f64 = 1e-9;
+
+/// How a factorization failed.
+pub(crate) enum Indefinite {
+    Clearly,
+    /// Unitary changes may yet succeed.
+    Barely,
+}
 
 /// The solve with a positive definite HSS matrix, as an operator.
 pub(crate) struct Cholesky<T> {
     tree: Tree,
-    q: Householder<T>,
+    change: Change<T>,
     /// The Cholesky factor L of the decoupled block of Q' * D * Q.
     lower: Mat<T>,
     /// (The block that couples the remaining rows to those unknowns) / L'.
@@ -23,34 +38,136 @@ pub(crate) struct Cholesky<T> {
     children: Option<Box<[Self; 2]>>,
 }
 
-impl<T: Scalar> Cholesky<T> {
-    /// Factors a matrix with Hermitian generators. `None` if it is not positive definite.
-    pub fn new(a: &Hss<T>) -> Option<Self> {
-        Some(Self::reduce(a)?.0)
+/// A Q of determinant ±1 for which Q' * U has zeros below its first rows.
+enum Change<T> {
+    Unitary(Householder<T>),
+    /// Q' takes the kept rows, and then the dropped ones less the weights times those.
+    Interpolated(Arc<Interpolation<T>>),
+}
+
+impl<T: Scalar> Change<T> {
+    fn interpolates(&self) -> bool {
+        matches!(self, Self::Interpolated(own) if own.weights.max_abs() > 0.0)
     }
 
-    /// The factors of a node, and the D and U of the smaller leaf that remains.
-    fn reduce(a: &Hss<T>) -> Option<(Self, Mat<T>, Mat<T>)> {
-        let (mut d, u, children) = match &a.node {
-            Node::Leaf(d) => (d.to_mat(), a.u.to_mat(), None),
-            Node::Branch(b) => {
-                let (first, second) = join(|| Self::reduce(&b.a11), || Self::reduce(&b.a22));
-                let ((first, d1, u1), (second, d2, u2)) = (first?, second?);
-                let mut d = Mat::block_diagonal(&d1, &d2);
-                let [_, mut upper, lower, _] = d.all().quarters(d1.rows(), d1.cols());
-                mul_to(upper.all(), &mul(&u1, &b.b12), u2.h());
-                copy_adjoint(lower, &upper);
-                (d, nest(&u1, &u2, &a.u), Some(Box::new([first, second])))
+    /// Q' * x, or Q'⁻¹ * x if `inverse`.
+    fn of_rows(&self, inverse: bool, x: &Dense<T>) -> Mat<T> {
+        match self {
+            Self::Unitary(q) => {
+                let mut x = x.to_mat();
+                q.apply(!inverse, x.all());
+                x
+            }
+            Self::Interpolated(own) => {
+                let mut x = if inverse { x.to_mat() } else { x.select_rows(&own.order()) };
+                let (kept, dropped) = x.all().cut_rows(own.kept.len());
+                mul_add(dropped, if inverse { T::ONE } else { -T::ONE }, &own.weights, &kept);
+                if inverse { x.scatter_rows(&own.order(), x.rows()) } else { x }
+            }
+        }
+    }
+
+    /// Q * x.
+    fn restore(&self, mut x: Mat<T>) -> Mat<T> {
+        match self {
+            Self::Unitary(q) => q.apply(false, x.all()),
+            Self::Interpolated(own) => {
+                let (kept, dropped) = x.all().cut_rows(own.kept.len());
+                mul_add(kept, -T::ONE, own.weights.h(), &dropped);
+                return x.scatter_rows(&own.order(), x.rows());
+            }
+        }
+        x
+    }
+
+    /// Of Q' * D * Q: the block that remains, the one to its right, and the decoupled one.
+    fn split(&self, d: &Dense<T>) -> [Mat<T>; 3] {
+        match self {
+            Self::Unitary(q) => {
+                let mut d = d.to_mat();
+                q.apply_on_both_sides(d.all());
+                let [remaining, coupling, _, decoupled] = d.all().quarters(q.t.rows(), q.t.rows());
+                [remaining.to_mat(), coupling.to_mat(), decoupled.to_mat()]
+            }
+            Self::Interpolated(own) => {
+                let Interpolation { kept, dropped, weights } = &**own;
+                let (remaining, mut coupling) = (d.select(kept, kept), d.select(kept, dropped));
+                let mut decoupled = d.select(dropped, dropped);
+                mul_add(decoupled.all(), -T::ONE, coupling.h(), weights.h());
+                mul_add(coupling.all(), -T::ONE, &remaining, weights.h());
+                mul_add(decoupled.all(), -T::ONE, weights, &coupling);
+                [remaining, coupling, decoupled]
+            }
+        }
+    }
+}
+
+/// The factors of a node, and the D and U of the smaller leaf that remains. A missing U is the identity.
+type Reduced<T> = (Cholesky<T>, Mat<T>, Option<Mat<T>>);
+
+impl<T: Scalar> Cholesky<T> {
+    /// Factors a matrix with Hermitian generators. Only if all changes are `unitary` is that stable for any bases.
+    pub fn new(a: &Hss<T>, unitary: bool) -> Result<Self, Indefinite> {
+        Ok(Self::reduce(a, unitary)?.0)
+    }
+
+    fn reduce(a: &Hss<T>, unitary: bool) -> Result<Reduced<T>, Indefinite> {
+        let b = match &a.node {
+            Node::Leaf(d) => return Self::eliminate(&a.tree, d, &a.u, None, unitary),
+            Node::Branch(b) => b,
+        };
+        let (first, second) = join(|| Self::reduce(&b.a11, unitary), || Self::reduce(&b.a22, unitary));
+        let ((first, d1, u1), (second, d2, u2)) = (first?, second?);
+        let (mut d, at) = (Mat::block_diagonal(&d1, &d2), d1.rows());
+        let sizes = [at, d2.rows()];
+        drop((d1, d2));
+        let [_, mut upper, lower, _] = d.all().quarters(at, at);
+        let nested = if u1.is_none() && u2.is_none() {
+            upper.copy_from(&b.b12);
+            None
+        } else {
+            let [u1, u2] = [(u1, sizes[0]), (u2, sizes[1])].map(|(u, k)| u.unwrap_or_else(|| Mat::identity(k, k)));
+            mul_to(upper.all(), &mul(&u1, &b.b12), u2.h());
+            Some(nest(&u1, &u2, &a.u).into())
+        };
+        copy_adjoint(lower, &upper);
+        Self::eliminate(&a.tree, &d, nested.as_ref().unwrap_or(&a.u), Some(Box::new([first, second])), unitary)
+    }
+
+    fn eliminate(
+        tree: &Tree,
+        d: &Dense<T>,
+        u: &Basis<T>,
+        children: Option<Box<[Self; 2]>>,
+        unitary: bool,
+    ) -> Result<Reduced<T>, Indefinite> {
+        let (change, u) = match (!unitary).then(|| u.interpolation()).flatten() {
+            Some(own) => (Change::Interpolated(own), None),
+            // A basis of full rank lets no unknown decouple, and needs no rotation.
+            None if u.cols() >= u.rows() => {
+                (Change::Interpolated(Interpolation::whole(u.rows()).into()), Some(u.to_mat()))
+            }
+            None => {
+                let (q, r) = qr(u.to_mat());
+                (Change::Unitary(q), Some(r))
             }
         };
-        // A basis of full rank lets no unknown decouple, and needs no rotation.
-        let (q, u) = if u.cols() < u.rows() { qr(u) } else { (qr(Mat::zeros(u.rows(), 0)).0, u) };
-        q.apply_on_both_sides(d.all());
-        let [mut schur, coupling, _, decoupled] = d.all().quarters(u.rows(), u.rows());
-        let lower = cholesky(decoupled.to_mat())?;
+        let [mut schur, coupling, decoupled] = change.split(d);
+        let Some(lower) = cholesky(decoupled) else {
+            let below = children.iter().flat_map(|both| both.iter()).any(Self::interpolates);
+            let mut shifted = change.split(d)[2].clone();
+            shifted.all().shift_diagonal(T::from(DOUBT * d.max_abs()));
+            let is_doubtful = (below || change.interpolates()) && cholesky(shifted).is_some();
+            return Err(if is_doubtful { Indefinite::Barely } else { Indefinite::Clearly });
+        };
         let coupling = triangular::divide(&coupling, &lower, Triangle::Lower, true);
         mul_add(schur.all(), -T::ONE, &coupling, coupling.h());
-        Some((Self { tree: a.tree.clone(), q, lower, coupling, children }, schur.to_mat(), u))
+        Ok((Self { tree: tree.clone(), change, lower, coupling, children }, schur, u))
+    }
+
+    /// Whether some unknowns were eliminated by weights, whose size then bounds the stability.
+    pub fn interpolates(&self) -> bool {
+        self.change.interpolates() || self.children.iter().flat_map(|both| both.iter()).any(Self::interpolates)
     }
 
     pub fn determinant(&self) -> Determinant<T> {
@@ -59,6 +176,35 @@ impl<T: Scalar> Cholesky<T> {
             .iter()
             .flat_map(|both| both.iter())
             .fold(root.times(root), |product, child| product.times(child.determinant()))
+    }
+
+    /// The node's rows of W \ x for its `input`, and what it sends up.
+    pub(super) fn forward(&self, input: &Dense<T>) -> (Mat<T>, Mat<T>) {
+        let x = self.change.of_rows(false, input);
+        let [mut sent, mut z] = <[_; 2]>::from(x.split_rows(self.receives())).map(|part| part.to_mat());
+        triangular::solve(&self.lower, Triangle::Lower, false, z.all());
+        mul_add(sent.all(), -T::ONE, &self.coupling, &z);
+        (z, sent)
+    }
+
+    /// y = W * z, for a W with W * W' = A. O(k n) a column.
+    pub fn apply_root(&self, z: &Dense<T>, y: ViewMut<'_, T>) {
+        self.colour(&Mat::zeros(0, z.cols()), z, y);
+    }
+
+    /// The node's part of W * z, given its remaining unknowns. Its eliminated ones take the last rows of `z`.
+    fn colour(&self, received: &Dense<T>, z: &Dense<T>, mut y: ViewMut<'_, T>) {
+        let (others, own) = z.split_rows(z.rows() - self.coupling.cols());
+        let mut remaining = received.to_mat();
+        mul_add(remaining.all(), T::ONE, &self.coupling, &own);
+        let x = self
+            .change
+            .of_rows(true, &Mat::stacked(&[&remaining, &mul(&self.lower.masked(|diagonal| diagonal <= 0), &own)]));
+        let Some([first, second]) = self.children.as_deref() else { return y.copy_from(&x) };
+        let ((x1, x2), (z1, z2)) =
+            (x.split_rows(first.receives()), others.split_rows(first.tree.rows() - first.receives()));
+        let (y1, y2) = y.cut_rows(first.tree.rows());
+        join(|| first.colour(&x1, &z1, y1), || second.colour(&x2, &z2, y2));
     }
 }
 
@@ -74,24 +220,15 @@ impl<T: Scalar> Sweep<T> for Cholesky<T> {
     }
 
     fn up(&self, input: &Dense<T>) -> (Mat<T>, Mat<T>) {
-        let mut x = input.to_mat();
-        self.q.apply(true, x.all());
-        let (mut remaining, mut z) = x.all().cut_rows(self.receives());
-        triangular::solve(&self.lower, Triangle::Lower, false, z.all());
-        let mut sent = remaining.to_mat();
-        mul_add(sent.all(), -T::ONE, &self.coupling, &z);
-        triangular::solve(&self.lower, Triangle::Lower, true, z);
-        remaining.fill(T::ZERO);
-        self.q.apply(false, x.all());
-        (x, sent)
+        let (mut z, sent) = self.forward(input);
+        triangular::solve(&self.lower, Triangle::Lower, true, z.all());
+        (self.change.restore(Mat::stacked(&[&Mat::zeros(sent.rows(), z.cols()), &z])), sent)
     }
 
     fn down(&self, received: &Dense<T>, mut output: ViewMut<'_, T>) {
         let mut eliminated = mul(self.coupling.h(), received).scaled(-T::ONE);
         triangular::solve(&self.lower, Triangle::Lower, true, eliminated.all());
-        let mut x = Mat::stacked(&[received, &eliminated]);
-        self.q.apply(false, x.all());
-        output.add_scaled(T::ONE, &x);
+        output.add_scaled(T::ONE, &self.change.restore(Mat::stacked(&[received, &eliminated])));
     }
 
     fn receives(&self) -> usize {

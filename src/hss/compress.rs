@@ -56,12 +56,8 @@ impl<T: Scalar> Proper<T> {
             }
         };
         // Taking a node apart when it is ours alone frees the old generators as the new ones appear.
-        let Branch { a11, b12, b21, a22 } = Arc::try_unwrap(b).unwrap_or_else(|b| Branch {
-            a11: b.a11.clone(),
-            b12: b.b12.clone(),
-            b21: b.b21.clone(),
-            a22: b.a22.clone(),
-        });
+        let Branch { a11, b12, b21, a22, .. } = Arc::unwrap_or_clone(b);
+        let b21 = b21.into_inner().unwrap_or_else(|| b12.adjoint());
         let (first, second) = join(|| Self::new(a11, hermitian), || Self::new(a22, hermitian));
         let (ru1, rv1, ru2, rv2) = (&first.bases.0.1, &first.bases.cols().1, &second.bases.0.1, &second.bases.cols().1);
         let bases = Sides::new(hermitian, || qr(nest(ru1, ru2, &a.u)), || qr(nest(rv1, rv2, &a.v)));
@@ -118,7 +114,7 @@ impl<T: Scalar> Proper<T> {
         ));
         let [first, second] = *children;
         let (a11, a22) = join(|| first.truncate(kept1, tolerance, noise), || second.truncate(kept2, tolerance, noise));
-        Hss::branch(Branch { a11, b12, b21, a22 }, u, v)
+        Hss::branch(if hermitian { Branch::hermitian(a11, b12, a22) } else { Branch::new(a11, b12, b21, a22) }, u, v)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Submatrices, the diagonal, the bases at full length, and the Frobenius norm.
 
-use super::{Branch, Hss, Node, nest};
+use super::{Hss, Node, nest};
 use crate::dense::{Mat, Scalar, mul, norm};
 use crate::indices::split_indices;
 use crate::runtime::join;
@@ -13,11 +13,7 @@ impl<T: Scalar> Hss<T> {
                 return Self::leaf(Mat::zeros(0, 0), Mat::zeros(0, self.u.cols()), Mat::zeros(0, self.v.cols()));
             }
             Node::Leaf(d) => {
-                return Self::leaf(
-                    d.select_cols(cols).select_rows(rows),
-                    self.u.select_rows(rows),
-                    self.v.select_rows(cols),
-                );
+                return Self::leaf(d.select(rows, cols), self.u.select_rows(rows), self.v.select_rows(cols));
             }
             Node::Branch(b) => b,
         };
@@ -31,7 +27,7 @@ impl<T: Scalar> Hss<T> {
         } else if rows.is_empty() || cols.is_empty() {
             Self::leaf(Mat::zeros(rows.len(), cols.len()), nest(&a11.u, &a22.u, &self.u), nest(&a11.v, &a22.v, &self.v))
         } else {
-            Self::branch(Branch { a11, b12: b.b12.clone(), b21: b.b21.clone(), a22 }, self.u.clone(), self.v.clone())
+            Self::branch(b.between(a11, a22), self.u.clone(), self.v.clone())
         }
     }
 
@@ -60,7 +56,7 @@ impl<T: Scalar> Hss<T> {
         fn of_proper<T: Scalar>(a: &Hss<T>) -> f64 {
             match &a.node {
                 Node::Leaf(d) => d.norm_fro(),
-                Node::Branch(b) => norm(&[of_proper(&b.a11), b.b12.norm_fro(), b.b21.norm_fro(), of_proper(&b.a22)]),
+                Node::Branch(b) => norm(&[of_proper(&b.a11), b.b12.norm_fro(), b.b21().norm_fro(), of_proper(&b.a22)]),
             }
         }
         of_proper(&self.clone().proper())

@@ -5,32 +5,35 @@
 //! to be roots (see [`Hss::top`]); `crate::matrix` sees to both.
 
 mod algebra;
+mod basis;
 mod build;
 pub(crate) mod cholesky;
 mod compress;
 mod entries;
+mod quadratic;
 mod sampling;
 mod scale;
 pub(crate) mod sweep;
 pub(crate) mod ulv;
 pub(crate) mod urv;
 
+pub(crate) use basis::Basis;
 pub use sampling::ProductFunction;
 
 use crate::cluster::Tree;
-use crate::dense::{Dense, Mat, Scalar, mul_to};
-use crate::lowrank::same;
+use crate::dense::{Dense, Mat, Op, Scalar, mul_to};
 use crate::runtime::join;
-use std::sync::Arc;
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
 
 /// An immutable node of an HSS matrix. Copies and sub-blocks share their storage.
 #[derive(Clone)]
 pub(crate) struct Hss<T> {
     pub tree: Tree,
     /// A leaf's row basis, or a branch's translation [Rl; Rr]. A root's has no columns.
-    pub u: Arc<Mat<T>>,
+    pub u: Basis<T>,
     /// A leaf's column basis, or a branch's translation [Wl; Wr].
-    pub v: Arc<Mat<T>>,
+    pub v: Basis<T>,
     pub node: Node<T>,
 }
 
@@ -44,8 +47,46 @@ pub(crate) enum Node<T> {
 pub(crate) struct Branch<T> {
     pub a11: Hss<T>,
     pub b12: Mat<T>,
-    pub b21: Mat<T>,
+    /// If `is_hermitian`, it is b12' and is stored only for one who borrows it.
+    b21: OnceLock<Mat<T>>,
+    is_hermitian: bool,
     pub a22: Hss<T>,
+}
+
+impl<T: Scalar> Clone for Branch<T> {
+    fn clone(&self) -> Self {
+        self.between(self.a11.clone(), self.a22.clone())
+    }
+}
+
+impl<T: Scalar> Branch<T> {
+    pub fn new(a11: Hss<T>, b12: Mat<T>, b21: Mat<T>, a22: Hss<T>) -> Self {
+        Self { a11, b12, b21: b21.into(), is_hermitian: false, a22 }
+    }
+
+    /// The branch whose b21 is b12'.
+    pub fn hermitian(a11: Hss<T>, b12: Mat<T>, a22: Hss<T>) -> Self {
+        Self { a11, b12, b21: OnceLock::new(), is_hermitian: true, a22 }
+    }
+
+    pub fn b21(&self) -> Cow<'_, Mat<T>> {
+        self.b21.get().map_or_else(|| Cow::Owned(self.b12.adjoint()), Cow::Borrowed)
+    }
+
+    /// b21 for as long as the branch lives.
+    pub fn lent_b21(&self) -> &Mat<T> {
+        self.b21.get_or_init(|| self.b12.adjoint())
+    }
+
+    /// b21 or its adjoint, as the operand of a product.
+    pub fn lower(&self, adjoint: bool) -> Op<'_, T> {
+        if self.is_hermitian { self.b12.op(!adjoint) } else { self.lent_b21().op(adjoint) }
+    }
+
+    /// The same couplings between other children.
+    fn between(&self, a11: Hss<T>, a22: Hss<T>) -> Self {
+        Self { a11, a22, b12: self.b12.clone(), b21: self.b21.clone(), is_hermitian: self.is_hermitian }
+    }
 }
 
 /// blkdiag(first, second) * translation.
@@ -60,12 +101,12 @@ pub(crate) fn nest<T: Scalar>(first: &Dense<T>, second: &Dense<T>, translation: 
 }
 
 impl<T: Scalar> Hss<T> {
-    pub fn leaf(d: impl Into<Arc<Mat<T>>>, u: impl Into<Arc<Mat<T>>>, v: impl Into<Arc<Mat<T>>>) -> Self {
+    pub fn leaf(d: impl Into<Arc<Mat<T>>>, u: impl Into<Basis<T>>, v: impl Into<Basis<T>>) -> Self {
         let d = Mat::into_leaf(d);
         Self { tree: Tree::leaf(d.rows(), d.cols()), u: u.into(), v: v.into(), node: Node::Leaf(d) }
     }
 
-    pub fn branch(blocks: Branch<T>, u: impl Into<Arc<Mat<T>>>, v: impl Into<Arc<Mat<T>>>) -> Self {
+    pub fn branch(blocks: Branch<T>, u: impl Into<Basis<T>>, v: impl Into<Basis<T>>) -> Self {
         let tree = Tree::joined(blocks.a11.tree.clone(), blocks.a22.tree.clone());
         Self { tree, u: u.into(), v: v.into(), node: Node::Branch(Arc::new(blocks)) }
     }
@@ -77,7 +118,7 @@ impl<T: Scalar> Hss<T> {
 
     pub fn block_diagonal(a11: Self, a22: Self) -> Self {
         let none = || Mat::zeros(0, 0);
-        Self::branch(Branch { a11, b12: none(), b21: none(), a22 }, none(), none())
+        Self::branch(Branch::new(a11, none(), none(), a22), none(), none())
     }
 
     pub fn rows(&self) -> usize {
@@ -98,7 +139,7 @@ impl<T: Scalar> Hss<T> {
             Node::Leaf(d) => Self::leaf(leaf(d), self.u.clone(), self.v.clone()),
             Node::Branch(b) => {
                 let (a11, a22) = join(|| b.a11.map_blocks(leaf, coupling), || b.a22.map_blocks(leaf, coupling));
-                let blocks = Branch { a11, b12: coupling(&b.b12, true), b21: coupling(&b.b21, false), a22 };
+                let blocks = Branch::new(a11, coupling(&b.b12, true), coupling(&b.b21(), false), a22);
                 Self::branch(blocks, self.u.clone(), self.v.clone())
             }
         }
@@ -110,7 +151,7 @@ impl<T: Scalar> Hss<T> {
             Node::Leaf(d) => Hss::leaf(d.map(f), self.u.map(f), self.v.map(f)),
             Node::Branch(b) => {
                 let (a11, a22) = join(|| b.a11.map_entries(f), || b.a22.map_entries(f));
-                Hss::branch(Branch { a11, b12: b.b12.map(f), b21: b.b21.map(f), a22 }, self.u.map(f), self.v.map(f))
+                Hss::branch(Branch::new(a11, b.b12.map(f), b.b21().map(f), a22), self.u.map(f), self.v.map(f))
             }
         }
     }
@@ -119,14 +160,50 @@ impl<T: Scalar> Hss<T> {
         self.map_blocks(&|d| d.scaled_in_range(factor), &|b, _| b.scaled_in_range(factor))
     }
 
+    /// The matrix in a type that holds its own.
+    pub fn into_type<S: Scalar>(self) -> Hss<S> {
+        let same = (&self as &dyn std::any::Any).downcast_ref::<Hss<S>>();
+        same.cloned().unwrap_or_else(|| self.map_entries(T::cast))
+    }
+
     /// A + shift * I, on a square tree. Exact.
     pub fn shifted(&self, shift: T) -> Self {
-        let leaf = |d: &Mat<T>| {
-            let mut copy = d.to_leaf();
-            copy.all().shift_diagonal(shift);
-            copy
-        };
-        self.map_blocks(&leaf, &|b, _| b.clone())
+        match &self.node {
+            Node::Leaf(d) => {
+                let mut copy = d.to_leaf();
+                copy.all().shift_diagonal(shift);
+                Self::leaf(copy, self.u.clone(), self.v.clone())
+            }
+            Node::Branch(b) => {
+                let (a11, a22) = join(|| b.a11.shifted(shift), || b.a22.shifted(shift));
+                Self::branch(b.between(a11, a22), self.u.clone(), self.v.clone())
+            }
+        }
+    }
+
+    /// A = A * diag(weights) + diag(shifts), in place where nothing is shared. Shifts need a square tree.
+    pub fn weigh_and_shift(&mut self, weights: Option<&[T]>, shifts: Option<&[T]>) {
+        match &mut self.node {
+            _ if weights.or(shifts).is_none() => {}
+            Node::Leaf(d) => {
+                let d = Arc::make_mut(d);
+                if let Some(weights) = weights {
+                    weights
+                        .iter()
+                        .enumerate()
+                        .for_each(|(j, &weight)| d.all().part(0..self.tree.rows(), j..j + 1).scale(weight));
+                    self.v =
+                        Mat::from_fn(weights.len(), self.v.cols(), |i, j| self.v[(i, j)] * weights[i].conj()).into();
+                }
+                shifts.into_iter().flatten().enumerate().for_each(|(i, &shift)| d[(i, i)] += shift);
+            }
+            Node::Branch(b) => {
+                let Branch { a11, a22, .. } = Arc::make_mut(b);
+                let [weights, shifts] =
+                    [weights, shifts].map(|list| list.map(|list| list.split_at(a11.cols())).unzip());
+                join(|| a11.weigh_and_shift(weights.0, shifts.0), || a22.weigh_and_shift(weights.1, shifts.1));
+            }
+        }
     }
 
     /// The upper or lower triangle, with or without the diagonal, on a square tree.
@@ -140,7 +217,7 @@ impl<T: Scalar> Hss<T> {
             Node::Leaf(d) => Self::leaf(d.adjoint(), self.v.clone(), self.u.clone()),
             Node::Branch(b) => {
                 let (a11, a22) = join(|| b.a11.adjoint(), || b.a22.adjoint());
-                let blocks = Branch { a11, b12: b.b21.adjoint(), b21: b.b12.adjoint(), a22 };
+                let blocks = Branch::new(a11, b.b21().adjoint(), b.b12.adjoint(), a22);
                 Self::branch(blocks, self.v.clone(), self.u.clone())
             }
         }
@@ -148,11 +225,11 @@ impl<T: Scalar> Hss<T> {
 
     /// Whether the stored generators are those of a Hermitian matrix.
     pub fn has_hermitian_generators(&self) -> bool {
-        same(&self.u, &self.v)
+        self.u.equals(&self.v)
             && match &self.node {
                 Node::Leaf(d) => d.is_hermitian(),
                 Node::Branch(b) => {
-                    b.b12.is_adjoint_of(&b.b21)
+                    (b.is_hermitian || b.b12.is_adjoint_of(&b.b21()))
                         && join(|| b.a11.has_hermitian_generators(), || b.a22.has_hermitian_generators())
                             == (true, true)
                 }
@@ -171,11 +248,11 @@ impl<T: Scalar> Hss<T> {
     /// The number of stored entries.
     pub fn stored(&self) -> usize {
         let size = |a: &Dense<T>| a.rows() * a.cols();
-        size(&self.u)
-            + size(&self.v)
+        self.u.rows() * self.u.cols()
+            + self.v.rows() * self.v.cols()
             + match &self.node {
                 Node::Leaf(d) => size(d),
-                Node::Branch(b) => b.a11.stored() + size(&b.b12) + size(&b.b21) + b.a22.stored(),
+                Node::Branch(b) => b.a11.stored() + size(&b.b12) + b.a22.u.cols() * b.a11.v.cols() + b.a22.stored(),
             }
     }
 }

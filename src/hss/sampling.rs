@@ -82,7 +82,7 @@ impl<T: Scalar> Sampler<'_, T> {
                     let indices = [&first[k].indices[..], &second[k].indices].concat();
                     Skeleton { indices, samples, tests: Mat::stacked(&[&first[k].tests, &second[k].tests]) }
                 };
-                ([side(0, &b12, &b21), side(1, &b21, &b12)], Node::Branch(Branch { a11, b12, b21, a22 }.into()))
+                ([side(0, &b12, &b21), side(1, &b21, &b12)], Node::Branch(Branch::new(a11, b12, b21, a22).into()))
             }
         };
         let [rows, cols] = sides.map(|side| self.interpolate(side, leaves.tree.depth(), is_root));

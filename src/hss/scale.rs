@@ -32,7 +32,7 @@ impl<T: Scalar> Hss<T> {
         let ((top, bottom), (left, right)) = (rows.split_at(b.a11.rows()), cols.split_at(b.a11.cols()));
         let ((a11, [u1, v1]), (a22, [u2, v2])) =
             join(|| b.a11.rescaled_node(top, left), || b.a22.rescaled_node(bottom, right));
-        let blocks = Branch { a11, b12: weigh(&b.b12, &u1, &v2), b21: weigh(&b.b21, &u2, &v1), a22 };
+        let blocks = Branch::new(a11, weigh(&b.b12, &u1, &v2), weigh(&b.b21(), &u2, &v1), a22);
         let ((u, left), (v, right)) =
             (normalized(&self.u, &[u1, u2].concat()), normalized(&self.v, &[v1, v2].concat()));
         (Self::branch(blocks, u, v), [left, right])
@@ -44,7 +44,7 @@ impl<T: Scalar> Hss<T> {
         let [u, v] = [&self.u, &self.v].map(|basis| weigh_columns(basis, &random.factors(basis.cols())));
         let Node::Branch(b) = &self.node else { return Self { u: u.into(), v: v.into(), ..self.clone() } };
         let (a11, a22) = join(|| b.a11.scrambled(), || b.a22.scrambled());
-        Self::branch(Branch { a11, b12: b.b12.clone(), b21: b.b21.clone(), a22 }, u, v)
+        Self::branch(b.between(a11, a22), u, v)
     }
 
     /// The matrix with zeros on the diagonals of its leaves.

@@ -38,11 +38,11 @@ impl<T: Scalar> Sweep<T> for Hss<T> {
     }
 
     fn up(&self, input: &Dense<T>) -> (Mat<T>, Mat<T>) {
-        (self.local(false, input), mul(self.v.h(), input))
+        (self.local(false, input), self.v.project(input))
     }
 
     fn down(&self, received: &Dense<T>, output: ViewMut<'_, T>) {
-        mul_add(output, T::ONE, &self.u, received);
+        self.u.spread(received, output);
     }
 
     fn receives(&self) -> usize {
@@ -74,11 +74,11 @@ impl<T: Scalar> Sweep<T> for Adjoint<'_, T> {
     }
 
     fn up(&self, input: &Dense<T>) -> (Mat<T>, Mat<T>) {
-        (self.matrix.local(true, input), mul(self.matrix.u.h(), input))
+        (self.matrix.local(true, input), self.matrix.u.project(input))
     }
 
     fn down(&self, received: &Dense<T>, output: ViewMut<'_, T>) {
-        mul_add(output, T::ONE, &self.matrix.v, received);
+        self.matrix.v.spread(received, output);
     }
 
     fn receives(&self) -> usize {
@@ -93,7 +93,7 @@ impl<T: Scalar> Hss<T> {
             Node::Leaf(d) => return mul(d.op(adjoint), input),
             Node::Branch(b) => b,
         };
-        let (upper, lower) = if adjoint { (b.b21.h(), b.b12.h()) } else { (b.b12.op(false), b.b21.op(false)) };
+        let (upper, lower) = if adjoint { (b.lower(true), b.b12.h()) } else { (b.b12.op(false), b.lower(false)) };
         let mut output = Mat::zeros(upper.rows() + lower.rows(), input.cols());
         let ((first, second), (top, bottom)) = (input.split_rows(lower.cols()), output.all().cut_rows(upper.rows()));
         mul_to(top, upper, &second);
@@ -198,7 +198,7 @@ pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> 
         let ((left, h1), (right, h2)) = join(|| rise(first, &blocks.a11), || rise(second, &blocks.a22));
         let (s1, s2) = (&h1.carried, &h2.carried);
         let ((own1, theirs1), (own2, theirs2)) = (h1.sent.split_rows(s1.rows()), h2.sent.split_rows(s2.rows()));
-        let (upper, lower) = (mul(&blocks.b12, &theirs2), mul(&blocks.b21, &theirs1));
+        let (upper, lower) = (mul(&blocks.b12, &theirs2), mul(blocks.lower(false), &theirs1));
         let mut input = Mat::block_diagonal(&own1, &own2);
         let [_, i12, i21, _] = input.all().quarters(own1.rows(), own1.cols());
         mul_to(i12, s1, &upper);
@@ -234,6 +234,6 @@ impl<T: Scalar> Telescope<T> {
         let [first, second] = *children;
         let [d11, d12, d21, d22] = self.d.all().quarters(first.u.cols(), first.v.cols());
         let (a11, a22) = join(|| first.standardize(Some(&d11)), || second.standardize(Some(&d22)));
-        Hss::branch(Branch { a11, b12: d12.to_mat(), b21: d21.to_mat(), a22 }, self.u, self.v)
+        Hss::branch(Branch::new(a11, d12.to_mat(), d21.to_mat(), a22), self.u, self.v)
     }
 }

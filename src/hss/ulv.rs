@@ -141,7 +141,7 @@ impl<T: Scalar> Reduced<T> {
             Node::Branch(b) => {
                 let [b11, _, _, b22] = block.quarters(b.a11.rows(), b.a11.cols());
                 let (first, second) = join(|| Self::new(&b.a11, &b11), || Self::new(&b.a22, &b22));
-                Self::branch([first?, second?], [&b.b12, &b.b21], &a.u, &a.v, block)
+                Self::branch([first?, second?], [&b.b12, &b.b21()], &a.u, &a.v, block)
             }
         }
     }

@@ -109,9 +109,9 @@ impl<T: Scalar> Urv<T> {
             Node::Branch(b) => {
                 let (first, second) = join(|| Self::reduce(&b.a11, plan), || Self::reduce(&b.a22, plan));
                 let ((first, [d1, u1, v1]), (second, [d2, u2, v2])) = (first?, second?);
-                let exchange = Mat::anti_diagonal(&mul(&b.b12, v2.h()), &mul(&b.b21, v1.h()));
+                let exchange = Mat::anti_diagonal(&mul(&b.b12, v2.h()), &mul(b.lower(false), v1.h()));
                 let d = Mat::block_diagonal(&d1, &d2).zip(&nest(&u1, &u2, &exchange), |own, other| own + other);
-                let merge = Merge { children: [first, second], exchange, translation: a.u.clone() };
+                let merge = Merge { children: [first, second], exchange, translation: Arc::clone(&a.u) };
                 ([d, nest(&u1, &u2, &a.u), nest(&v1, &v2, &a.v)], Some(Box::new(merge)))
             }
         };

@@ -18,6 +18,15 @@ pub(crate) use truncate::Tolerance;
 /// A matrix known through its products: `apply(adjoint, x)` is A * x, or A' * x.
 pub(crate) type Apply<'a, T> = dyn Fn(bool, &Dense<T>) -> Mat<T> + Sync + 'a;
 
+/// How a block relates to the one opposite.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Symmetry {
+    Hermitian,
+    /// It is the transpose, and complex.
+    Symmetric,
+    None,
+}
+
 /// The matrix U * V'. Copies share their factors.
 #[derive(Clone)]
 pub struct LowRank<T> {

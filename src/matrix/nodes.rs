@@ -122,7 +122,8 @@ impl<T: Scalar> Matrix<T> {
                 Some(if upper { &b.a12 } else { &b.a21 }.clone())
             }
             Storage::Hss(Hss { node: hss::Node::Branch(b), .. }) => {
-                let (rows, coupling, cols) = if upper { (&b.a11, &b.b12, &b.a22) } else { (&b.a22, &b.b21, &b.a11) };
+                let (rows, cols) = if upper { (&b.a11, &b.a22) } else { (&b.a22, &b.a11) };
+                let coupling = if upper { b.b12.op(false) } else { b.lower(false) };
                 Some(LowRank::new(mul(&rows.long_basis(false), coupling), cols.long_basis(true)))
             }
             _ => None,
@@ -152,7 +153,7 @@ impl<T: Scalar> HssNode<T> {
                     (field("B12", b12, a11.u.cols(), a22.v.cols())?, field("B21", b21, a22.u.cols(), a11.v.cols())?);
                 let r = field("[Rl; Rr]", r, a11.u.cols() + a22.u.cols(), r.cols())?;
                 let w = field("[Wl; Wr]", w, a11.v.cols() + a22.v.cols(), w.cols())?;
-                Ok(Self(Hss::branch(hss::Branch { a11: a11.clone(), b12, b21, a22: a22.clone() }, r, w)))
+                Ok(Self(Hss::branch(hss::Branch::new(a11.clone(), b12, b21, a22.clone()), r, w)))
             }
         }
     }
@@ -166,7 +167,7 @@ impl<T: Scalar> HssNode<T> {
                 a11: Self(b.a11.clone()),
                 a22: Self(b.a22.clone()),
                 b12: &b.b12,
-                b21: &b.b21,
+                b21: b.lent_b21(),
                 r: u,
                 w: v,
             },
@@ -189,7 +190,6 @@ impl<T: Scalar> HssNode<T> {
     }
 
     pub(crate) fn cast<S: Scalar>(&self) -> HssNode<S> {
-        let same = (self as &dyn std::any::Any).downcast_ref::<HssNode<S>>();
-        same.cloned().unwrap_or_else(|| HssNode(self.0.map_entries(T::cast)))
+        HssNode(self.0.clone().into_type())
     }
 }

@@ -30,7 +30,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The matrix, of which the caller knows the weights.
-    pub(super) fn with_scaling(self, scaling: Option<Scaling>) -> Self {
+    pub(crate) fn with_scaling(self, scaling: Option<Scaling>) -> Self {
         self.memo.scaling.get_or_init(|| scaling.filter(|scaling| !scaling.is_even()).map(Arc::new));
         self
     }

@@ -188,6 +188,24 @@ pub(crate) fn try_join<A: Send, B: Send>(
     Ok((a?, b?))
 }
 
+/// The results of `work` for each index below `count`, in parallel.
+pub(crate) fn try_map<R: Send>(count: usize, work: &(dyn Fn(usize) -> Result<R> + Sync)) -> Result<Vec<R>> {
+    fn fill<R: Send>(first: usize, slots: &mut [Option<R>], work: &(dyn Fn(usize) -> Result<R> + Sync)) -> Result<()> {
+        match slots {
+            [] => Ok(()),
+            [slot] => work(first).map(|result| *slot = Some(result)),
+            _ => {
+                let at = slots.len() / 2;
+                let (low, high) = slots.split_at_mut(at);
+                try_join(|| fill(first, low, work), || fill(first + at, high, work)).map(drop)
+            }
+        }
+    }
+    let mut slots: Vec<Option<R>> = memory::collect((0..count).map(|_| None));
+    fill(0, &mut slots, work)?;
+    Ok(slots.into_iter().flatten().collect())
+}
+
 /// Runs `request` on the thread that opened the session, and waits for it.
 pub(crate) fn on_host<R: Send>(request: impl FnOnce() -> R + Send) -> R {
     let Role::Worker(link) = ROLE.with_borrow(Role::clone) else { return request() };

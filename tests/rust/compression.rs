@@ -103,7 +103,7 @@ fn dense_input_hides_nothing<T: Scalar>(format: Format) {
 
 fn misleading_kernels<T: Scalar>(format: Format) {
     const N: usize = 2500;
-    let kernels: [fn(usize, usize) -> f64; 8] = [
+    let kernels: [fn(usize, usize) -> f64; 10] = [
         |i, j| (1.0 - i.abs_diff(j) as f64 / 9.0).max(0.0).powi(3),
         |i, j| f64::from(i % 3 == j % 3) / (1.0 + i.abs_diff(j) as f64),
         |i, j| (-((i / 70).abs_diff(j / 70) as f64)).exp(),
@@ -112,6 +112,8 @@ fn misleading_kernels<T: Scalar>(format: Format) {
         |i, j| 1.0 / (1.0 + 800.0 * (std::f64::consts::PI * i.abs_diff(j) as f64 / N as f64).sin()),
         |i, j| f64::from(i == j) + f64::from(i == 777) + f64::from(j == 1900),
         |i, j| f64::from(i.abs_diff(j) == 40) + 2.0 * f64::from(i == j),
+        |i, j| f64::from(i.abs_diff(j) == 150) + 1.0 / (1.0 + i.abs_diff(j) as f64),
+        |i, j| f64::from([1, 70, 71, 210].contains(&i.abs_diff(j))),
     ];
     for (k, kernel) in kernels.into_iter().enumerate() {
         let entry = |i: usize, j: usize| T::from_parts(1.0, 0.5).times(kernel(i, j));

@@ -18,6 +18,7 @@ macro_rules! every_kind {
 mod arithmetic;
 mod compression;
 mod functions;
+mod points;
 mod reference;
 mod session;
 mod solves;

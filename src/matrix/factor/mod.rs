@@ -1,5 +1,6 @@
 //! Factorizations that are verified before they are trusted.
 
+mod definite;
 mod quotient;
 
 use super::least_squares::LeastSquares;
@@ -8,7 +9,7 @@ use crate::cluster::{Block, Tree};
 use crate::dense::determinant::Determinant;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, norm};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::hodlr::woodbury::Woodbury;
 use crate::hss::cholesky::Cholesky;
 use crate::hss::ulv::{Reduced, Ulv};
@@ -16,7 +17,7 @@ use crate::hss::{Hss, sweep};
 use crate::options::Options;
 use crate::scaling::{Scaling, weigh_rows};
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A matrix whose estimated reciprocal condition number is below this counts as singular.
 pub const SINGULAR_RCOND: f64 = 1e-14;
@@ -41,6 +42,8 @@ struct Inner<T> {
     /// Whether solves take a step of iterative refinement.
     refined: bool,
     rcond: f64,
+    /// The factors for [`Factor::apply_root`], if the method has none.
+    root: OnceLock<Cholesky<T>>,
 }
 
 /// A factorization, for repeated solves. Cloning is O(1).
@@ -129,8 +132,8 @@ impl<T: Scalar> Factor<T> {
     /// Factors a square matrix as it stands. `image` is [`Matrix::probe_image`].
     fn even(a: &Matrix<T>, image: &impl Deref<Target = Mat<T>>, options: &Options) -> Self {
         if let Storage::Hss(hss) = &a.storage {
-            let definite = a.has_hermitian_generators().then(|| Cholesky::new(hss)).flatten();
-            return Self::estimated(a, definite.map_or_else(|| Method::ulv(hss), Method::Cholesky), false);
+            let definite = a.has_hermitian_generators().then(|| Self::definite(a, hss)).flatten();
+            return definite.unwrap_or_else(|| Self::estimated(a, Method::ulv(hss), false));
         }
         let stable = || Self::estimated(a, Method::ulv(&a.as_hss(&options.with_threshold(1e-15))), true);
         Self::woodbury(a, image).unwrap_or_else(stable)
@@ -145,37 +148,18 @@ impl<T: Scalar> Factor<T> {
         let (size, b) = probes(a, image)?;
         let mut x = b.clone();
         let method = Method::Woodbury(Woodbury::new(hodlr, &mut x));
-        let (mut error, residual) = backward_error(a, size, &b, &x);
+        Self::probed(a, method, size, &b, x)
+    }
+
+    /// The factorization, if the `method`'s solution `x` for the [`probes`] `b` is stable, perhaps once refined.
+    fn probed(a: &Matrix<T>, method: Method<T>, size: f64, b: &Dense<T>, mut x: Mat<T>) -> Option<Self> {
+        let (mut error, residual) = backward_error(a, size, b, &x);
         let refined = error > STABLE && error <= REFINABLE;
         if refined {
             x.all().add_scaled(T::ONE, &method.solved(&residual));
-            error = backward_error(a, size, &b, &x).0;
+            error = backward_error(a, size, b, &x).0;
         }
         (error <= STABLE).then(|| Self::finish(a, method, refined, norm(x.col(0))))
-    }
-
-    /// Factors a Hermitian positive definite matrix, given by its upper triangle. O(k² n log² n), or O(k² n).
-    ///
-    /// A HODLR matrix is converted to HSS form only if its Woodbury factors do not prove it definite.
-    pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        a.require_square("chol")?;
-        let Some(scaling) = Scaling::for_definite(&a.diagonal(0)) else { return Self::even_cholesky(a, options) };
-        let factor = Self::even_cholesky(&a.rescaled(&scaling).with_scaling(None), options)?;
-        Ok(Self { scaling: Some(Arc::new(scaling)), ..factor })
-    }
-
-    fn even_cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let options = &options.unweighted();
-        let hermitian = a.symmetrize(true, options)?;
-        if let Some(factor) = Self::woodbury(&hermitian, &hermitian.probe_image())
-            && factor.rcond() >= SINGULAR_RCOND
-            && matches!(&factor.inner.method, Method::Woodbury(factors) if factors.is_definite())
-        {
-            return Ok(factor);
-        }
-        let hermitian = hermitian.convert(super::Format::Hss, options);
-        let factors = Cholesky::new(&hermitian.as_hss(options)).ok_or(Error::NotPositiveDefinite)?;
-        Ok(Self::estimated(&hermitian, Method::Cholesky(factors), false))
     }
 
     fn estimated(a: &Matrix<T>, method: Method<T>, refined: bool) -> Self {
@@ -193,7 +177,7 @@ impl<T: Scalar> Factor<T> {
 
     fn of(a: &Matrix<T>, method: Method<T>, refined: bool, rcond: f64) -> Self {
         let matrix = Matrix::from(a.storage.clone()).scaled_like(a, Scaling::clone);
-        Self { inner: Arc::new(Inner { matrix, method, refined, rcond }), scaling: None }
+        Self { inner: Arc::new(Inner { matrix, method, refined, rcond, root: OnceLock::new() }), scaling: None }
     }
 
     /// The number of rows of the matrix, which is its order if it is square.

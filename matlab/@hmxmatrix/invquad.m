@@ -1,0 +1,10 @@
+function v = invquad(A, B)
+%INVQUAD v = INVQUAD(A, B) is diag(B' * (A \ B)), for a positive definite A, with nothing truncated.
+%   With B = C' for the covariances C between new and known sites, it is what the data take from the variances of
+%   a Gaussian process. A hierarchical B costs O(k^2 n), and O(k^2 log n) a column. A may be CHOL of an hss matrix.
+%   See also HMKERNEL, CHOL_APPLY, LOGDET.
+if ~isa(A, 'hmxmatrix')
+    error('hmx:type', 'the first argument of invquad must be a hierarchical matrix, or its factorization');
+end
+v = invquad(hmx.Factor(A, true), B);
+end

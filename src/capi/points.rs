@@ -1,0 +1,87 @@
+//! Kernel matrices on points.
+
+use super::arguments::{Optional, User};
+use super::arrays::{Array, is_complex};
+use super::callbacks::{Callback, Caller, KernelFn};
+use super::{AnyMatrix, Argument, Input, Out, Owned, Ref, Settings, Typed, choose};
+use crate::cluster::Tree;
+use crate::dense::{Dense, Scalar};
+use crate::error::{Result, ensure};
+use crate::matrix::Format;
+use crate::points::{Kernel, Radial, order};
+use std::ffi::c_void;
+
+/// `hmx_kernel`.
+#[repr(C)]
+pub(super) struct Description {
+    name: i32,
+    kind: i32,
+    function: Option<KernelFn>,
+    user: *mut c_void,
+    variance: f64,
+    wavenumber: f64,
+    scale: *const Array,
+    nugget: *const Array,
+    weights: *const Array,
+}
+
+impl Description {
+    /// `None` for a function.
+    fn radial(&self) -> Result<Option<Radial>> {
+        use Radial::{Cauchy, Exponential, Gaussian, Helmholtz, Laplace, Matern32, Matern52};
+        let named = [Gaussian, Exponential, Matern32, Matern52, Cauchy, Laplace, Helmholtz(self.wavenumber)];
+        let [a, b, c, d, e, f, g] = named.map(Some);
+        choose(self.name, "kernel name", [None, a, b, c, d, e, f, g])
+    }
+}
+
+fn list<T: Scalar>(given: &Option<Input>, name: &str) -> Result<Vec<T>> {
+    given.as_ref().map_or(Ok(Vec::new()), |given| given.vector(name))
+}
+
+fn real<'a>(points: &'a Input, name: &str) -> Result<&'a Dense<f64>> {
+    match points {
+        Input::Real(points) => Ok(points),
+        Input::Complex(_) => Err(crate::Error::Type(format!("{name} must be real, with a column for each coordinate"))),
+    }
+}
+
+export! {
+    fn hmx_order_points(x: Input, options: Settings, p: Out<Owned>, tree: Optional<Tree>) {
+        let x = real(&x, "X")?;
+        let (found, clusters) = options.run_sized(16.0 * x.rows() as f64, |_| order(x))?;
+        p.give(found).and(tree.0.map_or(Ok(()), |tree| tree.give(clusters)))
+    }
+
+    fn hmx_from_kernel(
+        format: Format, kernel: Ref<Description>, y: Option<Input>, x: Input, options: Settings,
+        out: Out<AnyMatrix>, q: Optional<Owned>, p: Out<Owned>,
+    ) {
+        // SAFETY: the description's arrays are null or valid, as arguments are.
+        let [scale, nugget, weights] = [(kernel.scale, "scale"), (kernel.nugget, "nugget"), (kernel.weights, "weights")]
+            .map(|(array, name)| unsafe { <Option<Input>>::new(array, name) });
+        let (scale, nugget, weights, radial) = (scale?, nugget?, weights?, kernel.radial()?);
+        let (y, x) = (y.as_ref().map(|y| real(y, "Y")).transpose()?, real(&x, "X")?);
+        let check = || {
+            ensure!(!scale.is_complex(), Type, "the scale must be real");
+            radial.map_or_else(|| is_complex(kernel.kind), |radial| Ok(radial.is_complex()))
+        };
+        let function = radial.is_none().then(|| Callback(kernel.function).required("the kernel's function")).transpose()?;
+        let (caller, user, variance, own_complex) = (Caller::new(&options), User(kernel.user), kernel.variance, check()?);
+        let settings = if radial.is_none() { options.calling_back() } else { options };
+        typed!([own_complex] S => typed!([own_complex, nugget, weights] T => {
+            let (scale, nugget) = (list(&scale, "the scale")?, list::<T>(&nugget, "the nugget")?);
+            let weights = list(&weights, "the list of weights")?;
+            let between = |y: &Dense<f64>, z: &Dense<f64>| {
+                caller.kernel::<S>(function.expect("the kernel has no name"), user, y, z).map(|block| block.into_type())
+            };
+            let mut kernel = radial.map_or_else(|| Kernel::function(&between), Kernel::named);
+            (kernel.scale, kernel.variance, kernel.nugget, kernel.weights) = (&scale, variance, &nugget, &weights);
+            let (a, rows, cols) = settings.run(|o| match y {
+                Some(y) => kernel.between(format, y, x, o),
+                None => kernel.on(format, x, o).map(|(a, order)| (a, order.clone(), order)),
+            })?;
+            out.give(a).and(q.0.map_or(Ok(()), |q| q.give(rows))).and(p.give(cols))
+        }))
+    }
+}

@@ -1,0 +1,157 @@
+//! Interpolative decompositions at the speed of matrix products.
+//!
+//! Pivoted Cholesky of A' * A picks the columns that pivoted QR would, but resolves only six digits. So it runs
+//! in stages, each on what the columns taken so far leave of the others (as in Fukaya, Nakatsukasa and Yamamoto,
+//! IPDPS 2024). That remainder is formed from A itself, so the error bound does not rest on the Gram matrix.
+
+use super::pivoted::PivotedQr;
+use super::product::gram;
+use super::triangular::{Triangle, divide_in_place};
+use super::{Dense, Mat, Scalar, View, mul, mul_add, unit_scale};
+use crate::indices::{Sorted, complement};
+use crate::runtime::checkpoint;
+
+/// The share of its input's norm at which a stage ends.
+const REACH: f64 = 1e-6;
+/// Below this share of the norm, a remainder is projected twice.
+const PROJECTED_ONCE: f64 = 1e-9;
+/// The pivots between two updates of the Gram matrix.
+const PANEL: usize = 48;
+
+/// A(:, dropped) ≈ A(:, kept) * weights'.
+pub(crate) struct Interpolation<T> {
+    pub kept: Vec<usize>,
+    pub dropped: Vec<usize>,
+    pub weights: Mat<T>,
+}
+
+impl<T: Scalar> Interpolation<T> {
+    /// The decomposition that keeps all of `count` columns.
+    pub fn whole(count: usize) -> Self {
+        Self { kept: (0..count).collect(), dropped: Vec::new(), weights: Mat::zeros(0, count) }
+    }
+
+    /// Few ascending columns that give the others to within `limit`, in the Frobenius norm. O(m·n·min(m, n)).
+    pub fn new(a: &Dense<T>, limit: f64) -> Self {
+        let size = a.norm_fro();
+        let found = if a.cols() > 4 * a.rows() {
+            let (kept, x) = PivotedQr::new(a.to_mat(), limit).interpolation();
+            let dropped = complement(&kept, a.cols());
+            Self { weights: x.select_cols(&dropped).adjoint(), kept, dropped }
+        } else if size == 0.0 || (1e-100..1e100).contains(&size) {
+            Self::staged(a, size, limit)
+        } else {
+            let unit = unit_scale(size);
+            Self::staged(&a.scaled(T::from(unit)), size * unit, limit * unit)
+        };
+        let Sorted { indices, order, .. } = Sorted::new(&found.kept);
+        Self { kept: indices, dropped: found.dropped, weights: found.weights.select_cols(&order) }
+    }
+
+    /// `size` is the Frobenius norm of `a`.
+    fn staged(a: &Dense<T>, size: f64, limit: f64) -> Self {
+        if size <= limit {
+            return Self { kept: Vec::new(), dropped: (0..a.cols()).collect(), weights: Mat::zeros(a.cols(), 0) };
+        }
+        let (kept, factor) = pivoted_cholesky(gram(a), limit.max(REACH * size).powi(2), a.rows());
+        let dropped = complement(&kept, a.cols());
+        let (square, mut weights) = (factor.select_rows(&kept), factor.select_rows(&dropped));
+        drop(factor);
+        divide_in_place(weights.all(), &square, Triangle::Lower, false);
+        if limit >= REACH * size || dropped.is_empty() {
+            return Self { kept, dropped, weights };
+        }
+        let (taken, mut rest) = (a.select_cols(&kept), a.select_cols(&dropped));
+        mul_add(rest.all(), -T::ONE, &taken, weights.h());
+        if limit < PROJECTED_ONCE * size {
+            let mut more = mul(rest.h(), &taken);
+            divide_in_place(more.all(), &square, Triangle::Lower, true);
+            divide_in_place(more.all(), &square, Triangle::Lower, false);
+            mul_add(rest.all(), -T::ONE, &taken, more.h());
+            weights.all().add_scaled(T::ONE, &more);
+        }
+        drop((taken, square));
+        let next = Self::staged(&rest, rest.norm_fro(), limit);
+        let mut earlier = weights.select_rows(&next.dropped);
+        mul_add(earlier.all(), -T::ONE, &next.weights, &weights.select_rows(&next.kept));
+        Self {
+            kept: kept.into_iter().chain(next.kept.iter().map(|&k| dropped[k])).collect(),
+            dropped: next.dropped.iter().map(|&k| dropped[k]).collect(),
+            weights: Mat::beside(&[&earlier, &next.weights]),
+        }
+    }
+
+    /// The decomposition of which this is the [`Interpolation::basis`], if it holds an identity.
+    pub fn of_basis(basis: &Dense<T>) -> Option<Self> {
+        let mut counts = vec![0u32; basis.rows()];
+        for j in 0..basis.cols() {
+            counts.iter_mut().zip(basis.col(j)).for_each(|(count, &entry)| *count += u32::from(entry != T::ZERO));
+        }
+        let unit_row = |j: usize| basis.col(j).iter().zip(&counts).position(|(&x, &count)| count == 1 && x == T::ONE);
+        let kept: Vec<usize> = (0..basis.cols()).map(unit_row).collect::<Option<_>>()?;
+        let dropped = complement(&kept, basis.rows());
+        Some(Self { weights: basis.select_rows(&dropped), kept, dropped })
+    }
+
+    /// The kept columns, and then the dropped ones.
+    pub fn order(&self) -> Vec<usize> {
+        [&self.kept[..], &self.dropped].concat()
+    }
+
+    /// The V with A ≈ A(:, kept) * V'.
+    pub fn basis(&self) -> Mat<T> {
+        let mut basis = Mat::zeros_in(super::Layout::Gapless, self.kept.len() + self.dropped.len(), self.kept.len());
+        for (j, &own) in self.kept.iter().enumerate() {
+            let column = basis.col_mut(j);
+            self.dropped.iter().zip(self.weights.col(j)).for_each(|(&i, &weight)| column[i] = weight);
+            column[own] = T::ONE;
+        }
+        basis
+    }
+
+    /// The error in the dropped columns of `a`.
+    pub fn residual(&self, a: &Dense<T>) -> Mat<T> {
+        let mut rest = a.select_cols(&self.dropped);
+        mul_add(rest.all(), -T::ONE, &a.select_cols(&self.kept), self.weights.h());
+        rest
+    }
+}
+
+/// At most `most` pivots, and an L with G ≈ L * L' whose pivot rows form a lower triangle. It stops once the
+/// trace of the remainder is at most `limit`.
+fn pivoted_cholesky<T: Scalar>(mut g: Mat<T>, limit: f64, most: usize) -> (Vec<usize>, Mat<T>) {
+    let (n, most) = (g.rows(), most.min(g.rows()));
+    let (mut open, mut pivots): (Vec<usize>, Vec<usize>) = ((0..n).collect(), Vec::new());
+    let mut panels = Vec::new();
+    loop {
+        checkpoint();
+        let mut squares: Vec<f64> = (0..open.len()).map(|i| g[(i, i)].re()).collect();
+        let (mut panel, mut picks) = (Mat::zeros(open.len(), PANEL.min(most - pivots.len())), Vec::new());
+        while picks.len() < panel.cols() && squares.iter().map(|square| square.max(0.0)).sum::<f64>() > limit {
+            let best = (0..squares.len()).fold(0, |best, i| if squares[i] > squares[best] { i } else { best });
+            let (done, next) = Mat::<T>::all(&mut panel).cut_cols(picks.len());
+            let mut next = next.cut_cols(1).0;
+            let row: Vec<T> = (0..picks.len()).map(|j| done[(best, j)].conj()).collect();
+            next.col_mut(0).copy_from_slice(g.col(best));
+            mul_add(next.all(), -T::ONE, &done, &View::column(&row));
+            let (column, root) = (next.col_mut(0), squares[best].sqrt());
+            picks.iter().for_each(|&i| column[i] = T::ZERO);
+            for (entry, square) in column.iter_mut().zip(&mut squares) {
+                *entry = entry.times(root.recip());
+                *square -= entry.abs2();
+            }
+            (column[best], squares[best]) = (T::from(root), 0.0);
+            picks.push(best);
+        }
+        pivots.extend(picks.iter().map(|&i| open[i]));
+        panels.push(panel.col_range(0..picks.len()).scatter_rows(&open, n));
+        if picks.len() < PANEL || pivots.len() == most {
+            return (pivots, Mat::beside(&panels.iter().map(|panel| &**panel).collect::<Vec<_>>()));
+        }
+        let rest = complement(&picks, open.len());
+        let below = panel.select_rows(&rest);
+        g = g.select(&rest, &rest);
+        mul_add(g.all(), -T::ONE, &below, below.h());
+        open = rest.iter().map(|&i| open[i]).collect();
+    }
+}

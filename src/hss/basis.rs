@@ -1,0 +1,119 @@
+//! A basis or translation of an HSS node. An interpolative one holds an identity, which is neither stored nor
+//! multiplied; an algorithm that has no use for that form reads it as a dense matrix, which is then kept.
+
+use crate::dense::interpolation::Interpolation;
+use crate::dense::{Dense, Mat, Op, Scalar, ViewMut, mul, mul_add};
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+#[derive(Clone)]
+pub(crate) enum Basis<T> {
+    Dense(Arc<Mat<T>>),
+    Interpolative(Arc<Interpolation<T>>, Arc<OnceLock<Arc<Mat<T>>>>),
+}
+
+impl<T: Scalar> Basis<T> {
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Dense(basis) => basis.rows(),
+            Self::Interpolative(own, _) => own.kept.len() + own.dropped.len(),
+        }
+    }
+
+    pub fn cols(&self) -> usize {
+        match self {
+            Self::Dense(basis) => basis.cols(),
+            Self::Interpolative(own, _) => own.kept.len(),
+        }
+    }
+
+    /// The dense form, which is not kept.
+    pub fn transient(&self) -> Arc<Mat<T>> {
+        match self {
+            Self::Interpolative(own, dense) if dense.get().is_none() => own.basis().into(),
+            _ => Arc::clone(self),
+        }
+    }
+
+    /// The interpolative form, if the basis holds an identity.
+    pub fn interpolation(&self) -> Option<Arc<Interpolation<T>>> {
+        match self {
+            Self::Dense(basis) => Interpolation::of_basis(basis).map(Arc::new),
+            Self::Interpolative(own, _) => Some(own.clone()),
+        }
+    }
+
+    /// Applies to every stored number a map that commutes with products and conjugation.
+    pub fn map<S: Scalar>(&self, f: impl Fn(T) -> S + Copy) -> Basis<S> {
+        match self {
+            Self::Dense(basis) => basis.map(f).into(),
+            Self::Interpolative(own, _) => {
+                Interpolation { kept: own.kept.clone(), dropped: own.dropped.clone(), weights: own.weights.map(f) }
+                    .into()
+            }
+        }
+    }
+
+    /// Whether the entries are equal.
+    pub fn equals(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Interpolative(a, _), Self::Interpolative(b, _)) => {
+                Arc::ptr_eq(a, b) || (&a.kept, &a.dropped) == (&b.kept, &b.dropped) && *a.weights == *b.weights
+            }
+            _ => crate::lowrank::same(self, other),
+        }
+    }
+
+    /// self' * x.
+    pub fn project(&self, x: &Dense<T>) -> Mat<T> {
+        let Self::Interpolative(own, _) = self else { return mul(self.h(), x) };
+        let mut y = x.select_rows(&own.kept);
+        mul_add(y.all(), T::ONE, own.weights.h(), &x.select_rows(&own.dropped));
+        y
+    }
+
+    /// y += self * x.
+    pub fn spread(&self, x: &Dense<T>, mut y: ViewMut<'_, T>) {
+        let Self::Interpolative(own, _) = self else { return mul_add(y, T::ONE, self, x) };
+        for (places, part) in [(&own.kept, x), (&own.dropped, &mul(&own.weights, x))] {
+            for j in 0..part.cols() {
+                let column = y.col_mut(j);
+                places.iter().zip(part.col(j)).for_each(|(&i, &entry)| column[i] += entry);
+            }
+        }
+    }
+}
+
+impl<T: Scalar> Deref for Basis<T> {
+    type Target = Arc<Mat<T>>;
+    fn deref(&self) -> &Arc<Mat<T>> {
+        match self {
+            Self::Dense(basis) => basis,
+            Self::Interpolative(own, dense) => dense.get_or_init(|| own.basis().into()),
+        }
+    }
+}
+
+impl<T> From<Arc<Mat<T>>> for Basis<T> {
+    fn from(basis: Arc<Mat<T>>) -> Self {
+        Self::Dense(basis)
+    }
+}
+
+impl<T> From<Mat<T>> for Basis<T> {
+    fn from(basis: Mat<T>) -> Self {
+        Self::Dense(basis.into())
+    }
+}
+
+impl<T> From<Interpolation<T>> for Basis<T> {
+    fn from(own: Interpolation<T>) -> Self {
+        Self::Interpolative(own.into(), Arc::default())
+    }
+}
+
+impl<'a, T: Scalar> From<&'a Basis<T>> for Op<'a, T> {
+    fn from(basis: &'a Basis<T>) -> Self {
+        basis.op(false)
+    }
+}

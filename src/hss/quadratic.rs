@@ -1,0 +1,104 @@
+//! The diagonal of B' * inv(A) * B for a definite A = W * W', without truncation: the squared lengths of the columns
+//! of W \ B. O(k² n) once, and O(k² log n) for each column.
+//!
+//! A column of B meets the nodes off its own path only through their row bases. What each of those subtrees adds to
+//! the length is therefore one quadratic form, which all columns share.
+
+use super::cholesky::Cholesky;
+use super::sweep::Sweep;
+use super::{Hss, Node, nest};
+use crate::dense::{Dense, Mat, Scalar, mul, mul_add, norm};
+use crate::runtime::join;
+
+/// The columns that go up the tree together.
+const BATCH: usize = 1024;
+
+/// For each child of a branch, the sibling's response to what that child's column basis sends.
+struct Responses<T>(Option<Box<[Response<T>; 2]>>);
+
+struct Response<T> {
+    /// What the sibling sends up.
+    sent: Mat<T>,
+    /// The quadratic form of all that it eliminates.
+    form: Mat<T>,
+    below: Responses<T>,
+}
+
+/// The responses below a node, and what it sends and its quadratic form, for its own row basis.
+fn respond<T: Scalar>(factors: &Cholesky<T>, b: &Hss<T>) -> (Responses<T>, Mat<T>, Mat<T>) {
+    let basis = b.u.transient();
+    let (Node::Branch(blocks), Some([first, second])) = (&b.node, factors.children()) else {
+        let (z, sent) = factors.forward(&basis);
+        return (Responses(None), sent, mul(z.h(), &z));
+    };
+    let ((below1, sent1, form1), (below2, sent2, form2)) =
+        join(|| respond(first, &blocks.a11), || respond(second, &blocks.a22));
+    let (z, sent) = factors.forward(&nest(&sent1, &sent2, &basis));
+    let mut form = mul(z.h(), &z);
+    mul_add(form.all(), T::ONE, basis.h(), &nest(&form1, &form2, &basis));
+    let response = |below: Responses<T>, coupling: &Dense<T>, sent: &Mat<T>, form: &Mat<T>| Response {
+        sent: mul(sent, coupling),
+        form: mul(coupling.h(), &mul(form, coupling)),
+        below,
+    };
+    let both =
+        join(|| response(below1, &blocks.b21(), &sent2, &form2), || response(below2, &blocks.b12, &sent1, &form1));
+    (Responses(Some(Box::new(both.into()))), sent, form)
+}
+
+/// Adds the node's share to the `squares` of its columns from `start` on. Returns what the factors send up for
+/// those columns, and what the column basis does.
+fn rise<T: Scalar>(
+    factors: &Cholesky<T>,
+    b: &Hss<T>,
+    responses: &Responses<T>,
+    start: usize,
+    squares: &mut [f64],
+) -> (Mat<T>, Mat<T>) {
+    let count = squares.len();
+    let (input, coordinates) = match (&b.node, factors.children().zip(responses.0.as_deref())) {
+        _ if count == 0 => return (Mat::zeros(factors.receives(), 0), Mat::zeros(b.v.cols(), 0)),
+        (Node::Leaf(d), _) => {
+            (d.col_range(start..start + count).to_mat(), b.v.transient().row_range(start..start + count).adjoint())
+        }
+        (Node::Branch(_), None) => unreachable!("the trees conform"),
+        (Node::Branch(blocks), Some((children, responses))) => {
+            let child = |k: usize, b: &Hss<T>, start: usize, squares: &mut [f64]| {
+                let Response { sent: response, form, below } = &responses[k];
+                let (sent, coordinates) = rise(children[k], b, below, start, squares);
+                let image = mul(form, &coordinates);
+                for (j, square) in squares.iter_mut().enumerate() {
+                    *square +=
+                        image.col(j).iter().zip(coordinates.col(j)).map(|(&x, y)| (x * y.conj()).re()).sum::<f64>();
+                }
+                (sent, mul(response, &coordinates), coordinates)
+            };
+            let at = blocks.a11.cols();
+            let (left, right) = squares.split_at_mut(at.saturating_sub(start).min(count));
+            let (first, second) =
+                (child(0, &blocks.a11, start, left), child(1, &blocks.a22, start.saturating_sub(at), right));
+            let input = Mat::beside(&[&Mat::stacked(&[&first.0, &first.1]), &Mat::stacked(&[&second.1, &second.0])]);
+            (input, b.v.project(&Mat::block_diagonal(&first.2, &second.2)))
+        }
+    };
+    let (z, sent) = factors.forward(&input);
+    squares.iter_mut().enumerate().for_each(|(j, square)| *square += norm(z.col(j)).powi(2));
+    (sent, coordinates)
+}
+
+impl<T: Scalar> Cholesky<T> {
+    /// The diagonal of B' * inv(A) * B, for a B with the row tree of A.
+    pub fn inverse_quadratic(&self, b: &Hss<T>) -> Vec<f64> {
+        fn batches(start: usize, squares: &mut [f64], work: &(dyn Fn(usize, &mut [f64]) + Sync)) {
+            if squares.len() <= BATCH {
+                return work(start, squares);
+            }
+            let at = squares.len() / 2;
+            let (left, right) = squares.split_at_mut(at);
+            join(|| batches(start, left, work), || batches(start + at, right, work));
+        }
+        let (responses, mut squares) = (respond(self, b).0, vec![0.0; b.cols()]);
+        batches(0, &mut squares, &|start, squares| drop(rise(self, b, &responses, start, squares)));
+        squares
+    }
+}

@@ -1,0 +1,117 @@
+//! Elementary functions without branches or calls, so that a loop over them compiles to vector instructions.
+//!
+//! Each is accurate to a few units of the last place. The Bessel polynomials are Chebyshev interpolants, in powers
+//! of a variable that spans [-1, 1].
+
+use std::f64::consts::{FRAC_1_PI, FRAC_1_SQRT_2, FRAC_2_PI, LN_2, LOG2_E, PI, SQRT_2};
+
+/// Adding this leaves the nearest whole number in the last bits.
+const ROUNDER: f64 = 6755399441055744.0;
+/// ln 2 and pi as sums of parts whose whole multiples are exact.
+const LN_2_PARTS: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
+const PI_PARTS: [f64; 3] = [3.1415926218032837, 3.1786509424591713e-8, 1.2246467991473532e-16];
+
+// With u = x² / 32 - 1 below 8: J0(x), and Y0(x) - 2 / pi * ln(x) * J0(x). With u = 128 / x² - 1 above it: the P and
+// Q of H0(x) = sqrt(2 / (pi * x)) * (P + i * Q / x) * exp(i * (x - pi / 4)).
+#[rustfmt::skip]
+const J0: [f64; 16] = [
+    0.045829664859813754, 0.9303012472958572, -0.6484692830871821, -0.8080888076696872, 1.0383794611436883,
+    -0.507468045847101, 0.14598884856785535, -0.028472718610877044, 0.00405807898810883, -0.0004435459224433769,
+    3.8473200057927604e-05, -2.717749207626176e-06, 1.595584886623164e-07, -7.91533375368561e-09, 3.3794624520643e-10,
+    -1.2430166156640003e-11,
+];
+#[rustfmt::skip]
+const Y0_REGULAR: [f64; 16] = [
+    -0.38225065445942497, -0.8284358903604587, 1.6470964788745432, 0.14412632369302453, -1.077547733821527,
+    0.6721770783431702, -0.21895747096229637, 0.046367047681363883, -0.007025741054992014, 0.000806158605989114,
+    -7.279542368640505e-05, 5.321318774428052e-06, -3.218450385303195e-07, 1.6390898995460987e-08,
+    -7.165821502826742e-10, 2.6920542955933077e-11,
+];
+#[rustfmt::skip]
+const P: [f64; 12] = [
+    0.9994572757882519, -0.000536367319212998, 6.13741608125692e-06, -2.052744819908975e-07, 1.2803747958820875e-08,
+    -1.212113319927827e-09, 1.5506348898107537e-10, -2.490341621088381e-11, 4.674986189266031e-12,
+    -1.0238327024264009e-12, 3.4522133160706755e-13, -9.956789357075715e-14,
+];
+#[rustfmt::skip]
+const Q: [f64; 13] = [
+    -0.12444091103610815, 0.0005466519279472145, -1.1817110661060929e-05, 5.684971970025582e-07,
+    -4.534973207071527e-08, 5.14616046007418e-09, -7.576039459098778e-10, 1.3648031992020618e-10,
+    -2.8806407842213743e-11, 6.540951694630104e-12, -1.7086888259958598e-12, 7.904491537683217e-13,
+    -2.632409683663596e-13,
+];
+
+/// `sign`^k / (`first` + `step`·k)!, for k from 0.
+const fn taylor<const N: usize>(first: usize, step: usize, sign: f64) -> [f64; N] {
+    let (mut terms, mut k, mut order, mut factorial, mut power) = ([0.0; N], 0, 0, 1.0, 1.0);
+    while k < N {
+        while order < first + step * k {
+            order += 1;
+            factorial *= order as f64;
+        }
+        (terms[k], power, k) = (power / factorial, power * sign, k + 1);
+    }
+    terms
+}
+
+/// The even and the odd terms are summed apart, which halves the chain of dependent steps.
+#[inline(always)]
+fn polynomial<const N: usize>(terms: &[f64; N], x: f64) -> f64 {
+    let (mut sums, square) = ([0.0; 2], x * x);
+    for k in (0..N).rev() {
+        sums[k % 2] = if k + 2 >= N { terms[k] } else { sums[k % 2] * square + terms[k] };
+    }
+    sums[0] + sums[1] * x
+}
+
+/// exp(-x) for x >= 0, and zero where that is below the normal numbers.
+#[inline(always)]
+pub(super) fn decay(x: f64) -> f64 {
+    let rounded = ROUNDER - x * LOG2_E;
+    let count = rounded - ROUNDER;
+    let rest = -x - count * LN_2_PARTS[0] - count * LN_2_PARTS[1];
+    let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+    if x < 707.0 { polynomial(&const { taylor::<14>(0, 1, 1.0) }, rest) * power } else { 0.0 }
+}
+
+/// The logarithm of a normal, positive x.
+#[inline(always)]
+pub(super) fn ln(x: f64) -> f64 {
+    const ODD: [f64; 11] = {
+        let (mut terms, mut k) = ([0.0; 11], 0);
+        while k < terms.len() {
+            (terms[k], k) = (2.0 / (2 * k + 1) as f64, k + 1);
+        }
+        terms
+    };
+    let exponent = f64::from_bits(ROUNDER.to_bits() + (x.to_bits() >> 52)) - (ROUNDER + 1023.0);
+    let mantissa = f64::from_bits(x.to_bits() & ((1 << 52) - 1) | 1f64.to_bits());
+    let (mantissa, exponent) = if mantissa > SQRT_2 { (mantissa / 2.0, exponent + 1.0) } else { (mantissa, exponent) };
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    exponent * LN_2 + ratio * polynomial(&ODD, ratio * ratio)
+}
+
+/// The cosine and the sine, for an x below 1e15. Beyond 4e8 they are those of an x that is off by its last bit.
+#[inline(always)]
+pub(super) fn phase(x: f64) -> (f64, f64) {
+    let rounded = ROUNDER + x * FRAC_1_PI;
+    let count = rounded - ROUNDER;
+    let rest = x - count * PI_PARTS[0] - count * PI_PARTS[1] - count * PI_PARTS[2];
+    let (sign, square) = (f64::from_bits(rounded.to_bits() << 63 | 1f64.to_bits()), rest * rest);
+    (
+        sign * polynomial(&const { taylor::<12>(0, 2, -1.0) }, square),
+        sign * rest * polynomial(&const { taylor::<11>(1, 2, -1.0) }, square),
+    )
+}
+
+/// The Bessel functions J0 and Y0 of a positive x.
+#[inline(always)]
+pub(super) fn bessel(x: f64) -> (f64, f64) {
+    let (near, inverse) = (x * x / 32.0 - 1.0, x.recip());
+    let first = polynomial(&J0, near);
+    let second = polynomial(&Y0_REGULAR, near) + FRAC_2_PI * ln(x) * first;
+    let (far, (cosine, sine)) = (128.0 * inverse * inverse - 1.0, phase(x));
+    let (p, q) = (polynomial(&P, far), polynomial(&Q, far) * inverse);
+    let (re, im, size) = (cosine + sine, sine - cosine, FRAC_1_SQRT_2 * (2.0 / PI * inverse).sqrt());
+    if x < 8.0 { (first, second) } else { (size * (p * re - q * im), size * (p * im + q * re)) }
+}

@@ -1,0 +1,241 @@
+function tests = test_points()
+tests = localfunctions();
+end
+
+function K = dense_kernel(name, Y, Z, scale, k)
+r = 0;
+scale = scale .* ones(1, size(Y, 2));
+for axis = 1:size(Y, 2)
+    r = r + ((Y(:, axis) - Z(:, axis)') / scale(axis)).^2;
+end
+r = sqrt(r);
+shapes = struct('gaussian', @() exp(-r.^2 / 2), 'exponential', @() exp(-r), 'cauchy', @() 1 ./ (1 + r.^2), ...
+                'matern32', @() (1 + sqrt(3) * r) .* exp(-sqrt(3) * r), ...
+                'matern52', @() (1 + sqrt(5) * r + 5 * r.^2 / 3) .* exp(-sqrt(5) * r), ...
+                'laplace', @() 1 ./ (4 * pi * r), 'helmholtz', @() exp(1i * k * r) ./ (4 * pi * r));
+if size(Y, 2) == 2
+    [shapes.laplace, shapes.helmholtz] = deal(@() -log(r) / (2 * pi), @() 1i / 4 * besselh(0, k * r));
+end
+K = feval(shapes.(name));
+K(r == 0 & any(strcmp(name, {'laplace', 'helmholtz'}))) = 0;
+end
+
+function names = kernel_names()
+names = {'gaussian', 'exponential', 'matern32', 'matern52', 'cauchy', 'laplace', 'helmholtz'};
+end
+
+function keys = wave(name, k)
+keys = {'wavenumber', k};
+keys = keys(1:2 * strcmp(name, 'helmholtz'));
+end
+
+function X = some_points(n, d)
+X = rand(n, d);
+switch randi(7)
+    case 1
+        X = X(randi(ceil(n / 3), n, 1), :);
+    case 2
+        X = X(:, 1) * randn(1, d);
+    case 3
+        X = X(randi(min(n, 4), n, 1), :) + randn(n, d) .* 10.^(-8 * rand(n, 1));
+    case 4
+        X = randn(n, d);
+        X = X ./ sqrt(sum(X.^2, 2));
+    case 5
+        X = round(20 * X) / 20 + 1e6;
+end
+end
+
+function test_named_kernels_are_exact_entry_by_entry()
+for name = kernel_names()
+    for d = 2:3
+        [Y, X] = deal(10.^linspace(-9, 1.5, 3000)' * ones(1, d), zeros(1, d));
+        keys = wave(name{1}, 3);
+        [B, q] = hmkernel(name{1}, Y, X, keys{:});
+        K = dense_kernel(name{1}, Y(q, :), X, 1, 3);
+        assert(all(abs(full(B) - K) <= 8 * eps * (2 + sum(Y(q, :).^2, 2)) .* abs(K) + 1e-300 + ...
+                   eps * strcmp(name{1}, 'laplace')), name{1});
+    end
+end
+end
+
+function test_every_kernel_on_any_points()
+trials(42, @one_set);
+end
+
+function one_set(seed)
+names = kernel_names();
+name = names{mod(seed, 7) + 1};
+d = randi(5);
+if mod(seed, 7) >= 5
+    d = randi([2 3]);
+end
+[n, tol, k, formats] = deal(randi([5 1300]), 10^-randi([4 12]), 20 * rand(), {'hss', 'hss', 'hodlr'});
+[X, scale, variance] = deal(some_points(n, d), 10.^(-1.5 * rand(1, d^randi([0 1]))), 10^(200 * rand() - 100));
+[nugget, weights, format] = deal(variance * rand(n^randi([0 1]), 1), 1, formats{randi(3)});
+if rand() < 0.4
+    weights = rand(n, 1) + 1i * randi([0 1]);
+end
+keys = [wave(name, k), {'scale', scale, 'variance', variance, 'nugget', nugget, 'weights', weights}];
+[A, p] = hmkernel(name, X, keys{:}, 'threshold', tol, 'format', format);
+K = variance * dense_kernel(name, X, X, scale, k) .* weights.' + diag(nugget .* ones(n, 1));
+assert(isa(A, format) && isequal(p, hmorder(X)) && isequal(sort(p), (1:n)'));
+agree(A, K(p, p), 4 * tol);
+assert(ishermitian(A) || ~isscalar(weights) || ~isreal(K));
+end
+
+function test_short_scales_and_separate_clusters()
+trials(16, @steep);
+end
+
+function steep(~)
+[n, d, tol] = deal(randi([400 1500]), randi(6), 10^-randi([5 12]));
+scale = n^(-1 / d) * 10^(-1.3 * rand());
+X = rand(n, d);
+if rand() < 0.5
+    X = scale * (8 * X + 13 * randi(3, n, d));
+end
+[A, p] = hmkernel('gaussian', X, 'scale', scale, 'threshold', tol);
+K = dense_kernel('gaussian', X(p, :), X(p, :), scale);
+assert(max(max(abs(full(A) - K))) <= 4 * tol * norm(K, 1));
+end
+
+function test_two_sets()
+trials(21, @two_sets);
+end
+
+function two_sets(seed)
+names = kernel_names();
+[name, d, sizes, tol] = deal(names{mod(seed, 7) + 1}, randi([2 3]), [1 7 90 600 2500], 10^-randi([5 12]));
+[Y, X] = deal(some_points(sizes(randi(5)), d) * 10^randn(), some_points(sizes(randi(4)), d));
+[weights, keys] = deal(randn(size(X, 1), 1), wave(name, 1e-3));
+[B, q, p] = hmkernel(name, Y, X, keys{:}, 'scale', 0.3, 'weights', weights, 'threshold', tol);
+K = dense_kernel(name, Y, X, 0.3, 1e-3) .* weights';
+assert(isequal(p, hmorder(X)));
+agree(B, K(q, p), 4 * tol + 1e-8 * (max(abs([X(:); Y(:)])) > 1e3));
+end
+
+function test_functions_of_any_symmetry()
+X = rand(1500, 2);
+r = @(Y, Z) hypot(Y(:, 1) - Z(:, 1)', Y(:, 2) - Z(:, 2)');
+turn = @(Y) exp(5i * Y(:, 1));
+% Hermitian, complex Hermitian, complex symmetric, general, singular, and three whose features lie far away.
+kernels = {@(Y, Z) exp(-r(Y, Z)), @(Y, Z) turn(Y) .* exp(-r(Y, Z)) .* turn(Z)', @(Y, Z) exp(9i * r(Y, Z)), ...
+           @(Y, Z) (Y(:, 1) + Z(:, 2)'.^2) ./ (0.1 + r(Y, Z)), @(Y, Z) 1 ./ r(Y, Z), ...
+           @(Y, Z) exp(-r(Y, 1 - Z).^2 / 1e-4) + exp(-r(Y, Z)), @(Y, Z) max(0, 0.003 - abs(r(Y, Z) - 0.5)), ...
+           @(Y, Z) sin(1e4 * Y(:, 1) * Z(:, 2)')};
+for j = 1:numel(kernels)
+    [A, p] = hmkernel(kernels{j}, X, 'threshold', 1e-9);
+    K = kernels{j}(X(p, :), X(p, :));
+    K(isinf(K)) = 0;
+    agree(A, K, 2e-9);
+    assert(j > 2 || hmx.core('query', A, 'hermitian'));
+end
+agree(hmkernel(kernels{1}, X, 'scale', [2 3], 'variance', 4, 'nugget', 1i), ...
+      full(hmkernel('exponential', X, 'scale', [2 3], 'variance', 4, 'nugget', 1i)));
+end
+
+function test_uneven_kernels_keep_their_small_lines()
+X = rand(1200, 2);
+amplitude = @(Y) 10.^(30 * sin(300 * Y(:, 1)));
+[A, p] = hmkernel(@(Y, Z) amplitude(Y) .* dense_kernel('matern32', Y, Z, 0.2) .* amplitude(Z)', X, 'threshold', 1e-9);
+agree(full(A) ./ amplitude(X(p, :)) ./ amplitude(X(p, :))', dense_kernel('matern32', X(p, :), X(p, :), 0.2), 1e-8);
+[nugget, x] = deal(0.1 + 1e30 * (rand(1200, 1) < 0.1), randn(1200, 1));
+[A, p] = hmkernel('matern32', X, 'scale', 0.2, 'nugget', nugget);
+agree(A \ ((dense_kernel('matern32', X(p, :), X(p, :), 0.2) + diag(nugget(p))) * x), x, 1e-8);
+end
+
+function test_what_a_gaussian_process_needs()
+[X, Y, y] = deal(rand(1400, 2), rand(900, 2), randn(1400, 1));
+for nugget = {0.05, 10.^(8 * rand(1400, 1) - 2)}
+    for format = {'hss', 'hodlr'}
+        keys = {'scale', 0.2, 'format', format{1}};
+        [A, p] = hmkernel('matern52', X, keys{:}, 'nugget', nugget{1});
+        K = dense_kernel('matern52', X, X, 0.2) + diag(nugget{1} .* ones(1400, 1));
+        [K, F] = deal(K(p, p), chol(A));
+        W = chol_apply(F, eye(1400)) ./ sqrt(diag(K));
+        agree(W * W', K ./ sqrt(diag(K) * diag(K)'));
+        agree(chol_solve(F, y), K \ y, 1e-8);
+        agree(logdet(A), 2 * sum(log(diag(chol(K)))));
+        [B, q] = hmkernel('matern52', Y, X, keys{:});
+        C = dense_kernel('matern52', Y(q, :), X(p, :), 0.2);
+        agree(B * (A \ y), C * (K \ y), 1e-8);
+        agree(1 - invquad(A, B'), 1 - diag(C * (K \ C')), 1e-8);
+        agree(diag(B * (A \ B')), diag(C * (K \ C')), 1e-8);
+    end
+end
+end
+
+function test_chol_apply_for_any_definite_matrix()
+leaf_size(16);
+for z = [0, 1]
+    M = decaying(150, 150, z);
+    K = M * M' + eye(150);
+    F = chol(hss(K));
+    W = chol_apply(F, eye(150));
+    agree(W * W', K);
+    agree(chol_apply(F, 1i * M), 1i * W * M);
+    C = decaying(150, 2300, 1);
+    for B = {hss(C), hodlr(C), C}
+        agree(invquad(F, B{1}), real(dot(C, K \ C))');
+    end
+    agree(logdet(F), real(log(det(K))));
+end
+for call = {@() F * M, @() F' * M, @() full(F), @() diag(F), @() F(1, 1), @() M \ F}
+    refuses(call{1}, 'hmx:type', 'chol_apply');
+end
+refuses(@() chol_apply(ulv(hss(M + 9 * eye(150))), M), 'hmx:argument', 'Cholesky');
+refuses(@() chol_apply(F, M(2:end, :)), 'hmx:size');
+end
+
+function test_a_nearly_singular_covariance_is_solved_stably()
+X = rand(2000, 2);
+A = hmkernel('gaussian', X, 'scale', 0.3, 'nugget', 1e-9, 'threshold', 1e-14);
+b = randn(2000, 1);
+x = A \ b;
+assert(norm(A * x - b) < 1e-13 * norm(A) * norm(x));
+end
+
+function test_kernels_combine_on_one_tree()
+X = rand(700, 3);
+[p, ends] = hmorder(X);
+A = hmkernel('cauchy', X) + hmkernel('gaussian', X, 'scale', [1 0.1 5]);
+agree(A, dense_kernel('cauchy', X(p, :), X(p, :), 1) + dense_kernel('gaussian', X(p, :), X(p, :), [1 0.1 5]));
+assert(isequal(cluster(A), ends));
+[B, q] = hmkernel('cauchy', X, X);
+assert(isequal(q, p) && ishermitian(B));
+assert(isequal(size(hmkernel('cauchy', zeros(0, 2))), [0 0]) && full(hmkernel('cauchy', [1 2], 'nugget', 1)) == 2);
+assert(isequal(size(hmkernel('cauchy', zeros(0, 3), X)), [0 700]));
+agree(hmkernel('cauchy', ones(500, 2)), ones(500));
+end
+
+function test_bad_points_and_keys()
+X = rand(100, 2);
+refuses(@() hmkernel('gaussian', X'), 'hmx:size', 'transposed');
+refuses(@() hmorder(X'), 'hmx:size', 'transposed');
+refuses(@() hmkernel('gaussian', X', X'), 'hmx:size', 'transposed');
+refuses(@() hmkernel('gaussian', X', X), 'hmx:size', 'coordinate');
+refuses(@() hmkernel('gaussian', [X; NaN, 0]), 'hmx:nonFinite', 'X');
+refuses(@() hmkernel('gaussian', 1i * X), 'hmx:type', 'real');
+refuses(@() hmkernel('gauss%s', X), 'hmx:argument', 'gauss%s');
+refuses(@() hmkernel('gaussian', X, 'size', 1), 'hmx:argument', 'size');
+refuses(@() hmkernel('gaussian', X, 'scale', 0), 'hmx:argument', 'scale');
+refuses(@() hmkernel('gaussian', X, 'scale', 1:3), 'hmx:size', 'scale');
+refuses(@() hmkernel('gaussian', X, 'variance', -1), 'hmx:argument', 'variance');
+refuses(@() hmkernel('gaussian', X, 'nugget', 1:3), 'hmx:size', 'nugget');
+refuses(@() hmkernel('gaussian', X, 'weights', NaN), 'hmx:nonFinite', 'weights');
+refuses(@() hmkernel('gaussian', X, X, 'nugget', 1), 'hmx:argument', 'nugget');
+refuses(@() hmkernel('helmholtz', X), 'hmx:argument', 'wavenumber');
+refuses(@() hmkernel('laplace', X(:, 1)), 'hmx:argument', '2 or 3');
+refuses(@() hmkernel(@(Y, Z) 1, X), 'hmx:size');
+refuses(@() hmkernel(@(Y, Z) 0 ./ (Y(:, 1) - Z(:, 1)'), X), 'hmx:nonFinite', 'coincide');
+refuses(@() hmkernel(@(Y, Z) rand(size(Y, 1), size(Z, 1)), X), 'hmx:argument', 'same value');
+refuses(@() hmkernel(@(Y, Z) error('own:fault', 'mine'), X), 'own:fault');
+end
+
+function test_examples_on_points()
+[scale, covered] = gaussian_process(1500);
+assert(abs(log(scale / 0.1)) < 0.2 && covered > 0.9 && covered < 0.99);
+errors = [scattering(1024, 10), scattering(2048, 10)];
+assert(errors(1) < 1e-4 && errors(1) / errors(2) > 7.5);
+end

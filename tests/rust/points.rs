@@ -1,0 +1,59 @@
+//! Matrices on points in the plane: their error, and how many entries they cost.
+
+use crate::reference::*;
+use hmx::points::{Kernel, Radial, order};
+use hmx::{Dense, Factor, Format, Mat, Matrix, Options, Scalar, Tree};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+every_kind!(roots_of_covariances);
+
+fn sites(n: usize) -> Mat<f64> {
+    Dice::new(n as u64).block(n, 2)
+}
+
+fn decay(y: &Dense<f64>, i: usize, z: &Dense<f64>, j: usize) -> f64 {
+    (-2.0 * (y[(i, 0)] - z[(j, 0)]).hypot(y[(i, 1)] - z[(j, 1)])).exp()
+}
+
+fn roots_of_covariances<T: Scalar>(format: Format) {
+    let (n, options, nugget) = (700, Options::default(), [T::from(0.5)]);
+    let (x, mut kernel) = (sites(n), Kernel::<T>::named(Radial::Exponential));
+    (kernel.scale, kernel.nugget) = (&[0.5], &nugget);
+    let (a, p) = kernel.on(format, &x, &options).unwrap();
+    let want = full(&Mat::from_fn(n, n, |i, j| decay(&x, p[i], &x, p[j]) + 0.5 * f64::from(i == j)));
+    let mut root = Mat::<T>::zeros(n, n);
+    Factor::cholesky(&a, &options).unwrap().apply_root(&Mat::identity(n, n), root.all(), &options).unwrap();
+    assert_near(&(full(&root) * full(&root).adjoint()), &want, 1e-11);
+}
+
+#[test]
+fn a_kernel_is_read_about_as_often_for_each_point_at_any_size() {
+    let reads = |n: usize| {
+        let count = AtomicUsize::new(0);
+        let between = |y: &Dense<f64>, z: &Dense<f64>| {
+            count.fetch_add(y.rows() * z.rows(), Relaxed);
+            Ok(Mat::from_fn(y.rows(), z.rows(), |i, j| decay(y, i, z, j)))
+        };
+        let angle = |i: usize| i as f64 / n as f64 * std::f64::consts::TAU;
+        let circle = Mat::from_fn(n, 2, |i, axis| if axis == 0 { angle(i).cos() } else { angle(i).sin() });
+        Kernel::function(&between).on(Format::Hss, &circle, &Options::default()).unwrap();
+        count.into_inner() / n
+    };
+    assert!(reads(65536) <= reads(4096) && reads(4096) < 500);
+}
+
+#[test]
+fn cross_approximation_reads_little_more_than_it_stores() {
+    let (n, options) = (4096, Options::default().with_threshold(1e-7));
+    let x = sites(n);
+    let (p, count) = (order(&x).unwrap().0, AtomicUsize::new(0));
+    let entry = |i: usize, j: usize| decay(&x, p[i], &x, p[j]) * (2.0 + x[(p[j], 0)]);
+    let entries = |rows: &[usize], cols: &[usize]| {
+        count.fetch_add(rows.len() * cols.len(), Relaxed);
+        Ok(Mat::from_fn(rows.len(), cols.len(), |i, j| entry(rows[i], cols[j])))
+    };
+    let a =
+        Matrix::from_entries(Format::Hodlr, &entries, false, &Tree::balanced(n, n, 256).unwrap(), &options).unwrap();
+    assert!(a.rank() > 100 && count.into_inner() < 2 * a.bytes() / 8);
+    assert_near(&dense(&a), &full(&Mat::from_fn(n, n, entry)), 4e-7);
+}
