@@ -5,7 +5,9 @@
 # make valgrind  run the C tests under valgrind
 # make bench     time the library; HM_TOOLBOX=folder compares it with the original toolbox
 # make dist      write the Octave package target/dist/hmx-VERSION.tar.gz
+# make binary    write target/dist/hmx-VERSION-PLATFORM.tar.gz, a package that needs no Rust
 # make install   install the C library under PREFIX
+# make test-octave10, test-arm, test-wine, check-ports, check-workflows: other platforms (docs/install.md)
 
 PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -16,10 +18,25 @@ export CARGO_TARGET_DIR := target
 LIBRARY := target/release/libhmx.a
 GATEWAY := matlab/+hmx/core.mex
 WARNINGS := -Wall -Wextra -Werror -pedantic
-SYSTEM_LIBRARIES := -lpthread -ldl -lm
 MISS_HIT := target/miss_hit/bin
+HOST = $(shell $(CARGO) -vV | sed -n 's/^host: //p')
+PLATFORM = $(HOST)
 
-.PHONY: all library toolbox demo test test-native test-octave lint valgrind bench dist install clean
+# The shared library's names: for the linker, for the loader, and in full.
+ifeq ($(shell uname -s),Darwin)
+SHARED := libhmx.dylib
+SONAME := libhmx.1.dylib
+RELEASED := libhmx.$(VERSION).dylib
+SYSTEM_LIBRARIES := -liconv -lm
+else
+SHARED := libhmx.so
+SONAME := libhmx.so.1
+RELEASED := libhmx.so.$(VERSION)
+SYSTEM_LIBRARIES := -lpthread -ldl -lm
+endif
+
+.PHONY: all library toolbox demo test test-native test-octave test-install lint valgrind bench dist binary install clean
+.PHONY: test-octave10 test-arm test-wine check-ports check-workflows
 
 all: library
 	@if command -v mkoctfile >/dev/null; then $(MAKE) --no-print-directory $(GATEWAY); \
@@ -27,7 +44,7 @@ all: library
 
 library:
 	$(CARGO) build --release
-	@ln -sf libhmx.so target/release/libhmx.so.1
+	@ln -sf $(SHARED) target/release/$(SONAME)
 
 toolbox: library
 	@$(MAKE) --no-print-directory $(GATEWAY)
@@ -41,8 +58,8 @@ demo:
 	@$(OCTAVE) --eval "addpath('matlab', 'examples'); kernel_system();"
 
 test:
-	@sh octave/require.sh octave plots libclang miss_hit
-	@$(MAKE) --no-print-directory test-native test-octave
+	@sh octave/require.sh octave plots libclang cmake miss_hit
+	@$(MAKE) --no-print-directory test-native test-octave test-install
 
 test-native: library
 	$(CARGO) check --features check-header
@@ -52,6 +69,18 @@ test-native: library
 
 test-octave: toolbox
 	$(OCTAVE) --eval "addpath(fullfile(pwd, 'octave')); run_tests('$(ONLY)')"
+
+test-install: binary
+	sh tests/install.sh target/dist/hmx-$(VERSION)-$(PLATFORM).tar.gz
+
+test-octave10 test-arm test-wine:
+	ONLY='$(ONLY)' sh tests/ports/run.sh $(@:test-%=%)
+
+check-ports:
+	sh tests/ports/run.sh compile
+
+check-workflows:
+	sh tests/ports/run.sh workflows
 
 lint:
 	@sh octave/require.sh octave libclang miss_hit
@@ -77,17 +106,29 @@ bench: toolbox
 dist:
 	sh octave/package.sh $(VERSION)
 
+# The library of this machine's Unix is that of `make`. For any other, rustc also lists the system libraries.
+binary:
+	@if [ $(PLATFORM) = $(HOST) ] && [ -z "$(findstring windows,$(HOST))" ]; then \
+		$(MAKE) --no-print-directory library && sh octave/package.sh $(VERSION) $(PLATFORM) $(LIBRARY); \
+	else folder=target/$(PLATFORM)/release; \
+		$(CARGO) rustc --release --lib --crate-type staticlib --target $(PLATFORM) \
+			-- --print native-static-libs=$$folder/native-static-libs.txt && \
+		sh octave/package.sh $(VERSION) $(PLATFORM) $$folder/$(if $(findstring msvc,$(PLATFORM)),hmx.lib,libhmx.a); fi
+
 install: library
-	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(PREFIX)/lib/pkgconfig"
+	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(PREFIX)/lib/pkgconfig" "$(DESTDIR)$(PREFIX)/lib/cmake/hmx"
 	install -m 644 include/hmx.h "$(DESTDIR)$(PREFIX)/include"
 	install -m 644 $(LIBRARY) "$(DESTDIR)$(PREFIX)/lib"
-	install -m 755 target/release/libhmx.so "$(DESTDIR)$(PREFIX)/lib/libhmx.so.$(VERSION)"
-	ln -sf libhmx.so.$(VERSION) "$(DESTDIR)$(PREFIX)/lib/libhmx.so.1"
-	ln -sf libhmx.so.1 "$(DESTDIR)$(PREFIX)/lib/libhmx.so"
+	install -m 755 target/release/$(SHARED) "$(DESTDIR)$(PREFIX)/lib/$(RELEASED)"
+	ln -sf $(RELEASED) "$(DESTDIR)$(PREFIX)/lib/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(PREFIX)/lib/$(SHARED)"
+	for name in hmxConfig.cmake hmxConfigVersion.cmake; do \
+		sed -e 's/@VERSION@/$(VERSION)/' -e 's/@SONAME@/$(SONAME)/' -e 's/@SYSTEM_LIBRARIES@/$(SYSTEM_LIBRARIES)/' \
+			-e 's/ -l/;-l/g' cmake/$$name.in > "$(DESTDIR)$(PREFIX)/lib/cmake/hmx/$$name" || exit; done
 	printf '%s\n' "prefix=$$(case "$(PREFIX)" in /*) ;; *) printf '%s/' "$$PWD";; esac)$(PREFIX)" \
 		'Name: hmx' 'Description: Hierarchical (HODLR and HSS) matrices' 'Version: $(VERSION)' \
 		'Cflags: -I"$${prefix}/include"' 'Libs: -L"$${prefix}/lib" -Wl,-rpath,"$${prefix}/lib" -lhmx -lm' \
-		'Libs.private: -lpthread -ldl' > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/hmx.pc"
+		'Libs.private: $(SYSTEM_LIBRARIES)' > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/hmx.pc"
 
 clean:
 	rm -rf target $(GATEWAY) matlab/*.oct matlab/*/*.oct

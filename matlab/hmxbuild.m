@@ -1,48 +1,108 @@
 function hmxbuild(library)
-%HMXBUILD Builds the toolbox from its source tree, inside MATLAB or Octave.
-%   HMXBUILD() runs cargo, and then links the gateway with mex. It needs Rust and a C++17 compiler.
-%   HMXBUILD(library) links a static library that is already built.
+%HMXBUILD Builds the toolbox inside MATLAB or Octave, and tests it. It needs a C++17 compiler.
+%   HMXBUILD() links the gateway to the library of an unpacked binary package. In a source tree it runs cargo first.
+%   HMXBUILD(library) links a static library that is already built. A relative path starts at the tree's root.
 here = fileparts(mfilename('fullpath'));
-root = fileparts(here);
-if ~exist(fullfile(root, 'Cargo.toml'), 'file')
-    error('hmx:build', 'hmxbuild needs the source tree; an installed package is already built');
+if ~exist(fullfile(here, 'gateway'), 'dir')
+    error('hmx:build', 'hmxbuild needs the gateway''s sources; an installed package is already built');
 end
+addpath(here);
 % Relative paths keep the tree's own location, whatever its characters, out of the commands.
-previous = cd(root);
-restore = onCleanup(@() cd(previous));
-is_octave = exist('OCTAVE_VERSION', 'builtin') ~= 0;
-if nargin == 0
-    if system('cargo build --release --target-dir target') ~= 0
-        error('hmx:build', 'cargo failed; is Rust installed, and on the PATH?');
-    end
-    names = {'libhmx.a', 'hmx.lib'};
-    library = fullfile('target', 'release', names{1 + (ispc && ~is_octave)});
+[previous, search] = deal(cd(fileparts(here)), getenv('PATH'));
+restore = onCleanup(@() leave(previous, search));
+host = describe_host();
+plan = hmx.build_plan(host);
+gateway = fullfile('matlab', '+hmx', ['core.', mexext()]);
+was_loaded = is_loaded();
+if was_loaded && ispc()
+    error('hmx:build', 'Windows cannot replace the gateway while it is loaded: restart, and run hmxbuild first');
+elseif nargin == 0
+    library = hmx.build_library(plan);
 end
-sources = dir(fullfile('matlab', 'gateway', '*.cpp'));
-sources = strcat(fullfile('matlab', 'gateway', filesep), {sources.name});
-if ispc
-    libraries = {'-lws2_32', '-luserenv', '-lbcrypt', '-lntdll', '-ladvapi32'};
+host.library = char(library);
+natives = fullfile(fileparts(host.library), 'native-static-libs.txt');
+if ~isempty(dir(natives))
+    host.natives = fileread(natives);
+end
+link(hmx.build_plan(host), gateway, host.is_octave);
+rehash();
+if was_loaded
+    fprintf('hmx is built. Restart to use the new version.\n');
 else
-    libraries = {'-lpthread', '-ldl', '-lm'};
+    hmx.self_test();
+    fprintf('hmx is built, and has passed its self-test.\n');
 end
-target = fullfile('matlab', '+hmx', ['core.', mexext]);
-if exist(target, 'file')
+end
+
+function leave(folder, search)
+cd(folder);
+setenv('PATH', search);
+end
+
+function host = describe_host()
+host = struct('is_octave', exist('OCTAVE_VERSION', 'builtin') ~= 0, 'arch', computer(), 'release', '', ...
+              'compiler', '', 'library', '', 'natives', '');
+if host.is_octave
+    require_mkoctfile();
+    return
+end
+[host.arch, host.release] = deal(computer('arch'), version('-release'));
+compilers = mex.getCompilerConfigurations('C++', 'Selected');
+if ~isempty(compilers)
+    host.compiler = compilers(1).Name;
+    % Cargo needs the same compiler, and MATLAB's MinGW is not on the path.
+    setenv('PATH', [getenv('PATH'), pathsep(), fullfile(compilers(1).Location, 'bin')]);
+end
+end
+
+function require_mkoctfile()
+try
+    [command, ~] = mkoctfile('-p', 'CXX');
+catch
+    error('hmx:build', ['Octave''s mkoctfile is missing: install octave-dev (Debian, Ubuntu) or octave-devel ' ...
+                        '(Fedora)']);
+end
+[status, ~] = system([strtrim(command), ' --version 2>&1']);
+if status ~= 0
+    error('hmx:build', ['mkoctfile names the compiler %s, which does not run. Install a C++ compiler (with conda, ' ...
+                        'cxx-compiler), and name it in the variables CC, CXX, CXXLD and DL_LD'], strtok(command));
+end
+end
+
+function yes = is_loaded()
+% The gateway locks itself at its first call.
+try
+    yes = mislocked('hmx.core');
+catch
+    yes = false;
+end
+end
+
+function link(plan, gateway, is_octave)
+% One translation unit reads the headers once, and compiles in a third of the time.
+[sources, whole] = deal(dir(fullfile('matlab', 'gateway', '*.cpp')), fullfile('matlab', '+hmx', 'core.cpp'));
+file = fopen(whole, 'w');
+if file < 0
+    error('hmx:build', 'cannot write in %s: move the folder to a place of your own', pwd());
+end
+fprintf(file, '#include "../gateway/%s"\n', sources.name);
+fclose(file);
+tidy = onCleanup(@() delete(whole));
+if ~isempty(dir(gateway))
     % A running host keeps the old file, which must not be overwritten in place.
-    delete(target);
-end
-if is_octave
-    if isunix && ~ismac
-        libraries{end + 1} = '-Wl,--exclude-libs,ALL,--gc-sections';
+    delete(gateway);
+    if ~isempty(dir(gateway))
+        error('hmx:build', 'cannot replace %s: close every MATLAB or Octave that uses it, and try again', gateway);
     end
-    [output, status] = mkoctfile('--mex', '-R2018a', '-s', '-Iinclude', '-o', target, sources{:}, library, ...
-                                 libraries{:});
-    if status ~= 0
-        error('hmx:build', 'mex failed: %s', output);
-    end
-    % Compiled methods of an earlier release would stand in for the .m files.
-    cellfun(@delete, glob(fullfile('matlab', {'.', '*'}, '*.oct')));
-else
-    mex('-R2018a', '-Iinclude', 'CXXFLAGS=$CXXFLAGS -std=c++17', 'COMPFLAGS=$COMPFLAGS /std:c++17', ...
-        '-output', target, sources{:}, library, '-lut', libraries{:});
 end
+if ~is_octave
+    mex(plan.flags{:}, '-Iinclude', '-outdir', fileparts(gateway), whole);
+    return
+end
+[output, status] = mkoctfile('-Iinclude', '-o', gateway, whole, plan.flags{:});
+if status ~= 0
+    error('hmx:build', 'mkoctfile failed, as it says above. It needs a compiler for C++17. %s', output);
+end
+% Compiled methods of an earlier release would stand in for the .m files.
+cellfun(@delete, glob(fullfile('matlab', {'.', '*'}, '*.oct')));
 end

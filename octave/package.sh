@@ -1,17 +1,33 @@
 #!/bin/sh
-# usage: package.sh VERSION
-# Writes the Octave package. It holds the sources, which `pkg install` builds with cargo and mex.
+# usage: package.sh VERSION [TARGET LIBRARY]
+# Writes an Octave package, which `pkg install` builds with hmxbuild. It holds the Rust sources, or else the
+# static LIBRARY for Rust's TARGET.
 set -eu
-name=hmx-$1
+name=hmx-$1${2:+-$2}
 stage=target/dist/$name
 rm -rf "$stage"
 mkdir -p "$stage/src" "$stage/inst"
-{ echo "Name: hmx"; echo "Version: $1"; echo "Date: $(date +%Y-%m-%d)"; cat octave/DESCRIPTION; } > "$stage/DESCRIPTION"
+if [ $# -gt 1 ]; then
+    root=$stage
+    needs="a C++17 compiler"
+    mkdir -p "$root/lib/$2"
+    cp "$3" "$root/lib/$2"
+    cp "$(dirname "$3")/native-static-libs.txt" "$root/lib/$2" 2>/dev/null || true
+    case $2 in *linux*) strip -S "$root/lib/$2/libhmx.a" ;; esac
+else
+    root=$stage/src/hmx
+    needs="Rust (cargo) 1.89 or later, a C++17 compiler"
+    mkdir "$root"
+    cp -R Cargo.toml Cargo.lock build.rs benches src "$root"
+fi
+cp -R README.md examples include matlab "$root"
+rm -f "$root"/matlab/+hmx/core.* "$root"/matlab/*.oct "$root"/matlab/*/*.oct
+{
+    printf '%s\n' "Name: hmx" "Version: $1" "Date: $(date +%Y-%m-%d)" "SystemRequirements: $needs"
+    cat octave/DESCRIPTION
+} > "$stage/DESCRIPTION"
 cp LICENSE "$stage/COPYING"
 cp octave/INDEX "$stage"
-mkdir "$stage/src/hmx"
-cp -R Cargo.toml Cargo.lock build.rs README.md benches include matlab src "$stage/src/hmx"
-rm -f "$stage"/src/hmx/matlab/+hmx/core.mex* "$stage"/src/hmx/matlab/*.oct "$stage"/src/hmx/matlab/*/*.oct
 cp octave/package.mk "$stage/src/Makefile"
 cp -R docs "$stage/doc"
 tar -C target/dist -czf "$stage.tar.gz" "$name"

@@ -117,10 +117,16 @@ pub fn save<T: Scalar>(a: &Matrix<T>, path: &Path) -> Result<()> {
         old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
         let mut sink = BufWriter::with_capacity(1 << 20, file);
         write(a, &mut sink)?;
-        sink.into_inner()?.sync_all()?;
+        sink.into_inner()?.sync_all().or_else(|cause| if cannot_sync(&cause) { Ok(()) } else { Err(cause) })?;
         fs::rename(&temporary.0, &target)
     };
     attempt().map_err(|cause| Error::Io(format!("cannot write {}: {cause}", path.display())))
+}
+
+/// Whether the error says that the file system has no way to sync, as a network share on macOS has none.
+fn cannot_sync(cause: &io::Error) -> bool {
+    let is_code = |code: i32| cfg!(unix) && [libc::ENOTSUP, libc::EINVAL, libc::ENOTTY].contains(&code);
+    cause.kind() == io::ErrorKind::Unsupported || cause.raw_os_error().is_some_and(is_code)
 }
 
 /// Reads a file that [`save`] wrote.

@@ -4,11 +4,9 @@
 #include "settings.hpp"
 
 #ifdef HAVE_OCTAVE
-#include <octave/quit.h>
 #include <unistd.h>
 static const char *const SINGULAR_WARNING = "Octave:singular-matrix";
 #else
-extern "C" bool utIsInterruptPending();
 static const char *const SINGULAR_WARNING = "MATLAB:nearlySingularMatrix";
 #endif
 
@@ -44,11 +42,7 @@ Session::~Session() {
 int32_t Session::poll(void *self, double seconds) {
     Session &c = *static_cast<Session *>(self);
     try {
-#ifdef HAVE_OCTAVE
-        octave_quit();
-#else
-        if (utIsInterruptPending()) return 1;
-#endif
+        if (is_interrupted()) return 1;
         if (seconds >= QUIET_SECONDS && seconds >= c.shown_seconds_ + 1) {
             c.showing_ = c.showing_ || (c.shown_seconds_ == 0 && is_interactive());
             c.shown_seconds_ = static_cast<int>(seconds);

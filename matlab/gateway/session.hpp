@@ -5,6 +5,9 @@
 
 #include "values.hpp"
 
+// Whether Ctrl-C was pressed. Octave throws instead.
+bool is_interrupted();
+
 class Session {
   public:
     explicit Session(std::string name) : name_(std::move(name)) {}

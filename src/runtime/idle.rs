@@ -3,6 +3,7 @@
 //! Touching a fresh page costs more than most arithmetic on it, so freed pages are kept for the next
 //! operation. They go back to the system early if they would raise the process's peak.
 
+use super::allocator;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Smaller blocks are many, and are counted with the host's memory.
@@ -22,17 +23,11 @@ pub(super) fn resident() -> Option<usize> {
     line.split_whitespace().next()?.parse::<usize>().ok()?.checked_mul(1024)
 }
 
-/// Lengthens the allocator's patience from one second to ten, if the peak can be watched.
+/// Lengthens the allocator's patience, if the peak can be watched.
 pub(super) fn keep_longer() {
-    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
     if let Some(bytes) = resident() {
         HOST.store(bytes, Relaxed);
-        // SAFETY: nothing has been allocated yet. A value from the environment stays.
-        unsafe {
-            if libmimalloc_sys::mi_option_get(PURGE_DELAY) == 1000 {
-                libmimalloc_sys::mi_option_set(PURGE_DELAY, 10_000);
-            }
-        }
+        allocator::keep_longer();
     }
 }
 
@@ -49,8 +44,7 @@ pub(super) fn note_freed(bytes: usize) {
 }
 
 pub(super) fn release() {
-    // SAFETY: `mi_collect` has no precondition.
-    unsafe { libmimalloc_sys::mi_collect(true) };
+    allocator::trim();
     HOST.fetch_max(resident().unwrap_or(0).saturating_sub(LIVE.load(Relaxed)), Relaxed);
 }
 

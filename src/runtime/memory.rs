@@ -4,19 +4,13 @@
 //! allocation is not a sufficient guard: large work is estimated first, and the free memory is
 //! looked up again after every `RECHECK_BYTES` of allocation.
 
+use super::allocator::{self, Allocator};
 use super::{abort, idle};
 use crate::error::{Error, Result};
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::NonNull;
 use std::sync::Once;
-
-// Matrix storage only. mimalloc reuses freed pages and asks for huge ones, where glibc returns
-// each large block to the kernel and faults it in again.
-#[cfg(not(hmx_system_allocator))]
-use mimalloc::MiMalloc as Allocator;
-#[cfg(hmx_system_allocator)]
-use std::alloc::System as Allocator;
 
 const ALIGNMENT: usize = 64;
 /// Requests below this are not worth a look at the free memory.
@@ -77,7 +71,27 @@ fn physical() -> Option<f64> {
     (pages > 0).then_some(pages as f64 * size as f64)
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+fn physical() -> Option<f64> {
+    /// `MEMORYSTATUSEX`: of physical memory, the page file and the address space, the whole and what is free.
+    #[repr(C)]
+    struct Status {
+        length: u32,
+        load: u32,
+        bytes: [u64; 7],
+    }
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GlobalMemoryStatusEx(status: *mut Status) -> i32;
+    }
+    let mut status = Status { length: size_of::<Status>() as u32, load: 0, bytes: [0; 7] };
+    // SAFETY: the struct has the layout and states the length that the call expects.
+    let is_known = unsafe { GlobalMemoryStatusEx(&mut status) } != 0;
+    // What can still be committed, but no more than the machine holds.
+    is_known.then(|| status.bytes[3].min(status.bytes[0]) as f64)
+}
+
+#[cfg(not(any(unix, windows)))]
 fn physical() -> Option<f64> {
     None
 }
@@ -90,8 +104,7 @@ fn choose_page_size() {
     let balloons = std::fs::read_dir("/sys/bus/virtio/drivers/virtio_balloon").into_iter().flatten().flatten();
     let mut features = balloons.filter_map(|device| std::fs::read(device.path().join("features")).ok());
     if features.any(|bits| bits.get(REPORTING_BIT) == Some(&b'1')) {
-        // SAFETY: the id may be null, and a failure leaves the allocator as it was.
-        unsafe { libmimalloc_sys::mi_reserve_os_memory_ex(1 << 30, true, false, false, std::ptr::null_mut()) };
+        allocator::reserve_small_pages(1 << 30);
     }
 }
 

@@ -5,6 +5,7 @@
 //! overflow and cancellation can strike inside any kernel, so they travel by unwinding
 //! ([`abort`]) and become an ordinary [`Error`] at the session's barrier.
 
+mod allocator;
 mod idle;
 pub(crate) mod memory;
 mod pool;

@@ -117,6 +117,10 @@ void mexLock() { on_host_thread(); }
 int mexPrintf(const char *format, ...) {
     return on_host_thread(), require(!std::strcmp(format, "%s"), "text is no format"), 0;
 }
+// The gateway looks it up in the program.
+#ifdef _WIN32
+extern "C" __declspec(dllexport) bool utIsInterruptPending();
+#endif
 extern "C" bool utIsInterruptPending() { return on_host_thread(), interrupt_pending; }
 
 mxArray *mxCreateNumericMatrix(mwSize m, mwSize n, mxClassID id, mxComplexity complex) {

@@ -45,7 +45,7 @@ fn bounds_and_ranks<T: Scalar>(format: Format) {
 
 /// A QR that skips columns below m·eps loses 1e-10 here.
 fn recompression_keeps_small_directions<T: Scalar>(format: Format) {
-    let (dice, n, o) = (&mut Dice::new(5), 16384, &with_leaves(64).with_threshold(1e-15));
+    let (dice, n, o) = (&mut Dice::new(5), sized(16384, 1024), &with_leaves(64).with_threshold(1e-15));
     let (u, mixing, noise) =
         (full(&dice.block::<T>(n, 10)), full(&dice.block::<T>(10, 20)), full(&dice.block::<T>(n, 20)));
     let (u, v) = (narrow::<T>(&(u * mixing + times(1e-11, &noise))), dice.block::<T>(n, 20));
@@ -69,7 +69,7 @@ fn non_finite_input<T: Scalar>(format: Format) {
 
 /// The squares of these entries underflow or overflow, but for the middle scale.
 fn sampling_at_any_scale<T: Scalar>(format: Format) {
-    let (n, o) = (700, &with_leaves(100));
+    let (n, o) = (sized(700, 250), &with_leaves(100));
     let (f, tree) = (kernel::<T>(n, n), Tree::balanced(n, n, 100).unwrap());
     let ranks = [1e-200, 1.0, 1e200].map(|scale| {
         let entries =
@@ -86,7 +86,10 @@ fn dense_input_hides_nothing<T: Scalar>(format: Format) {
     let (n, o) = (1301, &Options::default());
     let (smooth, tree) = (kernel::<T>(n, n), Tree::balanced(n, n, 256).unwrap());
     let hermitian = Mat::from_fn(n, n, |i, j| smooth[(i, j)] + smooth[(j, i)].conj());
-    for (scale, spike) in [(1.0, 0.0), (1.0, 1e-9), (1e-200, 1.0), (1e200, 1e-9), (1e200, 0.0), (1.0, f64::NAN)] {
+    for (scale, spike) in [(1.0, 0.0), (1.0, 1e-9), (1e-200, 1.0), (1e200, 1e-9), (1e200, 0.0), (1.0, f64::NAN)]
+        .into_iter()
+        .take(sized(6, 1))
+    {
         for (source, at) in [(&smooth, (333, 977)), (&hermitian, (977, 333))] {
             let mut f = source.clone();
             f[at] += T::from(spike);
@@ -115,12 +118,12 @@ fn misleading_kernels<T: Scalar>(format: Format) {
         |i, j| f64::from(i.abs_diff(j) == 150) + 1.0 / (1.0 + i.abs_diff(j) as f64),
         |i, j| f64::from([1, 70, 71, 210].contains(&i.abs_diff(j))),
     ];
-    for (k, kernel) in kernels.into_iter().enumerate() {
+    for (k, kernel) in kernels.into_iter().enumerate().take(sized(10, 1)) {
         let entry = |i: usize, j: usize| T::from_parts(1.0, 0.5).times(kernel(i, j));
         let entries =
             |rows: &[usize], cols: &[usize]| Ok(Mat::from_fn(rows.len(), cols.len(), |i, j| entry(rows[i], cols[j])));
         let want = full(&Mat::from_fn(N, N, entry));
-        for block_size in [64, 256] {
+        for block_size in [64, 256].into_iter().take(sized(2, 1)) {
             let (tree, options) = (Tree::balanced(N, N, block_size).unwrap(), with_leaves(block_size));
             let a = Matrix::from_entries(format, &entries, false, &tree, &options).unwrap();
             assert!((dense(&a) - &want).norm_l2() <= 1e-10 * want.norm_l2(), "kernel {k}, leaves of {block_size}");

@@ -16,7 +16,7 @@ fn decay(y: &Dense<f64>, i: usize, z: &Dense<f64>, j: usize) -> f64 {
 }
 
 fn roots_of_covariances<T: Scalar>(format: Format) {
-    let (n, options, nugget) = (700, Options::default(), [T::from(0.5)]);
+    let (n, options, nugget) = (sized(700, 150), Options::default(), [T::from(0.5)]);
     let (x, mut kernel) = (sites(n), Kernel::<T>::named(Radial::Exponential));
     (kernel.scale, kernel.nugget) = (&[0.5], &nugget);
     let (a, p) = kernel.on(format, &x, &options).unwrap();
@@ -39,12 +39,12 @@ fn a_kernel_is_read_about_as_often_for_each_point_at_any_size() {
         Kernel::function(&between).on(Format::Hss, &circle, &Options::default()).unwrap();
         count.into_inner() / n
     };
-    assert!(reads(65536) <= reads(4096) && reads(4096) < 500);
+    assert!(reads(sized(65536, 8192)) <= reads(4096) && reads(4096) < 500);
 }
 
 #[test]
 fn cross_approximation_reads_little_more_than_it_stores() {
-    let (n, options) = (4096, Options::default().with_threshold(1e-7));
+    let (n, options) = (sized(4096, 1100), Options::default().with_threshold(1e-7));
     let x = sites(n);
     let (p, count) = (order(&x).unwrap().0, AtomicUsize::new(0));
     let entry = |i: usize, j: usize| decay(&x, p[i], &x, p[j]) * (2.0 + x[(p[j], 0)]);
@@ -54,6 +54,6 @@ fn cross_approximation_reads_little_more_than_it_stores() {
     };
     let a =
         Matrix::from_entries(Format::Hodlr, &entries, false, &Tree::balanced(n, n, 256).unwrap(), &options).unwrap();
-    assert!(a.rank() > 100 && count.into_inner() < 2 * a.bytes() / 8);
+    assert!(a.rank() > sized(100, 50) && count.into_inner() < 2 * a.bytes() / 8);
     assert_near(&dense(&a), &full(&Mat::from_fn(n, n, entry)), 4e-7);
 }

@@ -7,6 +7,16 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 pub type Full = faer::Mat<C64>;
 
+/// Whether to leave out the large cases, as an emulator must: HMX_SMALL is set.
+pub fn is_small() -> bool {
+    std::env::var_os("HMX_SMALL").is_some()
+}
+
+/// `large`, or `small` if [`is_small`].
+pub fn sized(large: usize, small: usize) -> usize {
+    if is_small() { small } else { large }
+}
+
 pub fn full<T: Scalar>(a: &Dense<T>) -> Full {
     Full::from_fn(a.rows(), a.cols(), |i, j| a[(i, j)].cast())
 }

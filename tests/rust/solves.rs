@@ -152,7 +152,7 @@ fn barely_definite<T: Scalar>(format: Format) {
 #[test]
 fn a_definite_hodlr_matrix_is_solved_exactly_at_any_threshold() {
     fn check<T: Scalar>() {
-        let (n, mut o) = (700, with_leaves(30));
+        let (n, mut o) = (sized(700, 200), with_leaves(30));
         let a = compressed(Format::Hodlr, &kernel::<T>(n, n), &o);
         let (definite, b) = (a.adjoint().mul(&a, &o).unwrap().symmetrize(true, &o).unwrap(), kernel::<T>(n, 2));
         o.threshold = 1e-2;
@@ -234,7 +234,7 @@ fn toeplitz_systems_of_any_order() {
         let x = full(&toeplitz_solve(sides.col(0), sides.col(1), &b, &Options::default()).unwrap().x);
         assert!((&f * &x - full(&b)).norm_l2() <= 1e-15 * f.norm_l2() * x.norm_l2(), "order {n}");
     }
-    for n in [1, 2, 3, 256, 257, 601, 1031] {
+    for n in [1, 2, 3, 256, 257, 601, 1031].into_iter().take(sized(7, 5)) {
         check::<f64>(n, f64::from(n == 1));
         check::<C64>(n, 0.5);
     }

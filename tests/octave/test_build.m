@@ -1,0 +1,56 @@
+function tests = test_build()
+tests = localfunctions();
+end
+
+function [plan, flags] = planned(arch, release, compiler, natives)
+plan = hmx.build_plan(struct('is_octave', isempty(release), 'arch', arch, 'release', release, ...
+                             'compiler', compiler, 'library', 'a b/lib', 'natives', natives));
+flags = strjoin(plan.flags);
+end
+
+function yes = has(text, part)
+yes = ~isempty(strfind(text, part));
+end
+
+function test_each_host_gets_its_own_target()
+hosts = {'glnxa64', '2025a', 'g++', 'x86_64-unknown-linux-gnu'
+         'maca64', '2024b', 'Xcode Clang++', 'aarch64-apple-darwin'
+         'maci64', '2022a', 'Xcode Clang++', 'x86_64-apple-darwin'
+         'win64', '2023b', 'MinGW64 Compiler (C++)', 'x86_64-pc-windows-gnu'
+         'win64', '2023b', 'Microsoft Visual C++ 2022', 'x86_64-pc-windows-msvc'
+         'x86_64-pc-linux-gnu', '', '', 'x86_64-unknown-linux-gnu'
+         'x86_64-conda-linux-gnu', '', '', 'x86_64-unknown-linux-gnu'
+         'aarch64-unknown-linux-gnu', '', '', 'aarch64-unknown-linux-gnu'
+         'aarch64-apple-darwin23.4.0', '', '', 'aarch64-apple-darwin'
+         'x86_64-w64-mingw32', '', '', 'x86_64-pc-windows-gnu'
+         'x86_64-alpine-linux-musl', '', '', ''
+         'amd64-portbld-freebsd14.0', '', '', ''};
+for k = 1:size(hosts, 1)
+    [plan, flags] = planned(hosts{k, 1:3}, '');
+    assert(strcmp(plan.target, hosts{k, 4}) && strcmp(plan.file, 'hmx.lib') == has(plan.target, 'msvc'), hosts{k, 1});
+    assert(has(flags, 'a b/lib') && has(flags, '-R2018a') && ~has(flags, '-lut'));
+    assert(has(flags, 'LINKEXPORTCPP=') == strncmp(hosts{k, 1}, 'mac', 3));
+    assert(has(flags, '--exclude-libs') == ~(has(plan.target, 'apple') || has(plan.target, 'windows')));
+end
+end
+
+function test_windows_libraries_follow_the_compiler()
+[~, flags] = planned('win64', '2024a', 'Microsoft Visual C++ 2019', sprintf('own.lib /defaultlib:msvcrt\n'));
+assert(has(flags, '" own.lib /defaultlib:msvcrt advapi32.lib') && has(flags, '/std:c++17') && ~has(flags, ' -l'));
+[~, flags] = planned('win64', '2024a', 'MinGW64 Compiler (C++)', '');
+assert(has(flags, '-lws2_32') && has(flags, '-std=c++17') && ~has(flags, '.lib'));
+end
+
+function test_older_matlab_on_linux_gets_its_own_cpp_library()
+for release = {'2018a', '2023b', '2024a', '2024b', '2025a'; true, true, true, false, false}
+    [~, flags] = planned('glnxa64', release{1}, 'g++', '');
+    assert(has(flags, 'libstdc++.a') == release{2});
+end
+end
+
+function test_what_is_missing_is_named()
+refuses(@() planned('win64', '2024a', '', ''), 'hmx:build', 'MinGW-w64');
+refuses(@() planned('maca64', '2024a', '', ''), 'hmx:build', 'Xcode');
+refuses(@() planned('glnxa64', '2024a', '', ''), 'hmx:build', 'g++');
+refuses(@() planned('glnxa64', '2017b', 'g++', ''), 'hmx:build', 'R2018a');
+end
