@@ -67,7 +67,9 @@ pub trait Scalar:
     /// The number divided by its modulus, and 1 for zero.
     #[inline(always)]
     fn phase(self) -> Self {
-        if self == Self::ZERO { Self::ONE } else { self / self.abs() }
+        // The modulus of a subnormal number has too few digits to divide by.
+        let number = if self.abs2() == 0.0 { self.times(1e200) } else { self };
+        if self == Self::ZERO { Self::ONE } else { number / number.abs() }
     }
     /// Whether neither part is NaN or infinite.
     #[inline(always)]
