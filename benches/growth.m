@@ -1,15 +1,18 @@
-function growth(small, large)
+function growth(small, large, pattern)
 %GROWTH Times every operation at two orders, on operands of fixed rank, to expose a quadratic step.
-%   It prints the seconds at each, and the power of n that connects them.
+%   It prints the seconds at each, and the power of n that connects them. A PATTERN chooses among the calls.
 if nargin < 2
     [small, large] = deal(2^12, 2^16);
+end
+if nargin < 3
+    pattern = '.';
 end
 addpath(fullfile(fileparts(mfilename('fullpath')), '..', 'matlab'));
 hodlroption('block-size', 64);
 hssoption('block-size', 64);
 for make = {@hodlr, @hss}
     [first, second] = deal(operations(make{1}, small), operations(make{1}, large));
-    for k = 1:numel(first)
+    for k = find(~cellfun(@(call) isempty(regexp(func2str(call), pattern, 'once')), first))
         seconds = [min(timed(first{k}), timed(first{k})), timed(second{k})];
         power = log(seconds(2) / seconds(1)) / log(large / small);
         fprintf('%-5s %8.3f %8.3f %5.2f %s\n', func2str(make{1}), seconds, power, func2str(first{k}));
@@ -31,5 +34,10 @@ list = {@() make(S), @() make('low-rank', u, u), @() make('diagonal', x), @() ma
         @() expm(-1e4 * (A - 2 * I)), @() sqrtm(A), @() eigs(A + make('low-rank', u, 30 * u), 2), ...
         @() lyap(A, I), @() lyap(A, B, I), @() lyap(A, I, 'method', 'adi'), @() lyap(A, I, 'method', 'sign'), ...
         @() lyap(A, I, 'method', 'expm'), @() care(-A, u, I), @() uqme(I / 10, -A, I / 10), ...
-        @() ek_lyap(A, u, inf, 1e-8), @() ek_sylv(A, B, u, u, inf, 1e-8), @() ek_care(-A, u, u, inf, 1e-8)};
+        @() ek_lyap(A, u, inf, 1e-8), @() ek_sylv(A, B, u, u, inf, 1e-8), @() ek_care(-A, u, u, inf, 1e-8), ...
+        @() funm(A, @(x) 1 ./ (1 + exp(20 * (x - 4)))), @() funmv(A, @log, u), @() funmv(B, @log, u), @() logm(B), ...
+        @() A^0.3, @() signm(shift(B, 3i)), @() dlyap(A / 7, I), @() dlyap(A / 7, B / 9, I), ...
+        @() make('matvec', @(v) S \ v, @(v) S \ v, n, n), @() pcg(A, x, 1e-8, 30), @() gmres(B, x, 30, 1e-8, 1, A), ...
+        @() bicgstab(B, x, 1e-8, 30), @() svds(rank_update(B, u, 30 * u), 2), @() cond(B * 1), @() condest(B * 1), ...
+        @() rank_update(B, u, u), @() truncate(A * B, 1)};
 end

@@ -186,6 +186,10 @@ hmx_status hmx_from_entries(int32_t format, int32_t type, int64_t rows, int64_t 
 hmx_status hmx_from_products(int32_t format, int32_t type, int64_t rows, int64_t cols, int64_t rank_hint,
                              hmx_product_fn products, hmx_entries_fn entries, void *user, const hmx_tree *tree,
                              const hmx_options *options, hmx_matrix **out);
+/* From products alone: on each side about a leaf's size plus the HSS rank, which is O(k log n) for a HODLR
+ * matrix of rank k. The result is checked on fresh vectors. */
+hmx_status hmx_from_black_box(int32_t format, int32_t type, int64_t rows, int64_t cols, hmx_product_fn products,
+                              void *user, const hmx_tree *tree, const hmx_options *options, hmx_matrix **out);
 /* The matrix in a format and on a tree; NULL keeps its tree. O(1) if neither changes. */
 hmx_status hmx_convert(int32_t format, const hmx_matrix *a, const hmx_tree *tree, const hmx_options *options,
                        hmx_matrix **out);
@@ -280,6 +284,11 @@ hmx_status hmx_apply(const hmx_matrix *a, int32_t side, const hmx_array *x, cons
 /* alpha * A + beta * B. O(k^2 n log n) or O(k^2 n). */
 hmx_status hmx_add(hmx_complex alpha, const hmx_matrix *a, hmx_complex beta, const hmx_matrix *b,
                    const hmx_options *options, hmx_matrix **out);
+/* A + u * v', at the cost of a sum. */
+hmx_status hmx_rank_update(const hmx_matrix *a, const hmx_array *u, const hmx_array *v, const hmx_options *options,
+                           hmx_matrix **out);
+/* The nearest matrix with at most this rank in the Frobenius norm; for HSS, to within sqrt(2 * depth). */
+hmx_status hmx_truncate(const hmx_matrix *a, int64_t rank, const hmx_options *options, hmx_matrix **out);
 /* A * B. O(k^2 n log^2 n) or O(k^2 n). */
 hmx_status hmx_multiply(const hmx_matrix *a, const hmx_matrix *b, const hmx_options *options, hmx_matrix **out);
 /* The entrywise product. O(k^3 n log n). */
@@ -392,6 +401,26 @@ hmx_status hmx_expm(const hmx_matrix *a, int32_t method, int64_t degree, const h
 /* The principal root and, unless `inverse` is NULL, its inverse. No eigenvalue may be negative. For a
  * singular A the inverse means nothing, and asking for it gives HMX_WARNING_SINGULAR. */
 hmx_status hmx_sqrtm(const hmx_matrix *a, const hmx_options *options, hmx_matrix **root, hmx_matrix **inverse);
+/* The principal logarithm, and the principal power for any real exponent. No eigenvalue may be negative,
+ * unless the exponent is whole. Each costs about 20 + 1.7 log(cond(A)) inverses. */
+hmx_status hmx_logm(const hmx_matrix *a, const hmx_options *options, hmx_matrix **out);
+hmx_status hmx_real_power(const hmx_matrix *a, double exponent, const hmx_options *options, hmx_matrix **out);
+/* No eigenvalue may be on the imaginary axis. About 10 inverses. */
+hmx_status hmx_signm(const hmx_matrix *a, const hmx_options *options, hmx_matrix **out);
+/* y = f(x), entry by entry, for two complex columns. */
+typedef int32_t (*hmx_values_fn)(void *user, const hmx_array *x, hmx_array *y);
+/* f(A) for a Hermitian A, by a rational fit between its extreme eigenvalues, to the threshold times the largest
+ * value there; HMX_ERROR_NO_CONVERGENCE if f has none. An inverse for each of 5 to 60 poles. */
+hmx_status hmx_funm(const hmx_matrix *a, hmx_values_fn f, void *user, const hmx_options *options, hmx_matrix **out);
+/* f(A) * b for any square A, by that fit or by rational Krylov. It is real if A, b and its own values are. */
+hmx_status hmx_funmv(const hmx_matrix *a, hmx_values_fn f, void *user, const hmx_array *b, const hmx_options *options,
+                     hmx_dense **out);
+/* The `count` largest singular triplets, or the `smallest` of a square matrix, in descending order. */
+hmx_status hmx_svds(const hmx_matrix *a, int64_t count, int32_t smallest, double tolerance, const hmx_options *options,
+                    hmx_dense **u, hmx_dense **values, hmx_dense **v);
+/* An estimate from below of the condition number in any HMX_NORM, from two factorizations; for
+ * HMX_NORM_FROBENIUS, from the inverse. */
+hmx_status hmx_condition(const hmx_matrix *a, int32_t kind, const hmx_options *options, double *condition);
 /* The `count` eigenvalues nearest to *near, or the largest if it is NULL. Both results are complex. */
 hmx_status hmx_eigs(const hmx_matrix *a, int64_t count, const hmx_complex *near, double tolerance,
                     const hmx_options *options, hmx_dense **values, hmx_dense **vectors);
@@ -404,7 +433,7 @@ hmx_status hmx_generalized_eigs(const hmx_matrix *a, const hmx_matrix *mass, int
                                 hmx_dense **values, hmx_dense **vectors);
 
 /* ---- Matrix equations ------------------------------------------------------------------------ */
-/* Each checks its result, and fails rather than return a poor one. The first three keep the relative
+/* Each checks its result, and fails rather than return a poor one. The first four keep the relative
  * error of X near the threshold, or near eps times the condition number if that is larger. */
 
 /* All but the first need A and B both stable, or both anti-stable. */
@@ -412,6 +441,9 @@ enum { HMX_DIVIDE_AND_CONQUER = 0, HMX_SIGN = 1, HMX_ADI = 2, HMX_EXPONENTIAL = 
 /* A * X + X * B + C = 0. A NULL b stands for A': the Lyapunov equation. */
 hmx_status hmx_sylvester(const hmx_matrix *a, const hmx_matrix *b, const hmx_matrix *c, int32_t method,
                          const hmx_options *options, hmx_matrix **x);
+/* A * X * B - X + C = 0. A NULL b stands for A'. */
+hmx_status hmx_stein(const hmx_matrix *a, const hmx_matrix *b, const hmx_matrix *c, const hmx_options *options,
+                     hmx_matrix **x);
 /* The stabilizing solution of A' * X + X * A - X * B * B' * X + C = 0, for a thin B. */
 hmx_status hmx_riccati(const hmx_matrix *a, const hmx_array *b, const hmx_matrix *c, const hmx_options *options,
                        hmx_matrix **x);
@@ -434,6 +466,12 @@ hmx_status hmx_operator_from_matrix(const hmx_matrix *a, int32_t adjoint, hmx_op
 hmx_status hmx_operator_from_callback(int32_t type, int64_t order, hmx_operator_fn callback, void *user,
                                       hmx_operator **out);
 void hmx_operator_free(hmx_operator *op);
+
+enum { HMX_PCG = 0, HMX_GMRES = 1, HMX_BICGSTAB = 2 };
+/* Solves A * x = b for one column. The preconditioner is NULL, or an operator near A, which is solved with at the
+ * shift 0. A true residual above tolerance * norm(b) gives HMX_WARNING_NO_CONVERGENCE. */
+hmx_status hmx_iterate(int32_t method, const hmx_operator *a, const hmx_operator *preconditioner, const hmx_array *b,
+                       double tolerance, int64_t max_steps, const hmx_options *options, hmx_dense **x, int64_t *steps);
 
 /* Adds a block for each pole to A * V * K = V * H; INFINITY is a pole, and {0, INFINITY} gives the
  * extended space. To start, pass the first block as `v`, and NULL as `k` and `h`. */

@@ -2,6 +2,9 @@
 
 use crate::error::{Result, ensure};
 
+/// Truncating closer to rounding only stores noise.
+pub(crate) const FINEST: f64 = 2e-15;
+
 /// How a block is truncated. Every method meets the same error bound.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Compression {
@@ -70,6 +73,11 @@ impl Options {
     /// The same settings with another threshold, which is raised to the unit roundoff if smaller.
     pub fn with_threshold(&self, threshold: f64) -> Self {
         Self { threshold: threshold.max(f64::EPSILON), ..*self }
+    }
+
+    /// As `tighter`, but not below [`FINEST`].
+    pub(crate) fn finer(&self, factor: f64) -> Self {
+        self.with_threshold((self.threshold / factor).max(FINEST))
     }
 
     /// The same settings with the threshold divided by `factor`, for intermediate results.

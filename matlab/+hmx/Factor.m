@@ -60,6 +60,21 @@ classdef Factor
             y = hmx.core('factor root', F.node.ticket, z);
         end
 
+        function varargout = pcg(varargin)
+            given = hmx.iterative(varargin, [5 6]);
+            [varargout{1:nargout}] = pcg(given{:});
+        end
+
+        function varargout = gmres(varargin)
+            given = hmx.iterative(varargin, [6 7]);
+            [varargout{1:nargout}] = gmres(given{:});
+        end
+
+        function varargout = bicgstab(varargin)
+            given = hmx.iterative(varargin, [5 6]);
+            [varargout{1:nargout}] = bicgstab(given{:});
+        end
+
         function varargout = subsref(F, index)
             if ~strcmp(index(1).type, '.')
                 refuse();

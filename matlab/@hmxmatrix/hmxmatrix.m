@@ -63,23 +63,15 @@ classdef hmxmatrix
         end
 
         function varargout = svd(varargin)
-            varargout = hmx.unavailable('svd', 'use eigs(H'' * H), or svd(full(H))');
+            varargout = hmx.unavailable('svd', 'use svds(H), or svd(full(H))');
         end
 
         function varargout = rank(varargin)
             varargout = hmx.unavailable('rank', 'use hodlrrank(H) for the off-diagonal rank');
         end
 
-        function varargout = cond(varargin)
-            varargout = hmx.unavailable('cond', 'use norm(H) * norm(inv(H))');
-        end
-
         function varargout = pinv(varargin)
             varargout = hmx.unavailable('pinv', 'use backslash, which solves least squares');
-        end
-
-        function varargout = logm(varargin)
-            varargout = hmx.unavailable('logm', 'use logdet(H) for its trace, or full(H)');
         end
 
     end

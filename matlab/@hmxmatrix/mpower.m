@@ -1,8 +1,12 @@
 function C = mpower(A, p)
-%MPOWER A ^ p for an integer p, by repeated squaring.
-%   See also SQRTM, EXPM.
-if ~isnumeric(p) || ~isscalar(p) || p ~= fix(p)
-    error('hmx:argument', 'the exponent must be an integer; see sqrtm and expm');
+%MPOWER A ^ p for a real p. An integer takes repeated squaring.
+%   Any other gives the principal power of an A with no negative eigenvalue, at the cost and accuracy of LOGM.
+%   See also SQRTM, LOGM, FUNM.
+if ~isnumeric(p) || ~isscalar(p) || ~isreal(p)
+    error('hmx:argument', 'the exponent must be a real number; see expm and funm');
+elseif p == fix(p)
+    C = hmx.forward('power', A, p);
+else
+    C = hmx.forward('real power', A, p);
 end
-C = hmx.forward('power', A, p);
 end

@@ -2,6 +2,7 @@ classdef hodlr < hmxmatrix
     %HODLR A matrix whose off-diagonal blocks have low rank, in O(k n log n) storage for rank k.
     %   HODLR(A)                          a dense, sparse, hodlr or hss matrix
     %   HODLR('handle', Aeval, m, n)      Aeval(I, J) returns a block; O(k n log n) entries are read
+    %   HODLR('matvec', Afun, Afunt, m, n)  from Afun(V) = A*V and Afunt(V) = A'*V alone, for O(k log n) vectors
     %   HODLR('banded', A)                exact; also 'tridiagonal'
     %   HODLR('toeplitz', c, r [, m [, n]])  first column and row, padded with zeros
     %   HODLR('cauchy', x, y)             1 ./ (x(i) + y(j))

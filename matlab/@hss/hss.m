@@ -5,6 +5,7 @@ classdef hss < hmxmatrix
     %   HSS('handle', Afun, Afunt, Aeval, m, n [, rank hint])
     %
     %   where Afun(v) is A*v and Afunt(v) is A'*v for blocks of vectors, and Aeval(I, J) a block.
+    %   HSS('matvec', Afun, Afunt, m, n) needs no entries, and takes O(k) vectors beyond the block size.
     %
     %   A leaf (leafnode) holds D and the bases U and V. A branch is [A11, U1*B12*V2'; U2*B21*V1', A22],
     %   where A11 is ml x nl and A22 is mr x nr; its own bases are [U1*Rl; U2*Rr] and [V1*Wl; V2*Wr].

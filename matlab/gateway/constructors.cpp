@@ -91,12 +91,14 @@ int32_t products(void *user, int32_t adjoint, const hmx_array *x, hmx_array *y) 
     return c.call_back(c.at(adjoint ? 4 : 3), {*x}, y);
 }
 
-// (Aeval, m, n) or (Afun, Afunt, Aeval, m, n [, rank hint]). The matrix is taken for real until it proves complex.
-void from_handles(Call &c) {
-    const int handles = c.format(0) == HMX_HSS ? 3 : 1;
+// (Aeval, m, n), (Afun, Afunt, m, n) or (Afun, Afunt, Aeval, m, n [, rank hint]), as the number of `handles` tells.
+// The matrix is taken for real until it proves complex.
+void from_handles(Call &c, int handles) {
     for (int k = 0; k < handles; k++) {
-        if (class_of(c.at(3 + k)) != "function_handle")
-            throw Failure{"type", "'handle' must be followed by " + std::to_string(handles) + " function handles"};
+        if (class_of(c.at(3 + k)) != "function_handle") {
+            throw Failure{"type", "'" + text_of(c.at(2)) + "' must be followed by " + std::to_string(handles) +
+                                      " function handles"};
+        }
     }
     const int64_t rows = c.integer(3 + handles), cols = c.integer(4 + handles);
     Handles given{c, c.at(2 + handles)};
@@ -104,6 +106,8 @@ void from_handles(Call &c) {
         c.needs_complex = false;
         if (handles == 1) {
             build(c, rows, cols, hmx_from_entries, type, rows, cols, 0, entries, &given);
+        } else if (handles == 2) {
+            build(c, rows, cols, hmx_from_black_box, type, rows, cols, products, &given);
         } else {
             const int64_t hint = c.count() > 8 && mxIsNumeric(c.at(8)) && !mxIsEmpty(c.at(8)) ? c.integer(8) : 0;
             build(c, rows, cols, hmx_from_products, type, rows, cols, hint, products, entries, &given);
@@ -119,6 +123,10 @@ std::pair<int64_t, int64_t> dimensions(Call &c, int k) {
     const auto *size = static_cast<int64_t *>(c.indices(c.at(k), 0, "argument")->data);
     return {size[0], size[1]};
 }
+
+void handle(Call &c) { from_handles(c, c.format(0) == HMX_HSS ? 3 : 1); }
+
+void matvec(Call &c) { from_handles(c, 2); }
 
 void banded(Call &c) { from_sparse(c, c.at(3), true); }
 
@@ -174,12 +182,19 @@ struct Form {
 // (format, cluster, keyword, arguments...).
 void from_keyword(Call &c) {
     const bool hss = c.format(0) == HMX_HSS;
-    const Form forms[] = {{"banded", 1, banded},          {"tridiagonal", 1, banded},
-                          {"cauchy", 2, cauchy},          {"diagonal", 1, diagonal},
-                          {"eye", 1, identity},           {"ones", 1, constant<1>},
-                          {"zeros", 1, constant<0>},      {"low-rank", 2, low_rank},
-                          {"toeplitz", 2, toeplitz},      {"handle", hss ? 5 : 3, from_handles},
-                          {"loewner", 6, loewner<false>}, {"shifted-loewner", 6, loewner<true>}};
+    const Form forms[] = {{"banded", 1, banded},
+                          {"tridiagonal", 1, banded},
+                          {"cauchy", 2, cauchy},
+                          {"diagonal", 1, diagonal},
+                          {"eye", 1, identity},
+                          {"ones", 1, constant<1>},
+                          {"zeros", 1, constant<0>},
+                          {"low-rank", 2, low_rank},
+                          {"toeplitz", 2, toeplitz},
+                          {"handle", hss ? 5 : 3, handle},
+                          {"matvec", 4, matvec},
+                          {"loewner", 6, loewner<false>},
+                          {"shifted-loewner", 6, loewner<true>}};
     std::vector<const char *> keywords;
     for (const Form &form : forms) keywords.push_back(form.keyword);
     const Form &form = forms[c.choice(2, keywords, "the first argument, unless it is a matrix,")];

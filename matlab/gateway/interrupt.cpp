@@ -10,7 +10,9 @@ bool is_interrupted() {
 }
 #else
 #ifdef _WIN32
+#ifndef NOMINMAX
 #define NOMINMAX
+#endif
 #define WIN32_LEAN_AND_MEAN
 #include <windows.h>
 

@@ -95,6 +95,8 @@ void add_arithmetic(Commands &commands) {
     commands["add"] = [](Call &c) {
         one<Matrix>(c, hmx_add, hmx_complex{1, 0}, c.matrix(0), c.scalar(1), c.matrix(2));
     };
+    commands["rank update"] = [](Call &c) { one<Matrix>(c, hmx_rank_update, c.matrix(0), c.array(1), c.array(2)); };
+    commands["truncate"] = [](Call &c) { one<Matrix>(c, hmx_truncate, c.matrix(0), c.integer(1)); };
     commands["multiply"] = [](Call &c) { one<Matrix>(c, hmx_multiply, c.matrix(0), c.matrix(1)); };
     commands["hadamard"] = [](Call &c) { one<Matrix>(c, hmx_hadamard, c.matrix(0), c.matrix(1)); };
     commands["blkdiag"] = [](Call &c) { one<Matrix>(c, hmx_block_diagonal, c.matrix(0), c.matrix(1)); };

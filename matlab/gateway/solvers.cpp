@@ -103,6 +103,37 @@ void add_low_rank_solvers(Commands &commands) {
     };
 }
 
+int32_t values(void *user, const hmx_array *x, hmx_array *y) try {
+    Call &c = *static_cast<Call *>(user);
+    return c.call_back(c.at(1), {*x}, y);
+} catch (const std::bad_alloc &) {
+    return 1;
+}
+
+hmx_values_fn elementwise(Call &c) {
+    if (class_of(c.at(1)) != "function_handle") throw Failure{"type", "the second argument must be a function handle"};
+    return values;
+}
+
+void add_general_functions(Commands &commands) {
+    commands["funm"] = [](Call &c) { one<Matrix>(c, hmx_funm, c.matrix(0), elementwise(c), &c); };
+    commands["funmv"] = [](Call &c) { one<Dense>(c, hmx_funmv, c.matrix(0), elementwise(c), &c, c.array(2)); };
+    commands["logm"] = [](Call &c) { one<Matrix>(c, hmx_logm, c.matrix(0)); };
+    commands["signm"] = [](Call &c) { one<Matrix>(c, hmx_signm, c.matrix(0)); };
+    commands["real power"] = [](Call &c) { one<Matrix>(c, hmx_real_power, c.matrix(0), c.real(1)); };
+    commands["svds"] = [](Call &c) {
+        Dense made[3];
+        c.check(hmx_svds(c.matrix(0), c.integer(1), c.flag(2), c.real(3), c.options(), made[0].out(), made[1].out(),
+                         made[2].out()));
+        for (const Dense &array : made) c.give(array);
+    };
+    commands["cond"] = [](Call &c) {
+        double condition;
+        c.check(hmx_condition(c.matrix(0), c.norm(1, true), c.options(), &condition));
+        c.give(mxCreateDoubleScalar(condition));
+    };
+}
+
 // A tolerance may ask for more accuracy than the threshold, but the residual is always checked.
 void tighten(Call &c, int k) {
     double threshold;
@@ -114,6 +145,7 @@ void tighten(Call &c, int k) {
 
 void add_solvers(Commands &commands) {
     add_low_rank_solvers(commands);
+    add_general_functions(commands);
     commands["expm"] = [](Call &c) {
         one<Matrix>(c, hmx_expm, c.matrix(0), c.choice(1, {"auto", "pade", "taylor", "ratcheb"}, "the method"),
                     c.integer(2));
@@ -138,6 +170,9 @@ void add_solvers(Commands &commands) {
         if (c.flag(4)) c.log();
         one<Matrix>(c, hmx_sylvester, c.matrix(0), c.absent(1) ? nullptr : c.matrix(1), c.matrix(2),
                     c.choice(3, {"d&c", "sign", "adi", "expm"}, "the method"));
+    };
+    commands["dlyap"] = [](Call &c) {
+        one<Matrix>(c, hmx_stein, c.matrix(0), c.absent(1) ? nullptr : c.matrix(1), c.matrix(2));
     };
     commands["care"] = [](Call &c) {
         tighten(c, 3);

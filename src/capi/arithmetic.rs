@@ -44,6 +44,14 @@ export! {
         })
     }
 
+    fn hmx_rank_update(a: Ref<AnyMatrix>, u: Input, v: Input, options: Settings, out: Out<AnyMatrix>) {
+        typed!([a, u, v] T => options.give(UNBOUNDED, out, |o| a.to::<T>().rank_update(&u.to(), &v.to(), o)))
+    }
+
+    fn hmx_truncate(a: Ref<AnyMatrix>, rank: usize, options: Settings, out: Out<AnyMatrix>) {
+        typed!([a] T => options.give(UNBOUNDED, out, |o| Ok(a.to::<T>().truncate(rank, o))))
+    }
+
     fn hmx_multiply(a: Operand, b: Operand, options: Settings, out: Made) {
         let outer = a.tree().rows() as f64 * b.tree().cols() as f64;
         let work = (factoring(a.tree()) + factoring(b.tree())) / 2.0 + outer;

@@ -3,7 +3,7 @@
 use super::arguments::User;
 use super::arrays::Array;
 use super::{Argument, Settings};
-use crate::dense::{C64, Dense, Layout, Mat, Scalar};
+use crate::dense::{C64, Dense, Layout, Mat, Scalar, View};
 use crate::error::{Error, Result, ensure};
 use crate::runtime::{memory, on_host};
 use std::ffi::{c_char, c_void};
@@ -12,6 +12,7 @@ pub(super) type ProgressFn = unsafe extern "C" fn(*mut c_void, f64) -> i32;
 pub(super) type LogFn = unsafe extern "C" fn(*mut c_void, *const c_char);
 pub(super) type EntriesFn = unsafe extern "C" fn(*mut c_void, *const i64, *const i64, *mut Array) -> i32;
 pub(super) type KernelFn = unsafe extern "C" fn(*mut c_void, *const Array, *const Array, *mut Array) -> i32;
+pub(super) type ValuesFn = unsafe extern "C" fn(*mut c_void, *const Array, *mut Array) -> i32;
 pub(super) type ProductFn = unsafe extern "C" fn(*mut c_void, i32, *const Array, *mut Array) -> i32;
 pub(super) type OperatorFn = unsafe extern "C" fn(*mut c_void, *const C64, *const Array, *mut Array) -> i32;
 pub(super) type StopFn = unsafe extern "C" fn(*mut c_void, f64, f64, *mut i32) -> i32;
@@ -84,6 +85,12 @@ impl Caller {
         self.filled(user, (y.rows(), z.rows()), |user, block| unsafe {
             callback(user, &Array::of(y), &Array::of(z), block)
         })
+    }
+
+    pub fn values(&self, callback: ValuesFn, user: User, x: &[C64]) -> Result<Vec<C64>> {
+        // SAFETY: as in `entries`.
+        let fill = |user, y| unsafe { callback(user, &Array::of(&View::column(x)), y) };
+        Ok(self.filled(user, (x.len(), 1), fill)?.col(0).to_vec())
     }
 
     pub fn product<T: Scalar>(

@@ -124,6 +124,17 @@ export! {
         }))
     }
 
+    fn hmx_from_black_box(
+        format: Format, kind: i32, rows: usize, cols: usize, products: Callback<ProductFn>, user: User,
+        tree: Given, options: Settings, out: Out<AnyMatrix>,
+    ) {
+        let (products, caller) = (products.required("products")?, Caller::new(&options));
+        typed!([is_complex(kind)?] T => build((rows, cols), (tree, options, out), |tree, o| {
+            let apply = |adjoint, x: &_| caller.product(products, user, adjoint, x, if adjoint { cols } else { rows });
+            Matrix::<T>::from_black_box(format, &apply, tree, o)
+        }))
+    }
+
     fn hmx_convert(format: Format, a: Ref<AnyMatrix>, tree: Given, options: Settings, out: Out<AnyMatrix>) {
         typed!([a] T => {
             let a = a.to::<T>();

@@ -5,7 +5,7 @@ use super::options::UNBOUNDED;
 use super::status::{Failure, Outcome, warn_if_singular};
 use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, choose};
 use crate::dense::{C64, View};
-use crate::equations::{Method, lyapunov, quadratic, riccati, sylvester, weighted_riccati};
+use crate::equations::{Method, lyapunov, quadratic, riccati, stein, sylvester, weighted_riccati};
 use crate::error::Error;
 use crate::functions::{Eigenpairs, Exponential, Target, Wanted, eigs, estimated_expm, generalized_eigs, roots};
 
@@ -69,6 +69,12 @@ export! {
         typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| match &b {
             Some(b) => sylvester(&a.to::<T>(), &b.to(), &c.to(), method, o),
             None => lyapunov(&a.to(), &c.to(), method, o),
+        }))
+    }
+
+    fn hmx_stein(a: Operand, b: Option<Operand>, c: Operand, options: Settings, x: Made) {
+        typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| {
+            stein(&a.to::<T>(), b.as_ref().map(|b| b.to()).as_ref(), &c.to(), o)
         }))
     }
 

@@ -4,11 +4,11 @@ use super::arguments::{User, handle, require_pointer};
 use super::arrays::is_complex;
 use super::callbacks::{Callback, Caller, OperatorFn, StopFn};
 use super::status::{Failure, Outcome};
-use super::{AnyMatrix, Argument, Input, Out, Owned, Ref, Settings, Slot, Typed};
+use super::{AnyMatrix, Argument, Input, Out, Owned, Ref, Settings, Slot, Typed, choose};
 use crate::dense::{Dense, Mat, Scalar};
 use crate::equations::{self, HermitianSolution, LowRankSolution, Report, Stopping};
 use crate::error::{Error, Result};
-use crate::krylov::{Arnoldi, MatrixOperator, Operator, extended_poles};
+use crate::krylov::{Arnoldi, Iteration, MatrixOperator, Operator, extended_poles, iterate};
 use crate::options::Options;
 use std::ffi::c_void;
 
@@ -143,6 +143,23 @@ export! {
     ) {
         let (complex, callback) = (is_complex(kind)?, callback.required("callback")?);
         out.give(AnyOperator::Foreign { complex, order, callback, user })
+    }
+
+    fn hmx_iterate(
+        method: i32, a: Ref<AnyOperator>, preconditioner: Option<Ref<AnyOperator>>, b: Input, tolerance: f64,
+        max_steps: usize, options: Settings, x: Out<Owned>, steps: Slot<i64>,
+    ) {
+        let method = choose(method, "method", [Iteration::ConjugateGradients, Iteration::Gmres, Iteration::BiCgStab])?;
+        let caller = &Caller::new(&options);
+        typed!([a, preconditioner, b] T => {
+            let found = options.run(|o| {
+                let near = preconditioner.as_ref().map(|m| m.to::<T>(caller, o)).transpose()?;
+                iterate(method, &*a.to::<T>(caller, o)?, near.as_deref(), &b.to(), tolerance, max_steps)
+            })?;
+            x.give(found.x).and(steps.set(found.steps as i64))?;
+            let miss = format!("the relative residual is {:.1e} after {} steps", found.residual, found.steps);
+            if found.residual <= tolerance { Ok(()) } else { Err(Failure::Warning(Error::NoConvergence(miss))) }
+        })
     }
 
     fn hmx_krylov(

@@ -57,6 +57,7 @@ mod arrays;
 mod callbacks;
 mod construct;
 mod equations;
+mod functions;
 #[cfg(feature = "check-header")]
 mod header;
 mod krylov;

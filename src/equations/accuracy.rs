@@ -3,12 +3,12 @@
 //! A residual that is small beside ‖A‖·‖X‖ proves little for a stiff A. So the error itself is estimated: it
 //! solves the equation for the residual, and a few ADI steps give its product with a vector.
 
-use super::spectrum::Spectrum;
 use super::sylvester::Equation;
 use super::{relative_residual, total};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
+use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::matrix::Matrix;
 use crate::options::Options;

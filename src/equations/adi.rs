@@ -6,12 +6,12 @@
 
 use super::iterations::stopped;
 use super::probe;
-use super::spectrum::Spectrum;
 use super::sylvester::Equation;
 use crate::dense::schur::Schur;
 use crate::dense::{C64, Mat, Scalar, mul};
 use crate::error::{Error, Result};
 use crate::krylov::space::Space;
+use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::matrix::Matrix;
 use crate::options::Options;

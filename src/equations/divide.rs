@@ -3,12 +3,12 @@
 
 use super::galerkin::Stopping;
 use super::low_rank::solve_sylvester;
-use super::spectrum::Spectrum;
 use super::sylvester::Equation;
 use crate::dense::qr::thin_qr;
 use crate::dense::random::Random;
 use crate::dense::{Mat, Scalar, mul, sylvester::sylvester};
 use crate::error::Result;
+use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::lowrank::recompress::{Term, compress};
 use crate::lowrank::{LowRank, Tolerance};

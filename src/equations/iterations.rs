@@ -35,7 +35,7 @@ pub(super) fn solve<T: Scalar>(
     }
     // Each squaring of an exponential doubles its error.
     let growth = if method == Method::Exponential { condition } else { condition.sqrt() };
-    let fine = options.with_threshold((options.threshold / growth.max(32.0)).max(2e-15));
+    let fine = options.finer(growth.max(32.0));
     let turned = |direction: T| {
         let turn = direction.conj() / size;
         let turned =

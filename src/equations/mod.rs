@@ -1,4 +1,4 @@
-//! Sylvester, Lyapunov, Riccati and quadratic matrix equations.
+//! Sylvester, Lyapunov, Stein, Riccati and quadratic matrix equations.
 //!
 //! The hierarchical solvers check their residual or their error, and fail rather than return a poor solution.
 //! The `low_rank_` solvers take any [`Operator`](crate::krylov::Operator), and return factors with
@@ -12,13 +12,14 @@ mod iterations;
 mod low_rank;
 mod quadratic;
 mod riccati;
-mod spectrum;
+mod stein;
 mod sylvester;
 
 pub use galerkin::{Report, Stopping};
 pub use low_rank::{HermitianSolution, LowRankSolution, low_rank_lyapunov, low_rank_riccati, low_rank_sylvester};
 pub use quadratic::{low_rank_quadratic, quadratic};
 pub use riccati::{riccati, weighted_riccati};
+pub use stein::stein;
 pub use sylvester::{Method, lyapunov, sylvester};
 
 use crate::dense::random::Random;

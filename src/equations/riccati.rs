@@ -2,15 +2,15 @@
 //! 2005) finds a stabilizing guess, and asks nothing of the diagonal blocks. Newton's method (Kleinman, IEEE
 //! Trans. Automat. Control 13(1), 1968) keeps it stabilizing, and its corrections measure the error.
 
-use super::spectrum::Spectrum;
 use super::{Method, lyapunov};
 use crate::dense::cholesky::cholesky;
 use crate::dense::triangular::{Triangle, divide};
 use crate::dense::{Dense, Mat, Scalar, mul, riccati::care};
 use crate::error::{Error, Result, ensure};
 use crate::krylov::MatrixOperator;
+use crate::krylov::spectrum::Spectrum;
 use crate::matrix::{Format, Matrix};
-use crate::options::Options;
+use crate::options::{FINEST, Options};
 use crate::runtime::{log_step, try_join};
 use crate::scaling::{Lines, Scaling, balanced, reciprocals, weigh_rows};
 
@@ -18,8 +18,6 @@ const MAX_DOUBLINGS: usize = 50;
 const MAX_NEWTON_STEPS: usize = 70;
 /// The Cayley transform's pole is moved until its resolvent, times the pole, is no larger than this.
 const MAX_GROWTH: f64 = 16.0;
-/// Truncating closer to rounding only stores noise.
-const FINEST: f64 = 2e-15;
 
 /// The stabilizing solution of A' * X + X * A - X * B * B' * X + C = 0, for a thin B and a
 /// Hermitian C. A step costs eight products, and their number grows with log(cond(A)).

@@ -103,8 +103,7 @@ impl<T: Scalar> Equation<T> {
         let units =
             Scaling { rows: left.rows.clone(), cols: if b.is_some() { &right.cols } else { &left.rows }.clone() };
         let balanced = Self { a: a.rescaled(&left), b: b.as_ref().map(|b| b.rescaled(&right)), c: c.rescaled(&units) };
-        let threshold = (options.threshold / units.spread()).max(4e-15f64.min(options.threshold));
-        Ok(balanced.attempts(method, &options.with_threshold(threshold))?.rescaled(&units.inverse()))
+        Ok(balanced.attempts(method, &options.for_units(&units))?.rescaled(&units.inverse()))
     }
 
     fn attempts(&self, method: Method, options: &Options) -> Result<Matrix<T>> {

@@ -7,14 +7,12 @@ use crate::dense::{C64, Scalar};
 use crate::error::{Error, Result, ensure};
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Factor, Format, Matrix};
-use crate::options::Options;
+use crate::options::{FINEST, Options};
 use crate::runtime::try_join;
 use crate::scaling::{Scaling, spread};
 
 /// Above this norm, squaring a Hermitian matrix costs more time and digits than partial fractions.
 const STIFF: f64 = 1000.0;
-/// Truncating closer to rounding only stores noise.
-pub(super) const FINEST: f64 = 2e-15;
 /// Squarings that lose this much more than usual call for a second attempt.
 const LOSS: f64 = 1000.0;
 

@@ -4,10 +4,11 @@
 //! exceeds e^(μ + s) times the threshold. That bound is convex along the way to the similarity that makes
 //! neighbouring entries symmetric, and at its least it is about the norm of the exponential.
 
-use super::exponential::{FINEST, spectral_edge};
+use super::exponential::spectral_edge;
 use crate::dense::Scalar;
 use crate::error::Result;
 use crate::matrix::Matrix;
+use crate::options::FINEST;
 use crate::options::Options;
 use crate::scaling::Scaling;
 

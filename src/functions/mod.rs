@@ -3,11 +3,20 @@
 mod chebyshev;
 mod eigenvalues;
 mod exponential;
+mod general;
 mod grading;
+mod sign;
+mod singular_values;
 mod square_root;
+mod stieltjes;
+mod units;
 
 pub use eigenvalues::{Eigenpairs, Target, Wanted, eigs, generalized_eigs};
 pub(crate) use exponential::estimated_expm;
 pub use exponential::{Exponential, expm};
+pub use general::{ScalarFunction, funm, funmv};
+pub use sign::signm;
+pub use singular_values::{SingularTriplets, cond, condest, svds};
 pub(crate) use square_root::roots;
 pub use square_root::{sqrtm, square_root};
+pub use stieltjes::{logm, power};

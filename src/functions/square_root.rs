@@ -1,8 +1,9 @@
 //! The square root, by the scaled Denman-Beavers iteration (Higham, Functions of Matrices, 6.3), or, where its
 //! inverses would drown the large eigenvalues, by quadrature (Hale, Higham and Trefethen, SINUM 46(5), 2008).
 
+use super::units::Units;
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, unit_scale};
+use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
 use crate::matrix::{Factor, Matrix, require_rcond};
 use crate::options::Options;
@@ -39,19 +40,14 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
     if a.rough_norm() == 0.0 {
         return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a });
     }
-    let (balancing, half) = (a.balancing()?, unit_scale(a.rough_norm().sqrt()));
-    let unit =
-        balancing.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling)).scale(T::from(half * half))?;
-    let options = &Options { remember: false, ..options.for_operands(&[&unit]) };
-    let Roots { root, inverse, rcond } = Problem::new(&unit, options).solve(with_inverse)?;
-    let restored = |x: Matrix<T>, factor: f64| {
-        let x = x.compress(options).scale(T::from(factor))?;
-        Ok(balancing.as_ref().map(|scaling| x.rescaled(&scaling.inverse())).unwrap_or(x))
-    };
+    let units = Units::new(&a, options)?;
+    let Roots { root, inverse, rcond } = Problem::new(&units.matrix, &units.options).solve(with_inverse)?;
+    let restored = |x: Matrix<T>, factor: f64| Ok(units.restored(&x.scale(T::from(factor))?));
+    let half = units.factor.sqrt();
     Ok(Roots { root: restored(root, half.recip())?, inverse: inverse.map(|y| restored(y, half)).transpose()?, rcond })
 }
 
-struct Problem<'a, T> {
+pub(super) struct Problem<'a, T> {
     a: &'a Matrix<T>,
     probe: Mat<T>,
     threshold: f64,
@@ -59,11 +55,8 @@ struct Problem<'a, T> {
 }
 
 impl<'a, T: Scalar> Problem<'a, T> {
-    fn new(a: &'a Matrix<T>, options: &Options) -> Self {
-        let (probe, fine) = (
-            Random::at(a.rows(), 6).matrix(a.rows(), 1),
-            options.with_threshold((options.threshold / 64.0).max(2e-15)),
-        );
+    pub fn new(a: &'a Matrix<T>, options: &Options) -> Self {
+        let (probe, fine) = (Random::at(a.rows(), 6).matrix(a.rows(), 1), options.finer(64.0));
         Self { a, probe, threshold: options.threshold.max(1e-14), fine }
     }
 
@@ -74,7 +67,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     /// About the least modulus of an eigenvalue.
-    fn least(&self, factor: &Factor<T>) -> Result<f64> {
+    pub fn least(&self, factor: &Factor<T>) -> Result<f64> {
         let step = |x: &Dense<T>| factor.solve(&x.normalized());
         Ok(step(&*step(&*step(&self.probe)?)?)?.norm_fro().recip())
     }
@@ -84,7 +77,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let (rcond, least) = (factor.rcond(), self.least(&factor).unwrap_or(0.0));
         drop(factor);
         let hermitian = self.a.is_hermitian_within(self.threshold);
-        let shift = self.regularizing_shift(hermitian, least)?;
+        let shift = self.regularizing_shift(hermitian, least, "square root")?;
         let mut best = None;
         if shift == 0.0 && (least * WELL_CONDITIONED > size || !hermitian) {
             best = self.iterate()?.map(|(root, inverse)| (self.residual(&root), root, Some(inverse)));
@@ -121,7 +114,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
 
     /// What must be added to the diagonal to undo the errors that have made a semidefinite matrix indefinite, or to
     /// make a singular one regular.
-    fn regularizing_shift(&self, hermitian: bool, least: f64) -> Result<f64> {
+    pub fn regularizing_shift(&self, hermitian: bool, least: f64, name: &str) -> Result<f64> {
         let size = self.a.rough_norm();
         let lightest = if self.fine.equilibrate { extremes(&self.a.line_norms(false)).0 } else { size };
         let (mut shift, most) = (if least > 0.0 { 0.0 } else { f64::EPSILON * lightest }, 64.0 * self.threshold * size);
@@ -136,9 +129,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             }
         }
         Err(match hermitian {
-            true => {
-                Error::NoConvergence("the matrix has a negative eigenvalue, and so no principal square root".into())
-            }
+            true => Error::NoConvergence(format!("the matrix has a negative eigenvalue, and so no principal {name}")),
             false => Error::Singular("the matrix is singular, and stays so when its diagonal is shifted".into()),
         })
     }

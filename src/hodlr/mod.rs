@@ -4,6 +4,7 @@
 //! `crate::matrix` checks them.
 
 mod apply;
+mod augmented;
 pub(crate) mod build;
 mod cholesky;
 pub(crate) mod entries;

@@ -6,6 +6,7 @@
 
 mod algebra;
 mod basis;
+mod black_box;
 mod build;
 pub(crate) mod cholesky;
 mod compress;

@@ -144,11 +144,11 @@ pub(crate) fn apply<T: Scalar, S: Sweep<T>>(operator: &S, x: &Dense<T>, mut y: V
 }
 
 /// An HSS matrix whose branches may also couple each child with itself.
-struct Telescope<T> {
-    d: Mat<T>,
-    u: Mat<T>,
-    v: Mat<T>,
-    children: Option<Box<[Self; 2]>>,
+pub(super) struct Telescope<T> {
+    pub d: Mat<T>,
+    pub u: Mat<T>,
+    pub v: Mat<T>,
+    pub children: Option<Box<[Self; 2]>>,
 }
 
 /// What a node of operator * b leaves to its parent, besides itself.
@@ -226,7 +226,7 @@ pub(super) fn interleaving([a1, a2]: [usize; 2], [b1, b2]: [usize; 2]) -> Vec<us
 
 impl<T: Scalar> Telescope<T> {
     /// Pushes each child's coupling with itself down into the leaves.
-    fn standardize(mut self, inherited: Option<&Dense<T>>) -> Hss<T> {
+    pub fn standardize(mut self, inherited: Option<&Dense<T>>) -> Hss<T> {
         if let Some(inherited) = inherited {
             mul_add(self.d.all(), T::ONE, &mul(&self.u, inherited), self.v.h());
         }

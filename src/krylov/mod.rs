@@ -4,10 +4,13 @@
 //! is the one whose poles are [`extended_poles`].
 
 mod arnoldi;
+mod linear;
 mod operator;
 pub(crate) mod space;
+pub(crate) mod spectrum;
 
 pub use arnoldi::Arnoldi;
+pub use linear::{Iterate, Iteration, iterate};
 pub use operator::{MatrixOperator, Operator};
 
 use crate::dense::Scalar;

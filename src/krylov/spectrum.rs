@@ -1,9 +1,9 @@
 //! Where a coefficient's eigenvalues lie, and the poles that suit them.
 
-use super::probe;
+use super::MatrixOperator;
+use crate::dense::random::Random;
 use crate::dense::{Dense, Scalar};
 use crate::error::Result;
-use crate::krylov::MatrixOperator;
 use crate::matrix::{Factor, Matrix};
 
 /// The ratio between neighbouring poles.
@@ -11,7 +11,7 @@ const POLE_RATIO: f64 = 12.0;
 
 /// Roughly where the eigenvalues of an operator lie.
 #[derive(Clone, Copy)]
-pub(super) struct Spectrum<T> {
+pub(crate) struct Spectrum<T> {
     pub direction: T,
     pub smallest: f64,
     pub largest: f64,
@@ -32,7 +32,7 @@ impl<T: Scalar> Spectrum<T> {
     /// `None` if it is singular.
     pub fn distance(factor: &Factor<T>) -> Option<f64> {
         let step = |x: &Dense<T>| factor.solve(x).ok();
-        let once = step(&probe(factor.order()))?;
+        let once = step(&Random::at(factor.order(), 4).matrix(factor.order(), 1))?;
         let first = once.norm_fro() / (factor.order() as f64).sqrt();
         Some(step(&once.normalized())?.norm_fro().max(first).recip())
     }

@@ -12,6 +12,8 @@ pub(crate) struct Tolerance {
     pub options: Options,
     /// A lower bound on the norm of the whole matrix; 0 leaves each block to its own.
     pub scale: f64,
+    /// The rank beyond which even more is discarded.
+    pub most: usize,
 }
 
 impl Tolerance {
@@ -19,7 +21,12 @@ impl Tolerance {
         if !scale.is_finite() {
             overflow();
         }
-        Self { options: options.with_threshold(options.threshold), scale }
+        Self { options: options.with_threshold(options.threshold), scale, most: usize::MAX }
+    }
+
+    /// Discards what lies beyond the `most` largest singular values, and rounding errors.
+    pub fn for_rank(options: &Options, most: usize) -> Self {
+        Self { most, ..Self::new(&options.with_threshold(0.0), 0.0) }
     }
 
     /// The same tolerance, knowing that the matrix has a block of this norm.
@@ -73,6 +80,11 @@ pub(crate) fn row_space<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, noise: f64)
     }
     let unused: Vec<usize> = (0..a.cols()).filter(|&j| a.col(j).iter().all(|&entry| entry == T::ZERO)).collect();
     let mut space = dominant(a, tolerance, limit);
+    if space.basis.cols() > tolerance.most {
+        let (parts, kept) = (svd(&space.weights), 0..tolerance.most);
+        let weights = weigh_columns(&parts.v, &parts.values[kept.clone()]).adjoint();
+        space = RowSpace { basis: mul(&space.basis, &parts.u.col_range(kept)), weights };
+    }
     space.basis.all().clear_rows(&unused);
     space
 }

@@ -8,6 +8,7 @@ use crate::error::{Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hss::{Hss, sweep};
 use crate::lowrank::sketch::rough_operator_norm;
+use crate::lowrank::tools::check_factors;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::scaling::Scaling;
@@ -69,6 +70,14 @@ impl<T: Scalar> Matrix<T> {
     /// A - B.
     pub fn sub(&self, other: &Self, options: &Options) -> Result<Self> {
         self.combine(T::ONE, other, -T::ONE, options)
+    }
+
+    /// A + u * v', on the tree of A, at the cost of a sum.
+    pub fn rank_update(&self, u: &Dense<T>, v: &Dense<T>, options: &Options) -> Result<Self> {
+        check_factors(u, v)?;
+        let (m, n, rows, cols) = (self.rows(), self.cols(), u.rows(), v.rows());
+        ensure!((rows, cols) == (m, n), Size, "U and V must have {m} and {n} rows, not {rows} and {cols}");
+        self.add_low_rank(u, v, options)
     }
 
     /// A + u * v', for factors that conform.

@@ -22,6 +22,9 @@ const MAX_PASSES: usize = 8;
 /// Lines this much smaller than the largest may be nothing but its rounding errors.
 const ROUNDING: std::ops::Range<f64> = 1e12..1e20;
 
+/// Makes an HSS matrix from products, which are those of the matrix under the weights, if there are any.
+type Sampler<'a, T> = dyn Fn(&ProductFunction<'_, T>, Option<&Scaling>) -> Result<Matrix<T>> + 'a;
+
 impl<T: Scalar> Matrix<T> {
     pub(super) fn from_source(
         format: Format,
@@ -79,6 +82,48 @@ impl<T: Scalar> Matrix<T> {
         tree: &Tree,
         options: &Options,
     ) -> Result<Self> {
+        let sample = |products: &ProductFunction<'_, T>, scaling: Option<&Scaling>| {
+            let scaled =
+                scaling.map(|own| move |rows: &[usize], cols: &[usize]| Entries(entries).weighted(own, rows, cols));
+            let entries = scaled.as_ref().map_or(Entries(entries), |scaled| Entries(scaled));
+            Hss::from_samples(products, &entries, tree, rank_hint, options).map(Self::from)
+        };
+        Self::from_operator(format, products, Some(Entries(entries)), tree, &sample, options)
+    }
+
+    /// Compresses a matrix from its products alone, which `products(adjoint, x)` returns.
+    ///
+    /// Each side takes about as many vectors as a leaf's size and the HSS rank, which is O(k log n) for a HODLR matrix of
+    /// rank k. The result is checked on fresh vectors, against the threshold or the products' own errors.
+    pub fn from_black_box(
+        format: Format,
+        products: &ProductFunction<'_, T>,
+        tree: &Tree,
+        options: &Options,
+    ) -> Result<Self> {
+        let (m, n) = (tree.rows(), tree.cols());
+        let sample = |products: &ProductFunction<'_, T>, _: Option<&Scaling>| {
+            if m.min(n) == 0 {
+                return Self::constant(Format::Hss, T::ZERO, tree);
+            } else if let Some(found) = Hss::from_black_box(products, tree, options)? {
+                return Ok(found.into());
+            }
+            let image = products(m < n, &Mat::identity(m.min(n), m.min(n)))?;
+            let whole = if m < n { image.adjoint() } else { image };
+            Self::from_dense(Format::Hss, &whole, tree, &options.tighter(8.0))
+        };
+        Self::from_operator(format, products, None, tree, &sample, options)
+    }
+
+    /// What `sample` makes of the checked products; again of the scaled ones, if that result is uneven.
+    fn from_operator(
+        format: Format,
+        products: &ProductFunction<'_, T>,
+        entries: Option<Entries<'_, T>>,
+        tree: &Tree,
+        sample: &Sampler<'_, T>,
+        options: &Options,
+    ) -> Result<Self> {
         options.validate()?;
         tree.require_memory::<T>()?;
         let checked = |adjoint: bool, x: &Dense<T>| {
@@ -87,22 +132,22 @@ impl<T: Scalar> Matrix<T> {
             ensure!((m, n) == (rows, x.cols()), Size, "a product is {m}x{n}, not {rows}x{}", x.cols());
             y.require_finite("a product with the matrix").map(|()| y)
         };
-        let minimal = |products: &ProductFunction<'_, T>, entries: &EntryFunction<'_, T>| {
-            let found = Self::from(Hss::from_samples(products, &Entries(entries), tree, rank_hint, options)?);
+        let minimal = |products: &ProductFunction<'_, T>, scaling: Option<&Scaling>| {
+            let found = sample(products, scaling)?;
             let hermitian = tree.is_square() && found.is_hermitian_within(options.threshold);
             let fine = &options.tighter(8.0);
             if hermitian { found.symmetrize(true, fine) } else { Ok(found.compress(fine)) }
         };
-        let first = minimal(&checked, entries)?;
+        let first = minimal(&checked, None)?;
         let scaling = match options.equilibrate && tree.depth() > 0 && !first.is_even() {
-            true => first.scaling_of_products(&checked, &Entries(entries), options)?,
+            true => first.scaling_of_products(&checked, entries, options)?,
             false => None,
         };
         let Some(scaling) = scaling else { return Ok(first.convert(format, options)) };
         let products = |adjoint: bool, x: &Dense<T>| {
             Ok(weigh_rows(&*checked(adjoint, &weigh_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
         };
-        let scaled = minimal(&products, &|rows, cols| Entries(entries).weighted(&scaling, rows, cols))?;
+        let scaled = minimal(&products, Some(&scaling))?;
         Ok(scaled.unscaled(scaling).convert(format, options))
     }
 
@@ -111,7 +156,7 @@ impl<T: Scalar> Matrix<T> {
     fn scaling_of_products(
         &self,
         products: &ProductFunction<'_, T>,
-        entries: &Entries<'_, T>,
+        entries: Option<Entries<'_, T>>,
         options: &Options,
     ) -> Result<Option<Scaling>> {
         let (m, n, failure) = (self.rows(), self.cols(), OnceLock::<Error>::new());
@@ -125,7 +170,10 @@ impl<T: Scalar> Matrix<T> {
                 Mat::zeros(if adjoint { n } else { m }, x.cols())
             })
         };
-        let window = |range: std::ops::Range<usize>| entries.block(&Block { rows: range.clone(), cols: range });
+        let window = |range: std::ops::Range<usize>| match entries {
+            Some(entries) => entries.block(&Block { rows: range.clone(), cols: range }),
+            None => Ok(self.window(range)),
+        };
         let scaling = self.equilibrate_with(&Lines::new(m, n, &apply), &window)?;
         let is_linear = |adjoint: bool| {
             let (size, three) = (if adjoint { m } else { n }, T::from(3.0));

@@ -10,6 +10,7 @@ use crate::lowrank::LowRank;
 
 /// The top level of a HODLR matrix.
 #[allow(missing_docs)]
+#[allow(clippy::large_enum_variant, reason = "the public fields cannot be boxed")]
 pub enum HodlrParts<'a, T> {
     Leaf(&'a Dense<T>),
     /// `[a11, u12 * v12'; u21 * v21', a22]`.

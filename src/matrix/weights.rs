@@ -60,7 +60,7 @@ impl<T: Scalar> Matrix<T> {
         self.measured(|lines| lines.norms(columns, None))
     }
 
-    fn window(&self, range: std::ops::Range<usize>) -> Mat<T> {
+    pub(super) fn window(&self, range: std::ops::Range<usize>) -> Mat<T> {
         let indices: Vec<usize> = range.collect();
         self.select(&indices, &indices)
     }
@@ -254,6 +254,11 @@ impl Options {
     /// The settings for operands that are even, or already scaled.
     pub(crate) fn unweighted(&self) -> Self {
         Self { equilibrate: false, ..*self }
+    }
+
+    /// The settings for an equation whose solution is scaled back from these `units`, and must still be right in norm.
+    pub(crate) fn for_units(&self, units: &Scaling) -> Self {
+        self.with_threshold((self.threshold / units.spread()).max(4e-15f64.min(self.threshold)))
     }
 
     /// The settings for an iteration on these operands. If all are even, the iterates are truncated against

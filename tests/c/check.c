@@ -51,6 +51,7 @@ int main(void) {
         test_operations(format);
         test_solvers(format);
         test_scaling(format);
+        test_functions(format);
         test_points(format);
         test_misuse(format);
     }

@@ -29,6 +29,7 @@ double distance(const hmx_matrix *a, double (*want)(int64_t, int64_t));
 void test_operations(int32_t format);
 void test_solvers(int32_t format);
 void test_scaling(int32_t format);
+void test_functions(int32_t format);
 void test_points(int32_t format);
 void test_misuse(int32_t format);
 

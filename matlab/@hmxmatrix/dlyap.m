@@ -1,0 +1,14 @@
+function X = dlyap(varargin)
+%DLYAP X = DLYAP(A, C) solves A*X*A' - X + C = 0, and X = DLYAP(A, B, C) solves A*X*B - X + C = 0.
+%   It costs four quotients and a LYAP, whose error is estimated. The residual is checked too.
+%   See also LYAP.
+if nargin == 2
+    [A, C] = hmx.hierarchical(varargin{:});
+    B = [];
+elseif nargin == 3
+    [A, B, C] = hmx.hierarchical(varargin{:});
+else
+    error('hmx:argument', 'use dlyap(A, C) or dlyap(A, B, C)');
+end
+X = hmx.forward('dlyap', A, B, C);
+end

@@ -1,0 +1,11 @@
+function F = funm(A, f)
+%FUNM F = FUNM(A, f) is f(A), for a Hermitian A and an elementwise function f that is smooth on its spectrum.
+%   f is fitted by a rational function between the extreme eigenvalues, leaving out a gap around zero if need be.
+%   The error is about the threshold times the largest value of f there; if f cannot be fitted, that is an error.
+%   It costs an inverse for each of 5 to 60 poles.
+%   See also FUNMV, EXPM, LOGM, SQRTM, SIGNM, MPOWER.
+if nargin < 2
+    error('hmx:argument', 'funm needs a matrix and a function');
+end
+F = hmx.forward('funm', A, f);
+end

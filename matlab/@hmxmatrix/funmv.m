@@ -1,0 +1,11 @@
+function Y = funmv(A, f, B)
+%FUNMV Y = FUNMV(A, f, B) is f(A) * B, for an elementwise function f, without forming f(A).
+%   A Hermitian A takes the fit of FUNM, at a factorization for each pole. For any other, f must take complex
+%   numbers and be analytic around the eigenvalues: a rational Krylov space grows, by a solve or a product a step,
+%   until each column settles to the threshold, or to what rounding allows. A miss is an error.
+%   See also FUNM.
+if nargin < 3
+    error('hmx:argument', 'funmv needs a matrix, a function and vectors');
+end
+Y = hmx.core('funmv', A, f, hmx.dense(B, 'B'));
+end

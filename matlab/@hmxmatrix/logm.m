@@ -1,0 +1,7 @@
+function L = logm(A)
+%LOGM The principal logarithm of an A with no eigenvalue on the closed negative axis.
+%   It costs about 20 + 1.7 * log(cond(A)) inverses, and up to three times as many for complex eigenvalues. The
+%   quadrature is checked, and the error is about the threshold, or eps * cond(A).
+%   See also EXPM, FUNM, MPOWER.
+L = hmx.forward('logm', A);
+end

@@ -1,0 +1,6 @@
+function S = signm(A)
+%SIGNM The matrix sign of an A with no eigenvalue on the imaginary axis, at the cost of about 10 inverses.
+%   It is checked that S * S is the identity and that S commutes with A.
+%   See also FUNM, SQRTM.
+S = hmx.forward('signm', A);
+end

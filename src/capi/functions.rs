@@ -1,0 +1,63 @@
+//! General matrix functions, singular values and condition numbers.
+
+use super::arguments::User;
+use super::callbacks::{Callback, Caller, ValuesFn};
+use super::options::UNBOUNDED;
+use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, Slot, choose};
+use crate::dense::{Scalar, View};
+use crate::functions::{cond, condest, funm, funmv, logm, power, signm, svds};
+
+type Operand = Ref<AnyMatrix>;
+type Made = Out<AnyMatrix>;
+
+export! {
+    fn hmx_funm(a: Operand, f: Callback<ValuesFn>, user: User, options: Settings, out: Made) {
+        let (f, caller) = (f.required("f")?, Caller::new(&options));
+        out.give(typed!([a] T => options.run(|o| funm(&a.to::<T>(), &|x| caller.values(f, user, x), o)))?)
+    }
+
+    fn hmx_funmv(a: Operand, f: Callback<ValuesFn>, user: User, b: Input, options: Settings, out: Out<Owned>) {
+        let (f, caller) = (f.required("f")?, Caller::new(&options));
+        typed!([a, b] T => {
+            let product = options.run(|o| funmv(&a.to::<T>(), &|x| caller.values(f, user, x), &b.to(), o))?;
+            match T::COMPLEX || product.map(Scalar::im).max_abs() > 0.0 {
+                true => out.give(product),
+                false => out.give(product.map(Scalar::re)),
+            }
+        })
+    }
+
+    fn hmx_logm(a: Operand, options: Settings, out: Made) {
+        typed!([a] T => options.give(UNBOUNDED, out, |o| logm(&a.to::<T>(), o)))
+    }
+
+    fn hmx_real_power(a: Operand, exponent: f64, options: Settings, out: Made) {
+        typed!([a] T => options.give(UNBOUNDED, out, |o| power(&a.to::<T>(), exponent, o)))
+    }
+
+    fn hmx_signm(a: Operand, options: Settings, out: Made) {
+        typed!([a] T => options.give(UNBOUNDED, out, |o| signm(&a.to::<T>(), o)))
+    }
+
+    fn hmx_svds(
+        a: Operand, count: usize, smallest: bool, tolerance: f64, options: Settings,
+        u: Out<Owned>, values: Out<Owned>, v: Out<Owned>,
+    ) {
+        typed!([a] T => {
+            let found = options.run(|o| svds(&a.to::<T>(), count, smallest, tolerance, o))?;
+            u.give(found.u).and(values.give(View::column(&found.values).to_mat())).and(v.give(found.v))
+        })
+    }
+
+    fn hmx_condition(a: Operand, kind: i32, options: Settings, condition: Slot<f64>) {
+        typed!([a] T => {
+            let frobenius = |a: &crate::Matrix<T>, o: &_| match a.inverse(o) {
+                Err(crate::Error::Singular(_)) => Ok(f64::INFINITY),
+                inverse => Ok(a.norm_fro() * inverse?.norm_fro()),
+            };
+            let estimates: [fn(&crate::Matrix<T>, &_) -> _; 4] = [cond, frobenius, condest, |a, o| condest(&a.adjoint(), o)];
+            let estimate = choose(kind, "norm", estimates)?;
+            condition.set(options.run(|o| estimate(&a.to(), o))?)
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! The sign function, by the scaled Newton iteration (Higham, Functions of Matrices, 5.3 to 5.5).
+
+use super::units::balanced;
+use crate::dense::random::Random;
+use crate::dense::{Dense, Scalar};
+use crate::error::{Error, Result, ensure};
+use crate::matrix::Matrix;
+use crate::options::Options;
+use crate::runtime::log_step;
+
+const MAX_STEPS: usize = 50;
+
+/// The sign of an A with no eigenvalue on the imaginary axis. It costs about 10 inverses, and more for eigenvalues near
+/// that axis. A probe checks that its square is the identity and that it commutes with A.
+pub fn signm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
+    let a = a.on_square_tree("signm", options)?;
+    ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no sign");
+    balanced(&a, options, |a, _, options| iterate(a, options))
+}
+
+fn iterate<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
+    let (fine, threshold) = (&options.finer(f64::INFINITY), options.threshold.max(1e-14));
+    let is_hermitian = a.is_hermitian_within(threshold);
+    let probe = Random::at(a.rows(), 15).matrix::<T>(a.rows(), 1);
+    let both = |x: &Matrix<T>, y: &Matrix<T>| x.times(false, &y.times(false, &probe));
+    let distance = |x: &Dense<T>, y: &Dense<T>| x.minus(y).norm_fro() / probe.norm_fro();
+    let (mut x, mut error) = (a.clone(), f64::INFINITY);
+    for step in 0..MAX_STEPS {
+        let on_axis = || Error::Singular("the matrix has an eigenvalue on the imaginary axis, and so no sign".into());
+        let inverse =
+            x.inverse(fine).map_err(|cause| if matches!(cause, Error::Singular(_)) { on_axis() } else { cause })?;
+        // The ratio of the norms misleads for a matrix far from normal, and that of the squares' norms less so.
+        let scale = if error < 1e-2 { 1.0 } else { (inverse.product_norm(&inverse) / x.product_norm(&x)).powf(0.25) };
+        x = x.combine(T::from(scale / 2.0), &inverse, T::from(0.5 / scale), fine)?;
+        if is_hermitian {
+            x = x.symmetrize(true, fine)?;
+        }
+        // The probe has entries of size 1, so a single eigenvalue shows in full.
+        let previous = std::mem::replace(&mut error, both(&x, &x).minus(&probe).norm_fro());
+        log_step("signm", step, error);
+        if error <= threshold || previous * previous <= threshold || previous < 1e-4 && error > previous / 4.0 {
+            let size = x.rough_norm();
+            let flaw =
+                (distance(&both(&x, &x), &probe) / size).max(distance(&both(a, &x), &both(&x, a)) / a.rough_norm());
+            ensure!(
+                flaw <= (1e4 * threshold).max(1e-7) * size,
+                NoConvergence,
+                "signm lost its accuracy: the residual is {flaw:.1e}"
+            );
+            return Ok(x);
+        }
+    }
+    Err(Error::NoConvergence("signm did not converge: is there an eigenvalue on the imaginary axis?".into()))
+}

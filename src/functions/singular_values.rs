@@ -1,0 +1,114 @@
+//! A few singular triplets, as eigenpairs of [0, A; A', 0], and estimates of the condition number.
+
+use super::{Wanted, generalized_eigs};
+use crate::dense::pivoted::PivotedQr;
+use crate::dense::random::Random;
+use crate::dense::spectral::{svd, weigh_columns};
+use crate::dense::{C64, Dense, Mat, Scalar};
+use crate::error::{Result, ensure};
+use crate::lowrank::{Apply, lanczos};
+use crate::matrix::Matrix;
+use crate::options::Options;
+
+/// A * v = u * diag(values), with orthonormal columns in u and v, and descending values.
+#[allow(missing_docs)]
+pub struct SingularTriplets<T> {
+    pub u: Mat<T>,
+    pub values: Vec<f64>,
+    pub v: Mat<T>,
+}
+
+/// The `count` largest singular triplets, or the `smallest` ones of a square matrix, at the cost of [`generalized_eigs`]
+/// for twice the order and rank. Their residuals are checked against `tolerance` times the norm.
+pub fn svds<T: Scalar>(
+    a: &Matrix<T>,
+    count: usize,
+    smallest: bool,
+    tolerance: f64,
+    options: &Options,
+) -> Result<SingularTriplets<T>> {
+    let (m, n) = (a.rows(), a.cols());
+    ensure!(count <= m.min(n), Argument, "a {m}x{n} matrix does not have {count} singular values");
+    ensure!(!smallest || m == n, Size, "the smallest singular values need a square matrix, not {m}x{n}");
+    if count == 0 || a.rough_norm() == 0.0 {
+        return Ok(SingularTriplets {
+            u: Mat::identity(m, count),
+            values: vec![0.0; count],
+            v: Mat::identity(n, count),
+        });
+    }
+    let (both, [rows, cols]) = a.as_hodlr().augmented();
+    let (wanted, pairs) = if smallest { (Wanted::Nearest(C64::ZERO), 2 * count) } else { (Wanted::LargestReal, count) };
+    let vectors = generalized_eigs(&both.into(), None, pairs, wanted, tolerance, options)?.vectors.cast::<T>();
+    // The vector of a zero singular value may lie on one side alone; a faint random one then stands in on the other.
+    let side = |places: &[usize]| {
+        let spare = Random::at(places.len(), 16).matrix::<T>(places.len(), count).normalized().scaled(T::from(1e-6));
+        PivotedQr::new(Mat::beside(&[&vectors.select_rows(places), &spare]), 0.0).q(count)
+    };
+    let (left, right) = (side(&rows), side(&cols));
+    let core = svd(&crate::dense::mul(left.h(), &a.times(false, &right)));
+    let (u, v) = (crate::dense::mul(&left, &core.u), crate::dense::mul(&right, &core.v));
+    let gap = |adjoint: bool, x: &Dense<T>, y: &Dense<T>| {
+        a.times(adjoint, x).minus(&weigh_columns(y, &core.values)).norm_fro()
+    };
+    let residual = gap(false, &v, &u).max(gap(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
+    let allowed = 100.0 * tolerance.max(options.threshold).max(1e-14);
+    ensure!(residual <= allowed, NoConvergence, "svds did not converge: the relative residual is {residual:.1e}");
+    Ok(SingularTriplets { u, values: core.values, v })
+}
+
+/// A lower bound on the 1-norm, by Hager's method with Higham's extra vector (ACM TOMS 14(4), 1988).
+fn one_norm<T: Scalar>(cols: usize, apply: &Apply<'_, T>) -> f64 {
+    let length = |x: &[T]| x.iter().map(|entry| entry.abs()).sum::<f64>();
+    let signs = Random::at(cols, 17).signs::<T>(cols, 1);
+    let start =
+        |i: usize, j: usize| [T::ONE, signs[(i, 0)], T::from((1.0 + i as f64 / cols as f64) * [1.0, -1.0][i % 2])][j];
+    let (mut x, mut best) = (Mat::from_fn(cols, 3, start), 0.0);
+    for _ in 0..5 {
+        let y = apply(false, &x);
+        let found = (0..3).map(|j| length(y.col(j)) / length(x.col(j))).fold(0.0, f64::max);
+        if found <= best {
+            break;
+        }
+        let slopes = apply(true, &y.map(T::phase));
+        let peak = |j: usize| {
+            (0..cols).fold(0, |peak, i| if slopes[(i, j)].abs() > slopes[(peak, j)].abs() { i } else { peak })
+        };
+        (x, best) = (Mat::selection(cols, &[peak(0), peak(1), peak(2)]), found);
+    }
+    best
+}
+
+/// The product of the `norm`s of A and of its pseudoinverse.
+fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f64, options: &Options) -> Result<f64> {
+    let (m, n) = (a.rows(), a.cols());
+    if m.min(n) == 0 {
+        return Ok(0.0);
+    }
+    let (factors, size) = ([a.factor(false, options)?, a.factor(true, options)?], a.rough_norm());
+    let solve = |adjoint: bool, b: &Dense<T>| {
+        let mut x = Mat::zeros(if adjoint { m } else { n }, b.cols());
+        factors[usize::from(adjoint)].solve_to(&b.scaled(T::from(size)), x.all()).expect("the sizes conform");
+        x
+    };
+    // The pseudoinverse of a rank-deficient matrix leaves out its null space.
+    let probe = Random::at(m, 18).matrix::<T>(m.min(n), 1);
+    let is_deficient =
+        || solve(m < n, &a.times(m < n, &probe)).scaled(T::from(size.recip())).minus(&probe).norm_fro() > 0.01;
+    if factors[0].rcond() == 0.0 || size == 0.0 || m != n && is_deficient() {
+        return Ok(f64::INFINITY);
+    }
+    Ok((norm(n, &|adjoint, x| a.times(adjoint, x)) / size * norm(m, &solve)).max(1.0))
+}
+
+/// The condition number in the 2-norm, from below, to about three digits. It costs two factorizations and some dozens of
+/// solves. It is that of the matrix as it stands, while a solve's accuracy follows that of the equilibrated one.
+pub fn cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
+    condition(a, &|cols, apply| lanczos::norm2(cols, apply, 1e-4), options)
+}
+
+/// The condition number of a square matrix in the 1-norm, from below, and seldom off by a factor of 3.
+pub fn condest<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
+    a.require_square("condest")?;
+    condition(a, &one_norm, options)
+}

@@ -1,0 +1,234 @@
+//! The logarithm and real powers, as integrals of density(t) / (A + t) over t > 0.
+//!
+//! The trapezoidal rule in log t converges geometrically for any matrix without eigenvalues on the closed negative axis
+//! (Trefethen and Weideman, SIAM Review 56(3), 2014), and its weights are positive, so nothing cancels. Its two long
+//! tails are positive measures far from the spectrum, and a short Gauss rule replaces each.
+
+use super::square_root::{Problem, square_root};
+use super::units::balanced;
+use crate::dense::basis::Columns;
+use crate::dense::random::Random;
+use crate::dense::spectral::eigh;
+use crate::dense::{Mat, Scalar, View, mul};
+use crate::equations::{Method, sylvester};
+use crate::error::{Error, Result, ensure};
+use crate::matrix::{Factor, Matrix};
+use crate::options::Options;
+use crate::runtime::{log_step, try_map};
+use crate::scaling::weigh_rows;
+use std::f64::consts::PI;
+
+/// A tail starts at this factor from the spectrum, where each of its nodes gains two digits.
+const CLEARANCE: f64 = 4.0;
+/// Beyond this many factors of e, a tail counts as one point.
+const TAIL: f64 = 40.0;
+/// The densities of nodes that are tried: eigenvalues off the positive axis need more.
+const DENSITIES: [f64; 4] = [1.0, 1.5, 2.2, 3.0];
+
+/// Poles t and weights.
+type Rule = Vec<(f64, f64)>;
+
+/// A positive function of t, and the powers of t and of 1 / t with which t times it, and it itself, vanish at the two ends.
+struct Density<'a> {
+    at: &'a dyn Fn(f64) -> f64,
+    decays: [f64; 2],
+}
+
+/// The Gauss rule of `count` nodes for a measure on positive points.
+fn gauss(measure: &[(f64, f64)], count: usize) -> Rule {
+    let (points, roots): (Vec<f64>, Vec<f64>) = measure.iter().map(|&(point, mass)| (point, mass.sqrt())).unzip();
+    let (mut space, mut next) = (Columns::new(points.len()), View::column(&roots).to_mat());
+    while space.count() < count && !next.is_empty() {
+        next = weigh_rows(&space.absorb(&next, 1e-14), &points);
+    }
+    let (nodes, vectors) = eigh(&mul(space.view().h(), &weigh_rows(&space.view(), &points)));
+    let (total, floor) = (measure.iter().map(|node| node.1).sum::<f64>(), f64::EPSILON * nodes[nodes.len() - 1]);
+    nodes.iter().enumerate().map(|(k, node)| (node.max(floor), total * vectors[(0, k)].powi(2))).collect()
+}
+
+/// A rule for eigenvalues of moduli from `low` to `high`. Its nodes are `step` apart in log t, and moved by `offset` steps.
+fn rule(density: &Density<'_>, [low, high]: [f64; 2], step: f64, offset: f64, accuracy: f64) -> Rule {
+    let count = ((high / low * CLEARANCE * CLEARANCE).ln() / step).ceil() as i32;
+    let node = |k: i32| {
+        let t = low / CLEARANCE * ((f64::from(k) + offset) * step).exp();
+        (t, step * t * (density.at)(t))
+    };
+    let tail = |node: &dyn Fn(i32) -> (f64, f64), decay: f64| {
+        let mut measure: Rule = (0..(TAIL / step) as i32).map(node).collect();
+        measure.last_mut().expect("a tail has nodes").1 /= -(-decay * step).exp_m1();
+        gauss(&measure, (-accuracy.log10() / 2.0).ceil() as usize)
+    };
+    // 1 / (x + t) is s / (1 + s * x) for s = 1 / t.
+    let inverted = |(t, weight): (f64, f64)| (t.recip(), weight / t);
+    let upper = tail(&|k| inverted(node(count + k)), density.decays[1]).into_iter().map(inverted);
+    tail(&|k| node(-1 - k), density.decays[0]).into_iter().chain((0..count).map(node)).chain(upper).collect()
+}
+
+/// A matrix of about the norm 1, and where its eigenvalues lie.
+struct Integrand<'a, T> {
+    a: &'a Matrix<T>,
+    /// What is added to the diagonal of a singular matrix.
+    shift: f64,
+    is_hermitian: bool,
+    range: [f64; 2],
+    threshold: f64,
+    fine: Options,
+}
+
+impl<'a, T: Scalar> Integrand<'a, T> {
+    fn new(a: &'a Matrix<T>, name: &str, options: &Options) -> Result<Self> {
+        let (problem, fine) = (Problem::new(a, options), options.finer(64.0));
+        let least = problem.least(&Factor::new(a, &fine)?).unwrap_or(0.0);
+        let is_hermitian = a.is_hermitian_within(options.threshold.max(1e-14));
+        let shift = problem.regularizing_shift(is_hermitian, least, name)?;
+        let (low, high) = (if shift > 0.0 { shift / 2.0 } else { least / 2.0 }, 2.0 * a.rough_norm());
+        Ok(Self { a, shift, is_hermitian, range: [low.min(high), high], threshold: options.threshold.max(1e-14), fine })
+    }
+
+    fn require_regular(&self, name: &str) -> Result<()> {
+        ensure!(self.shift == 0.0, Singular, "the matrix is singular to working precision, and so has no {name}");
+        Ok(())
+    }
+
+    /// The relative error that the threshold or rounding explains.
+    fn allowed(&self) -> f64 {
+        (f64::EPSILON * self.range[1] / self.range[0]).min(1e-8).max(self.threshold)
+    }
+
+    fn factor(&self, pole: f64) -> Result<Factor<T>> {
+        Factor::new(&self.a.shift(T::from(self.shift + pole), &self.fine)?, &self.fine)
+    }
+
+    /// A rule that agrees on a random vector with the one between its nodes, whose error has the other sign.
+    /// `None` if eigenvalues are too near the negative axis.
+    fn rule(&self, density: &Density<'_>, centre: Option<f64>) -> Result<Option<Rule>> {
+        let (accuracy, n) = (self.threshold / 8.0, self.a.rows());
+        let probe = Random::at(n, 14).matrix::<T>(n, 1);
+        let given =
+            centre.map_or_else(|| probe.clone(), |c| self.a.times(false, &probe).minus(&probe.scaled(T::from(c))));
+        let image = |rule: &Rule| {
+            let term = |k: usize| Ok(self.factor(rule[k].0)?.solve(&given)?.scaled(T::from(rule[k].1)));
+            Ok(try_map(rule.len(), &term)?.iter().fold(Mat::zeros(n, 1), |sum, term| sum.zip(term, |x, y| x + y)))
+        };
+        for factor in DENSITIES {
+            let step = 2.0 * PI * PI / (4.0 / accuracy).ln() / factor;
+            let found = rule(density, self.range, step, 0.0, accuracy);
+            if self.is_hermitian {
+                return Ok(Some(found));
+            }
+            let wider = [self.range[0] * (-2.0 * step).exp(), 2.0 * self.range[1]];
+            let images: [Result<Mat<T>>; 2] = [image(&found), image(&rule(density, wider, step, 0.5, accuracy))];
+            let error = match images {
+                [Ok(first), Ok(second)] => first.minus(&second).norm_fro() / first.norm_fro().max(f64::MIN_POSITIVE),
+                [Err(Error::Singular(_)), _] | [_, Err(Error::Singular(_))] => break,
+                [Err(other), _] | [_, Err(other)] => return Err(other),
+            };
+            if error <= self.allowed() {
+                return Ok(Some(found));
+            } else if error > 1e-4 {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// The sum of weight / (A + t), times A - `centre` if there is one.
+    fn sum(&self, rule: &Rule, centre: Option<f64>) -> Result<Matrix<T>> {
+        let Self { a, fine, range: [low, high], .. } = self;
+        let zero = Matrix::constant(a.format(), T::ZERO, a.tree())?;
+        let (mut plain, mut multiplied) = (zero.clone(), zero);
+        let numerator = a.shift(T::from(-centre.unwrap_or(0.0)), fine)?;
+        for (step, &(pole, weight)) in rule.iter().enumerate() {
+            log_step("quadrature", step, pole);
+            let resolvent = self.factor(pole)?.into_quotient(None, fine)?;
+            // A product magnifies the errors of an ill-conditioned resolvent; a difference cancels where lines are small.
+            let (sum, term) = match centre {
+                Some(_) if high + pole <= 16.0 * (low + pole) => (&mut multiplied, resolvent),
+                Some(_) if fine.equilibrate => (&mut plain, numerator.mul(&resolvent, fine)?),
+                Some(c) => (&mut plain, resolvent.scale(T::from(-c - self.shift - pole))?.shift(T::ONE, fine)?),
+                None => (&mut plain, resolvent),
+            };
+            *sum = sum.combine(T::ONE, &term, T::from(weight), fine)?;
+        }
+        let sum = if centre.is_some() { plain.add(&numerator.mul(&multiplied, fine)?, fine)? } else { plain };
+        if self.is_hermitian { sum.symmetrize(true, fine) } else { Ok(sum) }
+    }
+
+    /// The square root, whose eigenvalues are at half the angle. One is enough, unless some are on the negative axis.
+    fn root(&self, is_first: bool, name: &str) -> Result<Matrix<T>> {
+        let failure = || Error::NoConvergence(format!("the {name} did not converge: is there a negative eigenvalue?"));
+        let Self { a, fine, .. } = self;
+        let (probe, factor) = (Random::at(a.rows(), 14).matrix::<T>(a.rows(), 1), self.factor(0.0)?);
+        let refined = || {
+            let mut root = square_root(a, fine)?;
+            // The small eigenvalues need their own digits, which Newton's method restores.
+            for _ in 0..3 {
+                let residual = root.times(false, &root.times(false, &probe)).minus(&a.times(false, &probe));
+                if self.shift > 0.0 || factor.solve(&residual)?.norm_fro() <= 64.0 * self.allowed() * probe.norm_fro() {
+                    return Ok(root);
+                }
+                let rest = root.mul(&root, fine)?.sub(a, fine)?;
+                root = root.add(
+                    &sylvester(&root, &root, &rest, Method::DivideAndConquer, &fine.with_threshold(1e-8))?,
+                    fine,
+                )?;
+            }
+            Err(failure())
+        };
+        match is_first.then(refined).ok_or_else(failure)? {
+            Err(Error::NoConvergence(_) | Error::Singular(_) | Error::Unstable(_)) => Err(failure()),
+            other => other,
+        }
+    }
+}
+
+/// The principal logarithm of an A with no eigenvalue on the closed negative axis.
+///
+/// It costs about 20 + 1.7·ln cond(A) inverses; up to three times as many for eigenvalues off the positive axis.
+pub fn logm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
+    fn logarithm<T: Scalar>(a: &Matrix<T>, unit: f64, is_first: bool, options: &Options) -> Result<Matrix<T>> {
+        let integrand = Integrand::new(a, "logarithm", options)?;
+        integrand.require_regular("logarithm")?;
+        // With the centre at 1 in the caller's units, a small logarithm keeps its digits.
+        let centre = unit.clamp(integrand.range[0], integrand.range[1]);
+        match integrand.rule(&Density { at: &|t| (centre + t).recip(), decays: [1.0; 2] }, Some(centre))? {
+            Some(rule) => integrand.sum(&rule, Some(centre))?.shift(T::from((centre / unit).ln()), options),
+            None => {
+                logarithm(&integrand.root(is_first, "logarithm")?, unit.sqrt(), false, options)?.scale(T::from(2.0))
+            }
+        }
+    }
+    let a = a.on_square_tree("logm", options)?;
+    ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no logarithm");
+    balanced(&a, options, |a, unit, options| logarithm(a, unit, true, options))
+}
+
+/// The principal power of an A with no negative eigenvalue, at the cost of [`logm`]. A whole exponent takes any A.
+pub fn power<T: Scalar>(a: &Matrix<T>, exponent: f64, options: &Options) -> Result<Matrix<T>> {
+    fn raised<T: Scalar>(a: &Matrix<T>, exponent: f64, is_first: bool, options: &Options) -> Result<Matrix<T>> {
+        let (whole, rest) = (|| a.power(exponent as i64, &options.finer(8.0)), exponent.fract());
+        if rest.abs() < f64::EPSILON {
+            return whole();
+        }
+        let integrand = Integrand::new(a, "power", options)?;
+        if exponent < 0.0 {
+            integrand.require_regular("negative power")?;
+        }
+        // x^-q is the integral of sin(pi * q) / pi * t^-q / (x + t), and x^(1 - q) is x times that.
+        let (q, rise, centre) = if rest < 0.0 { (-rest, 1.0 + rest, None) } else { (1.0 - rest, rest, Some(0.0)) };
+        let sine = (PI * q.min(rise)).sin();
+        let Some(rule) = integrand.rule(&Density { at: &|t| sine / PI * t.powf(-q), decays: [rise, q] }, centre)?
+        else {
+            return raised(&integrand.root(is_first, "power")?, 2.0 * exponent, false, options);
+        };
+        let part = integrand.sum(&rule, centre)?;
+        if rest == exponent { Ok(part) } else { whole()?.mul(&part, &integrand.fine) }
+    }
+    ensure!(exponent.abs() < 4e18, Argument, "the exponent must be finite and below 4e18, not {exponent}");
+    if exponent.fract() == 0.0 {
+        return a.power(exponent as i64, options);
+    }
+    let a = a.on_square_tree("a power", options)?;
+    ensure!(exponent > 0.0 || a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no negative power");
+    balanced(&a, options, |a, unit, options| raised(a, exponent, true, options)?.scale(T::from(unit.powf(-exponent))))
+}
