@@ -21,7 +21,7 @@ mod header {
         let out = PathBuf::from(std::env::var("OUT_DIR")?);
         let header = || bindgen::builder().header("include/hmx.h").layout_tests(false);
         let structs = "hmx_(array|sparse|complex|stopping|solution|kernel)";
-        let handles = "hmx_(dense|options|tree|matrix|factor|hss|operator)";
+        let handles = "hmx_(dense|options|tree|matrix|factor|halr|hss|operator)";
         let functions = header().allowlist_function("hmx_.*").blocklist_type(structs).blocklist_type(handles);
         functions.generate()?.write_to_file(out.join("functions.rs"))?;
         header().allowlist_type(structs).generate()?.write_to_file(out.join("structs.rs"))?;

@@ -242,7 +242,8 @@ enum {
     HMX_QUERY_DEPTH = 4,
     HMX_QUERY_RANK = 5,     /* the largest off-diagonal rank, or HSS rank */
     HMX_QUERY_BYTES = 6,    /* of the generators */
-    HMX_QUERY_HERMITIAN = 7 /* 1 if the stored generators are exactly Hermitian */
+    HMX_QUERY_HERMITIAN = 7, /* 1 if the stored generators are exactly Hermitian */
+    HMX_QUERY_ZERO = 8 /* of a HALR matrix only: 1 if its dense leaves are zero, and the others have rank 0 */
 };
 hmx_status hmx_query(const hmx_matrix *a, int32_t what, int64_t *value);
 /* Succeeds if `bytes` are free for a result; Linux grants more than it has. */
@@ -536,6 +537,96 @@ hmx_status hmx_load(const char *path, const hmx_options *options, hmx_matrix **o
 hmx_status hmx_encode(const hmx_matrix *a, void *buffer, int64_t capacity, const hmx_options *options,
                       int64_t *length);
 hmx_status hmx_decode(const void *buffer, int64_t length, const hmx_options *options, hmx_matrix **out);
+
+/* ---- HALR matrices --------------------------------------------------------------------------- */
+/* A tree of 2x2 splits whose leaves, at any position, are dense or of low rank. A function that is named
+ * as one above does the same. Operands may have any trees. Truncation is against the norm, without
+ * equilibration. For s stored entries, a product with a vector costs O(s), and a sum O(k s). */
+
+typedef struct hmx_halr hmx_halr;
+enum { HMX_HALR = 2 }; /* its HMX_QUERY_FORMAT; no other function takes it */
+enum { HMX_NODE_DENSE = 0, HMX_NODE_LOW_RANK = 1, HMX_NODE_BRANCH = 2 };
+
+hmx_status hmx_halr_leaf(const hmx_array *f, hmx_halr **out);
+hmx_status hmx_halr_low_rank(const hmx_array *u, const hmx_array *v, hmx_halr **out);
+hmx_status hmx_halr_branch(const hmx_halr *a11, const hmx_halr *a12, const hmx_halr *a21, const hmx_halr *a22,
+                           hmx_halr **out);
+/* A leaf gives NULL blocks and {f} or {u, v}. A branch gives new handles {a11, a12, a21, a22}. */
+hmx_status hmx_halr_parts(const hmx_halr *a, int32_t *kind, hmx_array arrays[2], hmx_halr *blocks[4]);
+hmx_status hmx_halr_query(const hmx_halr *a, int32_t what, int64_t *value);
+/* A tree is an index vector with the kind, rows and columns of each node, a branch before its four blocks.
+ * In the default tree, NULL, the blocks on and next to the block diagonal split, and are then dense. */
+hmx_status hmx_halr_tree(const hmx_halr *a, hmx_dense **tree);
+void hmx_halr_free(hmx_halr *a);
+
+hmx_status hmx_halr_from_dense(const hmx_array *a, const hmx_array *tree, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_from_sparse(const hmx_sparse *a, int32_t exact, const hmx_array *tree, const hmx_options *options,
+                                hmx_halr **out);
+hmx_status hmx_halr_identity(int64_t rows, int64_t cols, const hmx_array *tree, const hmx_options *options,
+                             hmx_halr **out);
+hmx_status hmx_halr_from_entries(int32_t type, int64_t rows, int64_t cols, hmx_entries_fn entries, void *user,
+                                 const hmx_array *tree, const hmx_options *options, hmx_halr **out);
+/* Given the first and one past the last row and column of a block, sets *answer: 0 if it is zero, 1 if nothing
+ * is known, 2 if its quarters should be looked at. */
+typedef int32_t (*hmx_support_fn)(void *user, const int64_t rows[2], const int64_t cols[2], int32_t *answer);
+/* On a tree with a low-rank leaf wherever the rank is below `max_rank`, to the threshold times `norm`. 0 stands
+ * for half a block's side, and for an estimate of the norm. `support` may be NULL. */
+hmx_status hmx_halr_adaptive(int32_t type, int64_t rows, int64_t cols, hmx_entries_fn entries, hmx_support_fn support,
+                             void *user, int64_t max_rank, double norm, const hmx_options *options, hmx_halr **out);
+/* Through hmx_from_black_box. Ranks are cut at `max_rank`, unless it is 0; a NULL tree is chosen to keep them below it. */
+hmx_status hmx_halr_from_products(int32_t type, int64_t rows, int64_t cols, hmx_product_fn products, void *user,
+                                  int64_t max_rank, const hmx_array *tree, const hmx_options *options,
+                                  hmx_halr **out);
+hmx_status hmx_halr_from_matrix(const hmx_matrix *a, const hmx_array *tree, const hmx_options *options,
+                                hmx_halr **out);
+hmx_status hmx_halr_to_matrix(int32_t format, const hmx_halr *a, const hmx_tree *tree, const hmx_options *options,
+                              hmx_matrix **out);
+/* On the given tree, or for NULL on one chosen for ranks below `max_rank`; 0 stands for 64, or more if A has more. */
+hmx_status hmx_halr_repartition(const hmx_halr *a, const hmx_array *tree, int64_t max_rank,
+                                const hmx_options *options, hmx_halr **out);
+
+hmx_status hmx_halr_to_dense(const hmx_halr *a, const hmx_options *options, hmx_array *dense);
+hmx_status hmx_halr_get(const hmx_halr *a, const hmx_array *rows, const hmx_array *cols, const hmx_options *options,
+                        hmx_dense **out);
+hmx_status hmx_halr_submatrix(const hmx_halr *a, const hmx_array *rows, const hmx_array *cols,
+                              const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_diagonal(const hmx_halr *a, int64_t offset, const hmx_options *options, hmx_dense **out);
+hmx_status hmx_halr_layout(const hmx_halr *a, const hmx_options *options, hmx_dense **out);
+hmx_status hmx_halr_norm(const hmx_halr *a, int32_t kind, double tolerance, const hmx_options *options, double *norm);
+/* The trace of A' * B. */
+hmx_status hmx_halr_dot(const hmx_halr *a, const hmx_halr *b, const hmx_options *options, hmx_complex *dot);
+hmx_status hmx_halr_apply(const hmx_halr *a, int32_t side, const hmx_array *x, const hmx_options *options,
+                          hmx_array *y);
+hmx_status hmx_halr_add(hmx_complex alpha, const hmx_halr *a, hmx_complex beta, const hmx_halr *b,
+                        const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_multiply(const hmx_halr *a, const hmx_halr *b, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_hadamard(const hmx_halr *a, const hmx_halr *b, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_power(const hmx_halr *a, int64_t exponent, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_scale(const hmx_halr *a, hmx_complex factor, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_triangle(const hmx_halr *a, int32_t part, int64_t offset, const hmx_options *options,
+                             hmx_halr **out);
+/* HMX_ADJOINT, HMX_TRANSPOSE or HMX_CONJUGATE. */
+hmx_status hmx_halr_transform(const hmx_halr *a, int32_t what, const hmx_options *options, hmx_halr **out);
+/* Drops what is below the threshold times `norm`, or times its block's own. A negative one stands for that of A. */
+hmx_status hmx_halr_compress(const hmx_halr *a, double norm, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_truncate(const hmx_halr *a, int64_t rank, const hmx_options *options, hmx_halr **out);
+
+/* By block LU, refined and verified; where that fails, in HODLR form. A NULL b gives the inverse. */
+hmx_status hmx_halr_solve(const hmx_halr *a, int32_t side, const hmx_array *b, const hmx_options *options,
+                          hmx_array *x);
+hmx_status hmx_halr_divide(const hmx_halr *a, const hmx_halr *b, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_logdet(const hmx_halr *a, const hmx_options *options, double *log_abs, hmx_complex *phase);
+hmx_status hmx_halr_lu(const hmx_halr *a, const hmx_options *options, hmx_halr **l, hmx_halr **u);
+/* X has the tree of C. Its residual is checked. The diagonal blocks of A and B must make regular equations. */
+hmx_status hmx_halr_sylvester(const hmx_matrix *a, const hmx_matrix *b, const hmx_halr *c, const hmx_options *options,
+                              hmx_halr **x);
+
+/* Each of hmx_load and hmx_halr_load gives HMX_ERROR_TYPE for the other's files. */
+hmx_status hmx_halr_save(const hmx_halr *a, const char *path, const hmx_options *options);
+hmx_status hmx_halr_load(const char *path, const hmx_options *options, hmx_halr **out);
+hmx_status hmx_halr_encode(const hmx_halr *a, void *buffer, int64_t capacity, const hmx_options *options,
+                           int64_t *length);
+hmx_status hmx_halr_decode(const void *buffer, int64_t length, const hmx_options *options, hmx_halr **out);
 
 #ifdef __cplusplus
 }

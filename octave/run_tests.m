@@ -37,6 +37,7 @@ end
 function ok = attempt(test, given, name)
 hodlroption('clear');
 hssoption('clear');
+halroption('clear');
 rand('state', 1);
 randn('state', 1);
 start = tic;

@@ -27,6 +27,7 @@ pub mod equations;
 mod error;
 mod fourier;
 pub mod functions;
+pub mod halr;
 mod hodlr;
 mod hss;
 mod indices;

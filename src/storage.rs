@@ -4,6 +4,7 @@
 use crate::cluster::{MAX_DEPTH, MAX_SIZE};
 use crate::dense::{C64, Dense, Mat, Scalar};
 use crate::error::{Error, Result, ensure};
+use crate::halr::{AnyHalr, Halr, Parts};
 use crate::matrix::{Format, HodlrParts, HssNode, HssParts, Matrix};
 use crate::runtime::{checkpoint, memory};
 use std::fs::{self, File};
@@ -12,7 +13,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 const MAGIC: [u8; 8] = *b"\x89HMX\r\n\x1a\n";
-const VERSION: u64 = 1;
+/// Version 2 holds a HALR matrix, and version 1 any other.
+const VERSION: u64 = 2;
+const HALR: u64 = 2;
 /// The magic number, the version, the length, the format and the type.
 const HEADER_BYTES: usize = 40;
 const CHECKSUM_BYTES: usize = 4;
@@ -31,16 +34,16 @@ impl<T: Scalar> From<Matrix<T>> for AnyMatrix {
     }
 }
 
-/// Receives whether a node is a branch, and its arrays.
-type NodeVisitor<'a, T> = dyn FnMut(bool, &[&Dense<T>]) -> io::Result<()> + 'a;
+/// Receives a node's kind, and its arrays.
+pub(crate) type NodeVisitor<'a, T> = dyn FnMut(u64, &[&Dense<T>]) -> io::Result<()> + 'a;
 
 /// Visits the nodes, parents first.
 fn walk<T: Scalar>(a: &Matrix<T>, visit: &mut NodeVisitor<'_, T>) -> io::Result<()> {
     fn nested<T: Scalar>(a: &HssNode<T>, visit: &mut NodeVisitor<'_, T>) -> io::Result<()> {
         match a.parts() {
-            HssParts::Leaf { d, u, v } => visit(false, &[d, u, v]),
+            HssParts::Leaf { d, u, v } => visit(0, &[d, u, v]),
             HssParts::Branch { a11, a22, b12, b21, r, w } => {
-                visit(true, &[b12, b21, r, w])?;
+                visit(1, &[b12, b21, r, w])?;
                 [a11, a22].iter().try_for_each(|child| nested(child, visit))
             }
         }
@@ -48,18 +51,53 @@ fn walk<T: Scalar>(a: &Matrix<T>, visit: &mut NodeVisitor<'_, T>) -> io::Result<
     checkpoint();
     match a.hodlr_parts() {
         None => a.hss_root().map_or(Ok(()), |root| nested(&root, visit)),
-        Some(HodlrParts::Leaf(f)) => visit(false, &[f]),
+        Some(HodlrParts::Leaf(f)) => visit(0, &[f]),
         Some(HodlrParts::Branch { a11, a22, u12, v12, u21, v21 }) => {
-            visit(true, &[u12, v12, u21, v21])?;
+            visit(1, &[u12, v12, u21, v21])?;
             [a11, a22].iter().try_for_each(|child| walk(child, visit))
+        }
+    }
+}
+
+/// A matrix as it is saved.
+pub(crate) trait Stored<T>: Sync {
+    /// The format's number.
+    fn kind(&self) -> u64;
+    fn walk(&self, visit: &mut NodeVisitor<'_, T>) -> io::Result<()>;
+}
+
+impl<T: Scalar> Stored<T> for Matrix<T> {
+    fn kind(&self) -> u64 {
+        u64::from(self.format() == Format::Hss)
+    }
+
+    fn walk(&self, visit: &mut NodeVisitor<'_, T>) -> io::Result<()> {
+        walk(self, visit)
+    }
+}
+
+impl<T: Scalar> Stored<T> for Halr<T> {
+    fn kind(&self) -> u64 {
+        HALR
+    }
+
+    fn walk(&self, visit: &mut NodeVisitor<'_, T>) -> io::Result<()> {
+        match self.parts() {
+            Parts::Dense(f) => visit(0, &[f]),
+            Parts::LowRank(block) => visit(2, &[block.u(), block.v()]),
+            Parts::Branch(blocks) => visit(1, &[]).and_then(|()| blocks.iter().try_for_each(|block| block.walk(visit))),
         }
     }
 }
 
 /// The number of bytes that [`write`] produces.
 pub fn encoded_length<T: Scalar>(a: &Matrix<T>) -> usize {
+    length_of(a)
+}
+
+pub(crate) fn length_of<T: Scalar>(a: &dyn Stored<T>) -> usize {
     let mut length = HEADER_BYTES + CHECKSUM_BYTES;
-    let counted = walk(a, &mut |_, arrays| {
+    let counted = a.walk(&mut |_, arrays| {
         length += 8 + arrays.iter().map(|x| 16 + x.rows() * x.cols() * size_of::<T>()).sum::<usize>();
         Ok(())
     });
@@ -68,6 +106,15 @@ pub fn encoded_length<T: Scalar>(a: &Matrix<T>) -> usize {
 
 /// Writes the matrix, bit for bit.
 pub fn write<T: Scalar>(a: &Matrix<T>, sink: &mut dyn Write) -> io::Result<()> {
+    encode(a, sink)
+}
+
+/// [`write`] for a HALR matrix.
+pub fn write_halr<T: Scalar>(a: &Halr<T>, sink: &mut dyn Write) -> io::Result<()> {
+    encode(a, sink)
+}
+
+pub(crate) fn encode<T: Scalar>(a: &dyn Stored<T>, sink: &mut dyn Write) -> io::Result<()> {
     let (mut checksum, mut bytes) = (crc32fast::Hasher::new(), Vec::new());
     let mut put = |words: &mut dyn Iterator<Item = u64>| {
         checkpoint();
@@ -76,10 +123,11 @@ pub fn write<T: Scalar>(a: &Matrix<T>, sink: &mut dyn Write) -> io::Result<()> {
         checksum.update(&bytes);
         sink.write_all(&bytes)
     };
-    let kind = [u64::from(a.format() == Format::Hss), u64::from(T::COMPLEX)];
-    put(&mut [u64::from_le_bytes(MAGIC), VERSION, encoded_length(a) as u64].into_iter().chain(kind))?;
-    walk(a, &mut |is_branch, arrays| {
-        put(&mut [u64::from(is_branch)].into_iter())?;
+    put(
+        &mut [u64::from_le_bytes(MAGIC), a.kind().max(1), length_of(a) as u64, a.kind(), T::COMPLEX.into()].into_iter()
+    )?;
+    a.walk(&mut |kind, arrays| {
+        put(&mut [kind].into_iter())?;
         for x in arrays {
             put(&mut [x.rows() as u64, x.cols() as u64].into_iter())?;
             for j in 0..if x.is_empty() { 0 } else { x.cols() } {
@@ -103,6 +151,15 @@ impl Drop for Temporary {
 
 /// Replaces the file atomically: after a failure or a kill, the old one is whole.
 pub fn save<T: Scalar>(a: &Matrix<T>, path: &Path) -> Result<()> {
+    replace(a, path)
+}
+
+/// [`save`] for a HALR matrix.
+pub fn save_halr<T: Scalar>(a: &Halr<T>, path: &Path) -> Result<()> {
+    replace(a, path)
+}
+
+fn replace<T: Scalar>(a: &dyn Stored<T>, path: &Path) -> Result<()> {
     static SERIAL: AtomicU64 = AtomicU64::new(0);
     let attempt = || {
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -116,7 +173,7 @@ pub fn save<T: Scalar>(a: &Matrix<T>, path: &Path) -> Result<()> {
         let temporary = Temporary(target.with_file_name(&name));
         old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
         let mut sink = BufWriter::with_capacity(1 << 20, file);
-        write(a, &mut sink)?;
+        encode(a, &mut sink)?;
         sink.into_inner()?.sync_all().or_else(|cause| if cannot_sync(&cause) { Ok(()) } else { Err(cause) })?;
         fs::rename(&temporary.0, &target)
     };
@@ -131,45 +188,79 @@ fn cannot_sync(cause: &io::Error) -> bool {
 
 /// Reads a file that [`save`] wrote.
 pub fn load(path: &Path) -> Result<AnyMatrix> {
+    read(&contents(path, false)?)
+}
+
+/// Reads a file that [`save_halr`] wrote.
+pub fn load_halr(path: &Path) -> Result<AnyHalr> {
+    read_halr(&contents(path, true)?)
+}
+
+fn contents(path: &Path, is_halr: bool) -> Result<Vec<u8>> {
     let failed = |cause: io::Error| Error::Io(format!("cannot read {}: {cause}", path.display()));
     let (mut file, mut bytes) = (File::open(path).map_err(failed)?, Vec::new());
     let length = usize::try_from(file.metadata().map_err(failed)?.len()).unwrap_or(usize::MAX);
     (&mut file).take(HEADER_BYTES as u64).read_to_end(&mut bytes).map_err(failed)?;
-    check_header(&bytes, length)?;
+    check_header(&bytes, length, is_halr)?;
     memory::require(2.0 * length as f64)?;
     bytes.try_reserve_exact(length).map_err(|_| memory::shortage(length as f64))?;
     while (&mut file).take(1 << 26).read_to_end(&mut bytes).map_err(failed)? > 0 && bytes.len() <= length {
         checkpoint();
     }
-    read(&bytes)
+    Ok(bytes)
 }
 
-fn check_header(bytes: &[u8], length: usize) -> Result<()> {
+fn check_header(bytes: &[u8], length: usize, is_halr: bool) -> Result<()> {
     ensure!(MAGIC.starts_with(&bytes[..bytes.len().min(8)]), Format, "this is not a saved hmx matrix");
     let mut header = Reader(bytes);
     let (_, version) = (header.word()?, header.word()?);
-    ensure!(version == VERSION, Format, "the data has format version {version}; this release reads version {VERSION}");
+    ensure!(
+        (1..=VERSION).contains(&version),
+        Format,
+        "the data has format version {version}; this release reads up to version {VERSION}"
+    );
     let stated = header.word()?;
     let is_whole = stated == length as u64 && length >= HEADER_BYTES + CHECKSUM_BYTES;
     ensure!(is_whole, Format, "the data is truncated or corrupt: it has {length} bytes, not {stated}");
+    let kind = header.word()?;
+    ensure!(
+        kind.max(1) == version,
+        Format,
+        "the data is corrupt: format version {version} holds no matrix of the kind {kind}"
+    );
+    ensure!((kind == HALR) == is_halr, Type, "the data holds {} HALR matrix", if is_halr { "no" } else { "a" });
     Ok(())
 }
 
 /// Reads what [`write`] produced. It allocates in proportion to the bytes given, whatever they hold.
 pub fn read(bytes: &[u8]) -> Result<AnyMatrix> {
-    check_header(bytes, bytes.len())?;
-    let (body, checksum) = bytes.split_at(bytes.len() - CHECKSUM_BYTES);
-    ensure!(crc32fast::hash(body).to_le_bytes() == checksum, Format, "the data is corrupt: its checksum is wrong");
-    let mut reader = Reader(&body[HEADER_BYTES - 16..]);
-    let parsed = match (reader.flag()?, reader.flag()?) {
+    decode(bytes, false, |reader| match (reader.flag()?, reader.flag()?) {
         (false, false) => reader.hodlr::<f64>(0).map(AnyMatrix::from),
         (false, true) => reader.hodlr::<C64>(0).map(AnyMatrix::from),
         (true, false) => reader.hss::<f64>(0).map(|root| root.matrix().into()),
         (true, true) => reader.hss::<C64>(0).map(|root| root.matrix().into()),
-    };
+    })
+}
+
+/// Reads what [`write_halr`] produced.
+pub fn read_halr(bytes: &[u8]) -> Result<AnyHalr> {
+    decode(bytes, true, |reader| match reader.word().and_then(|_| reader.flag())? {
+        false => reader.halr::<f64>(0).map(AnyHalr::from),
+        true => reader.halr::<C64>(0).map(AnyHalr::from),
+    })
+}
+
+fn decode<R>(bytes: &[u8], is_halr: bool, parse: impl FnOnce(&mut Reader<'_>) -> Result<R>) -> Result<R> {
+    check_header(bytes, bytes.len(), is_halr)?;
+    let (body, checksum) = bytes.split_at(bytes.len() - CHECKSUM_BYTES);
+    ensure!(crc32fast::hash(body).to_le_bytes() == checksum, Format, "the data is corrupt: its checksum is wrong");
+    let mut reader = Reader(&body[HEADER_BYTES - 16..]);
+    let parsed = parse(&mut reader);
     ensure!(parsed.is_err() || reader.0.is_empty(), Format, "the data is corrupt: bytes follow the matrix");
     parsed.map_err(|error| match error {
-        Error::Tree(cause) | Error::NonFinite(cause) => Error::Format(format!("the data is corrupt: {cause}")),
+        Error::Tree(cause) | Error::Size(cause) | Error::NonFinite(cause) => {
+            Error::Format(format!("the data is corrupt: {cause}"))
+        }
         other => other,
     })
 }
@@ -216,6 +307,19 @@ impl<'a> Reader<'a> {
         let [u12, v12, u21, v21] = &[self.array()?, self.array()?, self.array()?, self.array()?];
         let (a11, a22) = (self.hodlr(depth + 1)?, self.hodlr(depth + 1)?);
         Matrix::from_hodlr_parts(&HodlrParts::Branch { a11, a22, u12, v12, u21, v21 })
+    }
+
+    fn halr<T: Scalar>(&mut self, depth: usize) -> Result<Halr<T>> {
+        checkpoint();
+        match self.word()? {
+            0 => Halr::dense(&*self.array()?),
+            1 if depth < MAX_DEPTH => {
+                let mut next = || self.halr(depth + 1);
+                Halr::branch([next()?, next()?, next()?, next()?])
+            }
+            2 => Halr::low_rank(&*self.array()?, &*self.array()?),
+            _ => Err(Error::Format("the data is corrupt: a node is of no known kind, or too deep".into())),
+        }
     }
 
     fn hss<T: Scalar>(&mut self, depth: usize) -> Result<HssNode<T>> {

@@ -3,7 +3,7 @@ classdef Node < handle
 
     % A ticket means nothing in another process, and must never get a second owner.
     properties (Transient)
-        ticket  % id, is_hss, rows, cols, depth and is_complex, issued by the gateway
+        ticket  % id, format, rows, cols, depth and is_complex, issued by the gateway
         fields  % the node's properties, once one has been read
     end
 

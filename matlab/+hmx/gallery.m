@@ -1,5 +1,5 @@
 function [A, P, sA, sP] = gallery(make, name, default_rank, varargin)
-%GALLERY The body of HODLRGALLERY and HSSGALLERY. MAKE is the constructor.
+%GALLERY The body of HODLRGALLERY, HSSGALLERY and HALRGALLERY. MAKE is the constructor.
 name = hmx.choice(name, {'laplacian', 'rand', 'haber'}, 'the name');
 [n, k] = hmx.optional(varargin(1:min(end, 1 + strcmp(name, 'rand'))), {2048, default_rank});
 if ~all(cellfun(@(x) isnumeric(x) && isscalar(x) && isreal(x) && x >= 0 && x == fix(x), {n, k}))
@@ -11,7 +11,11 @@ switch name
     case 'laplacian'
         A = make('banded', band([-1 2 -1], n));
     case 'rand'
-        A = make(filled(make('zeros', n), k, true));
+        if isequal(make, @halr)
+            A = filled_halr(halr(sparse(n, n)), k);
+        else
+            A = make(filled(make('zeros', n), k, true));
+        end
     case 'haber'
         beside = band([1 0 1], n);
         sA = kron(speye(n), band([0.34 -1.36 0.34], 6)) + kron(beside, 0.34 * speye(6));
@@ -45,6 +49,18 @@ else
 end
 for j = 1:numel(names)
     H.(names{j}) = randn(sizes(j), k);
+end
+end
+
+function H = filled_halr(H, k)
+[m, n] = size(H);
+if ~is_leafnode(H)
+    blocks = cellfun(@(block) filled_halr(block, k), {H.A11, H.A12, H.A21, H.A22}, 'UniformOutput', false);
+    H = hmx.forward('halr branch', blocks{:}, []);
+elseif H.admissible
+    H = halr('low-rank', randn(m, k), randn(n, k));
+else
+    H = hmx.forward('halr leaf', randn(m, n), []);
 end
 end
 

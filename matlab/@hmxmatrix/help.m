@@ -6,6 +6,10 @@ if nargin < 2
     return
 end
 here = fileparts(mfilename('fullpath'));
+own = fullfile(here, '..', ['@', hmx.base_class(H)]);
+if hmx.is_text(name) && isvarname(char(name)) && exist(fullfile(own, [char(name), '.m']), 'file')
+    here = own;
+end
 files = dir(fullfile(here, '*.m'));
 file = [hmx.choice(name, regexprep({files.name}, '\.m$', ''), 'the method'), '.m'];
 text = regexp(fileread(fullfile(here, file)), '(\n *%[^\n]*)+', 'match', 'once');

@@ -3,10 +3,16 @@ function f = hmx_fields(H)
 owner = H.hmx_node;
 f = owner.fields;
 if isempty(f)
-    f = hmx.core('fields', H.hmx_issued);
+    if H.hmx_issued.format == 2
+        [f, children] = deal(hmx.core('halr fields', H.hmx_issued), {'A11', 'A12', 'A21', 'A22'});
+    else
+        f = hmx.core('fields', H.hmx_issued);
+        children = {'A11', 'A22'};
+    end
     if ~isempty(f.A11)
-        f.A11 = hmx.wrap(f.A11);
-        f.A22 = hmx.wrap(f.A22);
+        for name = children
+            f.(name{1}) = hmx.wrap(f.(name{1}));
+        end
     end
     owner.fields = f;
 end

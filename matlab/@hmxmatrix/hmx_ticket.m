@@ -16,7 +16,9 @@ if ~isempty(draft.(role))
     return
 end
 f = draft.fields;
-if ~isfield(f, 'D')
+if isfield(f, 'admissible')
+    ticket = assembled_halr(f);
+elseif ~isfield(f, 'D')
     if isempty(f.A11) && isempty(f.A22)
         ticket = hmx.core('hodlr leaf', f.F, f.sz);
     else
@@ -39,6 +41,27 @@ end
 draft.(role) = hmx.Node(ticket);
 end
 
+function ticket = assembled_halr(f)
+if ~hmx.is_leaf(f)
+    names = {'A11', 'A12', 'A21', 'A22'};
+    for name = names
+        if ~isa(f.(name{1}), 'halr')
+            f.(name{1}) = adopted(f.(name{1}), name{1}, 'halr');
+        end
+    end
+    tickets = cellfun(@(name) child_ticket(f, name, false), names, 'UniformOutput', false);
+    ticket = hmx.core('halr branch', tickets{:}, f.sz);
+elseif ~isequal(f.admissible, 1)
+    ticket = hmx.core('halr leaf', f.F, f.sz);
+elseif isempty(f.U) && isempty(f.V) && numel(f.sz) == 2
+    ticket = hmx.core('halr low rank', zeros(f.sz(1), 0), zeros(f.sz(2), 0), f.sz);
+elseif size(f.U, 2) ~= size(f.V, 2)
+    error('hmx:tree', 'V has %d columns, but U has %d', size(f.V, 2), size(f.U, 2));
+else
+    ticket = hmx.core('halr low rank', f.U, f.V, f.sz);
+end
+end
+
 function [first, second, f] = children(f, kind, with_bases)
 % The tickets are valid for as long as the fields that are returned are kept.
 if ~isa(f.A11, kind)
@@ -47,11 +70,13 @@ end
 if ~isa(f.A22, kind)
     f.A22 = adopted(f.A22, 'A22', kind);
 end
+first = child_ticket(f, 'A11', with_bases);
+second = child_ticket(f, 'A22', with_bases);
+end
+
+function ticket = child_ticket(f, name, with_bases)
 try
-    name = 'A11';
-    first = hmx_ticket(f.A11, with_bases);
-    name = 'A22';
-    second = hmx_ticket(f.A22, with_bases);
+    ticket = hmx_ticket(f.(name), with_bases);
 catch failure
     if ~strncmp(failure.identifier, 'hmx:', 4)
         rethrow(failure);
@@ -67,6 +92,8 @@ if isstruct(value) && isscalar(value)
     for field = fieldnames(value)'
         node = subsasgn(node, substruct('.', field{1}), value.(field{1}));
     end
+elseif isnumeric(value) && ismatrix(value) && ~isempty(value) && strcmp(kind, 'halr')
+    node = hmx.forward('halr leaf', value, []);
 elseif isnumeric(value) && ismatrix(value) && ~isempty(value)
     node = feval(kind, value, 'cluster', size(value, 1), size(value, 2));
 elseif isa(value, 'hmxmatrix')

@@ -1,5 +1,5 @@
 classdef hmxmatrix
-    %HMXMATRIX The base class of hodlr and hss, which holds their methods.
+    %HMXMATRIX The base class of hodlr, hss and halr, which holds their methods.
     %   METHODS('hmxmatrix') lists them. HELP(H, 'expm') describes one, for any matrix H.
     %   See also HODLR, HSS.
 

@@ -4,13 +4,15 @@ function X = lyap(varargin)
 %   condition number if that is larger. O(k^2 n log^2 n).
 %   LYAP(..., 'method', m) chooses 'd&c' (divide and conquer, the default), 'sign', 'adi' or
 %   'expm'; the last three need A and B both stable or both anti-stable. LYAP(..., 'debug', true)
-%   prints progress. The keys 'expm', 'parallel' and 'autosplit' are accepted and not needed.
+%   prints progress. The keys 'expm', 'parallel', 'autosplit' and 'nrmtype' are accepted and not needed.
+%   With a halr C, X is a halr on its tree, by divide and conquer, and only its residual is checked.
 %   LYAP(A, C, sA) and LYAP(A, B, C, sA, sB) take sparse copies of A and B, which are checked and not
 %   needed. A sparse third argument that is no copy of A is the C of a Sylvester equation.
 %   See also EK_LYAP, EK_SYLV, CARE.
 count = find([cellfun(@hmx.is_text, varargin), true], 1) - 1;
 [method, debug] = hmx.optional(varargin(count + 1:end), {}, ...
-                               struct('method', 'd&c', 'debug', false, 'expm', [], 'parallel', [], 'autosplit', []));
+                               struct('method', 'd&c', 'debug', false, 'expm', [], 'parallel', [], 'autosplit', [], ...
+                                      'nrmtype', []));
 [is_copy, nearly] = deal(false);
 % Surplus arguments may follow a copy, but none that could be a coefficient.
 if count >= 3 && issparse(varargin{3}) && (count == 3 || ~isequal(size(varargin{4}), size(varargin{1})))

@@ -14,7 +14,9 @@ if nargin > 1
     sizes(3) = 1;
     sizes = sizes(min(dims, 3));
 end
-if nargout < 2
+if nargin == 1 && nargout < 2 && ~any(sizes) && isa(H, 'halr') && isempty(hmx_read(H, 'sz'))
+    varargout = {[]};
+elseif nargout < 2
     varargout = {sizes};
 else
     varargout = num2cell([sizes, ones(1, nargout - 2)]);
@@ -26,6 +28,8 @@ function sizes = stated(f)
 nested = isfield(f, 'D');
 if ~nested && numel(f.sz) == 2 && any(f.sz)
     sizes = double(f.sz(:)');
+elseif isfield(f, 'admissible') && hmx.is_leaf(f) && isequal(f.admissible, 1)
+    sizes = [size(f.U, 1), size(f.V, 1)];
 elseif hmx.is_leaf(f) && nested
     sizes = size(f.D);
 elseif hmx.is_leaf(f)

@@ -2,8 +2,9 @@ function spy(H, style)
 %SPY Draws the blocks of H: dense leaves filled, and each off-diagonal block with its rank.
 %   SPY(H, 'svd') draws each block's singular values instead, on a logarithmic scale that runs
 %   from the largest of all down to eps times it.
-with_values = nargin > 1 && strcmp(hmx.choice(style, {'rank', 'svd'}, 'the style'), 'svd');
+with_values = nargin > 1 && ~isnumeric(style) && strcmp(hmx.choice(style, {'rank', 'svd'}, 'the style'), 'svd');
 blocks = hmx.core('layout', H, with_values);
+with_values = with_values && size(blocks, 1) > 5;
 [m, n] = size(H);
 [top, left, height, width, ranks] = deal(blocks(1, :) + 0.5, blocks(2, :) + 0.5, blocks(3, :), blocks(4, :), ...
                                          blocks(5, :));
@@ -13,7 +14,9 @@ leaves = ranks < 0;
 if ~all(leaves)
     patch(x(:, ~leaves), y(:, ~leaves), [0.91 0.95 0.99], 'EdgeColor', [0.45 0.5 0.6]);
 end
-patch(x(:, leaves), y(:, leaves), [0.15 0.35 0.65], 'EdgeColor', [0.15 0.35 0.65]);
+if any(leaves)
+    patch(x(:, leaves), y(:, leaves), [0.15 0.35 0.65], 'EdgeColor', [0.15 0.35 0.65]);
+end
 largest = max([realmin; reshape(blocks(6:end, :), [], 1)]);
 % Smaller blocks have no room for a label.
 for k = find(~leaves & width > n / 40 & height > m / 40)

@@ -6,16 +6,46 @@
 static bool is_a(const mxArray *value, const char *kind) {
     if (!is_object(value)) return false;
     const std::string own = class_of(value);
-    if (own == "hodlr" || own == "hss") return own == kind || std::string(kind) == "hmxmatrix";
+    if (own == "hodlr" || own == "hss" || own == "halr") return own == kind || std::string(kind) == "hmxmatrix";
     return mxIsLogicalScalarTrue(host("isa", {value, mxCreateString(kind)}));
 }
 
 Call::Call(std::string command, int count, const mxArray **arguments, int wanted)
     : Session(std::move(command)), wanted(wanted), arguments_(arguments, arguments + count) {
     // The options are those of the result's format, which is HSS only if every operand is.
+    // A halr prevails, unless it is a Krylov method's operator.
+    if (name().rfind("halr ", 0) == 0) format_ = HMX_HALR;
     for (const mxArray *argument : arguments_) {
-        if (is_a(mxIsCell(argument) ? element(argument, 0) : argument, "hodlr")) format_ = HMX_HODLR;
+        if (is_a(argument, "halr")) format_ = HMX_HALR;
+        if (!is_halr() && is_a(mxIsCell(argument) ? element(argument, 0) : argument, "hodlr")) format_ = HMX_HODLR;
     }
+}
+
+const hmx_matrix *Call::matrix_of(const mxArray *object) {
+    const Entry &own = entry(object);
+    if (!own.halr) return own.matrix;
+    auto &copy = copies_[object].matrix;
+    if (!copy) check(hmx_halr_to_matrix(HMX_HODLR, own.halr, nullptr, options(), copy.out()));
+    return copy;
+}
+
+const hmx_halr *Call::halr(int k) {
+    const Entry &own = entry(at(k));
+    if (own.halr) return own.halr;
+    auto &copy = copies_[at(k)].halr;
+    if (!copy) check(hmx_halr_from_matrix(own.matrix, nullptr, options(), copy.out()));
+    return copy;
+}
+
+void Call::give(Matrix &a) {
+    if (is_halr()) return one<Halr>(*this, hmx_halr_from_matrix, static_cast<hmx_matrix *>(a), nullptr);
+    made_.emplace_back(results.size(), Entry{std::move(a), {}, {}, {}, {}});
+    give(nullptr);
+}
+
+void Call::give(Halr &a) {
+    made_.emplace_back(results.size(), Entry{{}, {}, std::move(a), {}, {}});
+    give(nullptr);
 }
 
 const mxArray *Call::at(int k) const {
@@ -128,6 +158,6 @@ void Call::finish() {
     for (mxArray *&result : results) result = narrowed(result);
     for (auto &made : made_) {
         if (made.first < static_cast<size_t>(std::max(wanted, 1)))
-            results[made.first] = issue_ticket({std::move(made.second), {}, {}, {}});
+            results[made.first] = issue_ticket(std::move(made.second));
     }
 }

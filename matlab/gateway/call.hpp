@@ -13,7 +13,12 @@ class Call : public Session {
     int count() const { return static_cast<int>(arguments_.size()); }
     const mxArray *at(int k) const;
     bool absent(int k) const;
-    const hmx_matrix *matrix(int k) { return entry(at(k)).matrix; }
+    // Each converts a matrix of the other kind.
+    const hmx_matrix *matrix(int k) { return matrix_of(at(k)); }
+    const hmx_matrix *matrix_of(const mxArray *object);
+    const hmx_halr *halr(int k);
+    // Whether the command is for halr, by its name or by an argument. The matrices that it gives are then halr.
+    bool is_halr() const { return format_ == HMX_HALR; }
     // Of a hierarchical matrix, or of a ticket.
     const Entry &entry(const mxArray *object);
     // Any numeric or logical matrix, as full doubles.
@@ -36,7 +41,8 @@ class Call : public Session {
 
     void give(mxArray *value) { results.push_back(value); }
     void give(const Dense &a) { give(copy_of(view_of(a))); }
-    void give(Matrix &a) { made_.push_back({results.size(), std::move(a)}), give(nullptr); }
+    void give(Matrix &a);
+    void give(Halr &a);
     // A new result for the library to fill.
     hmx_array output(int64_t rows, int64_t cols, bool complex);
     // Issues tickets for the results that the host takes; it would never free the others.
@@ -49,13 +55,15 @@ class Call : public Session {
   private:
     std::vector<const mxArray *> arguments_;
     std::map<const mxArray *, std::shared_ptr<Entry>> entries_;
-    std::vector<std::pair<size_t, Matrix>> made_;
+    std::map<const mxArray *, Entry> copies_;
+    std::vector<std::pair<size_t, Entry>> made_;
     std::vector<std::shared_ptr<void>> storage_;
 };
 
 using Commands = std::map<std::string, void (*)(Call &)>;
 void add_constructors(Commands &commands);
 void add_operations(Commands &commands);
+void add_halr(Commands &commands);
 void add_nodes(Commands &commands);
 void add_options(Commands &commands);
 void add_points(Commands &commands);
@@ -63,6 +71,11 @@ void add_solvers(Commands &commands);
 
 // [] for the default tree, [m n] for a leaf, a matrix object, or a cell of two such.
 Tree tree_of(Call &c, const mxArray *description);
+
+// Argument k, which is the property `name`.
+const hmx_array *field(Call &c, int k, const std::string &name);
+// Checks that argument k, the property sz, is this size or is left out.
+void require_stated_size(Call &c, int k, int64_t rows, int64_t cols);
 
 // Gives the last row and the last column of each leaf.
 void give_endpoints(Call &c, const hmx_tree *tree);

@@ -7,7 +7,7 @@ Tree tree_of(Call &c, const mxArray *description) {
         const Tree first = tree_of(c, element(description, 0)), second = tree_of(c, element(description, 1));
         check(hmx_tree_branch(first, second, tree.out()));
     } else if (!mxIsNumeric(description)) {
-        check(hmx_tree_of(c.entry(description).matrix, tree.out()));
+        check(hmx_tree_of(c.matrix_of(description), tree.out()));
     } else if (mxGetNumberOfElements(description) == 2) {
         const auto *size = static_cast<int64_t *>(c.indices(description, 0, "tree")->data);
         check(hmx_tree_leaf(size[0], size[1], tree.out()));
@@ -43,17 +43,8 @@ void build(Call &c, int64_t rows, int64_t cols, Make make, Arguments... argument
 }
 
 void from_sparse(Call &c, const mxArray *a, bool exact) {
-    if (!(mxIsNumeric(a) || mxIsLogical(a)) || mxGetNumberOfDimensions(a) > 2)
-        throw Failure{"type", "a banded matrix must be a numeric matrix"};
-    if (!mxIsDouble(a)) a = host("double", {a});
-    if (!mxIsSparse(a)) a = host("sparse", {a});
-    const auto rows = static_cast<int64_t>(mxGetM(a)), cols = static_cast<int64_t>(mxGetN(a));
-    const std::vector<int64_t> starts(mxGetJc(a), mxGetJc(a) + cols + 1),
-        indices(mxGetIr(a), mxGetIr(a) + starts[cols]);
-    const bool complex = mxIsComplex(a);
-    const void *values = complex ? static_cast<void *>(mxGetComplexDoubles(a)) : mxGetDoubles(a);
-    const hmx_sparse sparse{complex ? HMX_COMPLEX : HMX_REAL, rows, cols, starts.data(), indices.data(), values};
-    build(c, rows, cols, hmx_from_sparse, &sparse, exact);
+    const SparseView sparse(a);
+    build(c, sparse.view.rows, sparse.view.cols, hmx_from_sparse, &sparse.view, exact);
 }
 
 // The user's functions. A block that proves the matrix complex is kept for the second attempt.
@@ -72,10 +63,8 @@ int32_t entries(void *user, const int64_t *rows, const int64_t *cols, hmx_array 
         copy_entries(view_of(h.kept), *block);
         return 0;
     }
-    const auto list = [](const int64_t *data, int64_t count) {
-        return hmx_array{HMX_INDEX, count, 1, count, const_cast<int64_t *>(data)};
-    };
-    const int32_t status = h.call.call_back(h.entries, {list(rows, block->rows), list(cols, block->cols)}, block);
+    const int32_t status =
+        h.call.call_back(h.entries, {index_list(rows, block->rows), index_list(cols, block->cols)}, block);
     if (h.call.needs_complex) {
         h.kept_rows.assign(rows, rows_end);
         h.kept_cols.assign(cols, cols_end);
@@ -206,6 +195,16 @@ void from_keyword(Call &c) {
     form.make(c);
 }
 
+// Gives the matrix that one of the two functions reads.
+template <class Read, class ReadHalr, class... Source>
+void restore(Call &c, Read read, ReadHalr read_halr, Source... source) {
+    Matrix made;
+    const hmx_status status = read(source..., c.options(), made.out());
+    if (status == HMX_ERROR_TYPE) return one<Halr>(c, read_halr, source...);
+    c.check(status);
+    c.give(made);
+}
+
 } // namespace
 
 void add_constructors(Commands &commands) {
@@ -218,16 +217,14 @@ void add_constructors(Commands &commands) {
     commands["convert"] = [](Call &c) {
         build(c, query(c.matrix(2), HMX_QUERY_ROWS), query(c.matrix(2), HMX_QUERY_COLS), hmx_convert, c.matrix(2));
     };
-    commands["load"] = [](Call &c) {
-        Matrix made;
-        c.check(hmx_load(text_of(c.at(0)).c_str(), c.options(), made.out()));
-        c.give(made);
+    commands["halr convert"] = [](Call &c) {
+        const hmx_halr *a = c.halr(2);
+        build(c, query(a, HMX_QUERY_ROWS), query(a, HMX_QUERY_COLS), hmx_halr_to_matrix, a);
     };
+    commands["load"] = [](Call &c) { restore(c, hmx_load, hmx_halr_load, text_of(c.at(0)).c_str()); };
     commands["decode"] = [](Call &c) {
         if (!mxIsUint8(c.at(0)) || mxIsComplex(c.at(0)) || mxIsEmpty(c.at(0)))
             throw Failure{"format", "bytes were expected"};
-        Matrix made;
-        c.check(hmx_decode(mxGetUint8s(c.at(0)), mxGetNumberOfElements(c.at(0)), c.options(), made.out()));
-        c.give(made);
+        restore(c, hmx_decode, hmx_halr_decode, mxGetUint8s(c.at(0)), mxGetNumberOfElements(c.at(0)));
     };
 }

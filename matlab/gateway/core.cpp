@@ -23,7 +23,8 @@ const Commands &commands() {
         auto *list = new Commands;
         (*list)["free"] = [](Call &c) { release(c.at(0)); };
         (*list)["live"] = [](Call &c) { c.give(mxCreateDoubleScalar(static_cast<double>(count_entries()))); };
-        for (auto add : {add_constructors, add_operations, add_nodes, add_options, add_points, add_solvers}) add(*list);
+        for (auto add : {add_constructors, add_operations, add_halr, add_nodes, add_options, add_points, add_solvers})
+            add(*list);
         return list;
     }();
     return all;
@@ -53,7 +54,8 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
         const auto command = commands().find(nrhs > 0 ? text_of(prhs[0]) : "");
         if (command == commands().end()) throw Failure{"argument", "unknown gateway command"};
         Call call(command->first, nrhs - 1, prhs + 1, nlhs);
-        command->second(call);
+        const auto variant = call.is_halr() ? commands().find("halr " + command->first) : command;
+        (variant == commands().end() ? command : variant)->second(call);
         call.finish();
         for (int k = 0; k < std::max(nlhs, 1) && k < static_cast<int>(call.results.size()); k++)
             plhs[k] = call.results[k];

@@ -1,6 +1,22 @@
 // Commands that take a node apart into the classes' properties, and put one together from them.
 #include "call.hpp"
 
+const hmx_array *field(Call &c, int k, const std::string &name) {
+    if (!mxIsNumeric(c.at(k)) && !mxIsLogical(c.at(k))) throw Failure{"tree", name + " must be a numeric matrix"};
+    return c.array(k);
+}
+
+void require_stated_size(Call &c, int k, int64_t rows, int64_t cols) {
+    const hmx_array *stated = field(c, k, "sz");
+    const auto *sizes = static_cast<const double *>(stated->data);
+    const int64_t count = stated->rows * stated->cols;
+    const bool given = std::any_of(sizes, sizes + count, [](double size) { return size != 0; });
+    if (stated->type != HMX_REAL || (given && (count != 2 || sizes[0] != rows || sizes[1] != cols))) {
+        throw Failure{"tree", "sz must be [" + std::to_string(rows) + " " + std::to_string(cols) +
+                                  "], to agree with the other fields"};
+    }
+}
+
 namespace {
 
 // The properties of one node, as a struct. Those that are not set read [].
@@ -85,23 +101,9 @@ void give_node(Call &c, Entry &entry) {
     c.give(issue_ticket(std::move(entry)));
 }
 
-// Argument k, which is the property `name`.
-const hmx_array *field(Call &c, int k, const std::string &name) {
-    if (!mxIsNumeric(c.at(k)) && !mxIsLogical(c.at(k))) throw Failure{"tree", name + " must be a numeric matrix"};
-    return c.array(k);
-}
-
 // Gives a HODLR node, if argument k, its property sz, agrees with it or is left out.
 void give_sized(Call &c, Matrix &made, int k) {
-    const int64_t rows = query(made, HMX_QUERY_ROWS), cols = query(made, HMX_QUERY_COLS);
-    const hmx_array *stated = field(c, k, "sz");
-    const auto *sizes = static_cast<const double *>(stated->data);
-    const int64_t count = stated->rows * stated->cols;
-    const bool given = std::any_of(sizes, sizes + count, [](double size) { return size != 0; });
-    if (stated->type != HMX_REAL || (given && (count != 2 || sizes[0] != rows || sizes[1] != cols))) {
-        throw Failure{"tree", "sz must be [" + std::to_string(rows) + " " + std::to_string(cols) +
-                                  "], to agree with the other fields"};
-    }
+    require_stated_size(c, k, query(made, HMX_QUERY_ROWS), query(made, HMX_QUERY_COLS));
     c.give(made);
 }
 

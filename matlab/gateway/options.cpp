@@ -1,4 +1,4 @@
-// The command behind hodlroption and hssoption.
+// The command behind hodlroption, hssoption and halroption.
 #include <cfloat>
 #include <cmath>
 
@@ -8,7 +8,7 @@
 namespace {
 
 std::vector<const char *> compressions(int32_t format) {
-    if (format == HMX_HSS) return {"qr", "svd"};
+    if (format != HMX_HODLR) return {"qr", "svd"};
     return {"qr", "svd", "lanczos"};
 }
 
@@ -29,7 +29,7 @@ double encoded(Call &c, int32_t format, int key) {
 }
 
 mxArray *current(int32_t format, int key) {
-    const double defaults[KEYS] = {256, 1e-12, format == HMX_HSS ? 1.0 : 0.0, 0, 0, 1},
+    const double defaults[KEYS] = {256, 1e-12, format != HMX_HODLR ? 1.0 : 0.0, 0, 0, 1},
                  stored = stored_setting(format, key);
     const double value = std::isnan(stored) ? defaults[key] : stored;
     if (key == HMX_OPTION_COMPRESSION) return mxCreateString(value == 0 ? "qr" : value == 1 ? "svd" : "lanczos");
@@ -40,7 +40,7 @@ mxArray *current(int32_t format, int key) {
 // (format, key [, value]). A value is given back if it was read, or if the host asks for it.
 void option(Call &c) {
     if (c.count() != 2 && c.count() != 3) throw Failure{"argument", "a key is expected, and perhaps a value"};
-    const int32_t format = c.format(0);
+    const int32_t format = c.choice(0, {"hodlr", "hss", "halr"}, "the format");
     const int key =
         c.choice(1, {"block-size", "threshold", "compression", "norm", "threads", "remember", "clear"}, "the key");
     if (key == KEYS) {

@@ -14,7 +14,8 @@ class Session {
     Session(const Session &) = delete;
     ~Session();
 
-    // The options of hodlroption or hssoption, with Ctrl-C and progress attached.
+    const std::string &name() const { return name_; }
+    // The options of the result's class, with Ctrl-C and progress attached.
     hmx_options *options();
     // Prints the steps of iterative methods.
     void log();

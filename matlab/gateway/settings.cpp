@@ -4,13 +4,14 @@
 
 namespace {
 
+const int FORMATS = HMX_HALR + 1;
 const char *const GLOBAL = "hmx_options";
 
 // A column for each format and a row for each key, or null.
 const double *stored() {
     const mxArray *table = mexGetVariablePtr("global", GLOBAL);
     const bool valid = table && mxIsDouble(table) && !mxIsComplex(table) && !mxIsSparse(table) &&
-                       mxGetNumberOfElements(table) == 2 * KEYS;
+                       mxGetNumberOfElements(table) == FORMATS * KEYS;
     return valid ? mxGetDoubles(table) : nullptr;
 }
 
@@ -23,10 +24,10 @@ double stored_setting(int32_t format, int key) {
 
 void store_settings(int32_t format, int first, int count, double value) {
     const double *old = stored();
-    double values[2 * KEYS];
-    for (int k = 0; k < 2 * KEYS; k++) values[k] = old ? old[k] : NAN;
+    double values[FORMATS * KEYS];
+    for (int k = 0; k < FORMATS * KEYS; k++) values[k] = old ? old[k] : NAN;
     std::fill_n(values + format * KEYS + first, count, value);
-    mexPutVariable("global", GLOBAL, copy_of({HMX_REAL, KEYS, 2, KEYS, values}, Use::ARGUMENT));
+    mexPutVariable("global", GLOBAL, copy_of({HMX_REAL, KEYS, FORMATS, KEYS, values}, Use::ARGUMENT));
 }
 
 void apply_settings(int32_t format, hmx_options *options) {

@@ -1,4 +1,4 @@
-// The values of hodlroption and hssoption. They live in a global of the host, which `clear` can therefore reset.
+// The values of hodlroption and its kin. They live in a global of the host, which `clear` can therefore reset.
 #pragma once
 
 #include "values.hpp"

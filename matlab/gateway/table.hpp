@@ -5,11 +5,12 @@
 
 #include "values.hpp"
 
-// An HSS sub-node has a matrix and a node. A factorization has a factor alone, or the matrix that its first solve
-// will factor.
+// A halr has its own handle alone. An HSS sub-node has a matrix and a node. A factorization has a factor alone, or the
+// matrix that its first solve will factor.
 struct Entry {
     Matrix matrix;
     Node node;
+    Halr halr;
     mutable Factor factor;
     Matrix unfactored;
     // Of a factorization: the rows of a solution, and whether it is complex.
@@ -17,7 +18,7 @@ struct Entry {
     bool complex = false;
 };
 
-// A struct with the fields id, is_hss, rows, cols, depth and is_complex. A factorization takes them from the matrix
+// A struct with the fields id, format, rows, cols, depth and is_complex. A factorization takes them from the matrix
 // that was `factored`.
 mxArray *issue_ticket(Entry entry, const hmx_matrix *factored = nullptr);
 std::shared_ptr<Entry> look_up(const mxArray *ticket);

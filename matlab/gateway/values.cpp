@@ -133,3 +133,22 @@ const mxArray *element(const mxArray *cell, size_t k) {
     const mxArray *found = k < mxGetNumberOfElements(cell) ? mxGetCell(cell, k) : nullptr;
     return found ? found : mxCreateDoubleMatrix(0, 0, mxREAL);
 }
+
+int64_t query(const hmx_halr *a, int32_t what) {
+    int64_t value;
+    check(hmx_halr_query(a, what, &value));
+    return value;
+}
+
+SparseView::SparseView(const mxArray *a) {
+    if (!(mxIsNumeric(a) || mxIsLogical(a)) || mxGetNumberOfDimensions(a) > 2)
+        throw Failure{"type", "a banded matrix must be a numeric matrix"};
+    if (!mxIsDouble(a)) a = host("double", {a});
+    if (!mxIsSparse(a)) a = host("sparse", {a});
+    const auto rows = static_cast<int64_t>(mxGetM(a)), cols = static_cast<int64_t>(mxGetN(a));
+    starts_.assign(mxGetJc(a), mxGetJc(a) + cols + 1);
+    indices_.assign(mxGetIr(a), mxGetIr(a) + starts_[cols]);
+    const bool complex = mxIsComplex(a);
+    const void *values = complex ? static_cast<void *>(mxGetComplexDoubles(a)) : mxGetDoubles(a);
+    view = {complex ? HMX_COMPLEX : HMX_REAL, rows, cols, starts_.data(), indices_.data(), values};
+}

@@ -34,6 +34,7 @@ template <class T, void (*Free)(T *)> class Handle {
 
 using Dense = Handle<hmx_dense, hmx_dense_free>;
 using Factor = Handle<hmx_factor, hmx_factor_free>;
+using Halr = Handle<hmx_halr, hmx_halr_free>;
 using Matrix = Handle<hmx_matrix, hmx_matrix_free>;
 using Node = Handle<hmx_hss, hmx_hss_free>;
 using Operator = Handle<hmx_operator, hmx_operator_free>;
@@ -42,12 +43,26 @@ using Tree = Handle<hmx_tree, hmx_tree_free>;
 // Throws the library's error, if the status is one.
 void check(hmx_status status);
 int64_t query(const hmx_matrix *a, int32_t what);
+int64_t query(const hmx_halr *a, int32_t what);
 
 // One result of a function of the host.
 mxArray *host(const char *function, std::vector<const mxArray *> arguments);
 
 hmx_array view_of(const mxArray *full_double);
 hmx_array view_of(const hmx_dense *a);
+inline hmx_array index_list(const int64_t *data, int64_t count) {
+    return {HMX_INDEX, count, 1, count, const_cast<int64_t *>(data)};
+}
+// Any numeric matrix, as compressed columns.
+class SparseView {
+  public:
+    explicit SparseView(const mxArray *a);
+    SparseView(const SparseView &) = delete;
+    hmx_sparse view;
+
+  private:
+    std::vector<int64_t> starts_, indices_;
+};
 // Whether an array is returned to the host, or passed to one of its functions.
 enum class Use { RESULT, ARGUMENT };
 // An array whose entries the caller overwrites.

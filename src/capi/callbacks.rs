@@ -5,8 +5,10 @@ use super::arrays::Array;
 use super::{Argument, Settings};
 use crate::dense::{C64, Dense, Layout, Mat, Scalar, View};
 use crate::error::{Error, Result, ensure};
+use crate::halr::Support;
 use crate::runtime::{memory, on_host};
 use std::ffi::{c_char, c_void};
+use std::ops::Range;
 
 pub(super) type ProgressFn = unsafe extern "C" fn(*mut c_void, f64) -> i32;
 pub(super) type LogFn = unsafe extern "C" fn(*mut c_void, *const c_char);
@@ -15,6 +17,7 @@ pub(super) type KernelFn = unsafe extern "C" fn(*mut c_void, *const Array, *cons
 pub(super) type ValuesFn = unsafe extern "C" fn(*mut c_void, *const Array, *mut Array) -> i32;
 pub(super) type ProductFn = unsafe extern "C" fn(*mut c_void, i32, *const Array, *mut Array) -> i32;
 pub(super) type OperatorFn = unsafe extern "C" fn(*mut c_void, *const C64, *const Array, *mut Array) -> i32;
+pub(super) type SupportFn = unsafe extern "C" fn(*mut c_void, *const i64, *const i64, *mut i32) -> i32;
 pub(super) type StopFn = unsafe extern "C" fn(*mut c_void, f64, f64, *mut i32) -> i32;
 
 /// A function pointer that may be null.
@@ -115,6 +118,17 @@ impl Caller {
         let pointer = || shift.as_ref().map_or(std::ptr::null(), std::ptr::from_ref);
         // SAFETY: as in `entries`.
         self.filled(user, (x.rows(), x.cols()), |user, y| unsafe { callback(user, pointer(), &Array::of(x), y) })
+    }
+
+    pub fn support(&self, callback: SupportFn, user: User, rows: Range<usize>, cols: Range<usize>) -> Result<Support> {
+        let ([rows, cols], mut answer) = ([rows, cols].map(|range| [range.start as i64, range.end as i64]), 1);
+        // SAFETY: as in `entries`.
+        self.call(user, self.concurrent, |user| unsafe { callback(user, rows.as_ptr(), cols.as_ptr(), &mut answer) })?;
+        super::choose(
+            answer,
+            "answer about a block's support, which is 0, 1 or 2",
+            [Support::Zero, Support::Unknown, Support::Split],
+        )
     }
 
     pub fn stop(&self, callback: StopFn, user: User, residual: f64, norm: f64) -> Result<bool> {

@@ -10,6 +10,7 @@ use super::points::Description as hmx_kernel;
 use super::solve::AnyFactor as hmx_factor;
 use crate::cluster::Tree as hmx_tree;
 use crate::dense::C64 as hmx_complex;
+use crate::halr::AnyHalr as hmx_halr;
 use crate::storage::AnyMatrix as hmx_matrix;
 
 include!(concat!(env!("OUT_DIR"), "/functions.rs"));

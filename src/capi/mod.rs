@@ -58,6 +58,8 @@ mod callbacks;
 mod construct;
 mod equations;
 mod functions;
+mod halr;
+mod halr_operations;
 #[cfg(feature = "check-header")]
 mod header;
 mod krylov;

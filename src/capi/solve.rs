@@ -31,7 +31,11 @@ impl AnyFactor {
     }
 }
 
-fn give_determinant<T: Scalar>(determinant: Determinant<T>, log_abs: Slot<f64>, phase: Slot<C64>) -> Outcome {
+pub(super) fn give_determinant<T: Scalar>(
+    determinant: Determinant<T>,
+    log_abs: Slot<f64>,
+    phase: Slot<C64>,
+) -> Outcome {
     log_abs.set(determinant.log_abs).and(phase.set(determinant.phase.cast()))
 }
 

@@ -5,6 +5,7 @@
 //! a [`Report`] that says whether the tolerance was met.
 
 mod accuracy;
+mod adaptive;
 mod adi;
 mod divide;
 mod galerkin;
@@ -15,6 +16,7 @@ mod riccati;
 mod stein;
 mod sylvester;
 
+pub use adaptive::adaptive_sylvester;
 pub use galerkin::{Report, Stopping};
 pub use low_rank::{HermitianSolution, LowRankSolution, low_rank_lyapunov, low_rank_riccati, low_rank_sylvester};
 pub use quadratic::{low_rank_quadratic, quadratic};

@@ -26,7 +26,7 @@ const ROUNDING: std::ops::Range<f64> = 1e12..1e20;
 type Sampler<'a, T> = dyn Fn(&ProductFunction<'_, T>, Option<&Scaling>) -> Result<Matrix<T>> + 'a;
 
 impl<T: Scalar> Matrix<T> {
-    pub(super) fn from_source(
+    pub(crate) fn from_source(
         format: Format,
         source: &dyn Source<T>,
         tree: &Tree,

@@ -63,6 +63,7 @@ wine)
         -o $CARGO_TARGET_DIR/c.exe
     x86_64-w64-mingw32-g++-posix -std=c++17 $warnings -static -Iinclude -Itests/mex matlab/gateway/*.cpp \
         tests/mex/*.cpp $library $natives -o $CARGO_TARGET_DIR/mex.exe
+    x86_64-w64-mingw32-gcc $warnings -shared tests/ports/entropy.c -o $CARGO_TARGET_DIR/bcryptprimitives.dll
     export WINEPREFIX="$toolchains/wine" WINEDEBUG=-all
     wine $CARGO_TARGET_DIR/c.exe
     wine $CARGO_TARGET_DIR/mex.exe ;;

@@ -1,0 +1,30 @@
+function list = halr_tree(C)
+%HALR_TREE The kind, rows and columns of each node of a halr, or of a skeleton, as the gateway takes them.
+if isnumeric(C) && isempty(C)
+    list = [];
+    return
+elseif isa(C, 'halr') && ~isempty(C.hmx_issued)
+    % The gateway gives indices from 1.
+    list = hmx.core('halr tree', C) - 1;
+    return
+elseif isa(C, 'halr')
+    C = hmx_fields(C);
+elseif ~isstruct(C) || ~all(isfield(C, {'A11', 'A12', 'A21', 'A22', 'admissible', 'sz'}))
+    error('hmx:tree', 'the cluster of a halr must be a halr, such as cluster(H) gives');
+end
+if hmx.is_leaf(C)
+    if numel(C.sz) ~= 2
+        error('hmx:tree', 'sz must be [m n] in each leaf of a cluster');
+    end
+    list = [isequal(C.admissible, 1), double(C.sz(:)')];
+    return
+end
+parts = cellfun(@hmx.halr_tree, {C.A11, C.A12, C.A21, C.A22}, 'UniformOutput', false);
+missing = find(cellfun('isempty', parts), 1);
+if ~isempty(missing)
+    error('hmx:tree', 'A%d%d must be a halr, since the node is not a leaf', ceil(missing / 2), 2 - mod(missing, 2));
+elseif numel(C.sz) ~= 2
+    C.sz = parts{1}(2:3) + parts{4}(2:3);
+end
+list = [2, double(C.sz(:)'), parts{:}];
+end

@@ -1,0 +1,130 @@
+//! Sylvester equations with a HALR right-hand side, by divide and conquer on its tree (Massei, Robol and Kressner,
+//! NLAA 29(6), 2022): each block is solved with the coefficients' diagonal blocks, and their couplings have low rank.
+
+use super::galerkin::Stopping;
+use super::low_rank::solve_sylvester;
+use super::{relative_residual, total};
+use crate::cluster::Tree;
+use crate::dense::{Dense, Scalar, sylvester::sylvester};
+use crate::error::{Error, Result, ensure};
+use crate::halr::{Halr, Parts, try_four};
+use crate::krylov::MatrixOperator;
+use crate::krylov::spectrum::Spectrum;
+use crate::lowrank::recompress::{Term, compress};
+use crate::lowrank::{LowRank, Tolerance};
+use crate::matrix::Matrix;
+use crate::options::Options;
+use crate::runtime::try_join;
+use std::sync::{Arc, Mutex, PoisonError};
+
+const MAX_DIMENSION: usize = 1500;
+
+/// A diagonal block of A or of B', with what all the equations in its block row or column share.
+struct Coefficient<T> {
+    matrix: Matrix<T>,
+    operator: MatrixOperator<T>,
+    spectrum: Spectrum<T>,
+    splits: Mutex<Vec<Arc<Split<T>>>>,
+}
+
+struct Split<T> {
+    blocks: [Coefficient<T>; 2],
+    rest: LowRank<T>,
+}
+
+impl<T: Scalar> Coefficient<T> {
+    fn new(matrix: Matrix<T>, options: &Options) -> Result<Self> {
+        let operator = MatrixOperator::new(&matrix, false, options)?;
+        Ok(Self { spectrum: Spectrum::of(&matrix, &operator, false)?, matrix, operator, splits: Mutex::default() })
+    }
+
+    fn split(&self, at: usize, options: &Options) -> Result<Arc<Split<T>>> {
+        let known = || self.splits.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(split) = known().iter().find(|split| split.blocks[0].matrix.rows() == at) {
+            return Ok(split.clone());
+        }
+        let (mut a, square) = (self.matrix.clone(), |n: usize| Tree::balanced(n, n, options.block_size));
+        if a.tree().children().is_none_or(|[first, _]| first.rows() != at) {
+            a = a.repartition(&Tree::branch(square(at)?, square(a.rows() - at)?)?, &options.finer(f64::INFINITY))?;
+        }
+        let [first, second] = a.diagonal_blocks().expect("it splits");
+        let blocks = try_join(|| Self::new(first, options), || Self::new(second, options))?.into();
+        let split = Arc::new(Split { blocks, rest: a.off_diagonals() });
+        known().push(split.clone());
+        Ok(split)
+    }
+}
+
+/// About the size of the residual that an error of 1 in X goes with.
+fn reach<T: Scalar>(a: &Coefficient<T>, b: &Coefficient<T>) -> f64 {
+    (a.spectrum.largest + b.spectrum.largest).sqrt() * (a.spectrum.smallest + b.spectrum.smallest).sqrt()
+}
+
+/// Solves A * X + X * b' + rhs = 0, to a residual of the threshold, or of `absolute`.
+fn low_rank<T: Scalar>(
+    a: &Coefficient<T>,
+    b: &Coefficient<T>,
+    rhs: &LowRank<T>,
+    absolute: f64,
+    options: &Options,
+) -> Result<Halr<T>> {
+    if rhs.rank() == 0 {
+        return Ok(rhs.clone().into());
+    }
+    // Poles that depend on one spectrum alone let each block reuse its factorizations.
+    let poles = [a, b].map(|own| own.spectrum.poles_for(&own.spectrum));
+    let mut stopping =
+        Stopping::at(options.threshold * reach(a, b) / (a.spectrum.largest + b.spectrum.largest).min(1.0));
+    (stopping.absolute, stopping.max_dimension) = (absolute, MAX_DIMENSION.max(8 * rhs.rank()));
+    let found =
+        solve_sylvester(&a.operator, Some(&b.operator), (&rhs.u, &rhs.v), [&poles[0], &poles[1]], &stopping, None)?;
+    Ok(Halr::low_rank(&found.u, &found.v)?.compress(None, options))
+}
+
+/// Solves A * X + X * b' + C = 0.
+fn node<T: Scalar>(a: &Coefficient<T>, b: &Coefficient<T>, c: &Halr<T>, options: &Options) -> Result<Halr<T>> {
+    let blocks = match c.parts() {
+        _ if c.rows().min(c.cols()) == 0 => return Ok(c.clone()),
+        Parts::Dense(f) => return Ok(sylvester(&*a.matrix.to_dense()?, &b.matrix.to_dense()?.adjoint(), f)?.into()),
+        Parts::LowRank(rhs) => return low_rank(a, b, rhs, 0.0, options),
+        Parts::Branch(blocks) => blocks,
+    };
+    let (left, right) = try_join(|| a.split(blocks[0].rows(), options), || b.split(blocks[0].cols(), options))?;
+    let x = Halr::joined(try_four(&|k| node(&left.blocks[k / 2], &right.blocks[k % 2], &blocks[k], options))?);
+    let (xa, xb) = (x.times(true, &left.rest.v), x.times(false, &right.rest.v));
+    let tolerance = Tolerance::new(options, reach(a, b) * x.rough_norm());
+    let rhs = compress(vec![Term::of(&left.rest.u, &xa), Term::of(&xb, &right.rest.u)], &tolerance);
+    x.combine(T::ONE, &low_rank(a, b, &rhs, tolerance.absolute(), options)?, T::ONE, options)
+}
+
+/// Solves A * X + X * B + C = 0 on the tree of C, where `None` stands for B = A'. The residual is checked.
+///
+/// Every diagonal block of A must make a regular equation with every one of B, as those of definite matrices do.
+pub fn adaptive_sylvester<T: Scalar>(
+    a: &Matrix<T>,
+    b: Option<&Matrix<T>>,
+    c: &Halr<T>,
+    options: &Options,
+) -> Result<Halr<T>> {
+    let a = a.on_square_tree("the equation", options)?;
+    let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
+    let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
+    ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
+    let (left, right) = (Coefficient::new(a, options)?, adjoint.map(|b| Coefficient::new(b, options)).transpose()?);
+    let (a, b, fine) = (&left, right.as_ref().unwrap_or(&left), &options.finer(4.0));
+    let x = node(a, b, c, fine)?;
+    let residual = |h: bool, v: &Dense<T>| {
+        let (near, far) = if h { (&b.matrix, &a.matrix) } else { (&a.matrix, &b.matrix) };
+        total([near.times(false, &x.times(h, v)), x.times(h, &far.times(true, v)), c.times(h, v)])
+    };
+    let size = (a.spectrum.largest + b.spectrum.largest) * x.rough_norm();
+    ensure!(
+        size * f64::EPSILON <= c.rough_norm(),
+        Singular,
+        "the equation, or that of two diagonal blocks, is singular"
+    );
+    match relative_residual(n, &residual, size + c.rough_norm()) {
+        error if error <= 64.0 * options.threshold.max(1e-14) => Ok(x),
+        error => Err(Error::NoConvergence(format!("no convergence: the solution's relative residual is {error:.3e}"))),
+    }
+}

@@ -1,0 +1,166 @@
+//! Sums and products. All go through one descent that recompresses each block once.
+
+use super::{Halr, Node, four};
+use crate::cluster::Block;
+use crate::dense::{Dense, Layout, Mat, Scalar, mul_add};
+use crate::error::{Result, ensure};
+use crate::lowrank::entrywise::hadamard;
+use crate::lowrank::recompress::compress;
+use crate::lowrank::sketch::rough_operator_norm;
+use crate::lowrank::{Apply, LowRank, Tolerance};
+use crate::options::Options;
+
+/// Results are truncated this much below the threshold, because errors add up over the blocks.
+const MARGIN: f64 = 4.0;
+
+/// The tolerance for a result with `cols` columns, which `apply` multiplies by.
+pub(super) fn tolerance_for<T: Scalar>(cols: usize, apply: &Apply<'_, T>, options: &Options) -> Tolerance {
+    Tolerance::new(&options.tighter(MARGIN), rough_operator_norm(cols, apply))
+}
+
+/// A coefficient, a matrix, and perhaps a second factor.
+pub(super) type Summand<T> = (T, Halr<T>, Option<Halr<T>>);
+
+impl<T: Scalar> Halr<T> {
+    /// The sum of at least one term. A block is dense if some term is, of low rank if all are, and else splits.
+    pub(super) fn total(terms: Vec<Summand<T>>, tolerance: &Tolerance) -> Self {
+        let (rows, cols) = (terms[0].1.rows, terms[0].2.as_ref().unwrap_or(&terms[0].1).cols);
+        let (mut lows, mut others) = (Vec::new(), Vec::new());
+        for (alpha, a, b) in terms {
+            match (&a.node, b.as_ref().map(|b| (b, &b.node))) {
+                (Node::LowRank(own), None) => lows.push((alpha, own.clone())),
+                (Node::LowRank(own), Some((b, _))) if !matches!(&b.node, Node::LowRank(other) if other.rank() < own.rank()) =>
+                {
+                    lows.push((alpha, LowRank { u: own.u.clone(), v: b.times(true, &own.v).into() }));
+                }
+                (_, Some((_, Node::LowRank(own)))) => {
+                    lows.push((alpha, LowRank { u: a.times(false, &own.u).into(), v: own.v.clone() }))
+                }
+                _ => others.push((alpha, a, b)),
+            }
+        }
+        lows.retain(|(_, block)| block.rank() > 0);
+        if others.iter().any(|(_, a, b)| a.corner().is_none() || b.as_ref().is_some_and(|b| b.corner().is_none())) {
+            let mut sum = Mat::zeros_in(Layout::Gapless, rows, cols);
+            lows.iter().for_each(|(alpha, block)| mul_add(sum.all(), *alpha, &block.u, block.v.h()));
+            for (alpha, a, b) in others {
+                match b {
+                    None => a.add_to(alpha, sum.all()),
+                    Some(b) if b.corner().is_none() => a.apply_add(false, alpha, &b.whole(), sum.all()),
+                    Some(b) => sum.all().add_scaled(alpha, &b.times(true, &a.whole().adjoint()).adjoint()),
+                }
+            }
+            return sum.into();
+        }
+        let (alpha, update) = match &lows[..] {
+            [] => (T::ONE, LowRank::zero(rows, cols)),
+            [only] if !others.is_empty() => only.clone(),
+            _ => (T::ONE, compress(lows.iter().map(|(alpha, block)| block.term().times(*alpha)).collect(), tolerance)),
+        };
+        let corner_of = |a: &Self| a.corner().expect("it splits");
+        let Some((_, a, b)) = others.first() else { return update.into() };
+        let corner = (corner_of(a).0, corner_of(b.as_ref().unwrap_or(a)).1);
+        let mut quarters = Self::from(update).cut(corner).map(|block| vec![(alpha, block, None)]);
+        drop(lows);
+        for (alpha, a, b) in others {
+            let Some(b) = b else {
+                quarters.iter_mut().zip(a.cut(corner)).for_each(|(terms, block)| terms.push((alpha, block, None)));
+                continue;
+            };
+            let (left, right) = (a.cut((corner.0, corner_of(&a).1)), b.cut((corner_of(&a).1, corner.1)));
+            for (k, terms) in quarters.iter_mut().enumerate() {
+                terms.extend((0..2).map(|l| (alpha, left[k / 2 * 2 + l].clone(), Some(right[2 * l + k % 2].clone()))));
+            }
+        }
+        Self::joined(four(&|k| Self::total(quarters[k].clone(), tolerance)))
+    }
+
+    pub(super) fn require_size(&self, other: &Self, operation: &str) -> Result<()> {
+        let (a, b) = ((self.rows, self.cols), (other.rows, other.cols));
+        ensure!(a == b, Size, "{operation} needs matrices of one size, not {}x{} and {}x{}", a.0, a.1, b.0, b.1);
+        Ok(())
+    }
+
+    /// alpha * A + beta * B. O(k s).
+    pub fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self> {
+        ensure!(alpha.is_finite() && beta.is_finite(), NonFinite, "a coefficient is NaN or Inf");
+        self.require_size(other, "a sum")?;
+        let sum = |h: bool, x: &Dense<T>| {
+            let [alpha, beta] = [alpha, beta].map(|factor| if h { factor.conj() } else { factor });
+            self.times(h, x).zip(&other.times(h, x), |x, y| alpha * x + beta * y)
+        };
+        Ok(Self::total(
+            vec![(alpha, self.clone(), None), (beta, other.clone(), None)],
+            &tolerance_for(self.cols, &sum, options),
+        ))
+    }
+
+    /// A * B. O(k s log n), besides the products of dense leaves.
+    pub fn mul(&self, other: &Self, options: &Options) -> Result<Self> {
+        let (m, inner, n) = (self.rows, self.cols, other.cols);
+        ensure!(other.rows == inner, Size, "cannot multiply a {m}x{inner} matrix by a {}x{n} one", other.rows);
+        let product = |h: bool, x: &Dense<T>| {
+            if h { other.times(h, &self.times(h, x)) } else { self.times(h, &other.times(h, x)) }
+        };
+        Ok(Self::total(vec![(T::ONE, self.clone(), Some(other.clone()))], &tolerance_for(n, &product, options)))
+    }
+
+    /// The entrywise product. O(k² s).
+    pub fn hadamard(&self, other: &Self, options: &Options) -> Result<Self> {
+        fn each<T: Scalar>(a: &Halr<T>, b: &Halr<T>, tolerance: &Tolerance) -> Halr<T> {
+            match (&a.node, &b.node, a.corner().or(b.corner())) {
+                (Node::LowRank(x), Node::LowRank(y), _) => {
+                    hadamard(&Block::whole(a.rows, a.cols), x, y, tolerance).into()
+                }
+                (_, _, None) => a.whole().zip(&b.whole(), |x, y| x * y).into(),
+                (_, _, Some(corner)) => {
+                    let (a, b) = (a.cut(corner), b.cut(corner));
+                    Halr::joined(four(&|k| each(&a[k], &b[k], tolerance)))
+                }
+            }
+        }
+        self.require_size(other, "an entrywise product")?;
+        let product = each(self, other, &Tolerance::new(&options.tighter(MARGIN), 0.0));
+        Ok(product.compress(None, options))
+    }
+
+    /// A to an integer power, by repeated squaring.
+    pub fn power(&self, exponent: i64, options: &Options) -> Result<Self> {
+        let (n, count) = (self.require_square("a power")?, exponent.unsigned_abs());
+        let base = match exponent {
+            0 => return Self::identity(n, n, None, options),
+            1.. => self.clone(),
+            _ => self.divide(None, options).and_then(|(x, rcond)| crate::matrix::require_rcond(rcond).map(|()| x))?,
+        };
+        (0..count.ilog2()).rev().try_fold(base.clone(), |partial, bit| {
+            let squared = partial.mul(&partial, options)?;
+            if count >> bit & 1 == 1 { squared.mul(&base, options) } else { Ok(squared) }
+        })
+    }
+
+    /// factor * A. Exact.
+    pub fn scale(&self, factor: T) -> Result<Self> {
+        ensure!(factor.is_finite(), NonFinite, "the scalar factor is NaN or Inf");
+        Ok(self.map(&|leaf| match &leaf.node {
+            Node::LowRank(block) => block.scaled(factor).into(),
+            _ => leaf.whole().scaled_in_range(factor).into(),
+        }))
+    }
+
+    /// The same tree with the least ranks for the threshold times `norm`: that of the matrix for `None`, and each block's
+    /// own where that is larger. O(k s).
+    pub fn compress(&self, norm: Option<f64>, options: &Options) -> Self {
+        self.compressed_to(&Tolerance::new(options, norm.unwrap_or_else(|| self.rough_norm())))
+    }
+
+    /// The same tree, where each low-rank leaf keeps its `rank` largest singular values.
+    pub fn truncate(&self, rank: usize, options: &Options) -> Self {
+        if self.rank() <= rank { self.clone() } else { self.compressed_to(&Tolerance::for_rank(options, rank)) }
+    }
+
+    fn compressed_to(&self, tolerance: &Tolerance) -> Self {
+        self.map(&|leaf| {
+            if let Node::LowRank(a) = &leaf.node { compress(vec![a.term()], tolerance).into() } else { leaf.clone() }
+        })
+    }
+}

@@ -1,0 +1,292 @@
+//! Construction on a given tree or on one that adapts, from the sources of the other formats; and conversions.
+
+use super::partition::{halves, splits};
+use super::{Halr, Node, Partition, Shape, four, try_four};
+use crate::cluster::{Block, Tree, check_limits};
+use crate::dense::random::Random;
+use crate::dense::spectral::rough_norm;
+use crate::dense::{Dense, Mat, Scalar};
+use crate::error::{Result, ensure};
+use crate::hodlr::build::{Request, Source};
+use crate::hodlr::sources::{Nonzeros, Rearranged, Sampled};
+use crate::indices::Sorted;
+use crate::lowrank::entries::{Entries, EntryFunction};
+use crate::lowrank::sketch::sketch_within;
+use crate::lowrank::{LowRank, Tolerance};
+use crate::matrix::{Format, Matrix};
+use crate::options::Options;
+use crate::runtime::barrier;
+use crate::sparse::Sparse;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The rank that is tried first.
+const HINT: usize = 16;
+/// [`Halr::repartition`] keeps ranks below this, unless the matrix has larger ones.
+const REPARTITION_RANK: usize = 64;
+
+/// What a caller knows of a block.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Support {
+    /// It is zero.
+    Zero,
+    /// Nothing.
+    Unknown,
+    /// It may hide something, and should be looked at in quarters.
+    Split,
+}
+
+/// Tells what is known of the block with these rows and columns.
+type SupportFunction<'a> = dyn Fn(Range<usize>, Range<usize>) -> Result<Support> + Sync + 'a;
+
+/// How a tree is chosen. Start from [`Adaptation::default`] and assign fields.
+#[derive(Default, Clone, Copy)]
+#[non_exhaustive]
+pub struct Adaptation<'a> {
+    /// Ranks stay below this, and below half of their block's smaller side.
+    pub max_rank: Option<usize>,
+    /// Asked about each block above the block size.
+    pub support: Option<&'a SupportFunction<'a>>,
+    /// What the threshold is relative to; by default, a lower bound on the norm.
+    pub norm: Option<f64>,
+}
+
+/// Any rows and columns of a HALR matrix.
+pub(super) struct Selected<'a, T> {
+    matrix: &'a Halr<T>,
+    rows: Vec<usize>,
+    cols: Vec<usize>,
+}
+
+impl<'a, T: Scalar> Selected<'a, T> {
+    pub fn new(matrix: &'a Halr<T>, rows: Vec<usize>, cols: Vec<usize>) -> Self {
+        Self { matrix, rows, cols }
+    }
+
+    fn all(matrix: &'a Halr<T>) -> Self {
+        Self::new(matrix, (0..matrix.rows).collect(), (0..matrix.cols).collect())
+    }
+}
+
+impl<T: Scalar> Source<T> for Selected<'_, T> {
+    fn dense(&self, block: &Block) -> Result<Mat<T>> {
+        self.matrix.get(&self.rows[block.rows.clone()], &self.cols[block.cols.clone()])
+    }
+
+    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        let [rows, cols] = [&self.rows[block.rows.clone()], &self.cols[block.cols.clone()]].map(Sorted::new);
+        let part = self.matrix.restricted(&rows.indices, &cols.indices);
+        let plain = |adjoint: bool, x: &Dense<T>| {
+            let (out, into) = if adjoint { (&cols, &rows) } else { (&rows, &cols) };
+            part.times(adjoint, &x.select_rows(&into.order)).select_rows(&out.places)
+        };
+        let weights =
+            request.weights(block).map(|(rows, cols)| crate::scaling::Scaling { rows: rows.into(), cols: cols.into() });
+        let apply = |h: bool, x: &Dense<T>| weights.as_ref().map_or_else(|| plain(h, x), |own| own.apply(&plain, h, x));
+        Ok(sketch_within(
+            block,
+            &apply,
+            &request.tolerance,
+            request.hint.max(part.rank()).min(request.most),
+            0.0,
+            request.most,
+        ))
+    }
+}
+
+/// A tree that is being chosen.
+struct Adapter<'a, T> {
+    source: &'a dyn Source<T>,
+    how: &'a Adaptation<'a>,
+    tolerance: Tolerance,
+}
+
+impl<T: Scalar> Adapter<'_, T> {
+    fn node(&self, block: &Block) -> Result<Halr<T>> {
+        let size = (block.rows.len(), block.cols.len());
+        let is_large = splits(size, self.tolerance.options.block_size);
+        let most = self.how.max_rank.unwrap_or(usize::MAX).min(size.0.min(size.1).div_ceil(2)).saturating_sub(1);
+        let support =
+            self.how.support.filter(|_| is_large).map(|ask| ask(block.rows.clone(), block.cols.clone())).transpose()?;
+        if support == Some(Support::Zero) || block.is_empty() {
+            return Ok(Halr::zero(size.0, size.1));
+        }
+        if support != Some(Support::Split) {
+            let request = Request { tolerance: self.tolerance, hint: HINT.min(most), most, scaling: None };
+            if let Some(found) = self.source.low_rank(block, &request)?.filter(|found| found.rank() <= most) {
+                return Ok(found.into());
+            }
+        }
+        if !is_large {
+            return Ok(self.source.dense(block)?.into());
+        }
+        let (corner, is_dense) = (halves(size)[0], |part: &Halr<T>| matches!(part.node, Node::Dense(_)));
+        let places = block.quarters(corner.0, corner.1);
+        let parts = try_four(&|k| self.node(&places[k]))?;
+        let (all_dense, all_low) =
+            (parts.iter().all(is_dense), parts.iter().all(|part| part.depth == 0 && !is_dense(part)));
+        let whole = Halr::joined(parts);
+        if all_low && support == Some(Support::Split) {
+            let request = Request { tolerance: self.tolerance, hint: HINT, most, scaling: None };
+            let merged = Selected::all(&whole).low_rank(&Block::whole(size.0, size.1), &request)?;
+            return Ok(merged.filter(|merged| merged.rank() <= most).map_or(whole, Halr::from));
+        }
+        Ok(if all_dense { Arc::unwrap_or_clone(whole.whole()).into() } else { whole })
+    }
+}
+
+/// The given tree, or the default one of this `width`.
+fn chosen(tree: Option<&Partition>, (m, n): (usize, usize), width: usize, options: &Options) -> Result<Partition> {
+    let Some(tree) = tree else { return Partition::banded(m, n, width, options.block_size) };
+    ensure!(
+        tree.size == (m, n),
+        Tree,
+        "the cluster tree is for a {}x{} matrix, not a {m}x{n} one",
+        tree.size.0,
+        tree.size.1
+    );
+    Ok(tree.clone())
+}
+
+impl<T: Scalar> Halr<T> {
+    /// Compresses each block against its own norm, or against `norm` if that is larger.
+    pub(super) fn build(source: &dyn Source<T>, tree: &Partition, norm: f64, options: &Options) -> Result<Self> {
+        fn node<T: Scalar>(
+            source: &dyn Source<T>,
+            tree: &Partition,
+            block: &Block,
+            request: &Request<'_>,
+        ) -> Result<Halr<T>> {
+            Ok(match tree.shape() {
+                Shape::Dense => source.dense(block)?.into(),
+                Shape::LowRank if block.is_empty() => Halr::zero(block.rows.len(), block.cols.len()),
+                Shape::LowRank => source.low_rank(block, request)?.expect("the rank has no limit").into(),
+                Shape::Split(trees) => {
+                    let places = block.quarters(trees[0].size.0, trees[0].size.1);
+                    Halr::joined(try_four(&|k| node(source, &trees[k], &places[k], request))?)
+                }
+            })
+        }
+        options.validate()?;
+        let request = Request {
+            tolerance: Tolerance::new(&options.tighter(4.0), norm),
+            hint: HINT,
+            most: usize::MAX,
+            scaling: None,
+        };
+        barrier(|| node(source, tree, &Block::whole(tree.size.0, tree.size.1), &request))
+    }
+
+    fn adapt(
+        source: &dyn Source<T>,
+        (m, n): (usize, usize),
+        how: &Adaptation<'_>,
+        norm: f64,
+        options: &Options,
+    ) -> Result<Self> {
+        options.validate()?;
+        ensure!(norm >= 0.0 && norm.is_finite(), Argument, "the norm must be finite and not negative, not {norm}");
+        barrier(|| Adapter { source, how, tolerance: Tolerance::new(options, norm) }.node(&Block::whole(m, n)))
+    }
+
+    /// Compresses a dense matrix, on the given tree or on the default one. O(k n²).
+    pub fn from_dense(a: &Dense<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
+        a.require_finite("the matrix")?;
+        Self::build(&a.view(), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+    }
+
+    /// A sparse matrix, from its nonzeros. With `exact`, nothing is truncated.
+    pub fn from_sparse(a: &Sparse<T>, exact: bool, tree: Option<&Partition>, options: &Options) -> Result<Self> {
+        Self::build(&Nonzeros::new(a, exact), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+    }
+
+    /// Ones on the diagonal. A block that it does not meet is one leaf of rank 0, whatever the tree says.
+    pub fn identity(rows: usize, cols: usize, tree: Option<&Partition>, options: &Options) -> Result<Self> {
+        fn node<T: Scalar>(tree: &Partition, block: &Block) -> Halr<T> {
+            let (m, n) = tree.size;
+            match tree.shape() {
+                _ if block.crossing(0).is_empty() => Halr::zero(m, n),
+                Shape::Split(trees) => {
+                    let places = block.quarters(trees[0].size.0, trees[0].size.1);
+                    Halr::joined(four(&|k| node(&trees[k], &places[k])))
+                }
+                _ => Mat::from_fn(m, n, |i, j| T::from(f64::from(block.rows.start + i == block.cols.start + j))).into(),
+            }
+        }
+        Ok(node(&chosen(tree, (rows, cols), usize::from(rows != cols), options)?, &Block::whole(rows, cols)))
+    }
+
+    /// Compresses a matrix by cross approximation, with the limits of [`Matrix::from_entries`].
+    pub fn from_entries(
+        entries: &EntryFunction<'_, T>,
+        (m, n): (usize, usize),
+        tree: Option<&Partition>,
+        options: &Options,
+    ) -> Result<Self> {
+        Self::build(&Sampled::new(Entries(entries), m, n), &chosen(tree, (m, n), 1, options)?, 0.0, options)
+    }
+
+    /// The same on a tree with a low-rank leaf wherever the rank allows. A block that must split costs as many lines as
+    /// the largest rank, so a small one is much faster.
+    pub fn adaptive(
+        entries: &EntryFunction<'_, T>,
+        (m, n): (usize, usize),
+        how: &Adaptation<'_>,
+        options: &Options,
+    ) -> Result<Self> {
+        check_limits(m, n, 0)?;
+        let mut random = Random::at(m, n);
+        let mut sampled =
+            || Entries(entries).read(&random.subset(m, 128), &random.subset(n, 128), false).map(|a| rough_norm(&a));
+        let norm = how.norm.map_or_else(&mut sampled, Ok)?;
+        Self::adapt(&Sampled::new(Entries(entries), m, n), (m, n), how, norm, options)
+    }
+
+    /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one for
+    /// each column. On a given tree, ranks are cut at `max_rank`; on a chosen one, they stay below it.
+    pub fn from_products(
+        products: &crate::ProductFunction<'_, T>,
+        (m, n): (usize, usize),
+        max_rank: Option<usize>,
+        tree: Option<&Partition>,
+        options: &Options,
+    ) -> Result<Self> {
+        let (own, fine) = (Tree::balanced(m, n, options.block_size)?, &options.unweighted().finer(16.0));
+        let a = Self::from_matrix(&Matrix::from_black_box(Format::Hodlr, products, &own, fine)?, tree, options)?;
+        if tree.is_some() {
+            Ok(a.truncate(max_rank.unwrap_or(usize::MAX), options))
+        } else {
+            a.repartition(max_rank, options)
+        }
+    }
+
+    /// The same matrix on a chosen tree, with ranks below `max_rank`: by default 64, or just above its own.
+    pub fn repartition(&self, max_rank: Option<usize>, options: &Options) -> Result<Self> {
+        let how =
+            Adaptation { max_rank: max_rank.or(Some(REPARTITION_RANK.max(self.rank() + 1))), ..Default::default() };
+        Self::adapt(&Selected::all(self), (self.rows, self.cols), &how, self.rough_norm(), options)
+    }
+
+    /// The same matrix on the given tree.
+    pub fn on_tree(&self, tree: &Partition, options: &Options) -> Result<Self> {
+        Self::build(
+            &Selected::all(self),
+            &chosen(Some(tree), (self.rows, self.cols), 1, options)?,
+            self.rough_norm(),
+            options,
+        )
+    }
+
+    /// A HODLR or HSS matrix, on the given tree or on the default one.
+    pub fn from_matrix(a: &Matrix<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
+        let [rows, cols] = [a.rows(), a.cols()].map(|size| (0..size).collect::<Vec<_>>());
+        let tree = chosen(tree, (a.rows(), a.cols()), 1, options)?;
+        Self::build(&Rearranged::new(&a.as_hodlr(), &rows, &cols), &tree, a.rough_norm(), options)
+    }
+
+    /// The matrix in another format, whose ranks are high if this one has dense leaves far from its diagonal.
+    pub fn to_matrix(&self, format: Format, tree: &Tree, options: &Options) -> Result<Matrix<T>> {
+        crate::matrix::require_tree(tree, self.rows, self.cols)?;
+        Matrix::from_source(format, &Selected::all(self), tree, false, options)
+    }
+}

@@ -1,0 +1,154 @@
+function tests = test_halr()
+tests = localfunctions();
+end
+
+function [H, A] = random_halr(m, n, z, depth)
+% Any split points and any leaves, written by hand, and the same matrix assembled densely.
+H = halr();
+draw = @(m, n) randn(m, n) + 1i * z * randn(m, n);
+if depth > 0 && min(m, n) > 1 && rand() < 0.8
+    [i, j] = deal(randi(m - 1), randi(n - 1));
+    [H.A11, A11] = random_halr(i, j, z, depth - 1);
+    [H.A12, A12] = random_halr(i, n - j, z, depth - 1);
+    [H.A21, A21] = random_halr(m - i, j, z, depth - 1);
+    [H.A22, A22] = random_halr(m - i, n - j, z, depth - 1);
+    A = [A11, A12; A21, A22];
+elseif rand() < 0.6
+    k = randi([0 3]);
+    [H.admissible, H.U, H.V] = deal(true, draw(m, k), draw(n, k));
+    A = H.U * H.V';
+else
+    A = draw(m, n);
+    H.F = A;
+end
+H.sz = [m n];
+end
+
+function count = dense_leaves(H)
+count = nnz(hmx.core('layout', H, false)' * [0; 0; 0; 0; 1] < 0);
+end
+
+function test_arithmetic_on_random_trees()
+halroption('block-size', 8);
+trials(25, @arithmetic_trial);
+end
+
+function arithmetic_trial(seed)
+[m, n, p, z] = deal(randi([2 70]), randi([2 70]), randi([2 70]), mod(seed, 2));
+[H, A] = random_halr(m, n, z, 3);
+[G, B] = random_halr(m, n, 0, 3);
+[K, C] = random_halr(n, p, z, 3);
+[x, I, J, d] = deal(randn(n, 2) + 1i, randi(m, 1, 20), randi(n, 1, 15), randi([-9 9]));
+pairs = {H, A; H - 2 * G, A - 2 * B; H * K, A * C; H .* G, A .* B; H', A'; H.', A.'; conj(H), conj(A); H * x, A * x
+         x.' * K, x.' * C; H / 3i, A / 3i; tril(H, d), A .* ((1:n) - (1:m)' <= d); triu(H), triu(A); H(I, J), A(I, J)
+         H(sort(I), end:end), A(sort(I), end); H(1:2, sort(J)), A(1:2, sort(J)); get(H, I, ':'), A(I, :)
+         diag(H, 1), diag(A, 1); norm(H, 'fro'), norm(A, 'fro'); norm(H, 1), norm(A, 1); norm(H, inf), norm(A, inf)
+         dot(H, G), trace(A' * B); dot(B, H), trace(B' * A); compress(H), A; repartition(H), A; hodlr(H), A; hss(H), A
+         halr(hss(A)), A; H + hodlr(B), A + B; hss(A) * K, A * C; rank_update(H, A(:, 1), x(:, 1)), A + A(:, 1) * x(:, 1)'
+         halr(B, 'cluster', cluster(H)), B; halr(G, 'cluster', H), B; real(H), real(A); H + B, A + B; sum(H), sum(A)
+         halr('handle', A, m, n), A; halr('adaptive', @(i, j) A(i, j), m, n, 5), A; halr(sparse(A)), A
+         halr('matvec', @(v) A * v, @(v) A' * v, 99, 'cluster', H), A; halr('eye', m, n), eye(m, n)};
+for k = 1:size(pairs, 1)
+    gap = norm(full(pairs{k, 1}) - pairs{k, 2}, 'fro');
+    assert(gap <= 1e-11 * max(norm(pairs{k, 2}, 'fro'), 1) && isequal(size(pairs{k, 1}), size(pairs{k, 2})), '%d', k);
+end
+assert(abs(norm(H) - norm(A)) <= 1e-4 * norm(A) && isa(H + hodlr(B), 'halr') && isa(hodlr(H), 'hodlr'));
+end
+
+function test_solves_on_random_trees()
+halroption('block-size', 8);
+trials(20, @solve_trial);
+end
+
+function solve_trial(seed)
+[n, z] = deal(randi([2 70]), mod(seed, 2));
+[H, A] = random_halr(n, n, z, 3);
+[K, C] = random_halr(n, randi([2 50]), 0, 3);
+% A reversed identity makes the diagonal blocks singular, or nearly so.
+P = 2 * (norm(A) + 1) * eye(n);
+if seed > 12
+    P = flipud(P);
+end
+[H, A, b] = deal(H + halr(P), A + P, randn(n, 2));
+agree(H \ b, A \ b);
+agree(b' / H, b' / A);
+agree(H \ K, A \ C);
+agree(K' / H, C' / A);
+agree(inv(H), inv(A));
+agree(H^-2, A^-2);
+agree(det(H / norm(A)), det(A / norm(A)));
+if seed <= 12
+    [L, U] = lu(H);
+    agree(L * U, A);
+    agree(U \ (L \ b), A \ b);
+    assert(istriu(full(U)));
+end
+end
+
+function test_trees()
+halroption('block-size', 32);
+[x, n] = deal((1:256)' / 256, 256);
+H = halr(1 ./ (x + x'));
+assert(dense_leaves(H) == 22 && dense_leaves(H * H) == 34 && dense_leaves(halr('eye', n)) == 8);
+assert(is_leafnode(repartition(H)) && is_leafnode(H * halr('ones', n, 9)) && iszero(halr('zeros', n, 3)) && ~iszero(H));
+assert(isempty(size(halr())) && isempty(getfield(cluster(H), 'F')) && halrrank(halrgallery('rand', n, 4)) == 4);
+front = @(i, j) double(i(:) + j(:)' > n);
+G = halr('adaptive', front, n, n, 10);
+agree(G, front(1:n, 1:n));
+assert(dense_leaves(G) == 8 && G.A11.admissible && ~G.A12.admissible);
+assert(is_leafnode(halr('adaptive', randn(n), n, n)));
+for m = [1024 2100]
+    agree(halr('adaptive', @(i, j) double(i(:) == j(:)'), m, m, 10), eye(m));
+end
+spot = @(i, j) double(i(:) == 700 & j(:)' == 900);
+support = @(i1, j1, i2, j2) 2 * (i1 <= 700 && 700 <= i2 && j1 <= 900 && 900 <= j2);
+agree(halr('adaptive', spot, 2000, 2000, 10, support), spot(1:2000, 1:2000));
+end
+
+function test_equations_with_a_halr_right_hand_side()
+leaf_size(16);
+halroption('block-size', 16);
+trials(6, @equation_trial);
+end
+
+function equation_trial(seed)
+[m, n] = deal(randi([20 90]), randi([20 90]));
+[A, B] = deal(full(tridiagonal([-1 2 -1], m)), decaying(n, n, mod(seed, 2)));
+[C, F] = random_halr(m, n, 0, 3);
+X = lyap(hodlr(A), hodlr(B), C);
+agree(X, sylvester(A, B, -F));
+assert(isequal(hmx.halr_tree(X), hmx.halr_tree(C)));
+[C, F] = random_halr(m, m, mod(seed, 2), 3);
+agree(lyap(hss(A), C, sparse(A), 'nrmtype', 2), sylvester(A, A, -F), 1e-9);
+end
+
+function test_saving_and_bad_input()
+[H, A] = random_halr(40, 30, 1, 3);
+file = tempname();
+tidy = onCleanup(@() delete(file));
+hmsave(file, H);
+assert(isequal(full(hmload(file)), full(H)) && isequal(hmx.halr_tree(hmload(file)), hmx.halr_tree(H)));
+agree(halr.loadobj(saveobj(H)), A);
+agree(hmload(fullfile(fileparts(which('agree')), '..', 'saved', 'version-2', 'halr-complex.hmx')), ...
+      1i ./ ((1:9)' + (1:7)));
+halroption('block-size', 8);
+G = halr(A);
+G.A21.A11 = ones(2);
+refuses(@() full(G), 'hmx:tree', 'A21.');
+refuses(@() H + H', 'hmx:size');
+refuses(@() H * ones(31, 1), 'hmx:size');
+refuses(@() H(41, 1), 'hmx:index');
+refuses(@() halr([1 NaN]), 'hmx:nonFinite');
+refuses(@() halr('toeplitz', 1:3, 1:3), 'hmx:argument');
+refuses(@() halr(A, 'cluster', [20 40]), 'hmx:tree');
+refuses(@() halr(A', 'cluster', H), 'hmx:tree');
+refuses(@() halr('adaptive', A, 40, 30, 'cluster', H), 'hmx:argument');
+refuses(@() halr('adaptive', A, 40, 30, 5, @(varargin) 3), 'hmx:argument', 'support');
+refuses(@() halroption('rank-ratio', 1), 'hmx:argument');
+warns(@() halr('ones', 40, 40) \ ones(40, 1), singular_warning());
+end
+
+function test_the_front_example()
+[err, share] = moving_front(1200);
+assert(err < 1e-10 && share < 0.3);
+end
