@@ -1,10 +1,10 @@
-function compare(cases, rounds)
+function compare(calls, rounds)
 %COMPARE Runs a benchmark through Octave, and beside it the original toolbox if HM_TOOLBOX names its folder.
-%   CASES has a row [n, twist] for each run of JOBS.
+%   CALLS lists the runs of JOBS and HALR_JOBS.
 %   The two toolboxes share their names, so each gets a process. They take turns for some
 %   ROUNDS, and each job keeps its least time, so that a slow spell of the machine favours neither.
 if nargin < 1
-    cases = [512 0; 16384 0; 16384 1];
+    calls = {'jobs(512, 0)', 'jobs(16384, 0)', 'jobs(16384, 1)', 'halr_jobs(4096)'};
 end
 if nargin < 2
     rounds = 3;
@@ -12,12 +12,11 @@ end
 here = fileparts(mfilename('fullpath'));
 setenv('HMX_BENCHES', here);
 fprintf('%s\n', version('-blas'));
-for row = cases'
-    fprintf('n = %d, complex = %d: milliseconds here, in the original, and their ratio\n', row);
-    call = sprintf('jobs(%d, %d)', row);
+for call = calls
+    fprintf('%s: milliseconds here, in the original, and their ratio\n', call{1});
     [ours, theirs] = deal(NaN);
     for turn = 1:rounds
-        [names, our_turn, their_turn] = both(fullfile(here, '..', 'matlab'), call);
+        [names, our_turn, their_turn] = both(fullfile(here, '..', 'matlab'), call{1});
         [ours, theirs] = deal(min(ours, our_turn), min(theirs, their_turn));
     end
     table = [names; num2cell([1000 * ours; 1000 * theirs; theirs ./ ours])];

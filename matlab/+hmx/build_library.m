@@ -24,7 +24,8 @@ if system([cargo, ' rustc --release --lib --crate-type staticlib --target-dir ta
     if ~isempty(choice)
         advice = sprintf(', and its library for this host ("rustup target add %s")', plan.target);
     end
-    error('hmx:build', 'cargo failed, as it says above. It needs the network and Rust 1.89 ("rustup update")%s', advice);
+    error('hmx:build', 'cargo failed, as it says above. It needs the network and Rust 1.89 ("rustup update")%s', ...
+          advice);
 end
 library = fullfile(folder, plan.file);
 end

@@ -94,7 +94,7 @@ export! {
 
     fn hmx_halr_transform(a: Operand, what: i32, options: Settings, out: Made) {
         typed!([a] T => {
-            let maps: [fn(&Halr<T>) -> Halr<T>; 3] = [Halr::adjoint, |a| a.adjoint().conj(), Halr::conj];
+            let maps: [fn(&Halr<T>) -> _; 3] = [Halr::adjoint, |a| a.adjoint().conj(), Halr::conj];
             let map = choose(what, "transformation of a HALR matrix", maps)?;
             give(options, out, |_| Ok(map(&a.to())))
         })

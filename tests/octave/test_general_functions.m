@@ -89,7 +89,8 @@ end
 
 function principal_trial(make, seed)
 n = randi([1 110]);
-[A, p, d] = deal(right_half_plane(n, mod(seed, 2)) * 10^(10 * randn()), 2 * randn(), 2.^(randi([0 1]) * randi(60, n, 1)));
+[A, p] = deal(right_half_plane(n, mod(seed, 2)) * 10^(10 * randn()), 2 * randn());
+d = 2.^(randi([0 1]) * randi(60, n, 1));
 [H, L] = deal(make(d .* A ./ d'), logm(A / norm(A)) + log(norm(A)) * eye(n));
 unscaled = @(F) full(F) ./ d .* d';
 agree(unscaled(logm(H)), L);

@@ -44,7 +44,8 @@ pairs = {H, A; H - 2 * G, A - 2 * B; H * K, A * C; H .* G, A .* B; H', A'; H.', 
          H(sort(I), end:end), A(sort(I), end); H(1:2, sort(J)), A(1:2, sort(J)); get(H, I, ':'), A(I, :)
          diag(H, 1), diag(A, 1); norm(H, 'fro'), norm(A, 'fro'); norm(H, 1), norm(A, 1); norm(H, inf), norm(A, inf)
          dot(H, G), trace(A' * B); dot(B, H), trace(B' * A); compress(H), A; repartition(H), A; hodlr(H), A; hss(H), A
-         halr(hss(A)), A; H + hodlr(B), A + B; hss(A) * K, A * C; rank_update(H, A(:, 1), x(:, 1)), A + A(:, 1) * x(:, 1)'
+         halr(hss(A)), A; H + hodlr(B), A + B; hss(A) * K, A * C
+         rank_update(H, A(:, 1), x(:, 1)), A + A(:, 1) * x(:, 1)'
          halr(B, 'cluster', cluster(H)), B; halr(G, 'cluster', H), B; real(H), real(A); H + B, A + B; sum(H), sum(A)
          halr('handle', A, m, n), A; halr('adaptive', @(i, j) A(i, j), m, n, 5), A; halr(sparse(A)), A
          halr('matvec', @(v) A * v, @(v) A' * v, 99, 'cluster', H), A; halr('eye', m, n), eye(m, n)};

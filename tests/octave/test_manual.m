@@ -38,7 +38,7 @@ end
 
 function test_every_public_name_is_documented()
 reference = fileread(in_project('docs', 'octave.md'));
-functions = [regexprep(listed('matlab', '*.m'), '\.m$', ''), {'hodlr', 'hss'}];
+functions = [regexprep(listed('matlab', '*.m'), '\.m$', ''), {'hodlr', 'hss', 'halr'}];
 shared = regexprep(listed('matlab', '@hmxmatrix', '*.m'), '\.m$', '');
 shared = shared(cellfun('isempty', regexp(shared, '^hmx_')));
 for name = shared
