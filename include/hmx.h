@@ -573,7 +573,8 @@ typedef int32_t (*hmx_support_fn)(void *user, const int64_t rows[2], const int64
  * for half a block's side, and for an estimate of the norm. `support` may be NULL. */
 hmx_status hmx_halr_adaptive(int32_t type, int64_t rows, int64_t cols, hmx_entries_fn entries, hmx_support_fn support,
                              void *user, int64_t max_rank, double norm, const hmx_options *options, hmx_halr **out);
-/* Through hmx_from_black_box. Ranks are cut at `max_rank`, unless it is 0; a NULL tree is chosen to keep them below it. */
+/* Through hmx_from_black_box. Ranks are cut at `max_rank`, unless it is 0; a NULL tree is chosen to
+ * keep them below it. */
 hmx_status hmx_halr_from_products(int32_t type, int64_t rows, int64_t cols, hmx_product_fn products, void *user,
                                   int64_t max_rank, const hmx_array *tree, const hmx_options *options,
                                   hmx_halr **out);

@@ -13,7 +13,7 @@ restore = onCleanup(@() leave(previous, search));
 host = describe_host();
 plan = hmx.build_plan(host);
 gateway = fullfile('matlab', '+hmx', ['core.', mexext()]);
-was_loaded = is_loaded();
+was_loaded = ~host.is_octave && mislocked('hmx.core');
 if was_loaded && ispc()
     error('hmx:build', 'Windows cannot replace the gateway while it is loaded: restart, and run hmxbuild first');
 elseif nargin == 0
@@ -28,10 +28,15 @@ link(hmx.build_plan(host), gateway, host.is_octave);
 rehash();
 if was_loaded
     fprintf('hmx is built. Restart to use the new version.\n');
-else
+    return
+elseif ~host.is_octave
     hmx.self_test();
-    fprintf('hmx is built, and has passed its self-test.\n');
+elseif system(['"', fullfile(OCTAVE_HOME(), 'bin', 'octave-cli'), '" --norc --quiet --no-history ', ...
+               '--eval "addpath(''matlab''); hmx.self_test()"']) ~= 0
+    % A process of its own tests the new file, even if this one holds an older one.
+    error('hmx:build', 'the gateway was linked, but failed its self-test, as it says above');
 end
+fprintf('hmx is built, and has passed its self-test.\n');
 end
 
 function leave(folder, search)
@@ -66,15 +71,6 @@ end
 if status ~= 0
     error('hmx:build', ['mkoctfile names the compiler %s, which does not run. Install a C++ compiler (with conda, ' ...
                         'cxx-compiler), and name it in the variables CC, CXX, CXXLD and DL_LD'], strtok(command));
-end
-end
-
-function yes = is_loaded()
-% The gateway locks itself at its first call.
-try
-    yes = mislocked('hmx.core');
-catch
-    yes = false;
 end
 end
 

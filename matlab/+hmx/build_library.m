@@ -1,6 +1,6 @@
 function library = build_library(plan)
 %BUILD_LIBRARY The path of the Rust library for a BUILD_PLAN, from the root of a binary package or a source tree.
-if exist(fullfile(pwd(), 'lib'), 'dir')
+if ~exist(fullfile(pwd(), 'Cargo.toml'), 'file')
     folders = dir(fullfile('lib', '*-*'));
     library = fullfile('lib', plan.target, plan.file);
     if isempty(plan.target) && isscalar(folders)

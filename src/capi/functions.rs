@@ -55,7 +55,8 @@ export! {
                 Err(crate::Error::Singular(_)) => Ok(f64::INFINITY),
                 inverse => Ok(a.norm_fro() * inverse?.norm_fro()),
             };
-            let estimates: [fn(&crate::Matrix<T>, &_) -> _; 4] = [cond, frobenius, condest, |a, o| condest(&a.adjoint(), o)];
+            let estimates: [fn(&crate::Matrix<T>, &_) -> _; 4] =
+                [cond, frobenius, condest, |a, o| condest(&a.adjoint(), o)];
             let estimate = choose(kind, "norm", estimates)?;
             condition.set(options.run(|o| estimate(&a.to(), o))?)
         })

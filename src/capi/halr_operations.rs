@@ -52,7 +52,8 @@ export! {
         let side = choose(side, "side", SIDES)?;
         typed!([a] S => typed!([a, x] T => {
             let (a, y) = (a.to::<S>(), y.to::<T>()?);
-            Ok(options.run(|_| through_parts(side == Side::Right, &x.to(), y, |x, y| a.apply_to(side != Side::Left, x, y)))?)
+            let (is_right, adjoint) = (side == Side::Right, side != Side::Left);
+            Ok(options.run(|_| through_parts(is_right, &x.to(), y, |x, y| a.apply_to(adjoint, x, y)))?)
         }))
     }
 
@@ -68,7 +69,9 @@ export! {
     }
 
     fn hmx_halr_add(alpha: C64, a: Operand, beta: C64, b: Operand, options: Settings, out: Made) {
-        typed!([alpha, a, beta, b] T => give(options, out, |o| a.to::<T>().combine(alpha.cast(), &b.to(), beta.cast(), o)))
+        typed!([alpha, a, beta, b] T => give(options, out, |o| {
+            a.to::<T>().combine(alpha.cast(), &b.to(), beta.cast(), o)
+        }))
     }
 
     fn hmx_halr_multiply(a: Operand, b: Operand, options: Settings, out: Made) {

@@ -66,8 +66,9 @@ export! {
             ensure!(!scale.is_complex(), Type, "the scale must be real");
             radial.map_or_else(|| is_complex(kernel.kind), |radial| Ok(radial.is_complex()))
         };
-        let function = radial.is_none().then(|| Callback(kernel.function).required("the kernel's function")).transpose()?;
-        let (caller, user, variance, own_complex) = (Caller::new(&options), User(kernel.user), kernel.variance, check()?);
+        let function = radial.is_none().then(|| Callback(kernel.function).required("function")).transpose()?;
+        let (caller, user) = (Caller::new(&options), User(kernel.user));
+        let (variance, own_complex) = (kernel.variance, check()?);
         let settings = if radial.is_none() { options.calling_back() } else { options };
         typed!([own_complex] S => typed!([own_complex, nugget, weights] T => {
             let (scale, nugget) = (list(&scale, "the scale")?, list::<T>(&nugget, "the nugget")?);

@@ -109,7 +109,9 @@ export! {
 
     fn hmx_factor_inverse_quadratic(factor: Ref<AnyFactor>, b: Operand, options: Settings, out: Out<Owned>) {
         let squares = options.run(|o| match (factor.is_complex(), b.is_complex()) {
-            (false, true) => Factor::cholesky(&factor.own::<f64>().matrix().to_complex(), o)?.inverse_quadratic(&b.to(), o),
+            (false, true) => {
+                Factor::cholesky(&factor.own::<f64>().matrix().to_complex(), o)?.inverse_quadratic(&b.to(), o)
+            }
             _ => typed!([factor] T => factor.own::<T>().inverse_quadratic(&b.to(), o)),
         })?;
         out.give(View::column(&squares).to_mat())

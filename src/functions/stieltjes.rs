@@ -28,7 +28,8 @@ const DENSITIES: [f64; 4] = [1.0, 1.5, 2.2, 3.0];
 /// Poles t and weights.
 type Rule = Vec<(f64, f64)>;
 
-/// A positive function of t, and the powers of t and of 1 / t with which t times it, and it itself, vanish at the two ends.
+/// A positive function of t, and the powers of t and of 1 / t with which t times it, and it itself, vanish at the two
+/// ends.
 struct Density<'a> {
     at: &'a dyn Fn(f64) -> f64,
     decays: [f64; 2],
@@ -46,7 +47,8 @@ fn gauss(measure: &[(f64, f64)], count: usize) -> Rule {
     nodes.iter().enumerate().map(|(k, node)| (node.max(floor), total * vectors[(0, k)].powi(2))).collect()
 }
 
-/// A rule for eigenvalues of moduli from `low` to `high`. Its nodes are `step` apart in log t, and moved by `offset` steps.
+/// A rule for eigenvalues of moduli from `low` to `high`. Its nodes are `step` apart in log t, and moved by `offset`
+/// steps.
 fn rule(density: &Density<'_>, [low, high]: [f64; 2], step: f64, offset: f64, accuracy: f64) -> Rule {
     let count = ((high / low * CLEARANCE * CLEARANCE).ln() / step).ceil() as i32;
     let node = |k: i32| {
@@ -141,7 +143,8 @@ impl<'a, T: Scalar> Integrand<'a, T> {
         for (step, &(pole, weight)) in rule.iter().enumerate() {
             log_step("quadrature", step, pole);
             let resolvent = self.factor(pole)?.into_quotient(None, fine)?;
-            // A product magnifies the errors of an ill-conditioned resolvent; a difference cancels where lines are small.
+            // A product magnifies the errors of an ill-conditioned resolvent; a difference cancels where lines are
+            // small.
             let (sum, term) = match centre {
                 Some(_) if high + pole <= 16.0 * (low + pole) => (&mut multiplied, resolvent),
                 Some(_) if fine.equilibrate => (&mut plain, numerator.mul(&resolvent, fine)?),

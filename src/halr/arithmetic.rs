@@ -25,12 +25,12 @@ impl<T: Scalar> Halr<T> {
     /// The sum of at least one term. A block is dense if some term is, of low rank if all are, and else splits.
     pub(super) fn total(terms: Vec<Summand<T>>, tolerance: &Tolerance) -> Self {
         let (rows, cols) = (terms[0].1.rows, terms[0].2.as_ref().unwrap_or(&terms[0].1).cols);
+        let is_thinner = |a: &Self, rank: usize| matches!(&a.node, Node::LowRank(own) if own.rank() < rank);
         let (mut lows, mut others) = (Vec::new(), Vec::new());
         for (alpha, a, b) in terms {
             match (&a.node, b.as_ref().map(|b| (b, &b.node))) {
                 (Node::LowRank(own), None) => lows.push((alpha, own.clone())),
-                (Node::LowRank(own), Some((b, _))) if !matches!(&b.node, Node::LowRank(other) if other.rank() < own.rank()) =>
-                {
+                (Node::LowRank(own), Some((b, _))) if !is_thinner(b, own.rank()) => {
                     lows.push((alpha, LowRank { u: own.u.clone(), v: b.times(true, &own.v).into() }));
                 }
                 (_, Some((_, Node::LowRank(own)))) => {
@@ -147,8 +147,8 @@ impl<T: Scalar> Halr<T> {
         }))
     }
 
-    /// The same tree with the least ranks for the threshold times `norm`: that of the matrix for `None`, and each block's
-    /// own where that is larger. O(k s).
+    /// The same tree with the least ranks for the threshold times `norm`: that of the matrix for `None`, and each
+    /// block's own where that is larger. O(k s).
     pub fn compress(&self, norm: Option<f64>, options: &Options) -> Self {
         self.compressed_to(&Tolerance::new(options, norm.unwrap_or_else(|| self.rough_norm())))
     }

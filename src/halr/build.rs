@@ -242,8 +242,8 @@ impl<T: Scalar> Halr<T> {
         Self::adapt(&Sampled::new(Entries(entries), m, n), (m, n), how, norm, options)
     }
 
-    /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one for
-    /// each column. On a given tree, ranks are cut at `max_rank`; on a chosen one, they stay below it.
+    /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one
+    /// for each column. On a given tree, ranks are cut at `max_rank`; on a chosen one, they stay below it.
     pub fn from_products(
         products: &crate::ProductFunction<'_, T>,
         (m, n): (usize, usize),

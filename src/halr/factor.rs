@@ -180,7 +180,8 @@ impl<T: Scalar> Halr<T> {
     /// A branch keeps its solver if `options.remember`.
     fn solver(&self, options: &Options) -> Result<Arc<Solver<T>>> {
         let slot = if let Node::Branch(b) = &self.node { Some(&b.solver) } else { None };
-        let suffices = |known: &&Arc<Solver<T>>| !matches!(&***known, Solver::Own(own) if own.threshold > options.threshold.max(STABLE));
+        let wanted = options.threshold.max(STABLE);
+        let suffices = |known: &&Arc<Solver<T>>| !matches!(&***known, Solver::Own(own) if own.threshold > wanted);
         if let Some(known) = slot.and_then(|slot| slot.get()).filter(suffices) {
             return Ok(known.clone());
         }

@@ -6,7 +6,7 @@
 use super::{Format, Matrix};
 use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar};
+use crate::dense::{Dense, Mat, Scalar, norm};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hodlr::build::Source;
@@ -93,8 +93,8 @@ impl<T: Scalar> Matrix<T> {
 
     /// Compresses a matrix from its products alone, which `products(adjoint, x)` returns.
     ///
-    /// Each side takes about as many vectors as a leaf's size and the HSS rank, which is O(k log n) for a HODLR matrix of
-    /// rank k. The result is checked on fresh vectors, against the threshold or the products' own errors.
+    /// Each side takes about as many vectors as a leaf's size and the HSS rank, which is O(k log n) for a HODLR matrix
+    /// of rank k. The result is checked on fresh vectors, against the threshold or the products' own errors.
     pub fn from_black_box(
         format: Format,
         products: &ProductFunction<'_, T>,
@@ -139,7 +139,9 @@ impl<T: Scalar> Matrix<T> {
             if hermitian { found.symmetrize(true, fine) } else { Ok(found.compress(fine)) }
         };
         let first = minimal(&checked, None)?;
-        let scaling = match options.equilibrate && tree.depth() > 0 && !first.is_even() {
+        let is_uneven = options.equilibrate && tree.depth() > 0 && !first.is_even();
+        // Without entries a second pass is dear, and the first often leaves digits to spare.
+        let scaling = match is_uneven && (entries.is_some() || !first.holds_by_lines(&checked, options)?) {
             true => first.scaling_of_products(&checked, entries, options)?,
             false => None,
         };
@@ -149,6 +151,21 @@ impl<T: Scalar> Matrix<T> {
         };
         let scaled = minimal(&products, Some(&scaling))?;
         Ok(scaled.unscaled(scaling).convert(format, options))
+    }
+
+    /// Whether each row and each column matches the `products` to its own size, under this matrix's weights.
+    fn holds_by_lines(&self, products: &ProductFunction<'_, T>, options: &Options) -> Result<bool> {
+        let Some(scaling) = self.scaling() else { return Ok(false) };
+        for adjoint in [false, true] {
+            let weights = scaling.side(!adjoint);
+            let probes = weigh_rows(&Random::at(weights.len(), 9).matrix::<T>(weights.len(), 6), weights);
+            let exact = products(adjoint, &probes)?;
+            let (errors, lines) = (exact.minus(&self.times(adjoint, &probes)).adjoint(), exact.adjoint());
+            if (0..lines.cols()).any(|i| norm(errors.col(i)) > 32.0 * options.threshold * norm(lines.col(i))) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The weights of the matrix that this one approximates, unless its products are only accurate in norm,

@@ -285,8 +285,8 @@ impl<T: Scalar> Matrix<T> {
         self.truncated(options, |a, tolerance| a.compressed_to(&tolerance)).scaled_like(self, Scaling::clone)
     }
 
-    /// The matrix with ranks of at most `rank`, at the cost of [`Matrix::compress`]. In the Frobenius norm, it is the best
-    /// HODLR matrix, and within the root of twice the depth of the best HSS matrix.
+    /// The matrix with ranks of at most `rank`, at the cost of [`Matrix::compress`]. In the Frobenius norm, it is the
+    /// best HODLR matrix, and within the root of twice the depth of the best HSS matrix.
     pub fn truncate(&self, rank: usize, options: &Options) -> Self {
         if self.rank() <= rank {
             return self.clone();

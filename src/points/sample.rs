@@ -49,7 +49,9 @@ vectorized! {
     /// The ascending places that are the nearest to some candidate, among those not `known`.
     ///
     /// A kernel that falls steeply from one point to the next has all its weight there, where chance may not look.
-    pub(super) fn nearest<'a, T>(_simd; sites: &'a Sites<'a>, cells: &'a [Cell], known: &'a [usize], _kind: T) -> Vec<usize> {
+    pub(super) fn nearest<'a, T>(
+        _simd; sites: &'a Sites<'a>, cells: &'a [Cell], known: &'a [usize], _kind: T
+    ) -> Vec<usize> {
         let mut by_gap: Vec<&Cell> = cells.iter().collect();
         by_gap.sort_by(|a, b| a.gap.total_cmp(&b.gap));
         let mut open = sites.candidates.to_mat();

@@ -34,6 +34,10 @@ H = make('banded', spdiags(randn(n, 21), -10:10, n, n));
 G = make('matvec', @(v) counted(H * v), @(v) counted((v' * H)'), n, n);
 assert(vectors <= 700 && hodlrrank(G) <= 20);
 agree(G * x, H * x, 1e-11);
+[H, vectors] = deal(hssgallery('rand', n, 20), 0);
+G = make('matvec', @(v) counted(H * v), @(v) counted((v' * H)'), n, n);
+assert(vectors <= 700 && hodlrrank(G) <= 20);
+agree(G * x, H * x, 1e-11);
 % Solves with this matrix lose eight digits.
 [S, vectors] = deal(spdiags(repmat([-1 2 -1], n, 1), -1:1, n, n), 0);
 G = make('matvec', @(v) counted(S \ v), @(v) counted(S \ v), n, n);

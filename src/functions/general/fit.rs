@@ -90,7 +90,8 @@ fn usable(poles: Vec<C64>, intervals: &[[f64; 2]], [centre, radius]: [f64; 2]) -
     poles.into_iter().filter(is_near).map(settle).filter(|(pole, distance)| pole.im >= 0.0 && *distance > 0.0).collect()
 }
 
-/// The poles, with a ring in place of each tight cluster. Such a cluster stands for a multiple pole, by terms that cancel.
+/// The poles, with a ring in place of each tight cluster. Such a cluster stands for a multiple pole, by terms that
+/// cancel.
 fn spread(poles: &[(C64, f64)]) -> Vec<C64> {
     let all: Vec<C64> =
         poles.iter().flat_map(|&(pole, _)| [Some(pole), (pole.im != 0.0).then(|| pole.conj())]).flatten().collect();
