@@ -3,12 +3,9 @@ function list = halr_tree(C)
 if isnumeric(C) && isempty(C)
     list = [];
     return
-elseif isa(C, 'halr') && ~isempty(C.hmx_issued)
-    % The gateway gives indices from 1.
-    list = hmx.core('halr tree', C) - 1;
-    return
 elseif isa(C, 'halr')
-    C = hmx_fields(C);
+    list = hmx_nodes(C);
+    return
 elseif ~isstruct(C) || ~all(isfield(C, {'A11', 'A12', 'A21', 'A22', 'admissible', 'sz'}))
     error('hmx:tree', 'the cluster of a halr must be a halr, such as cluster(H) gives');
 end
