@@ -42,12 +42,6 @@ template <class Make> void called_back(Call &c, Make make) {
     c.give(made);
 }
 
-// Gives a node, if argument k, its property sz, agrees with it.
-void give_halr_node(Call &c, Halr &made, int k) {
-    require_stated_size(c, k, query(made, HMX_QUERY_ROWS), query(made, HMX_QUERY_COLS));
-    c.give(made);
-}
-
 void halr_fields(Call &c) {
     const char *names[] = {"A11", "A12", "A21", "A22", "U", "V", "F", "admissible", "sz"};
     const hmx_halr *a = c.halr(0);
@@ -74,17 +68,17 @@ void add_halr_constructors(Commands &commands) {
     commands["halr leaf"] = [](Call &c) {
         Halr made;
         check(hmx_halr_leaf(field(c, 0, "F"), made.out()));
-        give_halr_node(c, made, 1);
+        give_sized(c, made, 1);
     };
     commands["halr low rank"] = [](Call &c) {
         Halr made;
         check(hmx_halr_low_rank(field(c, 0, "U"), field(c, 1, "V"), made.out()));
-        give_halr_node(c, made, 2);
+        give_sized(c, made, 2);
     };
     commands["halr branch"] = [](Call &c) {
         Halr made;
         check(hmx_halr_branch(c.halr(0), c.halr(1), c.halr(2), c.halr(3), made.out()));
-        give_halr_node(c, made, 4);
+        give_sized(c, made, 4);
     };
     commands["halr tree"] = [](Call &c) {
         Dense list;

@@ -1,5 +1,5 @@
 // Commands that take a node apart into the classes' properties, and put one together from them.
-#include "call.hpp"
+#include "results.hpp"
 
 const hmx_array *field(Call &c, int k, const std::string &name) {
     if (!mxIsNumeric(c.at(k)) && !mxIsLogical(c.at(k))) throw Failure{"tree", name + " must be a numeric matrix"};
@@ -99,12 +99,6 @@ bool is_hss(const Entry &entry) { return query(entry.matrix, HMX_QUERY_FORMAT) =
 void give_node(Call &c, Entry &entry) {
     check(hmx_hss_matrix(entry.node, entry.matrix.out()));
     c.give(issue_ticket(std::move(entry)));
-}
-
-// Gives a HODLR node, if argument k, its property sz, agrees with it or is left out.
-void give_sized(Call &c, Matrix &made, int k) {
-    require_stated_size(c, k, query(made, HMX_QUERY_ROWS), query(made, HMX_QUERY_COLS));
-    c.give(made);
 }
 
 // The translation [top; bottom] from arguments k and k + 1, where top has `rank` rows.

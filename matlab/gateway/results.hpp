@@ -36,3 +36,9 @@ template <class A, class Function> void give_encoded(Call &c, const A *a, Functi
     c.give(mxCreateNumericMatrix(length, 1, mxUINT8_CLASS, mxREAL));
     c.check(function(a, mxGetUint8s(c.results[0]), length, c.options(), &length));
 }
+
+// Gives a node, if argument k, its property sz, agrees with it or is left out.
+template <class Owner> void give_sized(Call &c, Owner &made, int k) {
+    require_stated_size(c, k, query(made, HMX_QUERY_ROWS), query(made, HMX_QUERY_COLS));
+    c.give(made);
+}
