@@ -3,8 +3,8 @@
 //! A residual that is small beside ‖A‖·‖X‖ proves little for a stiff A. So the error itself is estimated: it
 //! solves the equation for the residual, and a few ADI steps give its product with a vector.
 
-use super::sylvester::Equation;
-use super::{relative_residual, total};
+use super::equation::Equation;
+use super::residual::{relative_residual, total};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};

@@ -3,7 +3,7 @@
 
 use super::galerkin::Stopping;
 use super::low_rank::solve_sylvester;
-use super::{relative_residual, total};
+use super::residual::{relative_residual, total};
 use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar, sylvester::sylvester};
 use crate::error::{Error, Result, ensure};

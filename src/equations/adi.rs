@@ -4,9 +4,8 @@
 //! Real shifts that fill the spectrum's range serve first. Once they stall, as on a lightly damped mode, each
 //! shift is the Ritz value that carries most of the residual (Benner, Kürschner and Saak, ETNA 43, 2014).
 
-use super::iterations::stopped;
-use super::probe;
-use super::sylvester::Equation;
+use super::equation::Equation;
+use super::residual::{probe, stopped};
 use crate::dense::schur::Schur;
 use crate::dense::{C64, Mat, Scalar, mul};
 use crate::error::{Error, Result};

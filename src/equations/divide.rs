@@ -1,9 +1,9 @@
 //! Divide and conquer (Kressner, Massei and Robol, SISC 41(2), 2019): solve the two diagonal
 //! blocks' equations, then a low-rank equation for the difference.
 
+use super::equation::Equation;
 use super::galerkin::Stopping;
 use super::low_rank::solve_sylvester;
-use super::sylvester::Equation;
 use crate::dense::qr::thin_qr;
 use crate::dense::random::Random;
 use crate::dense::{Mat, Scalar, mul, sylvester::sylvester};

@@ -1,8 +1,9 @@
 //! Sylvester equations by iterations in hierarchical arithmetic (Massei, Palitta and Robol,
 //! SIMAX 39(4), 2018). The equation is first turned so that its eigenvalues lie to the right.
 
-use super::sylvester::{Equation, Method};
-use super::{adi, probe};
+use super::adi;
+use super::equation::{Equation, Method};
+use super::residual::{probe, stopped};
 use crate::dense::Scalar;
 use crate::error::{Error, Result};
 use crate::functions::{Exponential, expm};
@@ -11,14 +12,6 @@ use crate::options::Options;
 use crate::runtime::{log_step, try_join};
 
 const MAX_STEPS: usize = 64;
-
-/// The error for an iteration that has diverged, or settled on another limit.
-pub(super) fn stopped(method: &str, residual: f64) -> Error {
-    Error::Unstable(format!(
-        "the {method} method stopped at the residual {residual:.3e}; unlike the default method, it applies only if A and \
-         B are both stable, or both anti-stable"
-    ))
-}
 
 /// `condition` is about the equation's condition number.
 pub(super) fn solve<T: Scalar>(

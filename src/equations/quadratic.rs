@@ -3,7 +3,7 @@
 
 use super::galerkin::{Projected, Side, Stopping, iterate};
 use super::low_rank::{LowRankSolution, factored, padded, side};
-use super::{relative_residual, total};
+use super::residual::{relative_residual, total};
 use crate::dense::{Dense, Mat, Scalar, lu::Lu, mul, sylvester::stein};
 use crate::error::{Error, Result, ensure};
 use crate::krylov::{MatrixOperator, Operator};

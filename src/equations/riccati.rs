@@ -2,7 +2,8 @@
 //! 2005) finds a stabilizing guess, and asks nothing of the diagonal blocks. Newton's method (Kleinman, IEEE
 //! Trans. Automat. Control 13(1), 1968) keeps it stabilizing, and its corrections measure the error.
 
-use super::{Method, lyapunov};
+use super::equation::Method;
+use super::sylvester::lyapunov;
 use crate::dense::cholesky::cholesky;
 use crate::dense::triangular::{Triangle, divide};
 use crate::dense::{Dense, Mat, Scalar, mul, riccati::care};

@@ -3,7 +3,9 @@
 //! With P = A + g * I and Q = B + I / g, the equation A * X * B - X + C = 0 is the Sylvester equation with the
 //! coefficients P \ (A - g * I), (B - I / g) / Q and 2 * (P \ C) / Q.
 
-use super::{Method, lyapunov, relative_residual, sylvester, total};
+use super::equation::Method;
+use super::residual::{relative_residual, total};
+use super::sylvester::{lyapunov, sylvester};
 use crate::dense::{Dense, Scalar, unit_scale};
 use crate::error::{Error, Result, ensure};
 use crate::matrix::{Factor, Matrix};

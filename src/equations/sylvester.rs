@@ -2,41 +2,17 @@
 
 use super::accuracy::Gauge;
 use super::divide::{self, Splitting};
+use super::equation::{Equation, Method};
 use super::iterations;
-use crate::cluster::Tree;
 use crate::dense::Scalar;
 use crate::error::{Error, Result, ensure};
-use crate::matrix::{Format, Matrix};
+use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::log_step;
 use crate::scaling::Scaling;
 
 /// The most corrections that a solution gets.
 const MAX_REFINEMENTS: usize = 4;
-
-/// How a Sylvester equation is solved. All but the first need a line through the origin with the
-/// eigenvalues of A and B on one side, as when both are stable or both positive definite.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Method {
-    /// Divide and conquer, the fastest. It needs only a regular equation. `Sign` stands in
-    /// for it where that does better, as for rows of very different sizes.
-    DivideAndConquer,
-    /// The scaled Newton iteration for the matrix sign function.
-    Sign,
-    /// The alternating direction implicit iteration, with complex shifts where real ones stall.
-    Adi,
-    /// The integral of exp(t A) * C * exp(t B), by repeated doubling of its interval.
-    Exponential,
-}
-
-/// A * X + X * B + C = 0, where A has the row tree of C and B its column tree.
-#[derive(Clone)]
-pub(super) struct Equation<T> {
-    pub a: Matrix<T>,
-    /// `None` stands for A'.
-    pub b: Option<Matrix<T>>,
-    pub c: Matrix<T>,
-}
 
 /// Solves A * X + X * B + C = 0. O(k² n log² n) for HODLR and O(k² n log n) for HSS, times a
 /// number of steps that grows with the logarithm of the condition number.
@@ -58,36 +34,7 @@ pub fn lyapunov<T: Scalar>(a: &Matrix<T>, c: &Matrix<T>, method: Method, options
     Equation::new(a, None, c, options)?.solve(method, options)
 }
 
-/// The square tree with the rows of `tree`.
-fn squared(tree: &Tree) -> Tree {
-    tree.with_cols(tree.rows())
-}
-
 impl<T: Scalar> Equation<T> {
-    fn new(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, options: &Options) -> Result<Self> {
-        let (m, n) = (a.require_square("the equation")?, b.unwrap_or(a).require_square("the equation")?);
-        ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
-        let all_hss = [a, b.unwrap_or(a), c].iter().all(|x| x.format() == Format::Hss);
-        let format = if all_hss { Format::Hss } else { Format::Hodlr };
-        let tree = match m == n {
-            true => a.on_square_tree("the equation", options)?.tree().clone(),
-            false => c.tree().clone(),
-        };
-        let on = |x: &Matrix<T>, tree: &Tree| Ok(x.repartition(tree, options)?.convert(format, options));
-        let b = b.map(|b| on(b, &squared(&tree.transposed()))).transpose()?;
-        Ok(Self { a: on(a, &squared(&tree))?, b, c: on(c, &tree)? })
-    }
-
-    /// B, or A for a Lyapunov equation, and whether to take its adjoint.
-    pub fn right(&self) -> (&Matrix<T>, bool) {
-        (self.b.as_ref().unwrap_or(&self.a), self.b.is_none())
-    }
-
-    /// About the norm of the map from X to A * X + X * B.
-    pub fn size(&self) -> f64 {
-        self.a.rough_norm() + self.right().0.rough_norm()
-    }
-
     /// Solves in the units that balance A and B.
     fn solve(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
         options.validate()?;

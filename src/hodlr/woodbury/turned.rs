@@ -4,7 +4,7 @@
 //! every panel, with its registers running across them, and a leaf solves in place.
 
 use super::{Coupling, Level, Woodbury};
-use crate::dense::lu::Solver;
+use crate::dense::solver::Solver;
 use crate::dense::transpose::copy_adjoint;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul_add};
 use crate::hodlr::panels::Panels;

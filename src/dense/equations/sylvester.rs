@@ -1,8 +1,10 @@
 //! Dense Sylvester and Stein equations (Bartels and Stewart, Comm. ACM 15(9), 1972).
 
-use super::schur::Schur;
-use super::spectral::eigh;
-use super::{C64, Dense, Mat, Scalar, ViewMut, axpy, mul, mul_add};
+use crate::dense::factorizations::schur::Schur;
+use crate::dense::factorizations::spectral::eigh;
+use crate::dense::products::{mul, mul_add};
+use crate::dense::storage::{Dense, Mat, ViewMut};
+use crate::dense::vector::{C64, Scalar, axpy};
 use crate::error::{Error, Result};
 use crate::runtime::{join, try_join};
 

@@ -1,9 +1,10 @@
 //! Householder QR with column pivoting that stops at the numerical rank (Businger and Golub, 1965).
 
 use super::qr::{Householder, Reflector};
-use super::simd::{dot_with, reflect_with, vectorized};
 use super::triangular::{self, Triangle};
-use super::{Mat, Scalar, ViewMut, unit_scale};
+use crate::dense::products::reflect_with;
+use crate::dense::storage::{Mat, ViewMut};
+use crate::dense::vector::{Scalar, dot_with, unit_scale, vectorized};
 use crate::indices::inverse_order;
 use crate::runtime::{checkpoint, overflow};
 

@@ -2,8 +2,8 @@
 //!
 //! Registers run down the columns of both factors, so a' * b needs neither of them transposed.
 
-use super::simd::{lanes, load, prefetch, vectorized};
-use super::{Dense, Scalar, ViewMut};
+use crate::dense::storage::{Dense, ViewMut};
+use crate::dense::vector::{Scalar, lanes, load, prefetch, vectorized};
 use pulp::Simd;
 use std::ops::Range;
 
@@ -66,7 +66,7 @@ unsafe fn tile<T: Scalar, S: Simd, const N: usize, const FIRST: bool>(
 
 vectorized! {
     /// c += alpha * a' * b. If a is b, one triangle is computed and mirrored.
-    pub(super) fn add_products<'a, T>(simd; c: ViewMut<'a, T>, alpha: T, a: &'a Dense<T>, b: &'a Dense<T>) -> () {
+    pub(in crate::dense) fn add_products<'a, T>(simd; c: ViewMut<'a, T>, alpha: T, a: &'a Dense<T>, b: &'a Dense<T>) -> () {
         assert!(a.rows == b.rows && c.rows == a.cols && c.cols == b.cols);
         let (is_gram, is_turned) = (a.is(b), a.cols > b.cols);
         let (narrow, wide) = if is_turned { (b, a) } else { (a, b) };

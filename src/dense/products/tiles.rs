@@ -3,8 +3,8 @@
 //! Most products here have a dimension near the rank. A general kernel first copies its operands
 //! into a better layout, which for those takes as long as the arithmetic.
 
-use super::simd::{lanes, load, prefetch, store, vectorized};
-use super::{Dense, Op, Scalar, ViewMut};
+use crate::dense::storage::{Dense, Op, ViewMut};
+use crate::dense::vector::{Scalar, lanes, load, prefetch, store, vectorized};
 use pulp::Simd;
 use std::ops::Range;
 
@@ -118,7 +118,7 @@ unsafe fn strip<T: Scalar, S: Simd, const M: usize>(simd: S, product: &Product<'
 
 vectorized! {
     /// c = alpha * a * b, or c += that.
-    pub(super) fn multiply<'a, T>(simd; c: ViewMut<'a, T>, accumulate: bool, alpha: T, a: &'a Dense<T>, b: &'a Op<'a, T>)
+    pub(in crate::dense) fn multiply<'a, T>(simd; c: ViewMut<'a, T>, accumulate: bool, alpha: T, a: &'a Dense<T>, b: &'a Op<'a, T>)
     -> () {
         let (m, width) = (c.rows, lanes::<T, S>());
         assert!(a.rows == m && b.rows() == a.cols && b.cols() == c.cols);

@@ -1,8 +1,12 @@
 //! Matrix products. Large ones split at fixed points, so their bits do not depend on the threads.
 
-use super::{Dense, Mat, Scalar, View, ViewMut, inner, simd, tiles};
+use super::columns::{gemv, gemv_adjoint};
+use super::inner;
+use super::tiles;
+use crate::dense::backend;
+use crate::dense::storage::{Dense, Mat, Op, ViewMut};
+use crate::dense::vector::Scalar;
 use crate::runtime::join;
-use std::ops::Range;
 
 /// Multiply-adds above which a product is worth two threads.
 const SPLIT_WORK: usize = 3 << 19;
@@ -19,57 +23,6 @@ const INNER_WIDTH: usize = 64;
 const INNER_DEPTH: usize = 24;
 /// A large factor that meets up to this many vectors is read once, as many columns at a time.
 const STREAMS: usize = 8;
-
-/// An operand of a product: a matrix or its conjugate transpose.
-pub struct Op<'a, T> {
-    pub(super) view: View<'a, T>,
-    pub(super) adjoint: bool,
-}
-
-impl<T> Op<'_, T> {
-    pub(crate) fn rows(&self) -> usize {
-        if self.adjoint { self.view.cols() } else { self.view.rows() }
-    }
-
-    pub(crate) fn cols(&self) -> usize {
-        if self.adjoint { self.view.rows() } else { self.view.cols() }
-    }
-
-    pub(super) fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Op<'_, T> {
-        let view = if self.adjoint { self.view.block(cols, rows) } else { self.view.block(rows, cols) };
-        Op { view, adjoint: self.adjoint }
-    }
-}
-
-impl<'a, T: Scalar> From<&'a Dense<T>> for Op<'a, T> {
-    fn from(a: &'a Dense<T>) -> Self {
-        a.op(false)
-    }
-}
-
-impl<'a, T: Scalar> From<&'a Mat<T>> for Op<'a, T> {
-    fn from(a: &'a Mat<T>) -> Self {
-        a.op(false)
-    }
-}
-
-impl<'a, T: Scalar> From<&'a std::sync::Arc<Mat<T>>> for Op<'a, T> {
-    fn from(a: &'a std::sync::Arc<Mat<T>>) -> Self {
-        a.op(false)
-    }
-}
-
-impl<'a, T: Scalar> From<&'a View<'_, T>> for Op<'a, T> {
-    fn from(a: &'a View<'_, T>) -> Self {
-        a.op(false)
-    }
-}
-
-impl<'a, T: Scalar> From<&'a ViewMut<'_, T>> for Op<'a, T> {
-    fn from(a: &'a ViewMut<'_, T>) -> Self {
-        a.op(false)
-    }
-}
 
 /// a * b.
 pub(crate) fn mul<'a, 'b, T: Scalar>(a: impl Into<Op<'a, T>>, b: impl Into<Op<'b, T>>) -> Mat<T> {
@@ -99,7 +52,7 @@ pub(crate) fn mul_add<'a, 'b, T: Scalar>(
 pub(crate) fn gram<T: Scalar>(a: &Dense<T>) -> Mat<T> {
     fn upper<T: Scalar>(c: ViewMut<'_, T>, a: &Dense<T>) {
         if a.rows() * a.cols() * a.cols() <= 32 * PACKED_SPLIT_WORK || a.cols() < 4 * INNER_WIDTH {
-            return T::gram(c, a);
+            return backend::gram(c, a);
         }
         let at = (a.cols() / 2).next_multiple_of(8);
         let ((left, right), [first, between, _, second]) = (a.split_cols(at), c.quarters(at, at));
@@ -132,15 +85,15 @@ fn product<T: Scalar>(mut c: ViewMut<'_, T>, accumulate: bool, alpha: T, a: &Op<
             }
             return;
         }
-        return T::gemm(c, accumulate, alpha, a, b);
+        return backend::gemm(c, accumulate, alpha, a, b);
     }
     if !accumulate {
         c.fill(T::ZERO);
     }
     match (k, a.adjoint) {
         (0, _) => {}
-        (_, false) => simd::gemv(c.col_mut(0), alpha, &a.view, b.view.col(0)),
-        (_, true) if n == 1 => simd::gemv_adjoint(c.col_mut(0), alpha, &a.view, b.view.col(0)),
+        (_, false) => gemv(c.col_mut(0), alpha, &a.view, b.view.col(0)),
+        (_, true) if n == 1 => gemv_adjoint(c.col_mut(0), alpha, &a.view, b.view.col(0)),
         (_, true) => inner::add_products(c, alpha, &a.view, &b.view),
     }
 }

@@ -1,13 +1,10 @@
-//! LU with partial pivoting, recursive so that most work is in products, and the solver that picks
-//! between it, Cholesky and plain substitution.
+//! LU with partial pivoting, recursive so that most work is in products.
 
-use super::cholesky::cholesky;
 use super::determinant::Determinant;
-use super::simd::{axpy_with, max_bits, vectorized};
 use super::triangular::{self, Triangle};
-use super::{Dense, Mat, Scalar, ViewMut, mul_add};
-use crate::runtime::join;
-use std::sync::Arc;
+use crate::dense::products::mul_add;
+use crate::dense::storage::{Dense, Mat, View, ViewMut};
+use crate::dense::vector::{Scalar, axpy_with, max_bits, vectorized};
 
 /// The width of the panels that are factored without products.
 const PANEL: usize = 16;
@@ -17,7 +14,7 @@ pub(crate) struct Lu<T> {
     /// L below the diagonal, U on and above it.
     pub packed: Mat<T>,
     /// The rows that were exchanged, in order.
-    moves: Vec<(usize, usize)>,
+    pub(super) moves: Vec<(usize, usize)>,
 }
 
 impl<T: Scalar> Lu<T> {
@@ -34,7 +31,7 @@ impl<T: Scalar> Lu<T> {
         Self { packed, moves }
     }
 
-    fn square(&self) -> super::View<'_, T> {
+    fn square(&self) -> View<'_, T> {
         let order = self.packed.rows().min(self.packed.cols());
         self.packed.block(0..order, 0..order)
     }
@@ -174,104 +171,6 @@ vectorized! {
                 let (head, below) = rest.col_mut(k).split_at_mut(j + 1);
                 axpy_with(simd, below, -head[j], multipliers);
             }
-        }
-    }
-}
-
-/// Calls `work` in parallel on about eight strips of columns, each with the index of its first.
-fn in_strips<T: Scalar>(x: ViewMut<'_, T>, first: usize, work: &(dyn Fn(usize, ViewMut<'_, T>) + Sync)) {
-    if x.cols() <= (x.rows() / 8).max(32) {
-        return work(first, x);
-    }
-    let at = (x.cols() / 2).next_multiple_of(8);
-    let (left, right) = x.cut_cols(at);
-    join(|| in_strips(left, first, work), || in_strips(right, first + at, work));
-}
-
-/// Solves with a square matrix by the cheapest means that its entries allow.
-pub(crate) enum Solver<T> {
-    Triangular(Arc<Mat<T>>, Triangle),
-    Cholesky(Mat<T>),
-    General(Lu<T>),
-}
-
-impl<T: Scalar> Solver<T> {
-    pub fn new(a: &Arc<Mat<T>>) -> Self {
-        let n = a.rows();
-        let is_zero = |entries: &[T]| max_bits(entries) == 0;
-        if (0..n).all(|j| is_zero(&a.col(j)[j + 1..])) {
-            Self::Triangular(a.clone(), Triangle::Upper)
-        } else if (0..n).all(|j| is_zero(&a.col(j)[..j])) {
-            Self::Triangular(a.clone(), Triangle::Lower)
-        } else if let Some(lower) = (a[(0, 0)].re() > 0.0 && a.is_hermitian()).then(|| cholesky(a.to_mat())).flatten() {
-            Self::Cholesky(lower)
-        } else {
-            Self::General(Lu::new(a.to_mat()))
-        }
-    }
-
-    /// x = A \ x or A' \ x.
-    pub fn solve(&self, adjoint: bool, x: ViewMut<'_, T>) {
-        match self {
-            Self::Triangular(t, part) => triangular::solve(t, *part, adjoint, x),
-            Self::Cholesky(lower) => {
-                triangular::solve_in_turn(lower, &[(Triangle::Lower, false), (Triangle::Lower, true)], x)
-            }
-            Self::General(lu) => lu.solve(adjoint, x),
-        }
-    }
-
-    /// The inverse of A, which has order `n`. A solve with L spares the zeros that begin a column of the identity.
-    pub fn inverse(&self, n: usize) -> Mat<T> {
-        let mut x = Mat::identity(n, n);
-        match self {
-            Self::Triangular(..) => self.solve(false, x.all()),
-            Self::Cholesky(lower) => {
-                in_strips(x.all(), 0, &|first, strip| {
-                    let steps = [(Triangle::Lower, false), (Triangle::Lower, true)];
-                    triangular::solve_in_turn(&lower.block(first..n, first..n), &steps, strip.cut_rows(first).1);
-                });
-                return x.adjoint().mirrored();
-            }
-            Self::General(lu) => {
-                in_strips(x.all(), 0, &|first, mut strip| {
-                    let trailing = lu.packed.block(first..n, first..n);
-                    triangular::solve(&trailing, Triangle::UnitLower, false, strip.all().cut_rows(first).1);
-                    lu.solve_upper(false, strip);
-                });
-                lu.moves.iter().rev().for_each(|&(j, pivot)| x.all().swap_cols(j, pivot));
-            }
-        }
-        x
-    }
-
-    /// x = x / A'.
-    pub fn divide_by_adjoint(&self, mut x: ViewMut<'_, T>) {
-        match self {
-            Self::Triangular(t, part) => triangular::divide_in_place(x, t, *part, true),
-            Self::Cholesky(lower) => {
-                triangular::divide_in_place(x.all(), lower, Triangle::Lower, true);
-                triangular::divide_in_place(x, lower, Triangle::Lower, false);
-            }
-            Self::General(lu) => lu.divide_by_adjoint(x),
-        }
-    }
-
-    /// Whether A, which must be Hermitian, is positive definite.
-    pub fn is_definite(&self) -> bool {
-        match self {
-            Self::Triangular(t, _) => (0..t.rows()).all(|i| t[(i, i)].re() > 0.0),
-            Self::Cholesky(_) => true,
-            Self::General(_) => false,
-        }
-    }
-
-    pub fn determinant(&self) -> Determinant<T> {
-        let diagonal = |t: &Dense<T>| Determinant::of((0..t.rows()).map(|i| t[(i, i)]), 0);
-        match self {
-            Self::Triangular(t, _) => diagonal(t),
-            Self::Cholesky(lower) => diagonal(lower).times(diagonal(lower)),
-            Self::General(lu) => lu.determinant(),
         }
     }
 }

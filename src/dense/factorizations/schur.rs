@@ -2,9 +2,10 @@
 //! chapter 7). It uses unitary transformations alone, so defective matrices need no care.
 
 use super::qr::Reflector;
-use super::simd::{axpy_with, gemv, reflect_with, vectorized};
 use super::spectral::normalized;
-use super::{C64, Dense, Mat, Scalar, ViewMut};
+use crate::dense::products::{gemv, reflect_with};
+use crate::dense::storage::{Dense, Mat, ViewMut};
+use crate::dense::vector::{C64, Scalar, axpy_with, vectorized};
 use crate::error::{Error, Result};
 use crate::runtime::checkpoint;
 

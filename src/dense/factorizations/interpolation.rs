@@ -5,9 +5,10 @@
 //! IPDPS 2024). That remainder is formed from A itself, so the error bound does not rest on the Gram matrix.
 
 use super::pivoted::PivotedQr;
-use super::product::gram;
 use super::triangular::{Triangle, divide_in_place};
-use super::{Dense, Mat, Scalar, View, mul, mul_add, unit_scale};
+use crate::dense::products::{gram, mul, mul_add};
+use crate::dense::storage::{Dense, Layout, Mat, View};
+use crate::dense::vector::{Scalar, unit_scale};
 use crate::indices::{Sorted, complement};
 use crate::runtime::checkpoint;
 
@@ -100,7 +101,7 @@ impl<T: Scalar> Interpolation<T> {
 
     /// The V with A ≈ A(:, kept) * V'.
     pub fn basis(&self) -> Mat<T> {
-        let mut basis = Mat::zeros_in(super::Layout::Gapless, self.kept.len() + self.dropped.len(), self.kept.len());
+        let mut basis = Mat::zeros_in(Layout::Gapless, self.kept.len() + self.dropped.len(), self.kept.len());
         for (j, &own) in self.kept.iter().enumerate() {
             let column = basis.col_mut(j);
             self.dropped.iter().zip(self.weights.col(j)).for_each(|(&i, &weight)| column[i] = weight);

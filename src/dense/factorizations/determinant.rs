@@ -1,6 +1,6 @@
 //! Determinants, kept as a logarithm and a phase so that they cannot overflow.
 
-use super::Scalar;
+use crate::dense::vector::Scalar;
 
 /// A determinant, equal to `phase * exp(log_abs)`.
 #[derive(Debug, Clone, Copy, PartialEq)]

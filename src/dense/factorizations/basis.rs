@@ -2,7 +2,9 @@
 
 use super::pivoted::PivotedQr;
 use super::qr::thin_qr;
-use super::{Dense, Mat, Scalar, View, ViewMut, mul, mul_add, mul_to, norm};
+use crate::dense::products::{mul, mul_add, mul_to};
+use crate::dense::storage::{Dense, Mat, View, ViewMut};
+use crate::dense::vector::{Scalar, norm};
 
 /// A matrix to which columns are appended at amortized constant cost.
 pub(crate) struct Columns<T> {

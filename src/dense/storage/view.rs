@@ -1,16 +1,15 @@
 //! Borrowed column-major matrices.
 
-use super::{Layout, Mat, Op, Scalar, simd};
-use crate::error::{Result, ensure};
+use crate::dense::vector::{Scalar, axpy};
 use std::marker::PhantomData;
 use std::ops::{Deref, Index, IndexMut, Range};
 
 /// Read access to a column-major matrix: what [`Mat`], [`View`] and [`ViewMut`] dereference to.
 pub struct Dense<T> {
-    pub(super) ptr: *mut T,
-    pub(super) rows: usize,
-    pub(super) cols: usize,
-    pub(super) ld: usize,
+    pub(in crate::dense) ptr: *mut T,
+    pub(in crate::dense) rows: usize,
+    pub(in crate::dense) cols: usize,
+    pub(in crate::dense) ld: usize,
 }
 
 // SAFETY: a `Dense` is only reachable through its owner, and shared access never writes.
@@ -88,170 +87,6 @@ impl<T> Dense<T> {
     /// The first entry and the distance between columns.
     pub(crate) fn raw_parts(&self) -> (*const T, usize) {
         (self.ptr, self.ld)
-    }
-}
-
-impl<T: Scalar> Dense<T> {
-    /// An owned copy.
-    pub fn to_mat(&self) -> Mat<T> {
-        Mat::beside(&[self])
-    }
-
-    /// A copy without gaps.
-    pub(crate) fn to_leaf(&self) -> Mat<T> {
-        // SAFETY: the copy writes every entry.
-        let mut copy = unsafe { Mat::uninit_in(Layout::Gapless, self.rows, self.cols) };
-        copy.all().place(0, 0, self);
-        copy
-    }
-
-    /// The conjugate transpose.
-    pub fn adjoint(&self) -> Mat<T> {
-        Mat::adjoint_of(self)
-    }
-
-    /// The matrix of `f(entry)`.
-    pub fn map<S: Scalar>(&self, f: impl Fn(T) -> S) -> Mat<S> {
-        Mat::from_columns_in(Layout::like(self), self.rows, self.cols, |j| self.col(j).iter().map(|&entry| f(entry)))
-    }
-
-    /// The Frobenius norm.
-    pub fn norm_fro(&self) -> f64 {
-        if self.rows == 0 {
-            return 0.0;
-        }
-        simd::norm(&(0..self.cols).map(|j| simd::norm(self.col(j))).collect::<Vec<_>>())
-    }
-
-    /// The conjugate transpose as an operand of a product, without a copy.
-    pub(crate) fn h(&self) -> Op<'_, T> {
-        self.op(true)
-    }
-
-    pub(crate) fn op(&self, adjoint: bool) -> Op<'_, T> {
-        Op { view: self.view(), adjoint }
-    }
-
-    pub(crate) fn scaled(&self, factor: T) -> Mat<T> {
-        self.map(|entry| entry * factor)
-    }
-
-    /// The multiple of Frobenius norm 1.
-    pub(crate) fn normalized(&self) -> Mat<T> {
-        let length = self.norm_fro();
-        self.map(|entry| entry / length)
-    }
-
-    /// As `scaled`, but a result that overflows abandons the operation.
-    pub(crate) fn scaled_in_range(&self, factor: T) -> Mat<T> {
-        let scaled = self.scaled(factor);
-        if factor.abs() > 1.0 && !scaled.is_finite() {
-            crate::runtime::overflow();
-        }
-        scaled
-    }
-
-    pub(crate) fn cast<S: Scalar>(&self) -> Mat<S> {
-        self.map(T::cast)
-    }
-
-    /// The matrix of `f(self[i, j], other[i, j])`.
-    pub(crate) fn zip(&self, other: &Self, f: impl Fn(T, T) -> T) -> Mat<T> {
-        assert!(self.rows == other.rows && self.cols == other.cols);
-        Mat::from_columns_in(Layout::like(self), self.rows, self.cols, |j| {
-            self.col(j).iter().zip(other.col(j)).map(|(&a, &b)| f(a, b))
-        })
-    }
-
-    pub(crate) fn minus(&self, other: &Self) -> Mat<T> {
-        self.zip(other, |a, b| a - b)
-    }
-
-    /// (A + A') / 2.
-    pub(crate) fn hermitian_part(&self) -> Mat<T> {
-        self.zip(&self.adjoint(), |a, b| (a + b).times(0.5))
-    }
-
-    /// The Hermitian matrix with this one's upper triangle.
-    pub(crate) fn mirrored(&self) -> Mat<T> {
-        let mut both = self.adjoint();
-        for j in 0..self.cols {
-            both.col_mut(j)[..j].copy_from_slice(&self.col(j)[..j]);
-            both[(j, j)] = T::from(self[(j, j)].re());
-        }
-        both
-    }
-
-    /// The entries whose column index minus row index satisfies `keep`; zero elsewhere.
-    pub(crate) fn masked(&self, keep: impl Fn(isize) -> bool) -> Mat<T> {
-        let keep = &keep;
-        Mat::from_columns_in(Layout::like(self), self.rows, self.cols, |j| {
-            let entries = self.col(j).iter().enumerate();
-            entries.map(move |(i, &entry)| if keep(j as isize - i as isize) { entry } else { T::ZERO })
-        })
-    }
-
-    pub(crate) fn select_rows(&self, rows: &[usize]) -> Mat<T> {
-        Mat::from_columns(rows.len(), self.cols, |j| {
-            let column = self.col(j);
-            rows.iter().map(move |&i| column[i])
-        })
-    }
-
-    pub(crate) fn select(&self, rows: &[usize], cols: &[usize]) -> Mat<T> {
-        Mat::from_columns(rows.len(), cols.len(), |j| {
-            let column = self.col(cols[j]);
-            rows.iter().map(move |&i| column[i])
-        })
-    }
-
-    /// The matrix of `size` rows that has this one in the rows `places`, and zeros elsewhere.
-    pub(crate) fn scatter_rows(&self, places: &[usize], size: usize) -> Mat<T> {
-        let mut spread = Mat::zeros(size, self.cols);
-        for j in 0..self.cols {
-            let column = spread.col_mut(j);
-            places.iter().zip(self.col(j)).for_each(|(&i, &entry)| column[i] = entry);
-        }
-        spread
-    }
-
-    pub(crate) fn select_cols(&self, cols: &[usize]) -> Mat<T> {
-        Mat::from_columns(self.rows, cols.len(), |j| self.col(cols[j]).iter().copied())
-    }
-
-    /// The rows that hold only zeros. A reflection leaves rounding errors in them, which would hide that a
-    /// matrix is singular once its rows are scaled.
-    pub(crate) fn zero_rows(&self) -> Vec<usize> {
-        (0..self.rows).filter(|&i| (0..self.cols).all(|j| self[(i, j)] == T::ZERO)).collect()
-    }
-
-    /// The largest real or imaginary part; not finite if any entry is not.
-    pub(crate) fn max_abs(&self) -> f64 {
-        if self.ld == self.rows && !self.is_empty() {
-            // SAFETY: the columns follow one another without gaps.
-            let all = unsafe { std::slice::from_raw_parts(self.ptr, self.rows * self.cols) };
-            return f64::from_bits(simd::max_bits(all));
-        }
-        f64::from_bits((0..self.cols).map(|j| simd::max_bits(self.col(j))).max().unwrap_or(0))
-    }
-
-    pub(crate) fn is_finite(&self) -> bool {
-        self.max_abs().is_finite()
-    }
-
-    /// Refuses NaN and Inf in an input called `name`.
-    pub(crate) fn require_finite(&self, name: &str) -> Result<()> {
-        ensure!(self.is_finite(), NonFinite, "{name} holds NaN or Inf");
-        Ok(())
-    }
-
-    /// Whether `self == other'`, exactly.
-    pub(crate) fn is_adjoint_of(&self, other: &Self) -> bool {
-        (self.rows, self.cols) == (other.cols, other.rows) && super::transpose::mirrors(self, other)
-    }
-
-    pub(crate) fn is_hermitian(&self) -> bool {
-        self.is_adjoint_of(self)
     }
 }
 
@@ -410,7 +245,7 @@ impl<'a, T: Scalar> ViewMut<'a, T> {
     /// self += factor * other.
     pub(crate) fn add_scaled(&mut self, factor: T, other: &Dense<T>) {
         assert!(self.rows == other.rows && self.cols == other.cols);
-        (0..self.cols).for_each(|j| simd::axpy(self.col_mut(j), factor, other.col(j)));
+        (0..self.cols).for_each(|j| axpy(self.col_mut(j), factor, other.col(j)));
     }
 
     pub(crate) fn shift_diagonal(&mut self, shift: T) {

@@ -1,8 +1,9 @@
 //! Householder QR in compact WY form (Elmroth and Gustavson, IBM J. Res. Dev. 44(4), 2000).
 //! It never skips a column, however small.
 
-use super::simd::{norm_with, reflect_with, vectorized};
-use super::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to, unit_scale};
+use crate::dense::products::{mul, mul_add, mul_to, reflect_with};
+use crate::dense::storage::{Dense, Mat, ViewMut};
+use crate::dense::vector::{Scalar, norm_with, unit_scale, vectorized};
 use crate::runtime::join;
 use pulp::Simd;
 

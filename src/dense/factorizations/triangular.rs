@@ -1,10 +1,13 @@
 //! Triangular solves: halved recursively into products, down to small diagonal blocks.
 
-use super::simd::{dot_with, vectorized};
-use super::substitution::substitute;
-use super::transpose::copy_adjoint;
-use super::{Dense, Mat, Scalar, View, ViewMut, mul_add};
+use super::substitution::{inverse_pivot, substitute};
+use crate::dense::products::mul_add;
+use crate::dense::storage::transpose::copy_adjoint;
+use crate::dense::storage::{Dense, Mat, View, ViewMut};
+use crate::dense::vector::{Scalar, dot_with, vectorized};
 use crate::runtime::join;
+
+pub(crate) use super::substitution::Triangle;
 
 /// The order of the diagonal blocks that are solved by substitution: a column at a time, and in tiles.
 const BASE: usize = 32;
@@ -14,15 +17,6 @@ const TILED_BYTES: usize = 256 * 256 * 8;
 const TRANSPOSED_WIDTH: usize = 32;
 /// Order squared times width, above which the columns are shared among threads.
 const SPLIT_WORK: usize = 3 << 19;
-
-/// Which part of a square matrix to solve with.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Triangle {
-    Upper,
-    Lower,
-    /// Lower, with ones in place of the stored diagonal.
-    UnitLower,
-}
 
 /// Overwrites x with t \ x, or t' \ x.
 pub(crate) fn solve<T: Scalar>(t: &Dense<T>, part: Triangle, adjoint: bool, x: ViewMut<'_, T>) {
@@ -113,15 +107,6 @@ fn halves<T>(t: &Dense<T>, part: Triangle, at: usize) -> [View<'_, T>; 3] {
     let n = t.rows();
     let coupling = if part == Triangle::Upper { t.block(0..at, at..n) } else { t.block(at..n, 0..at) };
     [t.block(0..at, 0..at), coupling, t.block(at..n, at..n)]
-}
-
-#[inline(always)]
-pub(super) fn inverse_pivot<T: Scalar>(t: &Dense<T>, part: Triangle, adjoint: bool, i: usize) -> T {
-    match (part, adjoint) {
-        (Triangle::UnitLower, _) => T::ONE,
-        (_, false) => t[(i, i)].recip(),
-        (_, true) => t[(i, i)].conj().recip(),
-    }
 }
 
 vectorized! {

@@ -1,6 +1,7 @@
 //! Seeded random test vectors. The host's random state is never touched.
 
-use super::{Mat, Scalar};
+use super::mat::Mat;
+use crate::dense::vector::Scalar;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 

@@ -1,8 +1,9 @@
 //! Cholesky, halved recursively so that most work is in substitution and products.
 
-use super::simd::vectorized;
 use super::triangular::{Triangle, divide_in_place};
-use super::{Dense, Mat, Scalar, ViewMut, mul_add};
+use crate::dense::products::mul_add;
+use crate::dense::storage::{Dense, Mat, ViewMut};
+use crate::dense::vector::{Scalar, vectorized};
 
 /// The order of the blocks that are factored an entry at a time.
 const BASE: usize = 8;

@@ -1,7 +1,6 @@
 //! The two number types, `f64` and `Complex<f64>`.
 
-use super::backend::Backend;
-use super::simd::Lanes;
+use super::lanes::Lanes;
 use std::fmt::Debug;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
@@ -27,7 +26,6 @@ pub trait Scalar:
     + MulAssign
     + Div<f64, Output = Self>
     + Sum
-    + Backend
     + Lanes
 {
     /// Zero.
@@ -147,7 +145,7 @@ impl Scalar for C64 {
 
 /// Whether a sum of squares lost nothing to overflow or underflow.
 #[inline(always)]
-pub(super) fn is_safe_square(square: f64) -> bool {
+pub(in crate::dense) fn is_safe_square(square: f64) -> bool {
     square > 1e-270 && square < 1e290
 }
 

@@ -1,10 +1,12 @@
 //! The dense algebraic Riccati equation: the Schur method (Laub, IEEE Trans. Automat. Control
 //! 24(6), 1979), refined by Newton steps.
 
-use super::lu::Lu;
-use super::schur::Schur;
 use super::sylvester::sylvester;
-use super::{Dense, Mat, Scalar, mul, mul_add, unit_scale};
+use crate::dense::factorizations::lu::Lu;
+use crate::dense::factorizations::schur::Schur;
+use crate::dense::products::{mul, mul_add};
+use crate::dense::storage::{Dense, Mat};
+use crate::dense::vector::{Scalar, unit_scale};
 use crate::error::{Error, Result};
 
 /// The stabilizing solution of A' * X + X * A - X * B * B' * X + C = 0, for Hermitian C.

@@ -4,11 +4,13 @@
 //! sits in the cache, so the cost is that of the arithmetic, 2·m·k², and not of memory.
 
 use super::cholesky::cholesky;
-use super::qr::Reflector;
-use super::scalar::is_safe_square;
-use super::simd::{axpy_with, dot_with, lanes, load, norm_with, prefetch, store, vectorized};
+use super::qr::{Reflector, qr};
 use super::triangular::{Triangle, divide};
-use super::{Dense, Mat, Scalar, View, ViewMut, mul, qr};
+use crate::dense::products::mul;
+use crate::dense::storage::{Dense, Mat, View, ViewMut};
+use crate::dense::vector::{
+    Scalar, axpy_with, dot_with, is_safe_square, lanes, load, norm_with, prefetch, store, vectorized,
+};
 use crate::runtime::join;
 use pulp::Simd;
 
@@ -33,7 +35,7 @@ pub(crate) fn r_factor<T: Scalar>(parts: &[View<'_, T>]) -> Mat<T> {
         return fold(top, &[bottom.view()]);
     }
     if rows < cols || cols > MAX_STRIP_COLS {
-        return qr::qr(Mat::beside(&parts.iter().map(|part| &**part).collect::<Vec<_>>())).1;
+        return qr(Mat::beside(&parts.iter().map(|part| &**part).collect::<Vec<_>>())).1;
     }
     fold(Mat::zeros(cols, cols), parts)
 }

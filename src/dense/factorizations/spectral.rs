@@ -1,6 +1,11 @@
 //! Singular values, and eigenvalues of Hermitian matrices, at any scale.
 
-use super::{Dense, Mat, Scalar, mul, norm, qr::thin_qr, tsqr::r_of, unit_scale};
+use super::qr::thin_qr;
+use super::tsqr::r_of;
+use crate::dense::backend;
+use crate::dense::products::mul;
+use crate::dense::storage::{Dense, Mat};
+use crate::dense::vector::{Scalar, norm, unit_scale};
 use crate::error::Error;
 use crate::runtime::{abort, overflow};
 
@@ -39,7 +44,7 @@ pub(crate) fn svd<T: Scalar>(a: &Dense<T>) -> Svd<T> {
         return Svd { u: mul(&q, &square.u), ..square };
     }
     let ((unit, scale), mut u, mut v) = (normalized(a), Mat::identity(n, n), Mat::identity(n, n));
-    let values = if n == 0 { Vec::new() } else { unscaled(T::svd(&unit, Some((u.all(), v.all()))), scale) };
+    let values = if n == 0 { Vec::new() } else { unscaled(backend::svd(&unit, Some((u.all(), v.all()))), scale) };
     Svd { u, values, v }
 }
 
@@ -49,7 +54,7 @@ pub(crate) fn singular_values<T: Scalar>(a: &Dense<T>) -> Vec<f64> {
     }
     let square = if a.rows() < a.cols() { r_of(&a.adjoint()) } else { r_of(a) };
     let (unit, scale) = normalized(&square);
-    unscaled(T::svd(&unit, None), scale)
+    unscaled(backend::svd(&unit, None), scale)
 }
 
 pub(crate) fn norm2<T: Scalar>(a: &Dense<T>) -> f64 {
@@ -73,7 +78,7 @@ pub(crate) fn rough_norm<T: Scalar>(a: &Dense<T>) -> f64 {
 /// Eigenvalues in ascending order and orthonormal eigenvectors of a Hermitian matrix.
 pub(crate) fn eigh<T: Scalar>(a: &Dense<T>) -> (Vec<f64>, Mat<T>) {
     let ((unit, scale), mut vectors) = (normalized(a), Mat::identity(a.rows(), a.rows()));
-    let values = if a.is_empty() { Vec::new() } else { unscaled(T::eigh(&unit, vectors.all()), scale) };
+    let values = if a.is_empty() { Vec::new() } else { unscaled(backend::eigh(&unit, vectors.all()), scale) };
     (values, vectors)
 }
 

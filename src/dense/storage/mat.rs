@@ -1,7 +1,7 @@
 //! The owned column-major matrix.
 
-use super::transpose::copy_adjoint;
-use super::{Dense, Scalar, ViewMut};
+use super::view::{Dense, ViewMut};
+use crate::dense::vector::Scalar;
 use crate::runtime::memory;
 use std::ops::{Deref, Index, IndexMut};
 use std::ptr::NonNull;
@@ -26,7 +26,7 @@ pub(crate) enum Layout {
 
 impl Layout {
     /// For a result that is made entry by entry from `a`: that of a leaf is a leaf too.
-    pub(super) fn like<T>(a: &Dense<T>) -> Self {
+    pub(in crate::dense) fn like<T>(a: &Dense<T>) -> Self {
         if a.ld == a.rows { Self::for_shape(a.rows, a.cols) } else { Self::Padded }
     }
 
@@ -128,13 +128,6 @@ impl<T: Scalar> Mat<T> {
         mat
     }
 
-    pub(super) fn adjoint_of(source: &Dense<T>) -> Self {
-        // SAFETY: the copy writes every entry.
-        let mut mat = unsafe { Self::uninit_in(Layout::like(source), source.cols, source.rows) };
-        copy_adjoint(mat.all(), source);
-        mat
-    }
-
     /// The parts side by side. There is at least one.
     pub(crate) fn beside(parts: &[&Dense<T>]) -> Self {
         // SAFETY: the parts cover every column.
@@ -210,6 +203,30 @@ impl<T: Scalar> Mat<T> {
         assert!(j < self.cols);
         // SAFETY: the column is in range, and the borrow is exclusive.
         unsafe { std::slice::from_raw_parts_mut(self.ptr.wrapping_add(j * self.ld), self.rows) }
+    }
+}
+
+impl<T: Scalar> Dense<T> {
+    /// An owned copy.
+    pub fn to_mat(&self) -> Mat<T> {
+        Mat::beside(&[self])
+    }
+
+    /// A copy without gaps.
+    pub(crate) fn to_leaf(&self) -> Mat<T> {
+        // SAFETY: the copy writes every entry.
+        let mut copy = unsafe { Mat::uninit_in(Layout::Gapless, self.rows, self.cols) };
+        copy.all().place(0, 0, self);
+        copy
+    }
+
+    /// The matrix of `f(entry)`.
+    pub fn map<S: Scalar>(&self, f: impl Fn(T) -> S) -> Mat<S> {
+        Mat::from_columns_in(Layout::like(self), self.rows, self.cols, |j| self.col(j).iter().map(|&entry| f(entry)))
+    }
+
+    pub(crate) fn cast<S: Scalar>(&self) -> Mat<S> {
+        self.map(T::cast)
     }
 }
 

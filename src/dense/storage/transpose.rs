@@ -1,6 +1,8 @@
 //! Conjugate transposition, in small squares that are turned inside registers.
 
-use super::{Dense, Layout, Mat, Scalar, ViewMut};
+use super::mat::{Layout, Mat};
+use super::view::{Dense, ViewMut};
+use crate::dense::vector::Scalar;
 use crate::runtime::join;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -9,8 +11,27 @@ const COMPARED: usize = 256 * 128;
 /// The columns of a triangle that are turned at a time.
 const TRIANGLE_PANEL: usize = 32;
 
+impl<T: Scalar> Dense<T> {
+    /// The conjugate transpose.
+    pub fn adjoint(&self) -> Mat<T> {
+        // SAFETY: the copy writes every entry.
+        let mut mat = unsafe { Mat::uninit_in(Layout::like(self), self.cols, self.rows) };
+        copy_adjoint(mat.all(), self);
+        mat
+    }
+
+    /// Whether `self == other'`, exactly.
+    pub(crate) fn is_adjoint_of(&self, other: &Self) -> bool {
+        (self.rows, self.cols) == (other.cols, other.rows) && mirrors(self, other)
+    }
+
+    pub(crate) fn is_hermitian(&self) -> bool {
+        self.is_adjoint_of(self)
+    }
+}
+
 /// Whether `a` equals `b'`, which has its size. Stops soon after a difference.
-pub(super) fn mirrors<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> bool {
+fn mirrors<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> bool {
     fn compare<T: Scalar>(a: &Dense<T>, b: &Dense<T>, differs: &AtomicBool) {
         let (m, n) = (a.rows, a.cols);
         if differs.load(Relaxed) || a.is_empty() {

@@ -3,9 +3,8 @@
 //! A strip of rows is solved from its first column to its last while it stays in the first cache. Each
 //! tile collects what the earlier columns contribute, as a product does, and then substitutes within itself.
 
-use super::simd::{lanes, load, store, vectorized};
-use super::triangular::{Triangle, inverse_pivot};
-use super::{Dense, Mat, Scalar, ViewMut};
+use crate::dense::storage::{Dense, Mat, ViewMut};
+use crate::dense::vector::{Scalar, lanes, load, store, vectorized};
 use pulp::Simd;
 
 /// One column of a strip. A complex one is followed by its multiple by i, which the imaginary parts of the
@@ -13,6 +12,24 @@ use pulp::Simd;
 type Solved<V> = [V; 2];
 /// The columns of a tile.
 const WIDEST: usize = 6;
+
+/// Which part of a square matrix to solve with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Triangle {
+    Upper,
+    Lower,
+    /// Lower, with ones in place of the stored diagonal.
+    UnitLower,
+}
+
+#[inline(always)]
+pub(super) fn inverse_pivot<T: Scalar>(t: &Dense<T>, part: Triangle, adjoint: bool, i: usize) -> T {
+    match (part, adjoint) {
+        (Triangle::UnitLower, _) => T::ONE,
+        (_, false) => t[(i, i)].recip(),
+        (_, true) => t[(i, i)].conj().recip(),
+    }
+}
 
 /// The real numbers in a scalar.
 const fn parts<T>() -> usize {

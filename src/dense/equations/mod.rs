@@ -1,0 +1,4 @@
+//! Small matrix equations.
+
+pub(crate) mod riccati;
+pub(crate) mod sylvester;

@@ -1,0 +1,9 @@
+//! Matrix products: a kernel for each kind of shape, and the choice among them.
+
+mod choice;
+mod columns;
+mod inner;
+mod tiles;
+
+pub(crate) use choice::{gram, mul, mul_add, mul_to};
+pub(super) use columns::{gemv, reflect_with};
