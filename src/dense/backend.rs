@@ -11,6 +11,9 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::{evd, matmul, svd};
 use faer::{Accum, Conj, MatMut, MatRef, Par};
 
+/// The order below which a tridiagonal eigenproblem is iterated on rather than divided.
+const ITERATED: usize = 64;
+
 /// Evaluates `$body` with `$own` as the type that `$scalar` is, for which faer has its traits.
 macro_rules! as_own {
     ($scalar:ty, $own:ident => $body:expr) => {
@@ -77,11 +80,13 @@ pub(super) fn svd<T: Scalar>(a: &Dense<T>, factors: Option<(ViewMut<'_, T>, View
 pub(super) fn eigh<T: Scalar>(a: &Dense<T>, vectors: ViewMut<'_, T>) -> Option<Vec<f64>> {
     let wanted = evd::ComputeEigenvectors::Yes;
     as_own!(T, S => {
-        let need = evd::self_adjoint_evd_scratch::<S>(a.rows(), wanted, Par::Seq, Default::default());
+        let mut params = faer::Spec::<evd::SelfAdjointEvdParams, S>::default();
+        params.config.recursion_threshold = ITERATED;
+        let need = evd::self_adjoint_evd_scratch::<S>(a.rows(), wanted, Par::Seq, params);
         let mut scratch = MemBuffer::try_new(need).ok()?;
         let mut values = Diag::<S>::zeros(a.rows());
         let (vectors, stack) = (Some(exclusive(vectors)), MemStack::new(&mut scratch));
-        evd::self_adjoint_evd(shared(a), values.as_mut(), vectors, Par::Seq, stack, Default::default()).ok()?;
+        evd::self_adjoint_evd(shared(a), values.as_mut(), vectors, Par::Seq, stack, params).ok()?;
         Some(values.column_vector().iter().map(|&value| Scalar::re(value)).collect())
     })
 }

@@ -12,7 +12,7 @@ pub(crate) use equations::{riccati, sylvester};
 pub(crate) use factorizations::{
     basis, cholesky, determinant, interpolation, lu, pivoted, qr, schur, solver, spectral, triangular, tsqr,
 };
-pub(crate) use products::{mul, mul_add, mul_to};
+pub(crate) use products::{gram, mul, mul_add, mul_to};
 pub use storage::{Dense, Mat, View, ViewMut};
 pub(crate) use storage::{Layout, Op, random, transpose};
 pub use vector::{C64, Scalar};

@@ -90,9 +90,9 @@ pub(crate) fn row_space<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, noise: f64)
 }
 
 fn dominant<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, limit: f64) -> RowSpace<T> {
-    let first = PivotedQr::new(if a.rows() > 2 * a.cols() { r_of(&a) } else { a }, limit / 4.0);
+    let first = PivotedQr::in_panels(if a.rows() > 2 * a.cols() { r_of(&a) } else { a }, limit / 4.0);
     let budget = limit * (1.0 - (first.remainder / limit).powi(2)).sqrt();
-    let second = PivotedQr::new(first.unpivot(&first.r()).adjoint(), 0.0);
+    let second = PivotedQr::in_panels(first.unpivot(&first.r()).adjoint(), 0.0);
     let (r, rank) = (second.r(), second.rank());
     let rows = r.adjoint();
     let lengths: Vec<f64> = (0..rank).map(|i| norm(rows.col(i))).collect();

@@ -3,6 +3,8 @@
 //! Pivoted Cholesky of A' * A picks the columns that pivoted QR would, but resolves only six digits. So it runs
 //! in stages, each on what the columns taken so far leave of the others (as in Fukaya, Nakatsukasa and Yamamoto,
 //! IPDPS 2024). That remainder is formed from A itself, so the error bound does not rest on the Gram matrix.
+//!
+//! Kept because faer has no interpolative decomposition.
 
 use super::pivoted::PivotedQr;
 use super::triangular::{Triangle, divide_in_place};

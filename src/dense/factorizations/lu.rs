@@ -1,4 +1,6 @@
 //! LU with partial pivoting, recursive so that most work is in products.
+//!
+//! Kept for speed: in AVX2, a HODLR solve takes 1.1 times as long with faer's.
 
 use super::determinant::Determinant;
 use super::triangular::{self, Triangle};

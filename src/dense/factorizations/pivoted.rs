@@ -1,12 +1,25 @@
 //! Householder QR with column pivoting that stops at the numerical rank (Businger and Golub, 1965).
+//!
+//! Kept for accuracy: it stops at a stated remainder, and reports the one that it leaves. faer's does neither.
 
 use super::qr::{Householder, Reflector};
 use super::triangular::{self, Triangle};
 use crate::dense::products::reflect_with;
-use crate::dense::storage::{Mat, ViewMut};
-use crate::dense::vector::{Scalar, dot_with, unit_scale, vectorized};
+use crate::dense::storage::{Dense, Mat, ViewMut};
+use crate::dense::vector::{Scalar, dot_with, norm, unit_scale, vectorized};
 use crate::indices::inverse_order;
 use crate::runtime::{checkpoint, overflow};
+
+/// The columns among which a panel's pivots are sought.
+const WINDOW: usize = 40;
+/// A pivot of a panel is at least this share of the longest column outside it.
+const SLACK: f64 = 0.25;
+/// A smaller matrix stays in the cache, where single reflections are as fast as panels.
+const CACHED_BYTES: usize = 200 << 10;
+
+/// Reduces a matrix until the squared norm of its remainder is within a limit. Returns the reflectors'
+/// coefficients and that norm.
+type Reduction<T> = fn(ViewMut<'_, T>, &mut [usize], f64) -> (Vec<f64>, f64);
 
 /// A(:, order) = Q * R, up to a remainder whose Frobenius norm is `remainder`.
 pub(crate) struct PivotedQr<T> {
@@ -20,7 +33,16 @@ pub(crate) struct PivotedQr<T> {
 
 impl<T: Scalar> PivotedQr<T> {
     /// Stops once the Frobenius norm of the remainder is at most `tolerance`. O(m·n·rank).
-    pub fn new(mut packed: Mat<T>, tolerance: f64) -> Self {
+    pub fn new(a: Mat<T>, tolerance: f64) -> Self {
+        Self::by(|a, order, limit| eliminate(a, order, Vec::new(), limit, 0.0), a, tolerance)
+    }
+
+    /// The same at the speed of matrix products, with pivots that are only nearly the largest.
+    pub fn in_panels(a: Mat<T>, tolerance: f64) -> Self {
+        Self::by(eliminate_in_panels, a, tolerance)
+    }
+
+    fn by(reduce: Reduction<T>, mut packed: Mat<T>, tolerance: f64) -> Self {
         let largest = packed.max_abs();
         if !largest.is_finite() {
             overflow();
@@ -31,7 +53,7 @@ impl<T: Scalar> PivotedQr<T> {
             packed.all().scale(T::from(scale));
         }
         let mut order: Vec<usize> = (0..packed.cols()).collect();
-        let (taus, remainder) = eliminate(packed.all(), &mut order, (tolerance * scale).powi(2));
+        let (taus, remainder) = reduce(packed.all(), &mut order, (tolerance * scale).powi(2));
         Self { packed, taus, scale, order, remainder: remainder.sqrt() / scale }
     }
 
@@ -55,9 +77,7 @@ impl<T: Scalar> PivotedQr<T> {
 
     /// The first `count <= rank` reflections of Q.
     pub fn reflectors(&self, count: usize) -> Householder<T> {
-        let mut y = self.packed.col_range(0..count).masked(|diagonal| diagonal < 0);
-        y.all().shift_diagonal(T::ONE);
-        Householder::from_reflectors(y, &self.taus[..count])
+        unpacked(&self.packed, &self.taus[..count])
     }
 
     /// The first `count <= rank` columns of Q.
@@ -76,26 +96,66 @@ impl<T: Scalar> PivotedQr<T> {
     }
 }
 
+/// The reflections below the diagonal of `packed`, one for each of the `taus`.
+fn unpacked<T: Scalar>(packed: &Dense<T>, taus: &[f64]) -> Householder<T> {
+    let mut y = packed.col_range(0..taus.len()).masked(|diagonal| diagonal < 0);
+    y.all().shift_diagonal(T::ONE);
+    Householder::from_reflectors(y, taus)
+}
+
+/// Pivots among the longest columns alone, for as long as they stay long, and then reflects the others at once.
+fn eliminate_in_panels<T: Scalar>(mut a: ViewMut<'_, T>, order: &mut [usize], limit: f64) -> (Vec<f64>, f64) {
+    let (m, n, mut taus) = (a.rows(), a.cols(), Vec::new());
+    let window = WINDOW;
+    loop {
+        let k = taus.len();
+        if n - k <= 2 * window || (m - k) * (n - k) * size_of::<T>() <= CACHED_BYTES {
+            return eliminate(a, order, taus, limit, 0.0);
+        }
+        let mut squares: Vec<(f64, usize)> = (k..n).map(|j| (norm(&a.col(j)[k..]).powi(2), j)).collect();
+        let remainder: f64 = squares.iter().map(|square| square.0).sum();
+        if remainder <= limit {
+            return (taus, remainder);
+        }
+        squares.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        let (end, (longest, others)) = (k + window, squares.split_at(window));
+        for (new, old) in
+            longest.iter().filter(|square| square.1 >= end).zip(others.iter().filter(|square| square.1 < end))
+        {
+            a.swap_cols(new.1, old.1);
+            order.swap(new.1, old.1);
+        }
+        let least = (SLACK * SLACK * others[0].0).max(limit / (2 * (n - k)) as f64);
+        let (mut panel, rest) = a.all().cut_cols(end);
+        taus = eliminate(panel.all(), order, taus, 0.0, least).0;
+        if taus.len() == k {
+            // The squares have underflowed.
+            return (taus, remainder);
+        }
+        unpacked(&panel.block(k..m, k..end), &taus[k..]).apply(true, rest.cut_rows(k).1);
+    }
+}
+
 vectorized! {
-    /// Returns the reflectors' coefficients and the squared norm of the remainder.
-    fn eliminate<'a, T>(simd; a: ViewMut<'a, T>, order: &'a mut [usize], limit: f64) -> (Vec<f64>, f64) {
-        let (m, n) = (a.rows(), a.cols());
+    /// A [`Reduction`] that goes on from the `taus`, and also stops at a pivot whose square is below `least`.
+    fn eliminate<'a, T>(simd; a: ViewMut<'a, T>, order: &'a mut [usize], taus: Vec<f64>, limit: f64, least: f64)
+    -> (Vec<f64>, f64) {
+        let (m, n, first) = (a.rows(), a.cols(), taus.len());
         let mut squares = vec![0.0; n];
-        for (j, square) in squares.iter_mut().enumerate() {
-            *square = dot_with(simd, a.col(j), a.col(j)).re();
+        for (j, square) in squares.iter_mut().enumerate().skip(first) {
+            *square = dot_with(simd, &a.col(j)[first..], &a.col(j)[first..]).re();
         }
         // A norm that is updated by subtraction is recomputed once it has lost eight digits.
         let mut floors: Vec<f64> = squares.iter().map(|square| square * 1e-8).collect();
-        let mut taus = Vec::new();
         let mut storage = Mat::<T>::zeros(m, 1);
         let v = storage.col_mut(0);
-        for k in 0..m.min(n) {
+        for k in first..m.min(n) {
             checkpoint();
             let remainder: f64 = squares[k..].iter().sum();
-            if remainder <= limit {
+            let pivot = (k..n).fold(k, |best, j| if squares[j] > squares[best] { j } else { best });
+            if remainder <= limit || squares[pivot] < least {
                 return (taus, remainder);
             }
-            let pivot = (k..n).fold(k, |best, j| if squares[j] > squares[best] { j } else { best });
             a.swap_cols(k, pivot);
             order.swap(k, pivot);
             squares.swap(k, pivot);

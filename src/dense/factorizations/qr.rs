@@ -1,5 +1,6 @@
 //! Householder QR in compact WY form (Elmroth and Gustavson, IBM J. Res. Dev. 44(4), 2000).
-//! It never skips a column, however small.
+//!
+//! Kept for accuracy: it never skips a column, however small, as faer's does.
 
 use crate::dense::products::{mul, mul_add, mul_to, reflect_with};
 use crate::dense::storage::{Dense, Mat, ViewMut};
@@ -9,6 +10,8 @@ use pulp::Simd;
 
 /// The width of the panels that are factored without products.
 const PANEL: usize = 16;
+/// The width of the blocks of reflections that are applied at once, where Q is not wanted.
+const BLOCK: usize = 48;
 /// The multiply-adds of a small Y times a block, at which the two halves of the block are reflected apart.
 const SPLIT_WORK: std::ops::Range<usize> = 1 << 18..12 << 20;
 
@@ -131,6 +134,20 @@ pub(crate) fn qr<T: Scalar>(mut a: Mat<T>) -> (Householder<T>, Mat<T>) {
         a = y.to_mat();
     }
     (Householder { y: a, t }, r)
+}
+
+/// The R of [`qr`], without the work that joins the reflections of distant columns.
+pub(super) fn r_alone<T: Scalar>(mut a: Mat<T>) -> Mat<T> {
+    let (m, n) = (a.rows(), a.cols());
+    let mut r = Mat::zeros(m.min(n), n);
+    for start in (0..m.min(n)).step_by(BLOCK) {
+        let (end, width) = (m.min(n).min(start + BLOCK), BLOCK.min(m.min(n) - start));
+        let ((mut y, mut rest), mut t) = (a.all().part(start..m, start..n).cut_cols(width), Mat::zeros(width, width));
+        factor(y.all(), t.all(), r.all().part(start..end, start..end));
+        apply(&y, &t, true, rest.all());
+        r.all().place(start, end, &rest.row_range(0..width));
+    }
+    r
 }
 
 /// A = Q * R with orthonormal columns in Q.

@@ -1,5 +1,7 @@
 //! The complex Schur form, by Hessenberg reduction and shifted QR steps (Golub and Van Loan,
 //! chapter 7). It uses unitary transformations alone, so defective matrices need no care.
+//!
+//! Kept because faer exports no Schur form.
 
 use super::qr::Reflector;
 use super::spectral::normalized;

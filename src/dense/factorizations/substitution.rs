@@ -2,6 +2,8 @@
 //!
 //! A strip of rows is solved from its first column to its last while it stays in the first cache. Each
 //! tile collects what the earlier columns contribute, as a product does, and then substitutes within itself.
+//!
+//! Kept for speed, as the core of `triangular`.
 
 use crate::dense::storage::{Dense, Mat, ViewMut};
 use crate::dense::vector::{Scalar, lanes, load, store, vectorized};

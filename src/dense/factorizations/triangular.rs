@@ -1,4 +1,6 @@
 //! Triangular solves: halved recursively into products, down to small diagonal blocks.
+//!
+//! Kept for speed: a HODLR solve takes 1.1 to 1.2 times as long with faer's.
 
 use super::substitution::{inverse_pivot, substitute};
 use crate::dense::products::mul_add;

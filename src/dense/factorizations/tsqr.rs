@@ -2,9 +2,11 @@
 //!
 //! Each strip of rows is folded into R by Householder reflectors, a few at a time, while it
 //! sits in the cache, so the cost is that of the arithmetic, 2·m·k², and not of memory.
+//!
+//! Kept for accuracy, as `qr` is.
 
 use super::cholesky::cholesky;
-use super::qr::{Reflector, qr};
+use super::qr::{Reflector, r_alone};
 use super::triangular::{Triangle, divide};
 use crate::dense::products::mul;
 use crate::dense::storage::{Dense, Mat, View, ViewMut};
@@ -35,7 +37,7 @@ pub(crate) fn r_factor<T: Scalar>(parts: &[View<'_, T>]) -> Mat<T> {
         return fold(top, &[bottom.view()]);
     }
     if rows < cols || cols > MAX_STRIP_COLS {
-        return qr(Mat::beside(&parts.iter().map(|part| &**part).collect::<Vec<_>>())).1;
+        return r_alone(Mat::beside(&parts.iter().map(|part| &**part).collect::<Vec<_>>()));
     }
     fold(Mat::zeros(cols, cols), parts)
 }

@@ -1,7 +1,6 @@
 //! Matrix products. Large ones split at fixed points, so their bits do not depend on the threads.
 
 use super::columns::{gemv, gemv_adjoint};
-use super::inner;
 use super::tiles;
 use crate::dense::backend;
 use crate::dense::storage::{Dense, Mat, Op, ViewMut};
@@ -17,10 +16,8 @@ const SPLIT_ENTRIES: usize = 400_000;
 
 /// Up to this inner dimension, a strip of the left factor stays in the first cache.
 const TILED_DEPTH: usize = 128;
-/// Inner products with up to this many columns on one side are not worth packing, unless the columns
-/// are so short that adding up the registers dominates.
+/// With up to this many columns on one side, the halves of a' * b have little packing in common.
 const INNER_WIDTH: usize = 64;
-const INNER_DEPTH: usize = 24;
 /// A large factor that meets up to this many vectors is read once, as many columns at a time.
 const STREAMS: usize = 8;
 
@@ -69,12 +66,12 @@ fn product<T: Scalar>(mut c: ViewMut<'_, T>, accumulate: bool, alpha: T, a: &Op<
     if m == 0 || n == 0 {
         return;
     }
-    let is_inner = a.adjoint && !b.adjoint && (n <= 3 || m.min(n) <= INNER_WIDTH && k >= INNER_DEPTH);
+    let is_inner = a.adjoint && !b.adjoint && m.min(n) <= INNER_WIDTH;
     let is_packed = !is_inner && (a.adjoint || k > TILED_DEPTH);
     if m * k > SPLIT_ENTRIES || (m * k).saturating_mul(n) > if is_packed { PACKED_SPLIT_WORK } else { SPLIT_WORK } {
         return split(c, accumulate, alpha, a, b);
     }
-    if k > 0 && (n > 1 || b.adjoint) && !is_inner {
+    if k > 0 && (n > 1 || b.adjoint) {
         if !a.adjoint && k <= TILED_DEPTH && k * n <= 2 * TILED_DEPTH * TILED_DEPTH {
             return tiles::multiply(c, accumulate, alpha, &a.view, b);
         }
@@ -93,8 +90,7 @@ fn product<T: Scalar>(mut c: ViewMut<'_, T>, accumulate: bool, alpha: T, a: &Op<
     match (k, a.adjoint) {
         (0, _) => {}
         (_, false) => gemv(c.col_mut(0), alpha, &a.view, b.view.col(0)),
-        (_, true) if n == 1 => gemv_adjoint(c.col_mut(0), alpha, &a.view, b.view.col(0)),
-        (_, true) => inner::add_products(c, alpha, &a.view, &b.view),
+        (_, true) => gemv_adjoint(c.col_mut(0), alpha, &a.view, b.view.col(0)),
     }
 }
 

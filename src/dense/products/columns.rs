@@ -1,4 +1,6 @@
 //! Products of a matrix with one vector.
+//!
+//! Kept for speed: a hierarchical product with a vector takes 1.25 times as long with faer's.
 
 use crate::dense::storage::{Dense, ViewMut};
 use crate::dense::vector::{Scalar, axpy_with, dot_with, vectorized};

@@ -2,7 +2,6 @@
 
 mod choice;
 mod columns;
-mod inner;
 mod tiles;
 
 pub(crate) use choice::{gram, mul, mul_add, mul_to};

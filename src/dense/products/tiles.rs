@@ -2,6 +2,8 @@
 //!
 //! Most products here have a dimension near the rank. A general kernel first copies its operands
 //! into a better layout, which for those takes as long as the arithmetic.
+//!
+//! Kept for speed: in AVX2, a HODLR product or `ek_sylv` takes 1.1 times as long with faer's.
 
 use crate::dense::storage::{Dense, Op, ViewMut};
 use crate::dense::vector::{Scalar, lanes, load, prefetch, store, vectorized};

@@ -1,4 +1,6 @@
 //! Conjugate transposition, in small squares that are turned inside registers.
+//!
+//! Kept for speed: an HSS solve takes 1.1 times as long with faer's.
 
 use super::mat::{Layout, Mat};
 use super::view::{Dense, ViewMut};

@@ -1,4 +1,6 @@
 //! Vector kernels, compiled for each instruction set and chosen at run time.
+//!
+//! These are the inner loops of the kernels above them, into which a call to faer could not be inlined.
 
 use super::scalar::{Scalar, is_safe_square, unit_scale};
 use pulp::Simd;
