@@ -19,6 +19,7 @@
 //! ```
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
+mod bands;
 mod capi;
 mod cluster;
 mod convert;

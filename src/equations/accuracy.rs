@@ -4,7 +4,7 @@
 //! solves the equation for the residual, and a few ADI steps give its product with a vector.
 
 use super::equation::Equation;
-use super::residual::{relative_residual, total};
+use super::residual::{probe, relative_residual, total};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
@@ -63,42 +63,60 @@ impl<T: Scalar> Gauge<T> {
 
     /// About the error of x, relative to its norm. `None` if the spectra are too far from one ray for that.
     pub fn forward_error(&self, equation: &Equation<T>, x: &Matrix<T>) -> Result<Option<f64>> {
-        match self.error_on_probes(equation, x) {
-            Err(Error::Singular(_)) => Ok(None),
-            other => other,
-        }
+        let probes = Random::at(x.cols(), 5).matrix::<T>(x.cols(), 2);
+        let error = unless_singular(self.solution_times(&|v| equation.residual(x, false, v), &probes))?;
+        // A probe sees the truncation errors of all the blocks.
+        let leaves = x.rows() as f64 * x.cols() as f64 / x.tree().weight();
+        let size = x.times(false, &probes).norm_fro().max(x.rough_norm() * (2.0 * leaves).sqrt());
+        Ok(error.map(|error| error.norm_fro() / size.max(f64::MIN_POSITIVE)))
     }
 
-    fn error_on_probes(&self, equation: &Equation<T>, x: &Matrix<T>) -> Result<Option<f64>> {
-        let ([a, b], [left, right]) = (&self.operators, &self.spectra);
-        let b = if self.is_shared { a } else { b };
+    /// A lower bound on the norm of the solution, from its product with the slowest modes of B; or 0.
+    pub fn solution_size(&self, equation: &Equation<T>) -> Result<f64> {
+        let image = || {
+            let slower = |v: Mat<T>| Ok(self.right().solve(T::ZERO, &v)?.normalized());
+            let slow = slower(slower(probe(equation.c.cols()))?)?;
+            self.solution_times(&|v| equation.c.times(false, v), &slow)
+        };
+        Ok(unless_singular(image())?.map(|image| image.norm_fro() / 2.0).filter(|size| size.is_finite()).unwrap_or(0.0))
+    }
+
+    fn right(&self) -> &MatrixOperator<T> {
+        &self.operators[usize::from(!self.is_shared)]
+    }
+
+    /// About the product with `probes` of the solution for the right-hand side that `rhs` multiplies by, up to its
+    /// sign. `None` if the steps do not contract.
+    fn solution_times(&self, rhs: &dyn Fn(&Dense<T>) -> Mat<T>, probes: &Mat<T>) -> Result<Option<Mat<T>>> {
+        let (a, b, [left, right]) = (&self.operators[0], self.right(), &self.spectra);
+        let (m, width) = (a.order(), probes.cols());
         // What the fastest modes add to the error is below the backward error.
         let (low, direction) = (left.smallest.max(right.smallest), (left.direction + right.direction).phase());
         let high = left.largest.min(right.largest).min(1e6 * low);
         let count = ((high / low).ln() / SHIFT_RATIO.ln()).ceil().max(1.0) as i32;
         let shifts: Vec<T> = (0..count).map(|j| direction.times(2.0 * low * SHIFT_RATIO.powi(j))).collect();
-        let probes = Random::at(x.cols(), 5).matrix::<T>(x.cols(), 2);
         let (mut rest, mut images) = (probes.clone(), Vec::new());
         for &shift in &shifts {
             let solved = b.solve(-shift, &rest)?;
             rest.all().add_scaled(shift.times(-2.0), &solved);
-            images.push(equation.residual(x, false, &solved));
+            images.push(rhs(&solved));
         }
         // The last columns tell whether the steps contract on the left too.
-        let witnesses = Random::at(x.rows(), 6).matrix::<T>(x.rows(), 2);
-        let mut both = Mat::beside(&[&Mat::zeros(x.rows(), 2), &witnesses]);
+        let witnesses = Random::at(m, 6).matrix::<T>(m, 2);
+        let mut both = Mat::beside(&[&Mat::zeros(m, width), &witnesses]);
         for (&shift, image) in shifts.iter().zip(images).rev() {
-            let given = Mat::beside(&[&image, &Mat::zeros(x.rows(), 2)]).minus(&both);
+            let given = Mat::beside(&[&image, &Mat::zeros(m, 2)]).minus(&both);
             both.all().add_scaled(shift.times(2.0), &*a.solve(-shift, &given)?);
         }
-        let (error, moved) = both.split_cols(2);
+        let (image, moved) = both.split_cols(width);
         let is_contracting =
             rest.norm_fro() <= 1.01 * probes.norm_fro() && moved.norm_fro() <= 1.01 * witnesses.norm_fro();
-        // A probe sees the truncation errors of all the blocks.
-        let leaves = x.rows() as f64 * x.cols() as f64 / x.tree().weight();
-        let size = x.times(false, &probes).norm_fro().max(x.rough_norm() * (2.0 * leaves).sqrt());
-        Ok(is_contracting.then(|| error.norm_fro() / size.max(f64::MIN_POSITIVE)))
+        Ok(is_contracting.then(|| image.to_mat()))
     }
+}
+
+fn unless_singular<R>(result: Result<Option<R>>) -> Result<Option<R>> {
+    if matches!(result, Err(Error::Singular(_))) { Ok(None) } else { result }
 }
 
 impl<T: Scalar> Equation<T> {

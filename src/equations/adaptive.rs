@@ -2,7 +2,7 @@
 //! NLAA 29(6), 2022): each block is solved with the coefficients' diagonal blocks, and their couplings have low rank.
 
 use super::galerkin::Stopping;
-use super::low_rank::solve_sylvester;
+use super::low_rank::correction;
 use super::residual::{relative_residual, total};
 use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar, sylvester::sylvester};
@@ -76,8 +76,8 @@ fn low_rank<T: Scalar>(
     let mut stopping =
         Stopping::at(options.threshold * reach(a, b) / (a.spectrum.largest + b.spectrum.largest).min(1.0));
     (stopping.absolute, stopping.max_dimension) = (absolute, MAX_DIMENSION.max(8 * rhs.rank()));
-    let found =
-        solve_sylvester(&a.operator, Some(&b.operator), (&rhs.u, &rhs.v), [&poles[0], &poles[1]], &stopping, None)?;
+    let exact = &Tolerance::new(options, 0.0);
+    let found = correction(&a.operator, Some(&b.operator), rhs, [&poles[0], &poles[1]], &stopping, exact)?;
     Ok(Halr::low_rank(&found.u, &found.v)?.compress(None, options))
 }
 

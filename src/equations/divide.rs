@@ -1,9 +1,10 @@
 //! Divide and conquer (Kressner, Massei and Robol, SISC 41(2), 2019): solve the two diagonal
 //! blocks' equations, then a low-rank equation for the difference.
 
+use super::accuracy::Gauge;
 use super::equation::Equation;
 use super::galerkin::Stopping;
-use super::low_rank::solve_sylvester;
+use super::low_rank::correction;
 use crate::dense::qr::thin_qr;
 use crate::dense::random::Random;
 use crate::dense::{Mat, Scalar, mul, sylvester::sylvester};
@@ -18,6 +19,8 @@ use crate::runtime::try_join;
 
 /// Each level's residual is this far below the threshold, besides what its condition asks for.
 const MARGIN: f64 = 4.0;
+/// About the number of levels whose residuals add up.
+const LEVELS: usize = 4;
 /// A correction that needs a larger space is not of low rank.
 const MAX_DIMENSION: usize = 1500;
 
@@ -37,28 +40,34 @@ struct Solver {
     options: Options,
     /// For the solutions of the blocks, whose errors the levels above magnify.
     inner: Options,
+    /// A lower bound on the norm of the whole solution. A block's errors count against that, not against its own.
+    size: f64,
+    /// The residual that an error of that size goes with.
+    reach: f64,
 }
 
-/// `condition` is about the equation's condition number.
 pub(super) fn solve<T: Scalar>(
     equation: &Equation<T>,
     splitting: Splitting,
-    condition: f64,
+    gauge: &Gauge<T>,
     options: &Options,
 ) -> Result<Matrix<T>> {
+    let condition = gauge.condition();
+    let size = if options.equilibrate { 0.0 } else { gauge.solution_size(equation)? / LEVELS as f64 };
+    let reach = size * gauge.size / condition.sqrt();
     let hermitian = equation.b.is_none() && equation.c.is_hermitian_within(options.threshold / 4.0);
     // No tolerance gets below the error that rounding leaves.
     let (output, floor) = (options.tighter(4.0), f64::EPSILON * condition.min(1e8) / 64.0);
     let options = Options { remember: false, ..options.with_threshold(options.threshold.max(floor)) };
     let inner =
         options.with_threshold((options.threshold / condition.sqrt().max(4.0)).max(4e-15f64.min(options.threshold)));
-    Solver { splitting, hermitian, options, inner }.node(equation, &output)
+    Solver { splitting, hermitian, options, inner, size, reach }.node(&equation.finer(), &output)
 }
 
 impl Solver {
     /// The two blocks of a branch, and what they leave of it. `seed` tells A from B.
     fn split<T: Scalar>(&self, a: &Matrix<T>, seed: usize) -> Result<([Matrix<T>; 2], LowRank<T>)> {
-        let (blocks, rest) = (a.diagonal_blocks().expect("the trees are equal"), a.off_diagonals());
+        let (blocks, rest) = (a.diagonal_blocks().expect("it splits where C does"), a.off_diagonals());
         if self.splitting == Splitting::Plain {
             return Ok((blocks, rest));
         }
@@ -100,7 +109,7 @@ impl Solver {
         // A residual lies mostly along the fast modes, so the error is seldom as large as the slowest one allows.
         let reach = equation.size().sqrt() * (spectrum_a.smallest + spectrum_b.smallest).sqrt();
         let fine = options.tighter(MARGIN);
-        let tolerance = Tolerance::new(&fine, reach * x.rough_norm());
+        let tolerance = Tolerance::new(&fine, self.reach.max(reach * x.rough_norm()));
 
         let (db, dc) = (own.map_or_else(|| da.adjoint(), |(_, rest)| rest), c.off_diagonals());
         let (xa, xb) = (x.times(true, &da.v), x.times(false, &db.u));
@@ -113,7 +122,11 @@ impl Solver {
         let mut stopping = Stopping::at(fine.threshold * reach / equation.size().min(1.0));
         (stopping.absolute, stopping.max_dimension) = (tolerance.absolute(), MAX_DIMENSION.max(8 * rhs.rank()));
         let other = (!self.hermitian).then_some(right as &dyn Operator<T>);
-        let update = solve_sylvester(&left, other, (&rhs.u, &rhs.v), [&poles[0], &poles[1]], &stopping, None)?;
+        let unseen = Tolerance::new(
+            &output.unweighted(),
+            if output.equilibrate { 0.0 } else { self.size.max(x.rough_norm() / 16.0) },
+        );
+        let update = correction(&left, other, &rhs, [&poles[0], &poles[1]], &stopping, &unseen)?;
         x.add_low_rank(&update.u, &update.v, output)
     }
 }

@@ -50,6 +50,11 @@ impl<T: Scalar> Equation<T> {
         Ok(Self { a: on(a, &squared(&tree))?, b, c: on(c, &tree)? })
     }
 
+    /// The equation with the banded leaves of A and B split, which only a method that merely solves with them allows.
+    pub fn finer(&self) -> Self {
+        Self { a: self.a.finer(), b: self.b.as_ref().map(Matrix::finer), c: self.c.clone() }
+    }
+
     /// B, or A for a Lyapunov equation, and whether to take its adjoint.
     pub fn right(&self) -> (&Matrix<T>, bool) {
         (self.b.as_ref().unwrap_or(&self.a), self.b.is_none())

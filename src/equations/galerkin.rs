@@ -9,6 +9,9 @@ use crate::runtime::{log_step, try_join};
 
 /// Directions this far below the largest residual wait for a later step.
 const POSTPONED: f64 = 1e-4;
+/// While the residual must still fall by this factor, an iteration in a hurry takes up to `HURRIED` poles a step.
+const FAR: f64 = 3e4;
+const HURRIED: usize = 8;
 /// The iteration has stalled when this many steps have not lowered the residual by a tenth.
 const PATIENCE: usize = 60;
 
@@ -27,12 +30,14 @@ pub struct Stopping<'a> {
     pub test: Option<&'a (dyn Fn(f64, f64) -> Result<bool> + Sync)>,
     /// A residual that is small enough whatever X is.
     pub(super) absolute: f64,
+    /// Whether a step takes more poles while the residual is far too large.
+    pub(super) hurries: bool,
 }
 
 impl Stopping<'_> {
     /// A tolerance in the 2-norm, with no limit on the dimension.
     pub fn at(tolerance: f64) -> Self {
-        Self { tolerance, max_dimension: usize::MAX, norm: Norm::Two, test: None, absolute: 0.0 }
+        Self { tolerance, max_dimension: usize::MAX, norm: Norm::Two, test: None, absolute: 0.0, hurries: false }
     }
 }
 
@@ -61,7 +66,7 @@ impl Report {
     }
 }
 
-/// One side of X = V * Y * W', and its poles, which are used two a step and cyclically.
+/// One side of X = V * Y * W', and its poles, which are used cyclically, two a step.
 pub(super) struct Side<'a, T> {
     pub space: Space<'a, T>,
     pub poles: &'a [T],
@@ -91,7 +96,7 @@ pub(super) fn iterate<T: Scalar>(
         ensure!(!side.poles.is_empty(), Argument, "at least one pole is needed");
         ensure!(!side.poles.iter().any(|pole| pole.abs().is_nan()), NonFinite, "a pole is NaN");
     }
-    let (mut best, mut best_step, mut steps) = (f64::INFINITY, 0, 0);
+    let (mut best, mut best_step, mut steps, mut used) = (f64::INFINITY, 0, 0, 0);
     loop {
         // A projected equation can be singular although the whole one is not.
         let attempt = project(sides);
@@ -108,7 +113,7 @@ pub(super) fn iterate<T: Scalar>(
         let scale = sides.iter().map(|side| rough_norm(&side.space.h)).fold(0.0, f64::max);
         let (mut report, mut floor) =
             (Report { converged: false, steps, residual: f64::INFINITY }, POSTPONED * largest);
-        let mut noise = 64.0 * f64::EPSILON * scale;
+        let (mut noise, mut count) = (64.0 * f64::EPSILON * scale, 2);
         if let Ok(Projected { y, .. }) = &attempt {
             let (residual, size) =
                 if stopping.norm == Norm::Two { (largest, rough_norm(y)) } else { (norm(&sizes), y.norm_fro()) };
@@ -119,6 +124,9 @@ pub(super) fn iterate<T: Scalar>(
             report.converged = residual <= allowed || stopping.test.map_or(Ok(false), |test| test(residual, size))?;
             floor = floor.max(allowed / (2.0 * sizes.len() as f64).sqrt());
             noise = f64::EPSILON / 4.0 * scale * rough_norm(y);
+            if stopping.hurries && residual > FAR * allowed.max(noise) {
+                count = HURRIED;
+            }
             name.inspect(|name| log_step(name, steps, report.residual));
         }
         if report.residual < 0.9 * best {
@@ -129,8 +137,8 @@ pub(super) fn iterate<T: Scalar>(
             || sides.iter().any(|side| side.space.size() > stopping.max_dimension);
         let grow = |side: Option<&mut Side<'_, T>>, k: usize| {
             let Some(Side { space, poles }) = side else { return Ok(0) };
-            let pair = [0, 1].map(|k| poles[(2 * steps + k) % poles.len()]);
-            space.grow(&directions[k], floor, &pair[..poles.len().min(2)])
+            let next: Vec<T> = (0..count.min(poles.len())).map(|k| poles[(used + k) % poles.len()]).collect();
+            space.grow(&directions[k], floor, &next)
         };
         let (left, right) = sides.split_at_mut(1);
         if report.converged
@@ -139,6 +147,6 @@ pub(super) fn iterate<T: Scalar>(
         {
             return Ok((attempt?.y, report));
         }
-        steps += 1;
+        (steps, used) = (steps + 1, used + count.min(sides[0].poles.len()));
     }
 }

@@ -8,6 +8,8 @@ use crate::error::{Result, ensure};
 use crate::krylov::space::Space;
 use crate::krylov::{Operator, extended_poles};
 use crate::lowrank::tools::{check_factors, signed_factor};
+use crate::lowrank::truncate::row_space;
+use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::try_join;
 
 /// X = u * v'.
@@ -62,18 +64,36 @@ pub fn low_rank_sylvester<T: Scalar>(
 ) -> Result<LowRankSolution<T>> {
     check_factors(u, v)?;
     let shared = std::ptr::addr_eq(a, b_adjoint) && poles[0] == poles[1] && (u == v || *u == *v.scaled(-T::ONE));
-    solve_sylvester(a, (!shared).then_some(b_adjoint), (u, v), poles, stopping, Some("sylvester"))
+    let (sides, y, report) = galerkin(a, (!shared).then_some(b_adjoint), (u, v), poles, stopping, Some("sylvester"))?;
+    Ok(factored(&sides, &y, report))
 }
 
-/// Without `b_adjoint`, B is A' and u * v' is Hermitian, so one space serves both sides.
-pub(super) fn solve_sylvester<T: Scalar>(
+/// The solution as a term of a larger one, which has no use for singular values, nor for anything below the `tolerance`.
+pub(super) fn correction<T: Scalar>(
     a: &dyn Operator<T>,
     b_adjoint: Option<&dyn Operator<T>>,
-    (u, v): (&Dense<T>, &Dense<T>),
+    rhs: &LowRank<T>,
     poles: [&[T]; 2],
     stopping: &Stopping<'_>,
+    tolerance: &Tolerance,
+) -> Result<LowRank<T>> {
+    let stopping = Stopping { hurries: true, ..*stopping };
+    let (sides, y, report) = galerkin(a, b_adjoint, (&rhs.u, &rhs.v), poles, &stopping, None)?;
+    let kept = row_space(y.clone(), tolerance, negligible(&sides, &report) * rough_norm(&y)).basis;
+    let [left, right] = [0, sides.len() - 1].map(|k| sides[k].space.basis());
+    Ok(LowRank::new(mul(&left, &mul(&y, &kept)), mul(&right, &kept)))
+}
+
+/// The spaces and the Y of the solution. Without `b_adjoint`, B is A' and u * v' is Hermitian, so one space serves
+/// both sides.
+fn galerkin<'a, T: Scalar>(
+    a: &'a dyn Operator<T>,
+    b_adjoint: Option<&'a dyn Operator<T>>,
+    (u, v): (&Dense<T>, &Dense<T>),
+    poles: [&'a [T]; 2],
+    stopping: &Stopping<'_>,
     name: Option<&str>,
-) -> Result<LowRankSolution<T>> {
+) -> Result<(Vec<Side<'a, T>>, Mat<T>, Report)> {
     let (left, right) = try_join(|| side(a, u, poles[0]), || b_adjoint.map(|b| side(b, v, poles[1])).transpose())?;
     let mut sides: Vec<_> = [left].into_iter().chain(right).collect();
     let core = mul(&mul(sides[0].space.basis().h(), u), &mul(v.h(), &sides[sides.len() - 1].space.basis()));
@@ -84,7 +104,7 @@ pub(super) fn solve_sylvester<T: Scalar>(
         Ok(Projected { weights: vec![y.clone(), y.adjoint()], y })
     };
     let (y, report) = iterate(&mut sides, &mut project, core.norm_fro(), stopping, name)?;
-    Ok(factored(&sides, &y, report))
+    Ok((sides, y, report))
 }
 
 /// `corner` with zeros below it and to its right.

@@ -64,11 +64,7 @@ impl<T: Scalar> Equation<T> {
             )
         };
         let split = |splitting: Splitting| {
-            self.refined(
-                &|equation, options| divide::solve(equation, splitting, gauge.condition(), options),
-                gauge,
-                options,
-            )
+            self.refined(&|equation, options| divide::solve(equation, splitting, gauge, options), gauge, options)
         };
         if method != Method::DivideAndConquer {
             return iterate(method);

@@ -41,8 +41,13 @@ pub(crate) fn estimated_expm<T: Scalar>(
     method: Exponential,
     options: &Options,
 ) -> Result<(Matrix<T>, f64)> {
+    let a = a.on_square_tree("expm", options)?;
+    let (result, error) = by_method(&a.finer(), method, options)?;
+    Ok((result.merged(a.tree()), error))
+}
+
+fn by_method<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<(Matrix<T>, f64)> {
     use Exponential::{Automatic, Chebyshev, Pade, Taylor};
-    let a = &a.on_square_tree("expm", options)?;
     if let Pade(degree) | Taylor(degree) | Chebyshev(degree) = method {
         ensure!((1..=100).contains(&degree), Argument, "the degree must be between 1 and 100, not {degree}");
     }

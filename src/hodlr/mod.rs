@@ -139,12 +139,19 @@ impl<T: Scalar> Hodlr<T> {
 
     /// Whether the stored leaves and factors are those of a Hermitian matrix.
     pub fn has_hermitian_generators(&self) -> bool {
-        match &self.node {
-            Node::Leaf(dense) => dense.is_hermitian(),
-            Node::Branch(b) => {
-                b.a12.mirrors(&b.a21)
-                    && join(|| b.a11.has_hermitian_generators(), || b.a22.has_hermitian_generators()) == (true, true)
+        self.mirrors(self)
+    }
+
+    /// Whether the stored leaves and factors are those of the adjoint of `other`.
+    fn mirrors(&self, other: &Self) -> bool {
+        match (&self.node, &other.node) {
+            (Node::Leaf(a), Node::Leaf(b)) => a.is_adjoint_of(b),
+            (Node::Branch(a), Node::Branch(b)) => {
+                a.a12.mirrors(&b.a21)
+                    && (Arc::ptr_eq(a, b) || a.a21.mirrors(&b.a12))
+                    && join(|| a.a11.mirrors(&b.a11), || a.a22.mirrors(&b.a22)) == (true, true)
             }
+            _ => false,
         }
     }
 

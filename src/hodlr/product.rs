@@ -3,36 +3,41 @@
 use super::update::Pending;
 use super::{Hodlr, Node};
 use crate::cluster::Block;
-use crate::dense::{Scalar, mul, spectral::rough_norm};
-use crate::lowrank::Tolerance;
+use crate::dense::{Scalar, gram, mul, spectral::rough_norm};
 use crate::lowrank::entrywise::hadamard;
 use crate::lowrank::recompress::Term;
+use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::runtime::join;
 
 impl<T: Scalar> Hodlr<T> {
-    /// A * B, where the column tree of A is the row tree of B.
+    /// A * B, where the column tree of A is the row tree of B. It takes half the work if B is A'.
     pub fn product(&self, other: &Self, tolerance: Tolerance) -> Self {
-        self.product_with(other, Pending::none(self.rows(), other.cols(), tolerance))
+        self.product_with(other, Pending::none(self.rows(), other.cols(), tolerance, self.mirrors(other)))
     }
 
     fn product_with(&self, other: &Self, pending: Pending<T>) -> Self {
         let (a, b) = match (&self.node, &other.node) {
             (Node::Branch(a), Node::Branch(b)) => (a, b),
+            _ if pending.hermitian => return pending.leaf(gram(other.end_leaf(false))),
             _ => return pending.leaf(mul(self.end_leaf(false), other.end_leaf(false))),
         };
-        let ((a11_u, b11_v), (a22_u, b22_v)) = join(
-            || (a.a11.apply(false, &b.a12.u), b.a11.apply(true, &a.a21.v)),
-            || (a.a22.apply(false, &b.a21.u), b.a22.apply(true, &a.a12.v)),
+        // A block of the product has one factor from each operand's block, and one from a diagonal block's image.
+        let images = |a_diagonal: &Self, a: &LowRank<T>, b: &LowRank<T>, b_diagonal: &Self| {
+            join(|| a_diagonal.apply(false, &b.u), || b_diagonal.apply(true, &a.v))
+        };
+        let (upper, lower) = join(
+            || images(&a.a11, &a.a12, &b.a12, &b.a22),
+            || (!pending.hermitian).then(|| images(&a.a22, &a.a21, &b.a21, &b.a11)),
         );
         let terms = [
             vec![Term::through(&a.a12.u, mul(a.a12.v.h(), &b.a21.u), &b.a21.v)],
-            vec![Term::of(&a11_u, &b.a12.v), Term::of(&a.a12.u, &b22_v)],
-            vec![Term::of(&a22_u, &b.a21.v), Term::of(&a.a21.u, &b11_v)],
+            vec![Term::of(&upper.0, &b.a12.v), Term::of(&a.a12.u, &upper.1)],
+            lower.iter().flat_map(|(u, v)| [Term::of(u, &b.a21.v), Term::of(&a.a21.u, v)]).collect(),
             vec![Term::through(&a.a21.u, mul(a.a21.v.h(), &b.a12.u), &b.a12.v)],
         ];
         let split = pending.descend(terms, a, b.a11.cols());
-        drop((pending, a11_u, b11_v, a22_u, b22_v));
+        drop((pending, upper, lower));
         split.finish(|pending| a.a11.product_with(&b.a11, pending), |pending| a.a22.product_with(&b.a22, pending))
     }
 
@@ -46,7 +51,7 @@ impl<T: Scalar> Hodlr<T> {
     fn hadamard_at(&self, other: &Self, block: &Block, tolerance: Tolerance) -> Self {
         let (Node::Branch(a), Node::Branch(b)) = (&self.node, &other.node) else {
             let dense = self.end_leaf(false).zip(other.end_leaf(false), |x, y| x * y);
-            return Pending::none(self.rows(), self.cols(), tolerance).leaf(dense);
+            return Pending::none(self.rows(), self.cols(), tolerance, false).leaf(dense);
         };
         let [b11, b12, b21, b22] = block.quarters(a.a11.rows(), a.a11.cols());
         let (a12, a21) =

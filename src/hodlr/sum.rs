@@ -33,12 +33,18 @@ impl<T: Scalar> Hodlr<T> {
             rough_norm(&leaf)
         };
         let scale = if parts[0].1.is_leaf() { 0.0 } else { end_norm(false).max(end_norm(true)) };
-        Self::sum_with(parts, Pending { update, tolerance: Tolerance::new(options, scale) })
+        let tolerance = Tolerance::new(options, scale);
+        if update.rank() == 0 {
+            Self::sum_to(parts, tolerance)
+        } else {
+            Self::sum_with(parts, Pending::new(update, tolerance))
+        }
     }
 
     /// The sum of one or more matrices on the same tree, to a given tolerance.
     pub fn sum_to(parts: &[Summand<'_, T>], tolerance: Tolerance) -> Self {
-        Self::sum_with(parts, Pending::none(parts[0].1.rows(), parts[0].1.cols(), tolerance))
+        let hermitian = parts.iter().all(|(alpha, a)| alpha.im() == 0.0 && a.has_hermitian_generators());
+        Self::sum_with(parts, Pending::none(parts[0].1.rows(), parts[0].1.cols(), tolerance, hermitian))
     }
 
     pub(super) fn sum_with(parts: &[Summand<'_, T>], pending: Pending<T>) -> Self {

@@ -3,23 +3,36 @@
 //! A low-rank update to a diagonal block is not applied at once. It travels down as a pending
 //! term and merges with the updates met on the way, so each block of the result is recompressed
 //! exactly once, and one R factor for each half serves both an off-diagonal block and the term
-//! that travels on.
+//! that travels on. A Hermitian result needs only its upper blocks, and one R factor serves both sides of a half.
 
 use super::{Branch, Hodlr};
+use crate::cluster::Block;
 use crate::dense::{Mat, Scalar};
-use crate::lowrank::recompress::{Span, Term, compress_in, concatenate};
+use crate::lowrank::recompress::{Span, Term, compress_hermitian, compress_in, concatenate};
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::{join, overflow};
 
 /// What a node inherits from its ancestors.
 pub(super) struct Pending<T> {
-    pub update: LowRank<T>,
-    pub tolerance: Tolerance,
+    update: LowRank<T>,
+    /// What stands between the factors of the update, which are then one. A leaf's update has none.
+    core: Option<Mat<T>>,
+    tolerance: Tolerance,
+    /// Whether the result is Hermitian, so that its lower blocks need no terms.
+    pub hermitian: bool,
 }
 
 impl<T: Scalar> Pending<T> {
-    pub fn none(rows: usize, cols: usize, tolerance: Tolerance) -> Self {
-        Self { update: LowRank::zero(rows, cols), tolerance }
+    pub fn new(update: LowRank<T>, tolerance: Tolerance) -> Self {
+        Self { update, core: None, tolerance, hermitian: false }
+    }
+
+    pub fn none(rows: usize, cols: usize, tolerance: Tolerance, hermitian: bool) -> Self {
+        Self { hermitian, ..Self::new(LowRank::zero(rows, cols), tolerance) }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.update.u.rows()
     }
 
     /// The leaf `dense` plus the pending update.
@@ -28,33 +41,56 @@ impl<T: Scalar> Pending<T> {
         if !dense.is_finite() {
             overflow();
         }
-        Hodlr::leaf(dense)
+        Hodlr::leaf(if self.hermitian { dense.mirrored() } else { dense })
+    }
+
+    /// The four blocks of the update around (`row`, `col`), row by row.
+    fn quarters(&self, row: usize, col: usize) -> [Term<'_, T>; 4] {
+        let (Some(core), u) = (&self.core, &self.update.u) else { return self.update.quarters(row, col) };
+        let blocks = Block::whole(u.rows(), u.rows()).quarters(row, col);
+        blocks.map(|block| Term::between(u.row_range(block.rows), core.clone(), u.row_range(block.cols)))
     }
 
     /// Adds the pending update to `terms`, the low-rank parts of the four blocks of a node, and
     /// truncates them. The rows split as those of `row_shape`, and the columns after `cols`.
     pub fn descend<'a>(&'a self, mut terms: [Vec<Term<'a, T>>; 4], row_shape: &Branch<T>, cols: usize) -> Split<T> {
-        let rows = row_shape.a11.rows();
-        let (heights, widths) = ([rows, self.update.u.rows() - rows], [cols, self.update.v.rows() - cols]);
-        for (list, inherited) in terms.iter_mut().zip(self.update.quarters(rows, cols)) {
+        let (rows, hermitian) = (row_shape.a11.rows(), self.hermitian);
+        let (heights, widths) = ([rows, self.rows() - rows], [cols, self.update.v.rows() - cols]);
+        for (list, inherited) in terms.iter_mut().zip(self.quarters(rows, cols)) {
             list.push(inherited);
             list.retain(|term| !term.is_zero());
         }
         // A leaf absorbs an update in one product, cheaper than compressing it first.
-        let compressed = [!row_shape.a11.is_leaf(), true, true, !row_shape.a22.is_leaf()];
+        let compressed = [!row_shape.a11.is_leaf(), true, !hermitian, !row_shape.a22.is_leaf()];
         let members =
             |blocks: [usize; 2]| blocks.into_iter().filter(|&block| compressed[block]).flat_map(|block| &terms[block]);
-        let left = |i: usize| Span::new(heights[i], members([2 * i, 2 * i + 1]).map(|term| term.u.clone()));
-        let right = |j: usize| Span::new(widths[j], members([j, j + 2]).map(|term| term.v.clone()));
-        let (lefts, rights) = join(|| join(|| left(0), || left(1)), || join(|| right(0), || right(1)));
-        let (lefts, rights) = ([lefts.0, lefts.1], [rights.0, rights.1]);
-        let block = |i: usize, j: usize| match compressed[2 * i + j] {
-            true => compress_in(&terms[2 * i + j], &lefts[i], &rights[j], &self.tolerance),
-            false => concatenate(&terms[2 * i + j], heights[i], widths[j]),
+        let across = |i: usize| members([2 * i, 2 * i + 1]).map(|term| term.u.clone());
+        let down = |j: usize| members([j, j + 2]).map(|term| term.v.clone());
+        let left = |i: usize| Span::new(heights[i], across(i).chain(down(i).filter(|_| hermitian)));
+        let right = |j: usize| Span::new(widths[j], down(j));
+        let (lefts, rights) = join(
+            || <[_; 2]>::from(join(|| left(0), || left(1))),
+            || (!hermitian).then(|| <[_; 2]>::from(join(|| right(0), || right(1)))),
+        );
+        let rights = rights.as_ref().unwrap_or(&lefts);
+        let block = |i: usize, j: usize| compress_in(&terms[2 * i + j], &lefts[i], &rights[j], &self.tolerance);
+        let diagonal = |i: usize| match (compressed[3 * i], hermitian) {
+            (false, _) => (concatenate(&terms[3 * i], heights[i], widths[i]), None),
+            (true, false) => (block(i, i), None),
+            (true, true) => {
+                let (u, core) = compress_hermitian(&terms[3 * i], &lefts[i], &self.tolerance);
+                let u = std::sync::Arc::new(u);
+                (LowRank { u: u.clone(), v: u }, Some(core))
+            }
         };
-        let ((first, a12), (a21, second)) = join(|| (block(0, 0), block(0, 1)), || (block(1, 0), block(1, 1)));
+        let ((a12, a21), (first, second)) = join(
+            || join(|| block(0, 1), || (!hermitian).then(|| block(1, 0))),
+            || join(|| diagonal(0), || diagonal(1)),
+        );
+        let a21 = a21.unwrap_or_else(|| a12.adjoint());
         let tolerance = self.tolerance.seeing(a12.leading_norm().max(a21.leading_norm()));
-        Split { a12, a21, first: Self { update: first, tolerance }, second: Self { update: second, tolerance } }
+        let [first, second] = [first, second].map(|(update, core)| Self { update, core, tolerance, hermitian });
+        Split { a12, a21, first, second }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Exact combinations of generators. Their ranks add or multiply; callers recompress.
 
-use super::sweep::interleaving;
+use super::sweep::{apply_to_hss, interleaving};
 use super::{Branch, Hss, Node};
 use crate::dense::{Dense, Mat, Scalar};
 use crate::runtime::join;
@@ -69,6 +69,26 @@ impl<T: Scalar> Hss<T> {
         let leaf = |a: &Dense<T>, b: &Dense<T>| a.zip(b, |x, y| alpha * x + beta * y);
         let coupling = |a: &Dense<T>, b: &Dense<T>| Mat::block_diagonal(&a.scaled(alpha), &b.scaled(beta));
         self.combined(other, &Rule { leaf: &leaf, coupling: &coupling, basis: united })
+    }
+
+    /// A * B, with the sum of the ranks. If B is A', the result has Hermitian generators.
+    pub fn product(&self, other: &Self) -> Self {
+        let product = apply_to_hss(self, other);
+        if self.mirrors(other) { product.with_one_basis(self) } else { product }
+    }
+
+    /// For the product of `a` and its adjoint, whose bases are [U, A * V] and [A * V, U] at every node.
+    fn with_one_basis(self, a: &Self) -> Self {
+        match (self.node, &a.node) {
+            (Node::Branch(own), Node::Branch(b)) => {
+                let Branch { a11, b12, a22, .. } = Arc::unwrap_or_clone(own);
+                let (a11, a22) = join(|| a11.with_one_basis(&b.a11), || a22.with_one_basis(&b.a22));
+                let (image, basis) = b12.split_cols(b.a22.v.cols());
+                Self::branch(Branch::hermitian(a11, Mat::beside(&[&basis, &image]), a22), self.u.clone(), self.u)
+            }
+            (Node::Leaf(d), _) => Self::leaf(d.mirrored(), self.u.clone(), self.u),
+            _ => unreachable!("the trees are equal"),
+        }
     }
 
     /// A .* B, with the product of the ranks.

@@ -26,9 +26,30 @@ impl<X: Send> Sides<X> {
     }
 }
 
+/// A basis as Q * R. One that is no taller than wide is its own R, and needs no Q.
+struct Factored<T> {
+    q: Option<Householder<T>>,
+    r: Mat<T>,
+}
+
+impl<T: Scalar> Factored<T> {
+    fn new(basis: Mat<T>) -> Self {
+        if basis.rows() <= basis.cols() {
+            return Self { q: None, r: basis };
+        }
+        let (q, r) = qr(basis);
+        Self { q: Some(q), r }
+    }
+
+    /// Q * x.
+    fn expand(&self, x: &Dense<T>) -> Mat<T> {
+        self.q.as_ref().map_or_else(|| x.to_mat(), |q| q.expand(x))
+    }
+}
+
 /// A node in proper form, with its orthonormal bases still held as reflectors.
 struct Proper<T> {
-    bases: Sides<(Householder<T>, Mat<T>)>,
+    bases: Sides<Factored<T>>,
     body: Body<T>,
 }
 
@@ -50,20 +71,22 @@ impl<T: Scalar> Proper<T> {
             Node::Branch(b) => b,
             Node::Leaf(d) => {
                 return Self {
-                    bases: Sides::new(hermitian, || qr(a.u.to_mat()), || qr(a.v.to_mat())),
+                    bases: Sides::new(hermitian, || Factored::new(a.u.to_mat()), || Factored::new(a.v.to_mat())),
                     body: Body::Leaf(d, [a.u.zero_rows(), a.v.zero_rows()]),
                 };
             }
         };
         // Taking a node apart when it is ours alone frees the old generators as the new ones appear.
         let Branch { a11, b12, b21, a22, .. } = Arc::unwrap_or_clone(b);
-        let b21 = b21.into_inner().unwrap_or_else(|| b12.adjoint());
+        let b21 = (!hermitian).then(|| b21.into_inner().unwrap_or_else(|| b12.adjoint()));
         let (first, second) = join(|| Self::new(a11, hermitian), || Self::new(a22, hermitian));
-        let (ru1, rv1, ru2, rv2) = (&first.bases.0.1, &first.bases.cols().1, &second.bases.0.1, &second.bases.cols().1);
-        let bases = Sides::new(hermitian, || qr(nest(ru1, ru2, &a.u)), || qr(nest(rv1, rv2, &a.v)));
-        let noise = product_noise(ru1, &b12, rv2).max(product_noise(ru2, &b21, rv1));
-        let b12 = mul(&mul(ru1, &b12), rv2.h());
-        let b21 = if hermitian { b12.adjoint() } else { mul(&mul(ru2, &b21), rv1.h()) };
+        let (ru1, rv1, ru2, rv2) = (&first.bases.0.r, &first.bases.cols().r, &second.bases.0.r, &second.bases.cols().r);
+        let turned = |u: &Dense<T>, b: &Dense<T>, v: &Dense<T>| (mul(&mul(u, b), v.h()), product_noise(u, b, v));
+        let (bases, Sides((b12, noise), lower)) = join(
+            || Sides::new(hermitian, || Factored::new(nest(ru1, ru2, &a.u)), || Factored::new(nest(rv1, rv2, &a.v))),
+            || Sides(turned(ru1, &b12, rv2), b21.map(|b21| turned(ru2, &b21, rv1))),
+        );
+        let (b21, noise) = lower.map_or_else(|| (b12.adjoint(), noise), |(b21, other)| (b21, noise.max(other)));
         Self { bases, body: Body::Branch { children: Box::new([first, second]), b12, b21, noise } }
     }
 
@@ -74,8 +97,8 @@ impl<T: Scalar> Proper<T> {
         let hermitian = kept.1.is_none();
         let mut own = Sides::new(
             hermitian,
-            || self.bases.0.0.expand(&kept.0.basis),
-            || self.bases.cols().0.expand(&kept.cols().basis),
+            || self.bases.0.expand(&kept.0.basis),
+            || self.bases.cols().expand(&kept.cols().basis),
         );
         drop(self.bases);
         let shared = |Sides(u, v): Sides<Mat<T>>| {

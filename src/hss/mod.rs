@@ -85,7 +85,7 @@ impl<T: Scalar> Branch<T> {
     }
 
     /// The same couplings between other children.
-    fn between(&self, a11: Hss<T>, a22: Hss<T>) -> Self {
+    pub fn between(&self, a11: Hss<T>, a22: Hss<T>) -> Self {
         Self { a11, a22, b12: self.b12.clone(), b21: self.b21.clone(), is_hermitian: self.is_hermitian }
     }
 }
@@ -226,14 +226,22 @@ impl<T: Scalar> Hss<T> {
 
     /// Whether the stored generators are those of a Hermitian matrix.
     pub fn has_hermitian_generators(&self) -> bool {
-        self.u.equals(&self.v)
-            && match &self.node {
-                Node::Leaf(d) => d.is_hermitian(),
-                Node::Branch(b) => {
-                    (b.is_hermitian || b.b12.is_adjoint_of(&b.b21()))
-                        && join(|| b.a11.has_hermitian_generators(), || b.a22.has_hermitian_generators())
-                            == (true, true)
+        self.mirrors(self)
+    }
+
+    /// Whether the stored generators are those of the adjoint of `other`.
+    pub fn mirrors(&self, other: &Self) -> bool {
+        self.u.equals(&other.v)
+            && self.v.equals(&other.u)
+            && match (&self.node, &other.node) {
+                (Node::Leaf(a), Node::Leaf(b)) => a.is_adjoint_of(b),
+                (Node::Branch(a), Node::Branch(b)) => {
+                    let is_one = Arc::ptr_eq(a, b);
+                    (is_one && a.is_hermitian || a.b12.is_adjoint_of(&b.b21()))
+                        && (is_one || b.b12.is_adjoint_of(&a.b21()))
+                        && join(|| a.a11.mirrors(&b.a11), || a.a22.mirrors(&b.a22)) == (true, true)
                 }
+                _ => false,
             }
     }
 

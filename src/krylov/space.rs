@@ -12,6 +12,7 @@ use crate::dense::random::Random;
 use crate::dense::spectral::svd;
 use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add};
 use crate::error::{Error, Result};
+use crate::runtime::try_map;
 
 /// A * V = V * h + defect, with V orthonormal and the defect orthogonal to it.
 pub(crate) struct Space<'a, T> {
@@ -81,11 +82,11 @@ impl<'a, T: Scalar> Space<'a, T> {
             return Ok(0);
         }
         let along = directions.vectors.col_range(0..count);
-        let block = |&pole: &T| match pole.is_finite().then(|| step(self.operator, pole, &along)) {
+        let block = |k: usize| match poles[k].is_finite().then(|| step(self.operator, poles[k], &along)) {
             None | Some(Err(Error::Singular(_))) => Ok(along.to_mat()),
             Some(solved) => solved,
         };
-        let blocks = poles.iter().map(block).collect::<Result<Vec<_>>>()?;
+        let blocks = try_map(poles.len(), &block)?;
         match self.absorb(&Mat::beside(&blocks.iter().map(|block| &**block).collect::<Vec<_>>()))? {
             0 => self.absorb(&along),
             added => Ok(added),

@@ -38,7 +38,11 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     pub fn through(u: &'a Dense<T>, core: Mat<T>, v: &'a Dense<T>) -> Self {
-        Self { u: u.view(), v: v.view(), core: Core::Full(core) }
+        Self::between(u.view(), core, v.view())
+    }
+
+    pub fn between(u: View<'a, T>, core: Mat<T>, v: View<'a, T>) -> Self {
+        Self { u, v, core: Core::Full(core) }
     }
 
     pub fn times(mut self, factor: T) -> Self {
@@ -133,6 +137,39 @@ impl<'a, T: Scalar> Span<'a, T> {
     }
 }
 
+/// What is kept of a sum of terms: its core C, and the W, Z and R with C * W = Z * R.
+struct Dominant<T> {
+    core: Mat<T>,
+    /// For each term, its own core times Rv'.
+    weighted: Vec<Mat<T>>,
+    w: Mat<T>,
+    z: Mat<T>,
+    r: Mat<T>,
+}
+
+impl<T: Scalar> Dominant<T> {
+    fn new(terms: &[Term<'_, T>], left: &Span<'_, T>, right: &Span<'_, T>, tolerance: &Tolerance) -> Self {
+        let (mut core, mut noise) = (Mat::zeros(left.r.rows(), right.r.rows()), 0.0);
+        let mut weighted = Vec::new();
+        for term in terms {
+            let (ru, rv) = (left.coordinates(&term.u), right.coordinates(&term.v));
+            let inner = term.weigh(false, &rv.adjoint());
+            mul_add(core.all(), T::ONE, &ru, &inner);
+            noise += term.noise(&ru, &rv);
+            weighted.push(inner);
+        }
+        let w = row_space(core.clone(), &tolerance.seeing(rough_norm(&core)), noise).basis;
+        let (z, r) = thin_qr(mul(&core, &w));
+        Self { core, weighted, w, z, r }
+    }
+
+    /// Qu * Z.
+    fn left_factor<'a>(&self, terms: &[Term<'a, T>], left: &Span<'a, T>) -> Mat<T> {
+        let coefficients = |inner: &Mat<T>| divide(&mul(inner, &self.w), &self.r, Triangle::Upper, false);
+        left.combine(terms.iter().zip(&self.weighted).map(|(term, inner)| (term.u.clone(), coefficients(inner))))
+    }
+}
+
 /// The truncated sum of nonzero `terms`, whose factors belong to the two spans. The left factor
 /// of the result is nearly orthonormal.
 pub(crate) fn compress_in<'a, T: Scalar>(
@@ -144,25 +181,23 @@ pub(crate) fn compress_in<'a, T: Scalar>(
     if terms.is_empty() {
         return LowRank::zero(left.rows, right.rows);
     }
-    let (mut core, mut noise) = (Mat::zeros(left.r.rows(), right.r.rows()), 0.0);
-    let mut weighted = Vec::new();
-    for term in terms {
-        let (ru, rv) = (left.coordinates(&term.u), right.coordinates(&term.v));
-        let inner = term.weigh(false, &rv.adjoint());
-        mul_add(core.all(), T::ONE, &ru, &inner);
-        noise += term.noise(&ru, &rv);
-        weighted.push(inner);
-    }
-    let w = row_space(core.clone(), &tolerance.seeing(rough_norm(&core)), noise).basis;
-    let (z, r) = thin_qr(mul(&core, &w));
-    let left_piece =
-        |(term, inner): (&Term<'a, T>, &Mat<T>)| (term.u.clone(), divide(&mul(inner, &w), &r, Triangle::Upper, false));
-    let right_piece = |term: &Term<'a, T>| (term.v.clone(), term.weigh(true, &mul(left.coordinates(&term.u).h(), &z)));
-    let (u, v) = join(
-        || left.combine(terms.iter().zip(&weighted).map(left_piece)),
-        || right.combine(terms.iter().map(right_piece)),
-    );
+    let kept = Dominant::new(terms, left, right, tolerance);
+    let piece = |term: &Term<'a, T>| (term.v.clone(), term.weigh(true, &mul(left.coordinates(&term.u).h(), &kept.z)));
+    let (u, v) = join(|| kept.left_factor(terms, left), || right.combine(terms.iter().map(piece)));
     LowRank::new(u, v)
+}
+
+/// The same for a Hermitian sum, as the U and the core of U * core * U'.
+pub(crate) fn compress_hermitian<'a, T: Scalar>(
+    terms: &[Term<'a, T>],
+    span: &Span<'a, T>,
+    tolerance: &Tolerance,
+) -> (Mat<T>, Mat<T>) {
+    if terms.is_empty() {
+        return (Mat::zeros(span.rows, 0), Mat::zeros(0, 0));
+    }
+    let kept = Dominant::new(terms, span, span, tolerance);
+    join(|| kept.left_factor(terms, span), || mul(kept.z.h(), &mul(&kept.core, &kept.z)).hermitian_part())
 }
 
 /// The truncated sum of at least one term. O((m + n)·k²) for k columns in all.

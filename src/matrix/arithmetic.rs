@@ -6,7 +6,7 @@ use crate::dense::random::Random;
 use crate::dense::{Dense, Scalar, unit_scale};
 use crate::error::{Result, ensure};
 use crate::hodlr::Hodlr;
-use crate::hss::{Hss, sweep};
+use crate::hss::Hss;
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::lowrank::tools::check_factors;
 use crate::lowrank::{LowRank, Tolerance};
@@ -125,7 +125,7 @@ impl<T: Scalar> Matrix<T> {
     /// A * B for trees that conform, truncated against its norm alone.
     fn product(&self, b: &Self, options: &Options) -> Self {
         if let (Storage::Hss(a), Storage::Hss(b)) = (&self.storage, &b.storage) {
-            return recompressed(sweep::apply_to_hss(a, b), options);
+            return recompressed(a.product(b), options);
         }
         let tolerance = Tolerance::new(options, self.product_norm(b) / MARGIN);
         self.as_hodlr().product(&b.as_hodlr(), tolerance).into()

@@ -266,6 +266,20 @@ impl<T: Scalar> Matrix<T> {
         self.rearranged(&rows, &cols, tree, &options.unweighted())
     }
 
+    /// The same matrix with its banded leaves split, for a long computation. Exact. A single leaf stays dense.
+    pub(crate) fn finer(&self) -> Self {
+        if self.tree().depth() == 0 {
+            return self.clone();
+        }
+        let finer = either!(self, a => Self::from(a.finer()));
+        if finer.tree() == self.tree() { self.clone() } else { finer.scaled_like(self, Scaling::clone) }
+    }
+
+    /// The same matrix on a `tree` that [`Matrix::finer`] turned into its own. Exact.
+    pub(crate) fn merged(&self, tree: &Tree) -> Self {
+        if tree == self.tree() { self.clone() } else { either!(self, a => a.merged(tree).into()) }
+    }
+
     /// Any rows and columns of the matrix, compressed afresh.
     fn rearranged(&self, rows: &[usize], cols: &[usize], tree: &Tree, options: &Options) -> Result<Self> {
         let build = |a: &Self| {

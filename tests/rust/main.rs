@@ -23,3 +23,4 @@ mod reference;
 mod session;
 mod solves;
 mod storage;
+mod structure;

@@ -194,14 +194,15 @@ impl<T: Scalar> Woodbury<T> {
     }
 
     /// A \ B for a B with the row tree of A, or the inverse of A for `None`. A has order `n`.
-    pub fn divide(&self, n: usize, b: Option<&Hodlr<T>>, tolerance: Tolerance) -> Hodlr<T> {
-        self.divide_with(b, Pending::none(n, b.map_or(n, Hodlr::cols), tolerance))
+    /// An inverse takes less than half the work if A is known to have `hermitian` generators.
+    pub fn divide(&self, n: usize, b: Option<&Hodlr<T>>, tolerance: Tolerance, hermitian: bool) -> Hodlr<T> {
+        self.divide_with(b, Pending::none(n, b.map_or(n, Hodlr::cols), tolerance, hermitian && b.is_none()))
     }
 
     fn divide_with(&self, b: Option<&Hodlr<T>>, pending: Pending<T>) -> Hodlr<T> {
         let level = match (self, b) {
             (Self::Branch(level), _) => level,
-            (Self::Leaf(solver), None) => return pending.leaf(solver.inverse(pending.update.u.rows())),
+            (Self::Leaf(solver), None) => return pending.leaf(solver.inverse(pending.rows())),
             (Self::Leaf(_), Some(b)) => return pending.leaf(self.solved(false, b.end_leaf(false))),
         };
         let Level { blocks: a, first, second, coupling } = &**level;
@@ -225,14 +226,15 @@ impl<T: Scalar> Woodbury<T> {
             coupling.solve(false, &mut s1, &mut s2);
             let ((s11, s12), (s21, s22)) = (s1.split_cols(k1), s2.split_cols(k1));
             let pulled_back = |factors: &Self, v: &Dense<T>, b: Option<&Hodlr<T>>| {
-                let z = factors.solved(true, v);
-                b.map(|b| b.apply(true, &z)).unwrap_or(z)
+                let z = (!pending.hermitian).then(|| factors.solved(true, v))?;
+                Some(b.map(|b| b.apply(true, &z)).unwrap_or(z))
             };
             let ((e1, w1), (e2, w2)) = join(
                 || (pulled_back(first, &a.a21.v, b.map(|b| &b.a11)), b.map(|b| first.solved(false, &b.a12.u))),
                 || (pulled_back(second, &a.a12.v, b.map(|b| &b.a22)), b.map(|b| second.solved(false, &b.a21.u))),
             );
-            let mut terms = [(y1, &s12, &e1), (y1, &s11, &e2), (y2, &s22, &e1), (y2, &s21, &e2)]
+            let (e1, e2) = (e1.as_ref().unwrap_or(y1), e2.as_ref().unwrap_or(y2));
+            let mut terms = [(y1, &s12, e1), (y1, &s11, e2), (y2, &s22, e1), (y2, &s21, e2)]
                 .map(|(y, s, e)| vec![Term::through(y, s.to_mat(), e)]);
             if let (Some(b), Some(w1), Some(w2)) = (b, &w1, &w2) {
                 let (h1, h2) = (mul(a.a12.v.h(), w2), mul(a.a21.v.h(), w1));

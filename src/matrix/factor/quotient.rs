@@ -76,9 +76,12 @@ impl<T: Scalar> Factor<T> {
             // A weak coupling makes that of the inverse as weak.
             tolerance = tolerance.for_coupling(a.as_hodlr().coupling() / a.rough_norm() * size);
         }
-        let x = Matrix::from(factors.divide(n, b.map(Matrix::as_hodlr).as_ref(), tolerance));
         let threshold = options.threshold.max(STABLE);
-        if is_leaf || f64::EPSILON <= threshold * self.rcond() {
+        let is_benign = f64::EPSILON <= threshold * self.rcond();
+        // Mirroring makes rounding errors as independent as those of truncation, so they must be the smaller.
+        let hermitian = is_benign && b.is_none() && a.has_hermitian_generators();
+        let x = Matrix::from(factors.divide(n, b.map(Matrix::as_hodlr).as_ref(), tolerance, hermitian));
+        if is_leaf || is_benign {
             return Some(x);
         }
         let probe = Random::at(cols, 4).matrix::<T>(cols, 1);

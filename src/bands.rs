@@ -1,0 +1,137 @@
+//! Banded leaves, split further.
+//!
+//! A leaf is dense to every algorithm. A banded one splits exactly, at the rank of its band, into leaves on which
+//! a factorization or a product costs a fraction. A long computation runs on that finer tree, and merges its result.
+
+use crate::cluster::Tree;
+use crate::convert::hss_to_hodlr;
+use crate::dense::{Dense, Mat, Scalar, View};
+use crate::hodlr::{self, Hodlr};
+use crate::hss::{self, Hss};
+use crate::lowrank::LowRank;
+use crate::runtime::join;
+use std::ops::Range;
+
+/// Below this order, a node costs more than its split saves.
+const LEAST: usize = 64;
+/// A block splits if its order is more than this many times its band.
+const NARROW: usize = 8;
+
+fn splits(order: usize, band: usize) -> bool {
+    order > LEAST.max(NARROW * band)
+}
+
+fn is_zero<T: Scalar>(entries: &[T]) -> bool {
+    View::column(entries).max_abs() == 0.0
+}
+
+/// The largest distance of a nonzero from the diagonal, if the leaf splits.
+fn band_of<T: Scalar>(d: &Dense<T>) -> Option<usize> {
+    let (n, mut band, mut j) = (d.rows(), 0, 0);
+    while d.cols() == n && splits(n, band) {
+        if j == n {
+            return Some(band);
+        }
+        let (above, below) = (&d.col(j)[..j.saturating_sub(band)], &d.col(j)[n.min(j + band + 1)..]);
+        if is_zero(above) && is_zero(below) { j += 1 } else { band += 1 }
+    }
+    None
+}
+
+/// The columns `picks` of the identity.
+fn selection<T: Scalar>(rows: usize, picks: Range<usize>) -> Mat<T> {
+    Mat::selection(rows, &picks.collect::<Vec<_>>())
+}
+
+impl<T: Scalar> Hodlr<T> {
+    /// The same matrix with its banded leaves split.
+    pub fn finer(&self) -> Self {
+        match &self.node {
+            hodlr::Node::Leaf(d) => band_of(d).map_or_else(|| self.clone(), |band| Self::of_band(d, band)),
+            hodlr::Node::Branch(b) => {
+                let (a11, a22) = join(|| b.a11.finer(), || b.a22.finer());
+                Self::branch(a11, b.a12.clone(), b.a21.clone(), a22)
+            }
+        }
+    }
+
+    fn of_band(d: &Dense<T>, band: usize) -> Self {
+        let (n, at) = (d.rows(), d.rows().div_ceil(2));
+        if !splits(n, band) {
+            return Self::leaf(d.to_leaf());
+        }
+        let a12 = LowRank::new(selection(at, at - band..at), d.block(at - band..at, at..n).adjoint());
+        let a21 = LowRank { u: d.block(at..n, at - band..at).to_mat().into(), v: a12.u.clone() };
+        let [a11, a22] = [0..at, at..n].map(|half| Self::of_band(&d.block(half.clone(), half), band));
+        Self::branch(a11, a12, a21, a22)
+    }
+
+    /// The same matrix on a `tree` from which its own has grown.
+    pub fn merged(&self, tree: &Tree) -> Self {
+        match (&self.node, tree.children()) {
+            (hodlr::Node::Leaf(_), _) => self.clone(),
+            (hodlr::Node::Branch(b), Some([first, second])) => {
+                let (a11, a22) = join(|| b.a11.merged(first), || b.a22.merged(second));
+                Self::branch(a11, b.a12.clone(), b.a21.clone(), a22)
+            }
+            (hodlr::Node::Branch(_), None) => Self::leaf(self.to_dense()),
+        }
+    }
+}
+
+/// The bases of the two halves of a banded block that splits `at`, and the translation that gives `basis` from them.
+/// Each has the indices next to the split, and then those columns of `basis` that are not zero on its side.
+fn split_basis<T: Scalar>(basis: &Dense<T>, at: usize, band: usize) -> [Mat<T>; 3] {
+    let (top, bottom) = basis.split_rows(at);
+    let [(first, upper), (second, lower)] = [(top, at - band), (bottom, 0)].map(|(part, start)| {
+        let used: Vec<usize> = (0..part.cols()).filter(|&j| !is_zero(part.col(j))).collect();
+        let own = Mat::beside(&[&selection(part.rows(), start..start + band), &part.select_cols(&used)]);
+        (own, Mat::stacked(&[&Mat::zeros(band, part.cols()), &Mat::selection(part.cols(), &used).adjoint()]))
+    });
+    [first, second, Mat::stacked(&[&upper, &lower])]
+}
+
+impl<T: Scalar> Hss<T> {
+    /// The same matrix with its banded leaves split.
+    pub fn finer(&self) -> Self {
+        match &self.node {
+            hss::Node::Leaf(d) => {
+                band_of(d).map_or_else(|| self.clone(), |band| Self::of_band(d, band, &self.u, &self.v))
+            }
+            hss::Node::Branch(b) => {
+                let (a11, a22) = join(|| b.a11.finer(), || b.a22.finer());
+                Self::branch(b.between(a11, a22), self.u.clone(), self.v.clone())
+            }
+        }
+    }
+
+    fn of_band(d: &Dense<T>, band: usize, u: &Dense<T>, v: &Dense<T>) -> Self {
+        let (n, at) = (d.rows(), d.rows().div_ceil(2));
+        if !splits(n, band) {
+            return Self::leaf(d.to_leaf(), u.to_mat(), v.to_mat());
+        }
+        let [[u1, u2, r], [v1, v2, w]] = [u, v].map(|basis| split_basis(basis, at, band));
+        let coupling = |row: usize, col: usize, u: &Dense<T>, v: &Dense<T>| {
+            let corner = d.block(row..row + band, col..col + band);
+            Mat::block_diagonal(&corner, &Mat::zeros(u.cols() - band, v.cols() - band))
+        };
+        let (b12, b21) = (coupling(at - band, at, &u1, &v2), coupling(at, at - band, &u2, &v1));
+        let a11 = Self::of_band(&d.block(0..at, 0..at), band, &u1, &v1);
+        let a22 = Self::of_band(&d.block(at..n, at..n), band, &u2, &v2);
+        Self::branch(hss::Branch::new(a11, b12, b21, a22), r, w)
+    }
+
+    /// The same matrix on a `tree` from which its own has grown.
+    pub fn merged(&self, tree: &Tree) -> Self {
+        match (&self.node, tree.children()) {
+            (hss::Node::Leaf(_), _) => self.clone(),
+            (hss::Node::Branch(b), Some([first, second])) => {
+                let (a11, a22) = join(|| b.a11.merged(first), || b.a22.merged(second));
+                Self::branch(b.between(a11, a22), self.u.clone(), self.v.clone())
+            }
+            (hss::Node::Branch(_), None) => {
+                Self::leaf(hss_to_hodlr(self).to_dense(), self.long_basis(false), self.long_basis(true))
+            }
+        }
+    }
+}
