@@ -3,7 +3,7 @@
 # make test      install what is missing, and run the Rust, C and Octave tests
 # make lint      run every linter
 # make valgrind  run the C tests under valgrind
-# make bench     time the library; HM_TOOLBOX=folder compares it with the original toolbox
+# make bench     time the library; HM_TOOLBOX=folder and FLAM=folder compare it with those peers
 # make dist      write the Octave package target/dist/hmx-VERSION.tar.gz
 # make binary    write target/dist/hmx-VERSION-PLATFORM.tar.gz, a package that needs no Rust
 # make install   install the C library under PREFIX
@@ -100,8 +100,8 @@ valgrind:
 		--errors-for-leak-kinds=definite,indirect target/valgrind/tests
 
 bench: toolbox
+	$(OCTAVE) --eval "addpath('benches'); headline(); on_points(); compare(); growth()"
 	$(CARGO) bench --bench native
-	$(OCTAVE) --eval "addpath('benches'); compare(); growth()"
 
 dist:
 	sh octave/package.sh $(VERSION)

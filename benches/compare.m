@@ -10,7 +10,6 @@ if nargin < 2
     rounds = 3;
 end
 here = fileparts(mfilename('fullpath'));
-setenv('HMX_BENCHES', here);
 fprintf('%s\n', version('-blas'));
 for call = calls
     fprintf('%s: milliseconds here, in the original, and their ratio\n', call{1});
@@ -25,30 +24,16 @@ end
 end
 
 function [names, ours, theirs] = both(toolbox, call)
-[names, ours, failure] = measured(toolbox, call);
+[names, ours, failure] = in_process(toolbox, call);
 if ~isempty(failure)
     error('the jobs failed: %s', failure);
 end
 theirs = nan(size(ours));
 if ~isempty(getenv('HM_TOOLBOX'))
-    [~, finished, failure] = measured(getenv('HM_TOOLBOX'), ['pkg load control statistics; ', call]);
+    [~, finished, failure] = in_process(getenv('HM_TOOLBOX'), ['pkg load control statistics; ', call]);
     theirs(1:numel(finished)) = finished;
     if ~isempty(failure)
         fprintf('  the original stopped after %d jobs: %s\n', numel(finished), failure);
     end
 end
-end
-
-function [names, seconds, failure] = measured(toolbox, call)
-setenv('HMX_TOOLBOX', toolbox);
-code = ['addpath(getenv(''HMX_TOOLBOX''), getenv(''HMX_BENCHES'')); ', call];
-[status, output] = system(['octave-cli --norc --no-history --eval "', code, '" 2>&1']);
-failure = '';
-if status ~= 0
-    failure = sprintf('status %d, %s', status, strjoin(regexp(output, '^(error|fatal).*$', 'match', ...
-                                                              'lineanchors', 'dotexceptnewline')));
-end
-lines = regexp(output, '^job (\S+) (\S+)$', 'tokens', 'lineanchors');
-lines = vertcat(cell(0, 2), lines{:})';
-[names, seconds] = deal(lines(1, :), str2double(lines(2, :)));
 end

@@ -1,6 +1,6 @@
-function seconds = timed(operation)
+function [seconds, result] = timed(operation)
 %TIMED The seconds that OPERATION takes, without those of freeing its result.
 start = tic;
-result = operation(); %#ok<NASGU>
+result = operation();
 seconds = toc(start);
 end
