@@ -1,6 +1,8 @@
 # make           build the library and the Octave toolbox
 # make demo      install what is missing, build, and solve a dense system of 131072 unknowns
 # make test      install what is missing, and run the Rust, C and Octave tests
+# make mpi       build target/mpi/libhmx_mpi.so, the C library for MPI programs (docs/clusters.md)
+# make test-mpi  install what is missing, and test that library on 1 to 7 processes
 # make lint      run every linter
 # make valgrind  run the C tests under valgrind
 # make bench     time the library; HM_TOOLBOX=folder and FLAM=folder compare it with those peers
@@ -36,7 +38,7 @@ SYSTEM_LIBRARIES := -lpthread -ldl -lm
 endif
 
 .PHONY: all library toolbox demo test test-native test-octave test-install lint valgrind bench dist binary install clean
-.PHONY: test-octave10 test-arm test-wine check-ports check-workflows
+.PHONY: mpi test-mpi bench-mpi test-octave10 test-arm test-wine check-ports check-workflows
 
 all: library
 	@if command -v mkoctfile >/dev/null; then $(MAKE) --no-print-directory $(GATEWAY); \
@@ -51,6 +53,20 @@ toolbox: library
 
 $(GATEWAY): $(LIBRARY) include/hmx.h $(wildcard matlab/gateway/*)
 	$(OCTAVE) --eval "addpath('matlab'); hmxbuild('$(LIBRARY)')"
+
+# A folder of its own keeps the feature out of libhmx.
+mpi:
+	$(CARGO) build --release --features mpi --target-dir target/mpi
+	@cp target/mpi/release/$(SHARED) target/mpi/$(subst hmx,hmx_mpi,$(SONAME))
+	@ln -sf $(subst hmx,hmx_mpi,$(SONAME)) target/mpi/$(subst hmx,hmx_mpi,$(SHARED))
+
+test-mpi:
+	@sh octave/require.sh mpi libclang
+	@$(MAKE) --no-print-directory mpi
+	sh tests/mpi/run.sh
+
+bench-mpi: mpi
+	sh benches/distributed.sh
 
 demo:
 	@sh octave/require.sh octave
@@ -83,9 +99,11 @@ check-workflows:
 	sh tests/ports/run.sh workflows
 
 lint:
-	@sh octave/require.sh octave libclang miss_hit
+	@sh octave/require.sh octave libclang miss_hit mpi
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets --features check-header -- -D warnings
+	$(CARGO) clippy --all-targets --features check-header,mpi -- -D warnings
+	mpicc -std=c99 $(WARNINGS) -fsyntax-only -Iinclude examples/mpi/*.c tests/mpi/*.c benches/*.c
 	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude examples/*.c tests/c/*.c
 	$(CXX) -std=c++17 $(WARNINGS) -fsyntax-only -Iinclude -DMX_HAS_INTERLEAVED_COMPLEX=1 \
 		$$(mkoctfile -p INCFLAGS | sed 's/-I/-isystem /g') matlab/gateway/*.cpp

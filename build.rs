@@ -3,9 +3,10 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     // The ABI only grows, so its number never changes.
+    let name = if cfg!(feature = "mpi") { "libhmx_mpi" } else { "libhmx" };
     match std::env::var("CARGO_CFG_TARGET_OS").as_deref() {
-        Ok("linux" | "freebsd") => println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libhmx.so.1"),
-        Ok("macos") => println!("cargo::rustc-cdylib-link-arg=-Wl,-install_name,@rpath/libhmx.1.dylib"),
+        Ok("linux" | "freebsd") => println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,{name}.so.1"),
+        Ok("macos") => println!("cargo::rustc-cdylib-link-arg=-Wl,-install_name,@rpath/{name}.1.dylib"),
         _ => {}
     }
     #[cfg(feature = "check-header")]
@@ -17,11 +18,14 @@ mod header {
     use std::path::PathBuf;
 
     pub fn read() -> Result<(), Box<dyn std::error::Error>> {
-        println!("cargo::rerun-if-changed=include/hmx.h");
+        println!("cargo::rerun-if-changed=include");
         let out = PathBuf::from(std::env::var("OUT_DIR")?);
-        let header = || bindgen::builder().header("include/hmx.h").layout_tests(false);
+        // A stand-in for mpi.h names the one type that is needed, which the Rust side takes from its own bindings.
+        std::fs::write(out.join("mpi.h"), "typedef int MPI_Comm;\n")?;
+        let path = if cfg!(feature = "mpi") { "include/hmx_mpi.h" } else { "include/hmx.h" };
+        let header = || bindgen::builder().header(path).clang_arg(format!("-I{}", out.display())).layout_tests(false);
         let structs = "hmx_(array|sparse|complex|stopping|solution|kernel)";
-        let handles = "hmx_(dense|options|tree|matrix|factor|halr|hss|operator)";
+        let handles = "hmx_(dense|options|tree|matrix|factor|halr|hss|operator|mpi_matrix|mpi_factor)|MPI_Comm";
         let functions = header().allowlist_function("hmx_.*").blocklist_type(structs).blocklist_type(handles);
         functions.generate()?.write_to_file(out.join("functions.rs"))?;
         header().allowlist_type(structs).generate()?.write_to_file(out.join("structs.rs"))?;

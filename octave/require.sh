@@ -1,7 +1,7 @@
 #!/bin/sh
 # usage: require.sh NEED...
 # Installs what is missing, after saying so. Without apt or the rights to it, prints this system's command and fails.
-# A NEED is octave, plots, libclang, cmake, miss_hit, arm or wine.
+# A NEED is octave, plots, libclang, cmake, miss_hit, mpi, arm or wine.
 set -eu
 apt= dnf= brew= conda= missing=no miss_hit=no
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -27,6 +27,9 @@ for need in "$@"; do
         fi ;;
     cmake)
         has cmake || want cmake cmake cmake cmake ;;
+    mpi)
+        has mpirun && echo '#include <mpi.h>' | mpicc -E -x c - >/dev/null 2>&1 ||
+            want "openmpi-bin libopenmpi-dev" openmpi-devel open-mpi openmpi ;;
     miss_hit)
         if ! target/miss_hit/bin/mh_lint --version >/dev/null 2>&1; then
             miss_hit=yes

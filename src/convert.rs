@@ -51,6 +51,18 @@ pub(crate) fn hodlr_to_hss<T: Scalar>(a: &Hodlr<T>, tolerance: &Tolerance) -> Hs
     Converter { tolerance, hermitian: a.has_hermitian_generators() }.node(a, [&[], &[]]).0
 }
 
+/// The same as a node whose row and column bases are `long`. Each of their columns counts as a block of norm `size`.
+#[cfg(feature = "mpi")]
+pub(crate) fn hodlr_to_node<T: Scalar>(a: &Hodlr<T>, long: [&Dense<T>; 2], size: f64, tolerance: &Tolerance) -> Hss<T> {
+    let weights = long.map(|basis| {
+        let unit = |j: usize| size / crate::dense::norm(basis.col(j)).max(1e-100);
+        Mat::from_fn(basis.cols(), basis.cols(), |i, j| T::from(if i == j { unit(j) } else { 0.0 }))
+    });
+    let inherited = [0, 1].map(|side| [(long[side].view(), &*weights[side])]);
+    let (node, [rows, cols]) = Converter { tolerance, hermitian: false }.node(a, [&inherited[0], &inherited[1]]);
+    Hss { u: mul(&node.u, &rows).into(), v: mul(&node.v, &cols).into(), ..node }
+}
+
 struct Converter<'a> {
     tolerance: &'a Tolerance,
     hermitian: bool,

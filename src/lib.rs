@@ -35,6 +35,8 @@ mod indices;
 pub mod krylov;
 mod lowrank;
 mod matrix;
+#[cfg(feature = "mpi")]
+pub mod mpi;
 mod options;
 pub mod points;
 mod runtime;

@@ -4,6 +4,8 @@
 
 use super::arrays::{Array as hmx_array, Compressed as hmx_sparse, Owned as hmx_dense};
 use super::krylov::{AnyOperator as hmx_operator, Criteria as hmx_stopping, Solution as hmx_solution};
+#[cfg(feature = "mpi")]
+use super::mpi::{AnyDistributed as hmx_mpi_matrix, AnyDistributedFactor as hmx_mpi_factor};
 use super::nodes::AnyNode as hmx_hss;
 use super::options::Settings as hmx_options;
 use super::points::Description as hmx_kernel;
@@ -12,6 +14,8 @@ use crate::cluster::Tree as hmx_tree;
 use crate::dense::C64 as hmx_complex;
 use crate::halr::AnyHalr as hmx_halr;
 use crate::storage::AnyMatrix as hmx_matrix;
+#[cfg(feature = "mpi")]
+use mpi::ffi::MPI_Comm;
 
 include!(concat!(env!("OUT_DIR"), "/functions.rs"));
 

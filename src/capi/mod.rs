@@ -63,6 +63,8 @@ mod halr_operations;
 #[cfg(feature = "check-header")]
 mod header;
 mod krylov;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod nodes;
 mod options;
 mod points;

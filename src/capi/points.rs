@@ -8,6 +8,7 @@ use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar};
 use crate::error::{Result, ensure};
 use crate::matrix::Format;
+use crate::options::Options;
 use crate::points::{Kernel, Radial, order};
 use std::ffi::c_void;
 
@@ -39,10 +40,60 @@ fn list<T: Scalar>(given: &Option<Input>, name: &str) -> Result<Vec<T>> {
     given.as_ref().map_or(Ok(Vec::new()), |given| given.vector(name))
 }
 
-fn real<'a>(points: &'a Input, name: &str) -> Result<&'a Dense<f64>> {
+pub(super) fn real<'a>(points: &'a Input, name: &str) -> Result<&'a Dense<f64>> {
     match points {
         Input::Real(points) => Ok(points),
         Input::Complex(_) => Err(crate::Error::Type(format!("{name} must be real, with a column for each coordinate"))),
+    }
+}
+
+/// A description, checked.
+pub(super) struct Given {
+    radial: Option<Radial>,
+    function: Option<(KernelFn, User)>,
+    has_complex_values: bool,
+    variance: f64,
+    scale: Vec<f64>,
+    nugget: Option<Input>,
+    weights: Option<Input>,
+}
+
+impl Typed for Given {
+    fn is_complex(&self) -> bool {
+        self.has_complex_values || self.nugget.is_complex() || self.weights.is_complex()
+    }
+}
+
+impl Given {
+    pub fn new(kernel: &Description) -> Result<Self> {
+        // SAFETY: the description's arrays are null or valid, as arguments are.
+        let [scale, nugget, weights] =
+            [(kernel.scale, "scale"), (kernel.nugget, "nugget"), (kernel.weights, "weights")]
+                .map(|(array, name)| unsafe { <Option<Input>>::new(array, name) });
+        let (scale, nugget, weights, radial) = (scale?, nugget?, weights?, kernel.radial()?);
+        let function = radial.is_none().then(|| Callback(kernel.function).required("function")).transpose()?;
+        ensure!(!scale.is_complex(), Type, "the scale must be real");
+        let has_complex_values = radial.map_or_else(|| is_complex(kernel.kind), |radial| Ok(radial.is_complex()))?;
+        let (function, scale) = (function.zip(Some(User(kernel.user))), list(&scale, "the scale")?);
+        Ok(Self { radial, function, has_complex_values, variance: kernel.variance, scale, nugget, weights })
+    }
+
+    /// Runs `work` on the kernel, in a type that holds it.
+    pub fn run<T: Scalar, R: Send>(
+        &self,
+        options: Settings,
+        work: impl FnOnce(&Kernel<'_, T>, &Options) -> Result<R> + Send,
+    ) -> Result<R> {
+        let (nugget, weights) = (list::<T>(&self.nugget, "the nugget")?, list(&self.weights, "the list of weights")?);
+        let (caller, function, is_complex) = (Caller::new(&options), self.function, self.has_complex_values);
+        let between = |y: &Dense<f64>, z: &Dense<f64>| {
+            let (function, user) = function.expect("the kernel has no name");
+            typed!([is_complex] S => caller.kernel::<S>(function, user, y, z).map(|block| block.into_type()))
+        };
+        let mut kernel = self.radial.map_or_else(|| Kernel::function(&between), Kernel::named);
+        (kernel.scale, kernel.variance, kernel.nugget, kernel.weights) =
+            (&self.scale, self.variance, &nugget, &weights);
+        if function.is_some() { options.calling_back() } else { options }.run(|o| work(&kernel, o))
     }
 }
 
@@ -57,32 +108,13 @@ export! {
         format: Format, kernel: Ref<Description>, y: Option<Input>, x: Input, options: Settings,
         out: Out<AnyMatrix>, q: Optional<Owned>, p: Out<Owned>,
     ) {
-        // SAFETY: the description's arrays are null or valid, as arguments are.
-        let [scale, nugget, weights] = [(kernel.scale, "scale"), (kernel.nugget, "nugget"), (kernel.weights, "weights")]
-            .map(|(array, name)| unsafe { <Option<Input>>::new(array, name) });
-        let (scale, nugget, weights, radial) = (scale?, nugget?, weights?, kernel.radial()?);
-        let (y, x) = (y.as_ref().map(|y| real(y, "Y")).transpose()?, real(&x, "X")?);
-        let check = || {
-            ensure!(!scale.is_complex(), Type, "the scale must be real");
-            radial.map_or_else(|| is_complex(kernel.kind), |radial| Ok(radial.is_complex()))
-        };
-        let function = radial.is_none().then(|| Callback(kernel.function).required("function")).transpose()?;
-        let (caller, user) = (Caller::new(&options), User(kernel.user));
-        let (variance, own_complex) = (kernel.variance, check()?);
-        let settings = if radial.is_none() { options.calling_back() } else { options };
-        typed!([own_complex] S => typed!([own_complex, nugget, weights] T => {
-            let (scale, nugget) = (list(&scale, "the scale")?, list::<T>(&nugget, "the nugget")?);
-            let weights = list(&weights, "the list of weights")?;
-            let between = |y: &Dense<f64>, z: &Dense<f64>| {
-                caller.kernel::<S>(function.expect("the kernel has no name"), user, y, z).map(|block| block.into_type())
-            };
-            let mut kernel = radial.map_or_else(|| Kernel::function(&between), Kernel::named);
-            (kernel.scale, kernel.variance, kernel.nugget, kernel.weights) = (&scale, variance, &nugget, &weights);
-            let (a, rows, cols) = settings.run(|o| match y {
+        let (y, x, given) = (y.as_ref().map(|y| real(y, "Y")).transpose()?, real(&x, "X")?, Given::new(&kernel)?);
+        typed!([given] T => {
+            let (a, rows, cols) = given.run::<T, _>(options, |kernel, o| match y {
                 Some(y) => kernel.between(format, y, x, o),
                 None => kernel.on(format, x, o).map(|(a, order)| (a, order.clone(), order)),
             })?;
             out.give(a).and(q.0.map_or(Ok(()), |q| q.give(rows))).and(p.give(cols))
-        }))
+        })
     }
 }

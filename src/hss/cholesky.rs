@@ -103,7 +103,7 @@ impl<T: Scalar> Change<T> {
 }
 
 /// The factors of a node, and the D and U of the smaller leaf that remains. A missing U is the identity.
-type Reduced<T> = (Cholesky<T>, Mat<T>, Option<Mat<T>>);
+pub(crate) type Reduced<T> = (Cholesky<T>, Mat<T>, Option<Mat<T>>);
 
 impl<T: Scalar> Cholesky<T> {
     /// Factors a matrix with Hermitian generators. Only if all changes are `unitary` is that stable for any bases.
@@ -111,7 +111,8 @@ impl<T: Scalar> Cholesky<T> {
         Ok(Self::reduce(a, unitary)?.0)
     }
 
-    fn reduce(a: &Hss<T>, unitary: bool) -> Result<Reduced<T>, Indefinite> {
+    /// The same for a node that has bases.
+    pub fn reduce(a: &Hss<T>, unitary: bool) -> Result<Reduced<T>, Indefinite> {
         let b = match &a.node {
             Node::Leaf(d) => return Self::eliminate(&a.tree, d, &a.u, None, unitary),
             Node::Branch(b) => b,

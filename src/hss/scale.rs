@@ -17,7 +17,8 @@ fn normalized<T: Scalar>(basis: &Dense<T>, weights: &[f64]) -> (Mat<T>, Vec<f64>
 impl<T: Scalar> Hss<T> {
     /// diag(rows) * A * diag(cols). The weights end up in the couplings, so a basis that selects rows still does.
     pub fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
-        self.rescaled_node(rows, cols).0
+        let (node, [left, right]) = self.rescaled_node(rows, cols);
+        Self { u: weigh_columns(&node.u, &left).into(), v: weigh_columns(&node.v, &right).into(), ..node }
     }
 
     /// The node, and the factors that its two bases leave to its parent.

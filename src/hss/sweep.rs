@@ -114,33 +114,37 @@ impl<T: Scalar> Hss<T> {
 }
 
 /// The outputs of the branches after the sweep up. Those of the leaves are already in place.
-struct Partial<T>(Option<Box<BranchOutput<T>>>);
+pub(crate) struct Partial<T>(Option<Box<BranchOutput<T>>>);
 
 /// A branch's own output, and those below its two children.
 type BranchOutput<T> = (Mat<T>, Partial<T>, Partial<T>);
 
 /// y = operator * x.
 pub(crate) fn apply<T: Scalar, S: Sweep<T>>(operator: &S, x: &Dense<T>, mut y: ViewMut<'_, T>) {
-    fn rise<T: Scalar, S: Sweep<T>>(node: &S, x: &Dense<T>, mut y: ViewMut<'_, T>) -> (Partial<T>, Mat<T>) {
-        let Some([first, second]) = node.children() else {
-            let (local, sent) = node.up(x);
-            y.copy_from(&local);
-            return (Partial(None), sent);
-        };
-        let ((x1, x2), (y1, y2)) = (x.split_rows(first.tree().cols()), y.cut_rows(first.tree().rows()));
-        let (left, right) = join(|| rise(first, &x1, y1), || rise(second, &x2, y2));
-        let (local, sent) = node.up(&Mat::stacked(&[&left.1, &right.1]));
-        (Partial(Some(Box::new((local, left.0, right.0)))), sent)
-    }
-    fn fall<T: Scalar, S: Sweep<T>>(node: &S, partial: Partial<T>, received: &Dense<T>, y: ViewMut<'_, T>) {
-        let Some(([first, second], state)) = node.children().zip(partial.0) else { return node.down(received, y) };
-        let (mut output, left, right) = *state;
-        node.down(received, output.all());
-        let ((r1, r2), (y1, y2)) = (output.split_rows(first.receives()), y.cut_rows(first.tree().rows()));
-        join(|| fall(first, left, &r1, y1), || fall(second, right, &r2, y2));
-    }
     let (partial, _) = rise(operator, x, y.all());
     fall(operator, partial, &Mat::zeros(0, x.cols()), y);
+}
+
+/// The sweep up, and what the node sends to its parent.
+pub(crate) fn rise<T: Scalar, S: Sweep<T>>(node: &S, x: &Dense<T>, mut y: ViewMut<'_, T>) -> (Partial<T>, Mat<T>) {
+    let Some([first, second]) = node.children() else {
+        let (local, sent) = node.up(x);
+        y.copy_from(&local);
+        return (Partial(None), sent);
+    };
+    let ((x1, x2), (y1, y2)) = (x.split_rows(first.tree().cols()), y.cut_rows(first.tree().rows()));
+    let (left, right) = join(|| rise(first, &x1, y1), || rise(second, &x2, y2));
+    let (local, sent) = node.up(&Mat::stacked(&[&left.1, &right.1]));
+    (Partial(Some(Box::new((local, left.0, right.0)))), sent)
+}
+
+/// The sweep down, which completes the y of [`rise`].
+pub(crate) fn fall<T: Scalar, S: Sweep<T>>(node: &S, partial: Partial<T>, received: &Dense<T>, y: ViewMut<'_, T>) {
+    let Some(([first, second], state)) = node.children().zip(partial.0) else { return node.down(received, y) };
+    let (mut output, left, right) = *state;
+    node.down(received, output.all());
+    let ((r1, r2), (y1, y2)) = (output.split_rows(first.receives()), y.cut_rows(first.tree().rows()));
+    join(|| fall(first, left, &r1, y1), || fall(second, right, &r2, y2));
 }
 
 /// An HSS matrix whose branches may also couple each child with itself.

@@ -124,12 +124,12 @@ pub(crate) struct Reduced<T> {
     pub determinant: Determinant<T>,
     /// Below the rows of the eliminated unknowns, the adjoint of its D and then its V.
     rest: Mat<T>,
-    u: Mat<T>,
+    pub u: Mat<T>,
 }
 
 impl<T: Scalar> Reduced<T> {
     /// The adjoint of D, and V.
-    fn blocks(&self) -> [View<'_, T>; 2] {
+    pub fn blocks(&self) -> [View<'_, T>; 2] {
         let (rows, kept) = (self.factors.packed.cols()..self.rest.rows(), self.u.rows());
         [self.rest.block(rows.clone(), 0..kept), self.rest.block(rows, kept..self.rest.cols())]
     }

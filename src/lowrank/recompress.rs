@@ -218,7 +218,13 @@ pub(crate) fn compress_independent<T: Scalar>(u: &Dense<T>, v: &Dense<T>, tolera
         return LowRank::zero(u.rows(), v.rows());
     }
     let (ru, rv) = join(|| rough_r_of(u), || rough_r_of(v));
-    let [left, right] = [(u, ru), (v, rv)].map(|(a, r)| Span { rows: a.rows(), parts: vec![a.view()], r });
+    compress_given([(u, ru), (v, rv)], tolerance)
+}
+
+/// The truncated product of two factors that have columns, given their R.
+pub(crate) fn compress_given<T: Scalar>(factors: [(&Dense<T>, Mat<T>); 2], tolerance: &Tolerance) -> LowRank<T> {
+    let (u, v) = (factors[0].0, factors[1].0);
+    let [left, right] = factors.map(|(a, r)| Span { rows: a.rows(), parts: vec![a.view()], r });
     compress_in(&[Term::of(u, v)], &left, &right, tolerance)
 }
 

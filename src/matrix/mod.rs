@@ -18,6 +18,8 @@ mod weights;
 pub use construct::Loewner;
 pub(crate) use factor::require_rcond;
 pub use factor::{Factor, SINGULAR_RCOND};
+#[cfg(feature = "mpi")]
+pub(crate) use factor::{REFINABLE, STABLE};
 pub(crate) use mixed::{Side, through_parts};
 pub use nodes::{HodlrParts, HssNode, HssParts};
 

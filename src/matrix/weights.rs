@@ -133,7 +133,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The weights for truncating a result of this `depth`, if the options heed any.
-    pub(super) fn weights(&self, depth: usize, options: &Options) -> Option<Arc<Scaling>> {
+    pub(crate) fn weights(&self, depth: usize, options: &Options) -> Option<Arc<Scaling>> {
         let (scaling, known) = ((options.equilibrate && depth > 0).then(|| self.scaling())??, &self.memo.truncating);
         Some(known.get().cloned().unwrap_or_else(|| {
             let found = Arc::new(self.truncating(&scaling));

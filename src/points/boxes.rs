@@ -16,7 +16,7 @@ struct Node {
 }
 
 /// A binary tree of boxes, which starts as one side of a cluster tree. The root is box 0.
-pub(super) struct Boxes<'a> {
+pub(crate) struct Boxes<'a> {
     pub sites: &'a Dense<f64>,
     /// The reciprocal of each coordinate's scale.
     pub units: &'a [f64],
@@ -26,7 +26,7 @@ pub(super) struct Boxes<'a> {
 }
 
 /// Points whose influence on a box varies little among them, or which are few.
-pub(super) struct Cell {
+pub(crate) struct Cell {
     /// Their places among the surviving points.
     pub places: Range<usize>,
     /// About the share of the box's rank that they account for, up to a common factor.
@@ -112,13 +112,13 @@ impl<'a> Boxes<'a> {
 
     /// The cells that these boxes' surviving points, except those of box `own`, form around box `target` of `targets`.
     /// `before[i]` counts the survivors below point i.
-    pub fn cells(&self, own: usize, before: &[usize], targets: &Self, target: usize) -> Vec<Cell> {
-        let (mut cells, mut open, excluded) = (Vec::new(), vec![0], self.points(own));
+    pub fn cells(&self, own: Option<usize>, before: &[usize], targets: &Self, target: usize) -> Vec<Cell> {
+        let (mut cells, mut open, excluded) = (Vec::new(), vec![0], own.map_or(0..0, |own| self.points(own)));
         let size = targets.nodes[target].diameter;
         while let Some(id) = open.pop() {
             let Node { points, diameter, .. } = &self.nodes[id];
             let places = before[points.start]..before[points.end];
-            if id == own || places.is_empty() {
+            if Some(id) == own || places.is_empty() {
                 continue;
             }
             let holds_own = points.start < excluded.end && excluded.start < points.end;

@@ -14,25 +14,25 @@
 //! # Ok::<(), hmx::Error>(())
 //! ```
 
-mod boxes;
+pub(crate) mod boxes;
 mod elementary;
 mod named;
-mod order;
+pub(crate) mod order;
 mod sample;
-mod skeletons;
-mod verified;
+pub(crate) mod skeletons;
+pub(crate) mod verified;
 
 pub use named::Radial;
 
 use crate::cluster::Tree;
-use crate::dense::{C64, Dense, Mat, Scalar, View};
+use crate::dense::{Dense, Mat, Scalar, View};
 use crate::error::{Error, Result, ensure};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
-use crate::scaling::weigh;
+use crate::scaling::{reciprocals, weigh};
 use boxes::Boxes;
 use order::{Ordering, check_points};
 use verified::{Known, skeletonize};
@@ -70,7 +70,7 @@ pub fn order(x: &Dense<f64>) -> Result<(Vec<usize>, Tree)> {
 }
 
 /// The entries of a list in this `order`, or nothing if it is empty.
-fn listed<S: Scalar>(list: &[S], order: &[usize], name: &str, each: &str) -> Result<Option<Vec<S>>> {
+pub(crate) fn listed<S: Scalar>(list: &[S], order: &[usize], name: &str, each: &str) -> Result<Option<Vec<S>>> {
     let (given, wanted) = (list.len(), order.len());
     ensure!(given <= 1 || given == wanted, Size, "{name} has {given} values, not 1 or {wanted}, one for each {each}");
     View::column(list).require_finite(name)?;
@@ -125,28 +125,21 @@ impl<'a, T: Scalar> Kernel<'a, T> {
     ) -> Result<Matrix<T>> {
         options.validate()?;
         ordering.tree.require_memory::<T>()?;
-        let variance = self.variance;
-        ensure!(variance >= 0.0 && variance.is_finite(), Argument, "the variance must be finite and not negative");
-        let scale = listed(self.scale, &(0..x.cols()).collect::<Vec<_>>(), "the scale", "coordinate")?;
-        let units: Vec<f64> =
-            scale.map_or_else(|| vec![1.0; x.cols()], |scale| scale.iter().map(|s| s.recip()).collect());
-        ensure!(units.iter().all(|&unit| unit > 0.0 && unit.is_finite()), Argument, "the scale must be positive");
+        let units = self.units(x.cols())?;
         let nugget = listed(self.nugget, &ordering.cols, "the nugget", "point")?;
         let weights = listed(self.weights, &ordering.cols, "the list of weights", "point")?;
         let (y, x) = (y.map(|y| y.select_rows(&ordering.rows)), x.select_rows(&ordering.cols));
         let points = Points { y: y.as_deref(), x: &x, units: &units, tree: &ordering.tree };
         let mut a = match self.form {
-            Form::Function(between) => points.of_function(between, variance, options)?,
-            Form::Named(radial) if radial.is_complex() => {
-                ensure!(T::COMPLEX, Type, "the Helmholtz kernel is complex");
-                points.of_named::<C64>(radial, variance, options)?.into_type()
+            Form::Named(radial) if T::COMPLEX && !radial.is_complex() => {
+                let real = Kernel { variance: self.variance, ..Kernel::<f64>::named(radial) };
+                points.skeletonized(&real, options)?.into_type()
             }
-            Form::Named(radial) => points.of_named::<f64>(radial, variance, options)?.into_type(),
+            _ => points.skeletonized(self, options)?,
         };
         a.weigh_and_shift(weights.as_deref(), nugget.as_deref());
         let is_level = |list: &[T]| list.len() <= 1;
-        let is_bounded = matches!(self.form, Form::Named(radial) if !radial.is_singular());
-        let is_even = is_bounded && y.is_none() && is_level(self.nugget) && is_level(self.weights);
+        let is_even = self.known().is_even && y.is_none() && is_level(self.nugget) && is_level(self.weights);
         let a = if is_even { Matrix::from(a).with_scaling(None) } else { a.into() };
         Ok(a.convert(format, &options.tighter(4.0)))
     }
@@ -162,49 +155,65 @@ struct Points<'a> {
 }
 
 impl Points<'_> {
-    fn skeletonized<T: Scalar>(
-        &self,
-        between: &KernelFunction<'_, T>,
-        known: Known,
-        options: &Options,
-    ) -> Result<Hss<T>> {
+    fn skeletonized<T: Scalar>(&self, kernel: &Kernel<'_, T>, options: &Options) -> Result<Hss<T>> {
+        kernel.validate(self.units, self.x.max_abs().max(self.y.map_or(0.0, Dense::max_abs)))?;
         let read = |rows: &[usize], cols: &[usize]| {
-            between(&self.y.unwrap_or(self.x).select_rows(rows), &self.x.select_rows(cols))
+            kernel.block(&self.y.unwrap_or(self.x).select_rows(rows), &self.x.select_rows(cols), self.units)
         };
         let cols = Boxes::new(self.x, self.units, self.tree, true);
         let rows = self.y.map(|y| Boxes::new(y, self.units, self.tree, false));
+        let known = kernel.known();
         let known = Known { symmetry: if rows.is_some() { Some(Symmetry::None) } else { known.symmetry }, ..known };
         skeletonize(Entries(&read), [rows.as_ref().unwrap_or(&cols), &cols], self.tree, known, options)
     }
+}
 
-    fn of_named<T: Scalar>(&self, radial: Radial, variance: f64, options: &Options) -> Result<Hss<T>> {
-        let largest = self.x.max_abs().max(self.y.map_or(0.0, Dense::max_abs));
-        radial.validate(self.x.cols(), 2.0 * largest * crate::dense::norm(self.units))?;
-        let symmetry = if radial.is_complex() { Symmetry::Symmetric } else { Symmetry::Hermitian };
-        let known = Known { symmetry: Some(symmetry), is_even: !radial.is_singular() };
-        self.skeletonized(&|y, z| Ok(named::block(radial, y, z, self.units, T::from(variance))), known, options)
+/// The kernel's values, without its weights and its nugget.
+impl<T: Scalar> Kernel<'_, T> {
+    /// The reciprocal of each coordinate's scale.
+    pub(crate) fn units(&self, dimension: usize) -> Result<Vec<f64>> {
+        let variance = self.variance;
+        ensure!(variance >= 0.0 && variance.is_finite(), Argument, "the variance must be finite and not negative");
+        let scale = listed(self.scale, &(0..dimension).collect::<Vec<_>>(), "the scale", "coordinate")?;
+        let units = scale.map_or_else(|| vec![1.0; dimension], |scale| reciprocals(&scale));
+        ensure!(units.iter().all(|&unit| unit > 0.0 && unit.is_finite()), Argument, "the scale must be positive");
+        Ok(units)
     }
 
-    fn of_function<T: Scalar>(
-        &self,
-        between: &KernelFunction<'_, T>,
-        variance: f64,
-        options: &Options,
-    ) -> Result<Hss<T>> {
-        let scaled = |points: &Dense<f64>| weigh(points, &vec![1.0; points.rows()], self.units);
-        let checked = |y: &Dense<f64>, z: &Dense<f64>| {
-            let mut block = between(&scaled(y), &scaled(z))?;
-            let (m, n, rows, cols) = (block.rows(), block.cols(), y.rows(), z.rows());
-            ensure!((m, n) == (rows, cols), Size, "the kernel gave {m}x{n} values for {rows} and {cols} points");
-            if !block.is_finite() {
-                clear_singularities(&mut block, y, z)?;
-            }
-            if variance != 1.0 {
-                block.all().scale(T::from(variance));
-            }
-            Ok(block)
+    /// The kernel, if it has a name.
+    pub(crate) fn radial(&self) -> Option<Radial> {
+        if let Form::Named(radial) = self.form { Some(radial) } else { None }
+    }
+
+    /// Checks a named kernel for points with this `largest` coordinate.
+    pub(crate) fn validate(&self, units: &[f64], largest: f64) -> Result<()> {
+        let Some(radial) = self.radial() else { return Ok(()) };
+        ensure!(T::COMPLEX || !radial.is_complex(), Type, "the Helmholtz kernel is complex");
+        radial.validate(units.len(), 2.0 * largest * crate::dense::norm(units))
+    }
+
+    pub(crate) fn known(&self) -> Known {
+        let symmetry = |radial: Radial| if radial.is_complex() { Symmetry::Symmetric } else { Symmetry::Hermitian };
+        Known { symmetry: self.radial().map(symmetry), is_even: self.radial().is_some_and(|own| !own.is_singular()) }
+    }
+
+    /// The block between the rows of `y` and those of `z`.
+    pub(crate) fn block(&self, y: &Dense<f64>, z: &Dense<f64>, units: &[f64]) -> Result<Mat<T>> {
+        let between = match self.form {
+            Form::Named(radial) => return Ok(named::block(radial, y, z, units, T::from(self.variance))),
+            Form::Function(between) => between,
         };
-        self.skeletonized(&checked, Known { symmetry: None, is_even: false }, options)
+        let scaled = |points: &Dense<f64>| weigh(points, &vec![1.0; points.rows()], units);
+        let mut block = between(&scaled(y), &scaled(z))?;
+        let (m, n, rows, cols) = (block.rows(), block.cols(), y.rows(), z.rows());
+        ensure!((m, n) == (rows, cols), Size, "the kernel gave {m}x{n} values for {rows} and {cols} points");
+        if !block.is_finite() {
+            clear_singularities(&mut block, y, z)?;
+        }
+        if self.variance != 1.0 {
+            block.all().scale(T::from(self.variance));
+        }
+        Ok(block)
     }
 }
 

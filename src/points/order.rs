@@ -8,7 +8,7 @@ use crate::runtime::{join, memory};
 /// The most points of X in a leaf.
 const LEAF: usize = 32;
 /// Bisection goes on below the leaves, down to this many points.
-pub(super) const FINEST: usize = 8;
+pub(crate) const FINEST: usize = 8;
 /// Fewer points are not worth a second thread.
 const SHARED: usize = 2048;
 
@@ -16,14 +16,14 @@ const SHARED: usize = 2048;
 type Keyed = (f64, usize);
 
 /// The orders of the rows and of the columns of a kernel matrix, and its tree, whose leaves all have one depth.
-pub(super) struct Ordering {
+pub(crate) struct Ordering {
     pub rows: Vec<usize>,
     pub cols: Vec<usize>,
     pub tree: Tree,
 }
 
 /// Refuses points that are not finite, or that seem to stand in columns.
-pub(super) fn check_points(x: &Dense<f64>, name: &str) -> Result<()> {
+pub(crate) fn check_points(x: &Dense<f64>, name: &str) -> Result<()> {
     let (n, dimension) = (x.rows(), x.cols());
     ensure!(dimension > 0 || n == 0, Size, "{name} is {n}x0, but a point needs a coordinate");
     ensure!(

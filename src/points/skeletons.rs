@@ -18,6 +18,7 @@ use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::runtime::try_map;
 use crate::scaling::{Scaling, weigh};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A first sample has this many points for each expected rank, and `SPARE` more. Its check has `CHECKED` times as many.
@@ -54,17 +55,25 @@ impl Survivors {
 }
 
 /// What one side of a box keeps.
-struct Skeleton<T> {
-    basis: Basis<T>,
-    points: Vec<usize>,
-    weights: Vec<f64>,
+pub(crate) struct Skeleton<T> {
+    pub basis: Basis<T>,
+    pub points: Vec<usize>,
+    pub weights: Vec<f64>,
 }
 
 /// The problem. Arrays of two hold the rows' side and then the columns'.
-pub(super) struct Skeletonizer<'a, T> {
+pub(crate) struct Skeletonizer<'a, T> {
     pub entries: Entries<'a, T>,
     pub boxes: [&'a Boxes<'a>; 2],
+    /// The box that `tree` divides. The points after its own stand for surroundings, and always survive.
+    pub root: usize,
     pub tree: &'a Tree,
+    pub care: Care,
+}
+
+/// The settings that a failed check makes stricter.
+#[derive(Clone, Copy)]
+pub(crate) struct Care {
     pub symmetry: Symmetry,
     pub threshold: f64,
     /// The factor on the size of each sample.
@@ -82,7 +91,7 @@ struct Level<'a, T> {
 impl<T: Scalar> Skeletonizer<'_, T> {
     /// The pairs of boxes on each level, from the root down.
     fn levels(&self) -> Vec<Vec<[usize; 2]>> {
-        let mut levels = vec![vec![[0, 0]]];
+        let mut levels = vec![vec![[self.root; 2]]];
         for depth in 0..self.tree.depth() {
             let below = |pair: &[usize; 2]| {
                 let [rows, cols] = [0, 1].map(|side| self.boxes[side].children(pair[side]).expect("the tree is full"));
@@ -103,7 +112,8 @@ impl<T: Scalar> Skeletonizer<'_, T> {
         try_map(pairs.len(), &|k| self.entries.block(&self.block(pairs[k])).map(Mat::into_leaf))
     }
 
-    fn peaks(&self, leaves: &[Arc<Mat<T>>], weights: &Scaling) -> [f64; 2] {
+    /// The least and the median of the leaves' largest entries.
+    pub fn peaks(&self, leaves: &[Arc<Mat<T>>], weights: &Scaling) -> [f64; 2] {
         let peak = |(leaf, &pair): (&Arc<Mat<T>>, &[usize; 2])| {
             let Block { rows, cols } = self.block(pair);
             weigh(leaf, &weights.rows[rows], &weights.cols[cols]).max_abs()
@@ -114,15 +124,47 @@ impl<T: Scalar> Skeletonizer<'_, T> {
         [0, peaks.len() / 2].map(|k| peaks.get(k).copied().unwrap_or(0.0))
     }
 
-    /// The matrix with these `leaves`, whose errors are even under the `weights`.
-    pub fn build(&self, leaves: &[Arc<Mat<T>>], weights: &Scaling) -> Result<Hss<T>> {
-        let (levels, is_one_side) = (self.levels(), self.symmetry != Symmetry::None);
-        let sizes = [self.tree.rows(), self.tree.cols()];
-        let own_sides = usize::from(is_one_side)..2;
-        let start =
-            |side: usize| Survivors::new((0..sizes[side]).collect(), weights.side(side == 1).into(), sizes[side]);
-        let mut survivors: Vec<Survivors> = own_sides.clone().map(start).collect();
-        let peaks = self.peaks(leaves, weights);
+    /// The sides that have skeletons of their own.
+    fn own_sides(&self) -> Range<usize> {
+        usize::from(self.care.symmetry != Symmetry::None)..2
+    }
+
+    /// The `skeletons` of one side, and its points from `rest` on.
+    fn survivors<'s>(
+        &self,
+        side: usize,
+        skeletons: impl Iterator<Item = &'s Skeleton<T>> + Clone,
+        rest: usize,
+        weights: &Scaling,
+    ) -> Survivors {
+        let (size, others) = (self.boxes[side].points(0).end, &weights.side(side == 1)[rest..]);
+        let points = skeletons.clone().flat_map(|skeleton| &skeleton.points).copied().chain(rest..size).collect();
+        Survivors::new(points, skeletons.flat_map(|skeleton| &skeleton.weights).chain(others).copied().collect(), size)
+    }
+
+    /// The row basis and the column basis that go with the skeletons of a box.
+    pub fn bases(&self, sides: &[Skeleton<T>]) -> [Basis<T>; 2] {
+        let v = sides[sides.len() - 1].basis.clone();
+        [if self.care.symmetry == Symmetry::Symmetric { v.map(T::conj) } else { sides[0].basis.clone() }, v]
+    }
+
+    /// The skeletons of the root, chosen among all its points at once. `hint` is the larger rank of its halves.
+    #[cfg(feature = "mpi")]
+    pub fn at_once(&self, weights: &Scaling, peaks: [f64; 2], hint: usize) -> Result<Vec<Skeleton<T>>> {
+        let survivors = [0, 1].map(|side| self.survivors(side, [].iter(), 0, weights));
+        let level = Level { problem: self, survivors: survivors.each_ref(), peaks };
+        self.own_sides().map(|side| level.skeleton([self.root; 2], side, Some(hint))).collect()
+    }
+
+    /// The root with these `leaves`, whose errors are even under the `weights`, and its skeletons.
+    pub fn build(
+        &self,
+        leaves: &[Arc<Mat<T>>],
+        weights: &Scaling,
+        peaks: [f64; 2],
+    ) -> Result<(Hss<T>, Vec<Skeleton<T>>)> {
+        let (levels, own_sides) = (self.levels(), self.own_sides());
+        let mut survivors: Vec<_> = own_sides.clone().map(|side| self.survivors(side, [].iter(), 0, weights)).collect();
         let mut below: Vec<(Hss<T>, Vec<Skeleton<T>>)> = Vec::new();
         for pairs in levels.iter().rev() {
             let level = Level { problem: self, survivors: [&survivors[0], &survivors[survivors.len() - 1]], peaks };
@@ -133,8 +175,7 @@ impl<T: Scalar> Skeletonizer<'_, T> {
                     level.skeleton(pairs[k], side, children.map(|both| rank(&both[0]).max(rank(&both[1]))))
                 };
                 let sides = own_sides.clone().map(skeleton).collect::<Result<Vec<_>>>()?;
-                let v = sides[sides.len() - 1].basis.clone();
-                let u = if self.symmetry == Symmetry::Symmetric { v.map(T::conj) } else { sides[0].basis.clone() };
+                let [u, v] = self.bases(&sides);
                 let Some([(a11, first), (a22, second)]) = children else {
                     return Ok((Hss::leaf(leaves[k].clone(), u, v), sides));
                 };
@@ -142,7 +183,7 @@ impl<T: Scalar> Skeletonizer<'_, T> {
                     self.entries.read(&rows[0].points, &cols[cols.len() - 1].points, false)
                 };
                 let (a11, b12, a22) = (a11.clone(), coupling(first, second)?, a22.clone());
-                let blocks = match self.symmetry {
+                let blocks = match self.care.symmetry {
                     Symmetry::Hermitian => Branch::hermitian(a11, b12, a22),
                     Symmetry::Symmetric => Branch::new(a11, b12.clone(), b12.adjoint().map(T::conj), a22),
                     Symmetry::None => Branch::new(a11, b12, coupling(second, first)?, a22),
@@ -153,12 +194,11 @@ impl<T: Scalar> Skeletonizer<'_, T> {
             survivors.clear();
             survivors.extend(own_sides.clone().map(|side| {
                 let skeletons = nodes.iter().map(|node| &node.1[side - own_sides.start]);
-                let points = skeletons.clone().flat_map(|skeleton| &skeleton.points).copied().collect();
-                Survivors::new(points, skeletons.flat_map(|skeleton| &skeleton.weights).copied().collect(), sizes[side])
+                self.survivors(side, skeletons, self.boxes[side].points(self.root).end, weights)
             }));
             below = nodes;
         }
-        Ok(below.swap_remove(0).0)
+        Ok(below.swap_remove(0))
     }
 }
 
@@ -189,8 +229,8 @@ impl<T: Scalar> Level<'_, T> {
         candidates: (&[usize], &[f64]),
         expected: usize,
     ) -> Result<Interpolation<T>> {
-        let (Skeletonizer { boxes, effort, .. }, others) = (self.problem, self.survivors[1 - side]);
-        let cells = boxes[1 - side].cells(pair[1 - side], &others.before, boxes[side], pair[side]);
+        let (Skeletonizer { boxes, care: Care { effort, .. }, .. }, others) = (self.problem, self.survivors[1 - side]);
+        let cells = boxes[1 - side].cells(Some(pair[1 - side]), &others.before, boxes[side], pair[side]);
         let mut random = Random::at(pair[side], 2 * effort + side);
         let mut sample = |count: usize| draw(&cells, count, random.index(1 << 30) as f64 / f64::from(1 << 30));
         let mut count = ((expected as f64 * OVERSAMPLING) as usize + SPARE).saturating_mul(*effort);
@@ -234,7 +274,7 @@ impl<T: Scalar> Level<'_, T> {
     fn limit(&self, norm: f64, points: usize) -> f64 {
         let [least, typical] = self.peaks;
         let most = if typical > 0.0 { SHARES[1] * typical * (points as f64).sqrt() } else { f64::INFINITY };
-        (self.problem.threshold * (SHARES[0] * norm.max(least)).min(most)).max(NOISE * norm)
+        (self.problem.care.threshold * (SHARES[0] * norm.max(least)).min(most)).max(NOISE * norm)
     }
 
     /// The weighted block with a row for each point `drawn` from the other side, and a column for each candidate.

@@ -209,8 +209,13 @@ pub(crate) fn try_map<R: Send>(count: usize, work: &(dyn Fn(usize) -> Result<R> 
 
 /// Runs `request` on the thread that opened the session, and waits for it.
 pub(crate) fn on_host<R: Send>(request: impl FnOnce() -> R + Send) -> R {
-    let Role::Worker(link) = ROLE.with_borrow(Role::clone) else { return request() };
     checkpoint();
+    on_host_regardless(request)
+}
+
+/// [`on_host`], even if the session was cancelled.
+pub(crate) fn on_host_regardless<R: Send>(request: impl FnOnce() -> R + Send) -> R {
+    let Role::Worker(link) = ROLE.with_borrow(Role::clone) else { return request() };
     let (reply, answer) = mpsc::sync_channel(1);
     let job: Job<'_> = Box::new(move || drop(reply.send(catch_unwind(AssertUnwindSafe(request)))));
     // SAFETY: the borrows in `job` outlive it, because `recv` blocks until it has run or is dropped.

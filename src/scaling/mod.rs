@@ -12,7 +12,7 @@ use crate::dense::{Dense, Mat, Scalar, unit_scale};
 use crate::lowrank::Apply;
 
 /// The spread of the row norms times that of the column norms, up to which a matrix is left as it is.
-const EVEN: f64 = 256.0;
+pub(crate) const EVEN: f64 = 256.0;
 
 /// The map from A to diag(rows) * A * diag(cols). It is exact if the weights are powers of two.
 #[derive(Clone, PartialEq)]

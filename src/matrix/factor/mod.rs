@@ -22,9 +22,9 @@ use std::sync::{Arc, OnceLock};
 /// A matrix whose estimated reciprocal condition number is below this counts as singular.
 pub const SINGULAR_RCOND: f64 = 1e-14;
 /// A backward error up to this is rounding, and needs no second look.
-const STABLE: f64 = 2e-14;
+pub(crate) const STABLE: f64 = 2e-14;
 /// Up to this backward error, one step of refinement may be cheaper than another factorization.
-const REFINABLE: f64 = 1e-10;
+pub(crate) const REFINABLE: f64 = 1e-10;
 
 enum Method<T> {
     Woodbury(Woodbury<T>),

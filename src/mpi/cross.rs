@@ -1,0 +1,299 @@
+//! Cross approximation of the two blocks between two ranges of processes, each of which keeps only its own rows of the
+//! factors (Liu, Sid-Lakhdar, Rebrova, Ghysels and Li, IJHPCA 34(4), 2020).
+//!
+//! A round reads some columns, and takes crosses from those that are not yet spanned. It then reads their pivot rows,
+//! and some more as checks, and the columns in which all these peak are the next. Each half has the rows of one block and
+//! the columns of the other, so both blocks advance at once. A block is done when a thorough round finds nothing: in
+//! O(k) random rows and columns, nor on a grid around the pivots.
+
+use super::collective::{Combine, halves};
+use super::link::Processes;
+use super::packet::Packet;
+use super::search::{FEW, Search};
+use super::tournament::{Lines, entered, peaks, played, stacked_r, tall_r};
+use crate::dense::basis::Columns;
+use crate::dense::lu::Lu;
+use crate::dense::pivoted::PivotedQr;
+use crate::dense::spectral::weigh_columns;
+use crate::dense::triangular::{Triangle, divide};
+use crate::dense::{Dense, Mat, Scalar, mul, mul_add, norm};
+use crate::error::Result;
+use crate::indices::Sorted;
+use crate::lowrank::Tolerance;
+use crate::lowrank::entries::Entries;
+use crate::lowrank::recompress::compress_given;
+use crate::options::Options;
+use crate::scaling::{Scaling, reciprocals, weigh, weigh_rows};
+use std::ops::Range;
+
+/// Relative to its column, what rounding alone leaves in a residual.
+const NOISE: f64 = 32.0 * f64::EPSILON;
+/// The most peaks that a round follows.
+const MAX_STRIDE: usize = 96;
+
+/// What the processes of both halves know of a block.
+struct Progress {
+    rows: Search,
+    cols: Search,
+    /// The longest column so far.
+    size: f64,
+    /// The rounds in a row that took no cross. The first of all has no columns yet, and only proposes some.
+    idle: Option<usize>,
+    is_thorough: bool,
+    is_done: bool,
+}
+
+/// The input, as one process sees it.
+pub(super) struct Source<'a, T> {
+    pub processes: &'a Processes,
+    pub entries: Entries<'a, T>,
+    /// Where the rows of each process start, and then their end.
+    pub starts: &'a [usize],
+    pub weights: &'a Scaling,
+    /// Whether the lower block is the adjoint of the upper one, and is not read.
+    pub hermitian: bool,
+    /// A block whose rank passes this may be noise, and is from then on measured against the norm of the whole.
+    pub usual_rank: usize,
+    pub whole_norm: f64,
+    pub options: &'a Options,
+}
+
+/// The blocks between two halves, each as U * diag(values) * V'.
+pub(super) struct Coupling<T> {
+    /// This process's rows of the U of its own block, and of the V of the other.
+    pub factors: [Mat<T>; 2],
+    /// For the upper block, and for the lower one.
+    pub values: [Vec<f64>; 2],
+}
+
+struct Cross<'a, T> {
+    source: &'a Source<'a, T>,
+    halves: [Range<usize>; 2],
+    /// This process's half, which is also the block whose rows it has.
+    half: usize,
+    own: Range<usize>,
+    /// Its rows of that block's U, and of the other one's V.
+    factors: [Columns<T>; 2],
+    blocks: [Progress; 2],
+}
+
+impl<T: Scalar> Source<'_, T> {
+    /// Compresses the blocks between the halves of `range`, from O(k) of their rows and columns.
+    pub fn compress(&self, range: &Range<usize>) -> Result<Coupling<T>> {
+        let (halves, rank) = (halves(range), self.processes.rank);
+        let lines = |half: usize| self.starts[halves[half].start]..self.starts[halves[half].end];
+        let blocks = [0, 1].map(|block| {
+            let (rows, cols) = (Search::new(lines(block), 0), Search::new(lines(1 - block), 1));
+            let is_done = rows.len().min(cols.len()) == 0 || self.hermitian && block == 1;
+            Progress { rows, cols, size: 0.0, idle: None, is_thorough: true, is_done }
+        });
+        let (own, half) = (self.starts[rank]..self.starts[rank + 1], usize::from(halves[1].contains(&rank)));
+        let factors = [(); 2].map(|()| Columns::new(own.len()));
+        let mut cross = Cross { source: self, halves, half, own, factors, blocks };
+        let mut columns = [(); 2].map(|()| cross.lines(true, &[], &Mat::zeros(0, 0)));
+        while cross.blocks.iter().any(|block| !block.is_done) {
+            let crosses = cross.take_crosses(&columns)?;
+            columns = cross.next_columns(crosses)?;
+        }
+        cross.finish()
+    }
+}
+
+impl<T: Scalar> Cross<'_, T> {
+    /// What the first process of each half concludes from that half's packets: this half's, and the other's.
+    fn confer(
+        &self,
+        own: Packet,
+        combine: &Combine<'_>,
+        conclude: impl FnOnce(Packet) -> Packet,
+    ) -> Result<[Packet; 2]> {
+        let (processes, half) = (self.source.processes, &self.halves[self.half]);
+        let ours = processes.gather(half, own, combine)?.map(conclude);
+        let theirs = ours.clone().map(|ours| self.swap(ours)).transpose()?;
+        Ok([processes.spread(half, ours)?, processes.spread(half, theirs)?])
+    }
+
+    /// Exchanges packets between the first processes of the halves.
+    fn swap(&self, packet: Packet) -> Result<Packet> {
+        let (processes, other) = (self.source.processes, self.halves[1 - self.half].start);
+        processes.send(other, packet).and_then(|()| processes.receive(other))
+    }
+
+    /// Some of this process's columns, or else rows, counted from its first. `residuals` has a row for each of all.
+    fn lines(&self, columns: bool, picks: &[usize], residuals: &Dense<T>) -> Lines<T> {
+        Lines {
+            indices: picks.iter().map(|pick| pick + self.own.start).collect(),
+            weights: picks.iter().map(|&pick| self.source.weights.side(columns)[pick]).collect(),
+            coefficients: self.factors[usize::from(columns)].view().select_rows(picks),
+            residuals: residuals.select_rows(picks),
+        }
+    }
+
+    /// The residual of the other half's `lines` in this process's columns, or else rows, with a column for each;
+    /// and their lengths there before the crosses.
+    fn residuals(&self, columns: bool, lines: &Lines<T>) -> Result<(Mat<T>, Vec<f64>)> {
+        let (own, sorted): (Vec<usize>, _) = (self.own.clone().collect(), Sorted::new(&lines.indices));
+        let (entries, block) = (self.source.entries, &self.blocks[self.half ^ usize::from(columns)]);
+        if lines.indices.is_empty() {
+            return Ok((Mat::zeros(own.len(), 0), Vec::new()));
+        }
+        let read = if columns {
+            entries.read(&sorted.indices, &own, true)
+        } else {
+            entries.read(&own, &sorted.indices, false)
+        }?;
+        let mut residuals = weigh(&read.select_cols(&sorted.places), self.source.weights.side(columns), &lines.weights);
+        let lengths = (0..residuals.cols()).map(|j| norm(residuals.col(j))).collect();
+        mul_add(residuals.all(), -T::ONE, &self.factors[usize::from(columns)].view(), lines.coefficients.h());
+        residuals.all().clear_rows(
+            &if columns { &block.cols } else { &block.rows }.pivots_in(lines.coefficients.cols(), &self.own),
+        );
+        Ok((residuals, lengths))
+    }
+
+    /// Among this process's rows of the grid, those that span what is clearly left at its `columns`.
+    fn suspects(&self, rows: &[usize], columns: &Lines<T>) -> Result<Vec<usize>> {
+        if rows.is_empty() || columns.indices.is_empty() {
+            return Ok(Vec::new());
+        }
+        let rows = self.lines(false, rows, &Mat::zeros(self.own.len(), 0));
+        let read = self.source.entries.read(&rows.indices, &columns.indices, true)?;
+        let mut residuals = weigh(&read, &columns.weights, &rows.weights);
+        mul_add(residuals.all(), -T::ONE, &columns.coefficients, rows.coefficients.h());
+        let limit = 4.0 * self.source.options.threshold.max(NOISE) * self.measure(self.blocks[self.half].size);
+        let is_large = |&k: &usize| residuals.col_range(k..k + 1).max_abs() > limit;
+        let large: Vec<usize> = (0..residuals.cols()).filter(is_large).collect();
+        let spanning = PivotedQr::new(residuals.select_cols(&large), limit);
+        Ok(spanning.order[..spanning.rank()].iter().map(|&k| rows.indices[large[k]]).collect())
+    }
+
+    /// The norm against which this process's block is measured, if it has this `size`.
+    fn measure(&self, size: f64) -> f64 {
+        let is_usual = self.blocks[self.half].rows.rank() <= self.source.usual_rank;
+        if is_usual { size } else { size.max(self.source.whole_norm / 16.0) }
+    }
+
+    /// The first half of a round: extends U by the `columns` that it does not span. Returns, for the other block, its
+    /// rows to read and the L and U of its new crosses.
+    fn take_crosses(&mut self, [columns, grid]: &[Lines<T>; 2]) -> Result<(Lines<T>, Mat<T>)> {
+        let (residuals, lengths) = self.residuals(false, columns)?;
+        let block = &mut self.blocks[self.half];
+        let mut checks = if block.is_done { Vec::new() } else { block.rows.checks(true) };
+        checks.extend(if block.idle.is_none() && !block.is_done { block.rows.edges(8.0) } else { Vec::new() });
+        let crossing = block.rows.grid();
+        let suspects = self.suspects(&self.blocks[self.half].rows.open_in(&crossing, &self.own), grid)?;
+        checks.extend(&suspects);
+        let checks = self.lines(false, &self.blocks[self.half].rows.open_in(&checks, &self.own), &residuals);
+        let own = entered(&self.lines(false, &peaks(&residuals), &residuals), &checks);
+        let combine = |mut a: Packet, mut b: Packet| {
+            let packet = played::<T>(&mut a, &mut b).with(&stacked_r::<T>(&mut a, &mut b));
+            packet.with(&a.take().zip(&b.take(), f64::hypot))
+        };
+        let own = own.with(&tall_r(&residuals)).with_list(&[&lengths[..], &[suspects.len() as f64]].concat());
+        let [mut ours, mut theirs] = self.confer(own, &combine, |packet| self.choose(columns, packet))?;
+        let [_, theirs] = [(self.half, &mut ours), (1 - self.half, &mut theirs)].map(|(block, packet)| {
+            let (rows, packed, taken) = (Lines::take(packet), packet.take::<T>(), packet.indices());
+            let (pivots, size, flags) = (packet.indices(), packet.list()[0], packet.indices());
+            if block == self.half && !taken.is_empty() {
+                self.factors[0].push(&divide(&residuals.select_cols(&taken), &packed, Triangle::Upper, false));
+            }
+            let block = &mut self.blocks[block];
+            block.rows.record(&rows.indices[..taken.len()]);
+            block.cols.record(&pivots);
+            let idle = block.idle.filter(|_| taken.is_empty()).map_or(0, |rounds| rounds + 1);
+            // Suspects that give no cross when they are read whole do not keep the block open for ever.
+            block.is_done |= block.is_thorough && idle > if flags[1] == 1 { 2 } else { 0 };
+            (block.size, block.idle, block.is_thorough) = (size, Some(idle), flags[0] == 1);
+            (rows, packed)
+        });
+        Ok(theirs)
+    }
+
+    /// Chooses the crosses from the tournament's result.
+    fn choose(&self, columns: &Lines<T>, mut packet: Packet) -> Packet {
+        let (winners, checks) = (Lines::<T>::take(&mut packet), Lines::<T>::take(&mut packet));
+        let (r, mut lengths, block) = (packet.take::<T>(), packet.list(), &self.blocks[self.half]);
+        let has_suspects = lengths.pop() != Some(0.0);
+        let (size, threshold) = (lengths.iter().copied().fold(block.size, f64::max), self.source.options.threshold);
+        let share = self.measure(size) / (block.cols.len() as f64).sqrt();
+        let unit = |length: &f64| (threshold * share).max((threshold / 4.0).max(NOISE) * length).max(1e-300).recip();
+        let spanning = PivotedQr::new(weigh_columns(&r, &lengths.iter().map(unit).collect::<Vec<_>>()), 2.0);
+        let mut taken = spanning.order[..spanning.rank().min(winners.indices.len())].to_vec();
+        let lu = Lu::new(winners.residuals.select_cols(&taken));
+        taken.truncate((0..taken.len()).take_while(|&k| lu.packed[(k, k)].abs() >= f64::MIN_POSITIVE).count());
+        let packed = lu.packed.block(0..taken.len(), 0..taken.len());
+        let is_thorough = taken.len() < 8 || 3 * taken.len() < lengths.len();
+        let checks = if is_thorough || has_suspects {
+            checks
+        } else {
+            checks.select(&(0..FEW.min(checks.indices.len())).collect::<Vec<_>>())
+        };
+        let mut rows = winners.select(&lu.order()[..taken.len()]).united(&checks);
+        rows.residuals = divide(&rows.residuals.select_cols(&taken), &packed, Triangle::Upper, false);
+        let pivots: Vec<usize> = taken.iter().map(|&k| columns.indices[k]).collect();
+        let packet = rows.put(Packet::default()).with(&packed).with_indices(&taken).with_indices(&pivots);
+        packet.with_list(&[size]).with_indices(&[is_thorough.into(), has_suspects.into()])
+    }
+
+    /// The second half of a round: extends V by the pivots among the `rows`, whose `residuals` are their rows of the new
+    /// columns of U. Returns the columns that this process's own block reads next: whole, and on its grid.
+    fn next_columns(&mut self, (rows, packed): (Lines<T>, Mat<T>)) -> Result<[Lines<T>; 2]> {
+        let (other, count) = (1 - self.half, packed.cols());
+        let rows = if self.blocks[other].is_done { rows.select(&[]) } else { rows };
+        let mut residuals = self.residuals(true, &rows)?.0;
+        let (pivots, mut checked) = residuals.all().cut_cols(count);
+        let fresh = divide(&pivots, &packed, Triangle::UnitLower, true);
+        mul_add(checked.all(), -T::ONE, &fresh, rows.residuals.row_range(count..rows.indices.len()).h());
+        self.factors[1].push(&fresh);
+        let (v, block) = (self.factors[1].view(), &mut self.blocks[other]);
+        let stride = if count == 0 { 0 } else { (count + count / 2).min(MAX_STRIDE).min(v.cols()) };
+        let mut leads = Mat::beside(&[&v.col_range(v.cols() - stride..v.cols()), &checked]);
+        leads.all().clear_rows(&block.cols.pivots_in(v.cols(), &self.own));
+        let mut checks = if block.is_done { Vec::new() } else { block.cols.checks(block.is_thorough) };
+        checks.extend(if block.size == 0.0 && !block.is_done { block.cols.edges(3.0) } else { Vec::new() });
+        let grid = if block.is_thorough && !block.is_done && block.size > 0.0 { block.cols.grid() } else { Vec::new() };
+        let [checks, grid] = [checks, grid].map(|lines| block.cols.open_in(&lines, &self.own));
+        let grid = self.lines(true, &grid, &leads.col_range(0..0));
+        let own = entered(&self.lines(true, &peaks(&leads), &leads), &self.lines(true, &checks, &leads));
+        let conclude = |mut packet: Packet| {
+            let mut columns = Lines::<T>::take(&mut packet).united(&Lines::take(&mut packet));
+            columns.residuals = Mat::zeros(columns.indices.len(), 0);
+            Lines::<T>::take(&mut packet).put(columns.put(Packet::default()))
+        };
+        let combine = |mut a: Packet, mut b: Packet| {
+            let packet = played::<T>(&mut a, &mut b);
+            Lines::<T>::take(&mut a).and(&Lines::take(&mut b)).put(packet)
+        };
+        let [_, mut theirs] = self.confer(grid.put(own), &combine, conclude)?;
+        Ok([(); 2].map(|()| Lines::take(&mut theirs)))
+    }
+
+    /// Truncates both blocks, with factors that are nearly orthonormal under the weights.
+    fn finish(self) -> Result<Coupling<T>> {
+        let (processes, half) = (self.source.processes, &self.halves[self.half]);
+        let own = Packet::of(&tall_r(&self.factors[0].view())).with(&tall_r(&self.factors[1].view()));
+        let combine = |mut a: Packet, mut b: Packet| {
+            Packet::of(&stacked_r::<T>(&mut a, &mut b)).with(&stacked_r::<T>(&mut a, &mut b))
+        };
+        let truncated = |mut packet: Packet| -> Result<Packet> {
+            let (ru, rv) = (packet.take::<T>(), self.swap(Packet::of(&packet.take::<T>()))?.take::<T>());
+            let (identity, tolerance) =
+                (Mat::identity(ru.cols(), ru.cols()), Tolerance::new(&self.source.options.tighter(2.0), 0.0));
+            let (mut left, mut right) = (identity.clone(), identity.clone());
+            if ru.cols() > 0 {
+                let kept = compress_given([(&identity, ru), (&identity, rv.clone())], &tolerance);
+                (left, right) = (kept.u.to_mat(), kept.v.to_mat());
+            }
+            let image = mul(&rv, &right);
+            let values: Vec<f64> = (0..image.cols()).map(|j| norm(image.col(j))).collect();
+            let mut theirs = self.swap(Packet::of(&weigh_columns(&right, &reciprocals(&values))).with_list(&values))?;
+            Ok(Packet::of(&left).with_list(&values).with(&theirs.take::<T>()).with_list(&theirs.list()))
+        };
+        let mut packet = processes.spread(half, processes.gather(half, own, &combine)?.map(truncated).transpose()?)?;
+        let [(u, ours), (v, theirs)] = [false, true].map(|columns| {
+            let scaled = mul(&self.factors[usize::from(columns)].view(), &packet.take::<T>());
+            (weigh_rows(&scaled, &reciprocals(self.source.weights.side(columns))), packet.list())
+        });
+        Ok(Coupling { factors: [u, v], values: if self.half == 0 { [ours, theirs] } else { [theirs, ours] } })
+    }
+}

@@ -1,0 +1,193 @@
+//! A distributed kernel matrix, by recursive skeletonization.
+//!
+//! Each process skeletonizes its own points, with a sample of the others' around them. A node above chooses among the
+//! skeletons of its halves, with a sample of the other processes' skeletons around those. The result is checked against
+//! whole rows, as on one process.
+
+use super::link::Processes;
+use super::packet::Packet;
+use super::parts::{Bases, Joint, Parts};
+use super::sites::{Map, Sites};
+use super::weights::Weights;
+use crate::cluster::Tree;
+use crate::dense::{Dense, Mat, Scalar};
+use crate::error::Result;
+use crate::lowrank::Symmetry;
+use crate::lowrank::entries::Entries;
+use crate::options::Options;
+use crate::points::Kernel;
+use crate::points::skeletons::{Care, Skeleton, Skeletonizer};
+use crate::points::verified::{MILD, REWEIGHINGS, WITNESSES, mirror, symmetry_of};
+use crate::runtime::log_step;
+use crate::scaling::{Scaling, weigh};
+use std::sync::Arc;
+
+/// A kernel on this process's points, which are in the order of their `tree`.
+pub(super) struct Problem<'a, T> {
+    pub processes: &'a Processes,
+    pub kernel: &'a Kernel<'a, T>,
+    pub units: &'a [f64],
+    pub x: &'a Mat<f64>,
+    pub tree: &'a Tree,
+    /// Where the rows of each process start, and then their end.
+    pub starts: &'a [usize],
+}
+
+/// The first list is the rows', and the last the columns'.
+fn ends<X>(sides: &[X]) -> [&X; 2] {
+    [&sides[0], &sides[sides.len() - 1]]
+}
+
+fn kept<T>(sites: &[Sites], skeletons: &[Skeleton<T>]) -> Vec<Sites> {
+    let one =
+        |(sites, own): (&Sites, &Skeleton<T>)| Sites { weights: own.weights.clone(), ..sites.select(&own.points) };
+    sites.iter().zip(skeletons).map(one).collect()
+}
+
+fn packed(sides: &[Sites]) -> Packet {
+    sides.iter().fold(Packet::default(), |packet, sites| sites.put(packet))
+}
+
+impl<T: Scalar> Problem<'_, T> {
+    fn between(&self, y: &Dense<f64>, z: &Dense<f64>) -> Result<Mat<T>> {
+        let read =
+            |rows: &[usize], cols: &[usize]| self.kernel.block(&y.select_rows(rows), &z.select_rows(cols), self.units);
+        Entries(&read).block(&crate::cluster::Block::whole(y.rows(), z.rows()))
+    }
+
+    /// Lets `work` skeletonize the `own` sites of each side, which `trees` divide, among those `around` them.
+    fn among<R>(
+        &self,
+        (own, around): (&[Sites], &[Sites]),
+        trees: [&Tree; 2],
+        care: Care,
+        work: impl FnOnce(&Skeletonizer<'_, T>, &Scaling) -> Result<R>,
+    ) -> Result<R> {
+        let sites: Vec<Sites> = own.iter().zip(around).map(|(own, around)| Sites::joined(&[own, around])).collect();
+        let boxes: Vec<_> = sites.iter().zip(trees).map(|(sites, tree)| sites.boxes(tree, self.units)).collect();
+        let [y, z] = ends(&sites);
+        let read = |rows: &[usize], cols: &[usize]| {
+            self.kernel.block(&y.points.select_rows(rows), &z.points.select_rows(cols), self.units)
+        };
+        let problem = Skeletonizer { entries: Entries(&read), boxes: ends(&boxes), root: 1, tree: trees[0], care };
+        work(&problem, &Scaling { rows: y.weights.clone(), cols: z.weights.clone() })
+    }
+
+    fn sites(&self, weights: &Scaling, symmetry: Symmetry) -> Vec<Sites> {
+        let sides = if symmetry == Symmetry::None { &[false, true][..] } else { &[true] };
+        sides.iter().map(|&columns| Sites { points: self.x.clone(), weights: weights.side(columns).into() }).collect()
+    }
+
+    /// The diagonal blocks, and the symmetry that all processes see in those and in their surroundings.
+    fn leaves(&self, map: &Map<'_>, options: &Options) -> Result<(Vec<Arc<Mat<T>>>, Symmetry)> {
+        let (known, n) = (self.kernel.known().symmetry, self.x.rows());
+        let own = self.sites(&Scaling::none(n, n), Symmetry::Hermitian);
+        let around = map.surroundings(&own, &|process| known.is_none().then_some(process..process + 1), 1)?;
+        let (mut leaves, seen) =
+            self.among((&own, &around), [self.tree; 2], Care::new(Symmetry::None, options), |problem, all| {
+                let leaves = problem.leaves()?;
+                let seen = known.map_or_else(|| symmetry_of(&problem.entries, &leaves, all.rows.len()), Ok)?;
+                Ok((leaves, seen))
+            })?;
+        let kinds = [Symmetry::Hermitian, Symmetry::Symmetric];
+        let objections = self.processes.fold(&kinds.map(|kind| f64::from(n > 0 && kind != seen)), f64::max)?;
+        let symmetry = (0..2).find(|&k| objections[k] == 0.0).map_or(Symmetry::None, |k| kinds[k]);
+        if known.is_none() && symmetry == Symmetry::Hermitian {
+            mirror(&mut leaves);
+        }
+        Ok((leaves, symmetry))
+    }
+
+    fn attempt(&self, map: &Map<'_>, leaves: &[Arc<Mat<T>>], weights: &Scaling, care: Care) -> Result<Parts<T>> {
+        let (processes, own) = (self.processes, self.sites(weights, care.symmetry));
+        let around = map.surroundings(&own, &|process| Some(process..process + 1), care.effort)?;
+        let (node, skeletons, peaks) = self.among((&own, &around), [self.tree; 2], care, |problem, weights| {
+            let peaks = problem.peaks(leaves, weights).map(|peak| if peak > 0.0 { peak } else { f64::INFINITY });
+            let peaks = processes.fold(&peaks, f64::min)?;
+            let peaks = [0, 1].map(|k| if peaks[k].is_finite() { peaks[k] } else { 0.0 });
+            problem.build(leaves, weights, peaks).map(|(node, skeletons)| (node, kept(&own, &skeletons), peaks))
+        })?;
+        let around = map.surroundings(&skeletons, &|process| processes.kept_by(process), care.effort)?;
+        let mut joint = None;
+        processes.climb(packed(&skeletons), |packets| {
+            let [first, second] =
+                packets.map(|mut packet| own.iter().map(|_| Sites::take(&mut packet)).collect::<Vec<_>>());
+            let coupling = |rows: &[Sites], cols: &[Sites]| self.between(&ends(rows)[0].points, &ends(cols)[1].points);
+            let b12 = coupling(&first, &second)?;
+            let b21 = match care.symmetry {
+                Symmetry::Hermitian => None,
+                Symmetry::Symmetric => Some(b12.adjoint().map(T::conj)),
+                Symmetry::None => Some(coupling(&second, &first)?),
+            };
+            let both: Vec<Sites> =
+                first.iter().zip(&second).map(|(first, second)| Sites::joined(&[first, second])).collect();
+            let trees = ends(&both).map(|sites| Tree::leaf(sites.len(), sites.len()));
+            self.among((&both, &around), trees.each_ref(), care, |problem, weights| {
+                let skeletons = problem.at_once(weights, peaks, b12.rows().max(b12.cols()))?;
+                joint = Some(Arc::new(Joint { b12, b21, translations: problem.bases(&skeletons) }));
+                Ok(packed(&kept(&both, &skeletons)))
+            })
+        })?;
+        Ok(Parts { processes: processes.clone(), block: node.clone().into(), bases: Bases::Nested(node), joint })
+    }
+
+    /// The largest error of the witnesses, relative to the longest of them, under the `weights`.
+    fn row_error(&self, parts: &Parts<T>, weights: &Scaling, care: &Care) -> Result<f64> {
+        let (processes, (n, dimension)) = (self.processes, (self.x.rows(), self.x.cols()));
+        let (first, mut sizes) = (self.starts[processes.rank], [0.0, f64::MIN_POSITIVE]);
+        let rows = care.witnesses(self.starts[processes.size]);
+        let own = |row: usize| row.checked_sub(first).filter(|&i| i < n);
+        let record = |i: usize| (0..dimension).map(move |axis| self.x[(i, axis)]).chain([weights.rows[i]]);
+        let records =
+            processes.concatenate(&rows.iter().filter_map(|&row| own(row)).flat_map(record).collect::<Vec<_>>())?;
+        for (rows, records) in rows.chunks(WITNESSES.1).zip(records.chunks(WITNESSES.1 * (dimension + 1))) {
+            let records = Mat::from_fn(rows.len(), dimension + 1, |k, j| records[k * (dimension + 1) + j]);
+            let exact = self.between(&records.col_range(0..dimension), self.x)?.adjoint();
+            let found =
+                parts.times(true, &Mat::from_fn(n, rows.len(), |i, k| T::from(f64::from(own(rows[k]) == Some(i)))))?;
+            let lines = [&exact.minus(&found), &exact].map(|lines| weigh(lines, &weights.cols, records.col(dimension)));
+            let lengths = processes.lengths(&Mat::beside(&[&lines[0], &lines[1]]))?;
+            for (size, lengths) in sizes.iter_mut().zip(lengths.chunks(rows.len())) {
+                *size = lengths.iter().copied().fold(*size, f64::max);
+            }
+        }
+        Ok(sizes[0] / sizes[1])
+    }
+
+    /// The weights that equilibrate the matrix, if it needs any.
+    pub fn scaling(&self, parts: &Parts<T>, symmetric: bool, options: &Options) -> Result<Option<Scaling>> {
+        let mut weights = Weights::of_blocks(self.processes, &parts.block, options)?;
+        if symmetric {
+            weights.factoring = weights.factoring.symmetric();
+        }
+        weights.settle(parts, symmetric)?;
+        self.processes.unless_even(&weights.factoring)
+    }
+
+    /// The matrix of the kernel alone, and whether it is Hermitian.
+    pub fn build(&self, options: &Options) -> Result<(Parts<T>, bool)> {
+        let (map, known, n) = (&Map::new(self.processes, self.x, self.units)?, self.kernel.known(), self.x.rows());
+        let (leaves, symmetry) = self.leaves(map, options)?;
+        let (mut care, mut weights) = (Care::new(symmetry, options), Scaling::none(n, n));
+        let mut reweighings = if known.is_even { 0 } else { REWEIGHINGS };
+        for pass in 1.. {
+            let parts = self.attempt(map, &leaves, &weights, care)?;
+            if reweighings > 0
+                && let Some(own) = self.scaling(&parts, care.symmetry != Symmetry::None, options)?
+            {
+                let change = self.processes.spread_of(&weights.inverse().then(&own))?;
+                weights = own;
+                if change > MILD {
+                    reweighings -= 1;
+                    continue;
+                }
+            }
+            let error = self.row_error(&parts, &weights, &care)?;
+            log_step("kernel matrix", pass, error);
+            if care.accepts(error, self.starts[self.processes.size], known, options)? {
+                return Ok((parts, care.symmetry == Symmetry::Hermitian));
+            }
+        }
+        unreachable!("the passes have no end")
+    }
+}

@@ -1,0 +1,86 @@
+//! The weights that equilibrate a distributed matrix.
+//!
+//! Each diagonal block finds its own, as on one process. That leaves a factor open between its rows and its columns,
+//! which is chosen so that it gives the other processes as much as it gets (Osborne, J. ACM 7(4), 1960). A line that is
+//! small in the block but not outside it then loses weight.
+
+use super::link::Processes;
+use super::parts::Parts;
+use crate::dense::random::Random;
+use crate::dense::{Mat, Scalar, norm, unit_scale};
+use crate::error::Result;
+use crate::matrix::Matrix;
+use crate::options::Options;
+use crate::scaling::{EVEN, Scaling, extremes, weigh_rows};
+use std::sync::Arc;
+
+const PROBES: usize = 3;
+const MAX_SWEEPS: usize = 64;
+/// Outside its block, a scaled line may have up to this norm.
+const LARGE: f64 = 16.0;
+
+/// The weights of this process's rows and columns.
+#[derive(Clone)]
+pub(super) struct Weights {
+    pub factoring: Scaling,
+    /// Those under which a huge diagonal entry has no say.
+    pub truncating: Scaling,
+}
+
+impl Processes {
+    /// [`Scaling::spread`] of the weights of all processes.
+    pub(super) fn spread_of(&self, weights: &Scaling) -> Result<f64> {
+        let [rows, cols] = [&weights.rows, &weights.cols].map(|side| extremes(side));
+        let ends = self.fold(&[-rows.0, rows.1, -cols.0, cols.1], f64::max)?;
+        Ok((ends[1] / -ends[0]).max(1.0) * (ends[3] / -ends[2]).max(1.0))
+    }
+
+    /// The weights, unless they differ too little to matter.
+    pub(super) fn unless_even(&self, weights: &Scaling) -> Result<Option<Scaling>> {
+        Ok((self.spread_of(weights)? > EVEN).then(|| weights.clone()))
+    }
+}
+
+impl Weights {
+    /// From the diagonal blocks alone.
+    pub fn of_blocks<T: Scalar>(processes: &Processes, block: &Matrix<T>, options: &Options) -> Result<Self> {
+        let own = if block.rows() == 0 { 0.0 } else { block.rough_norm() };
+        let largest = processes.fold(&[own], f64::max)?[0];
+        let weight = unit_scale(if own > 0.0 { own } else { largest }.sqrt());
+        let factoring =
+            block.scaling().map_or_else(|| Scaling::congruence(vec![weight; block.rows()]), Arc::unwrap_or_clone);
+        let truncating = block.weights(1, options).map_or_else(|| factoring.clone(), Arc::unwrap_or_clone);
+        Ok(Self { factoring, truncating })
+    }
+
+    /// Heeds the couplings between the processes. A `symmetric` matrix keeps equal weights on both sides.
+    pub fn settle<T: Scalar>(&mut self, parts: &Parts<T>, symmetric: bool) -> Result<()> {
+        let (processes, n) = (&parts.processes, parts.block.rows());
+        let probes = Random::at(processes.rank, 13).signs::<T>(n, PROBES);
+        let norms = |weights: &Scaling, columns: bool| {
+            let mut image = Mat::zeros(n, PROBES);
+            parts.add_coupled(columns, &weigh_rows(&probes, weights.side(!columns)), image.all())?;
+            let image = weigh_rows(&image, weights.side(columns)).adjoint();
+            Ok((0..n).map(|i| norm(image.col(i)) / (PROBES as f64).sqrt()).collect::<Vec<f64>>())
+        };
+        for _ in 0..if processes.size > 1 { MAX_SWEEPS } else { 0 } {
+            let rows: Vec<f64> = norms(&self.factoring, false)?;
+            let cols = if symmetric { rows.clone() } else { norms(&self.factoring, true)? };
+            let (gives, gets) = (extremes(&rows).1, extremes(&cols).1);
+            // Where nothing comes back, a coupling only needs not to stand out. All move at once, so each by half.
+            let other = |size: f64, opposite: f64| if size > 0.0 { size } else { opposite.min(1.0) };
+            let bits = ((other(gets, gives).log2() - other(gives, gets).log2()) / 4.0).trunc();
+            let factor = if bits.is_finite() { bits.exp2() } else { 1.0 };
+            let mut change = Scaling { rows: vec![factor; n], cols: vec![factor.recip(); n] };
+            let moved = processes.fold(&[f64::from(factor != 1.0), gives.max(gets)], f64::max)?;
+            if moved[0] == 0.0 && moved[1] <= LARGE {
+                break;
+            } else if moved[0] == 0.0 {
+                let lighter = |&size: &f64| if size > LARGE { unit_scale(size.sqrt()) } else { 1.0 };
+                change = Scaling { rows: rows.iter().map(lighter).collect(), cols: cols.iter().map(lighter).collect() };
+            }
+            (self.factoring, self.truncating) = (self.factoring.then(&change), self.truncating.then(&change));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,48 @@
+/* What the MPI tests share. Every process also solves each whole problem alone, for comparison. */
+#ifndef CHECK_H
+#define CHECK_H
+
+#include <complex.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "hmx_mpi.h"
+
+typedef double _Complex number;
+
+extern int rank, size;
+extern hmx_options *options;
+/* The name of the current case. */
+extern const char *current;
+
+void check(int holds, const char *text, int line);
+#define CHECK(condition) check(condition, #condition, __LINE__)
+#define OK(call) CHECK((call) == HMX_OK)
+
+/* A fixed number between 0 and 1 for each pair. */
+double noise(int64_t index, int salt);
+/* Where the rows of a process start. The shares are uneven, and that of process 2 is empty. */
+int64_t start_of(int process, int64_t n);
+void store(hmx_array *block, int64_t i, int64_t j, number value);
+
+typedef struct problem {
+    int64_t n;
+    int32_t type;
+    number (*entry)(int64_t i, int64_t j);
+    /* The units of the rows and of the columns, in which errors are measured; or NULL. */
+    double (*row_unit)(int64_t i), (*col_unit)(int64_t j);
+    /* The bounds on the errors of a product and of a solution. */
+    double product_error, solution_error;
+} problem;
+
+/* Checks products against the entries, and solutions and the determinant against the truth and against `whole`,
+ * whose row k is row order[k] of the problem, unless that is NULL. Frees both matrices. */
+void compare(const problem *p, hmx_mpi_matrix *a, hmx_matrix *whole, const int64_t *order);
+
+void test_entries(void);
+void test_kernels(void);
+void test_failures(void);
+
+#endif

@@ -1,0 +1,82 @@
+/* Kernel matrices on points. */
+#include "check.h"
+
+enum { N = 2000 };
+
+static double points[2 * N], nuggets[N];
+static number weights[N];
+
+static double distance(int64_t i, int64_t j) { return hypot(points[i] - points[j], points[i + N] - points[j + N]); }
+
+static number matern(int64_t i, int64_t j) {
+    const double s = sqrt(3) * distance(i, j) / 0.1;
+    return (1 + s) * exp(-s) + nuggets[i] * (i == j);
+}
+
+static number laplace(int64_t i, int64_t j) {
+    return i == j ? nuggets[i] : -log(distance(i, j)) / (8 * atan(1)) * weights[j];
+}
+
+static double unit_at(double x) { return pow(10, 4 * x); }
+static double row_unit(int64_t i) { return unit_at(points[i]); }
+static number drift(double dx, double dy) { return cexp(3 * I * dx + dy) / (1 + 400 * (dx * dx + dy * dy)); }
+static number drifting(int64_t i, int64_t j) {
+    return drift(points[i] - points[j], points[i + N] - points[j + N]) + nuggets[i] * (i == j);
+}
+static number graded(int64_t i, int64_t j) {
+    return row_unit(i) * drift(points[i] - points[j], points[i + N] - points[j + N]) + nuggets[i] * (i == j);
+}
+
+/* With `user`, each row is in the unit of its point. */
+static int32_t function(void *user, const hmx_array *y, const hmx_array *z, hmx_array *block) {
+    const double *a = y->data, *b = z->data;
+    for (int64_t j = 0; j < block->cols; j++)
+        for (int64_t i = 0; i < block->rows; i++)
+            store(block, i, j, (user ? unit_at(a[i]) : 1) * drift(a[i] - b[j], a[i + y->ld] - b[j + z->ld]));
+    return 0;
+}
+
+static void run(const char *name, hmx_kernel kernel, int has_weights, problem p) {
+    const int64_t first = start_of(rank, p.n), rows = start_of(rank + 1, p.n) - first;
+    hmx_array x = {HMX_REAL, p.n, 2, N, points}, nugget = {HMX_REAL, p.n, 1, N, nuggets};
+    hmx_array factors = {HMX_COMPLEX, p.n, 1, N, weights}, order;
+    hmx_mpi_matrix *a;
+    hmx_matrix *whole;
+    hmx_dense *found;
+    current = name;
+    kernel.variance = 1, kernel.nugget = &nugget, kernel.weights = has_weights ? &factors : NULL;
+    OK(hmx_from_kernel(HMX_HSS, &kernel, NULL, &x, options, &whole, NULL, &found));
+    OK(hmx_dense_view(found, &order));
+    x.rows = nugget.rows = factors.rows = rows;
+    x.data = points + first, nugget.data = nuggets + first, factors.data = weights + first;
+    OK(hmx_mpi_from_kernel(MPI_COMM_WORLD, &kernel, &x, options, &a));
+    compare(&p, a, whole, order.data);
+    hmx_dense_free(found);
+}
+
+void test_kernels(void) {
+    double length = 0.1;
+    const hmx_array scale = {HMX_REAL, 1, 1, 1, &length};
+    const hmx_kernel smooth = {.name = HMX_KERNEL_MATERN32, .scale = &scale}, singular = {.name = HMX_KERNEL_LAPLACE};
+    hmx_kernel given = {.name = HMX_KERNEL_FUNCTION, .type = HMX_COMPLEX, .function = function};
+    OK(hmx_options_set(options, HMX_OPTION_THRESHOLD, 1e-10));
+
+    for (int64_t i = 0; i < N; i++) points[i] = noise(i, 7), points[i + N] = noise(i, 8), nuggets[i] = 1;
+    run("a square", smooth, 0, (problem){N, HMX_REAL, matern, NULL, NULL, 4e-10, 2e-8});
+    for (int64_t count = 1; count < 12; count += 4)
+        run("few points", smooth, 0, (problem){count, HMX_REAL, matern, NULL, NULL, 4e-10, 1e-9});
+    for (int64_t i = 0; i < N; i++) points[i] = floor(9 * points[i]) / 9, points[i + N] = floor(3 * points[i + N]) / 3;
+    run("points that coincide", smooth, 0, (problem){N, HMX_REAL, matern, NULL, NULL, 4e-10, 2e-8});
+
+    for (int64_t i = 0; i < N; i++) {
+        const double angle = 8 * atan(1) * (double)(i * 777 % N) / N, radius = 1 + 0.3 * cos(5 * angle);
+        points[i] = radius * cos(angle), points[i + N] = radius * sin(angle);
+        nuggets[i] = 2 + noise(i, 9), weights[i] = (6 + I * noise(i, 10)) / N;
+    }
+    run("a singular kernel with weights", singular, 1, (problem){N, HMX_COMPLEX, laplace, NULL, NULL, 4e-10, 2e-9});
+    run("a function without symmetry", given, 0, (problem){N, HMX_COMPLEX, drifting, NULL, NULL, 4e-10, 2e-8});
+    for (int64_t i = 0; i < N; i++) nuggets[i] *= row_unit(i);
+    given.user = &given;
+    run("rows in many units", given, 0, (problem){N, HMX_COMPLEX, graded, row_unit, NULL, 4e-9, 2e-7});
+    OK(hmx_options_set(options, HMX_OPTION_THRESHOLD, 1e-12));
+}
