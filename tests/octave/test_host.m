@@ -128,6 +128,10 @@ norm(inv(make(decaying(600, 600))));
 assert(isequal(randn('state'), before));
 end
 
+function test_workers_share_a_saved_matrix()
+assert(independent_problems(1000, 2) < 1e-11);
+end
+
 function test_only_shared_syntax()
 expect('parsed', ['root = getenv(''HMX_TOOLBOX''); files = glob(strcat(root, {''/*.m'', ''/*/*.m'', ', ...
                   '''/*/*/*.m'', ''/../tests/octave/*.m''}));', ...
