@@ -24,8 +24,8 @@ table = {'hodlr_dense', 4096, 1e-11, @(n) compressed(@hodlr, logarithmic(n))
 for row = {'matvec', 32768, 1e-11, 16384, 1e-10; 'solve', 32768, 1e-11, 16384, 1e-10
            'plus', 32768, 1e-10, 16384, 1e-10; 'mtimes', 16384, 1e-10, 16384, 1e-10
            'inv', 16384, 1e-10, 16384, 1e-9; 'hadamard', 8192, 1e-10, 4096, 1e-10}'
-    job = @(form) @(n) arithmetic(row{1}, form, decaying(n, 1), 2);
-    table(end + (1:2), :) = {['hodlr_', row{1}], row{2:3}, job(flat); ['hss_', row{1}], row{4:5}, job(nested)};
+    table(end + 1, :) = {['hodlr_', row{1}], row{2:3}, @(n) arithmetic(row{1}, flat, decaying(n, 1), 2)}; %#ok<AGROW>
+    table(end + 1, :) = {['hss_', row{1}], row{4:5}, @(n) arithmetic(row{1}, nested, decaying(n, 1), 2)}; %#ok<AGROW>
 end
 for row = {'complex_solve', 16384, 1e-10, @waves, 'solve', flat; 'complex_mtimes', 8192, 1e-10, @waves, 'mtimes', flat
            'complex_inv', 8192, 1e-10, @waves, 'inv', flat; 'complex_ulv', 8192, 1e-10, @waves, 'solve', nested
