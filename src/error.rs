@@ -54,6 +54,13 @@ pub enum Error {
     Internal(String),
 }
 
+impl Error {
+    /// Whether a method failed on its numbers, so that another one may yet succeed.
+    pub(crate) fn is_breakdown(&self) -> bool {
+        matches!(self, Self::NonFinite(_) | Self::Singular(_) | Self::Unstable(_) | Self::NoConvergence(_))
+    }
+}
+
 /// The result of a fallible operation.
 pub type Result<T> = std::result::Result<T, Error>;
 

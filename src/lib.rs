@@ -44,6 +44,7 @@ mod scaling;
 mod sparse;
 pub mod storage;
 mod toeplitz;
+mod verify;
 
 pub use cluster::{MAX_DEPTH, MAX_SIZE, Tree};
 pub use dense::determinant::Determinant;

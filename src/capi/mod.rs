@@ -116,6 +116,15 @@ impl Typed for AnyMatrix {
     }
 }
 
+impl Out<AnyMatrix> {
+    /// Hands over a result. Its warning, if it has one, becomes the status.
+    fn give_checked<T: Scalar>(self, result: Matrix<T>) -> status::Outcome {
+        let warning = result.warning().map(|message| crate::Error::NoConvergence(message.into()));
+        self.give(result.with_warning(None))?;
+        warning.map_or(Ok(()), |warning| Err(status::Failure::Warning(warning)))
+    }
+}
+
 impl AnyMatrix {
     /// The matrix in a type that holds it. If that is its own, the copy shares what it remembers.
     fn to<T: Scalar>(&self) -> Matrix<T> {

@@ -94,7 +94,7 @@ impl Settings {
         out: Out<AnyMatrix>,
         work: impl FnOnce(&Options) -> Result<Matrix<T>> + Send,
     ) -> super::status::Outcome {
-        out.give(self.run_sized(entries, work)?)
+        out.give_checked(self.run_sized(entries, work)?)
     }
 
     fn set(&mut self, key: i32, value: f64) -> Result<()> {

@@ -4,7 +4,7 @@
 //! solves the equation for the residual, and a few ADI steps give its product with a vector.
 
 use super::equation::Equation;
-use super::residual::{probe, relative_residual, total};
+use super::residual::probe;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
@@ -14,6 +14,7 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::try_join;
 use crate::scaling::{Scaling, extremes};
+use crate::verify::{relative_residual, total};
 
 /// The ratio between neighbouring shifts, at which the estimate is good to a factor of 2.
 const SHIFT_RATIO: f64 = 30.0;

@@ -3,7 +3,6 @@
 
 use super::galerkin::Stopping;
 use super::low_rank::correction;
-use super::residual::{relative_residual, total};
 use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar, sylvester::sylvester};
 use crate::error::{Error, Result, ensure};
@@ -15,6 +14,7 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::try_join;
+use crate::verify::{relative_residual, total};
 use std::sync::{Arc, Mutex, PoisonError};
 
 const MAX_DIMENSION: usize = 1500;

@@ -3,7 +3,6 @@
 
 use super::galerkin::{Projected, Side, Stopping, iterate};
 use super::low_rank::{LowRankSolution, factored, padded, side};
-use super::residual::{relative_residual, total};
 use crate::dense::{Dense, Mat, Scalar, lu::Lu, mul, sylvester::stein};
 use crate::error::{Error, Result, ensure};
 use crate::krylov::{MatrixOperator, Operator};
@@ -11,6 +10,7 @@ use crate::lowrank::tools::check_factors;
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
+use crate::verify::{relative_residual, total};
 
 fn require_orders<T: Scalar>(coefficients: [&Matrix<T>; 3]) -> Result<usize> {
     let n = coefficients[0].rows();

@@ -4,7 +4,6 @@
 //! coefficients P \ (A - g * I), (B - I / g) / Q and 2 * (P \ C) / Q.
 
 use super::equation::Method;
-use super::residual::{relative_residual, total};
 use super::sylvester::{lyapunov, sylvester};
 use crate::dense::{Dense, Scalar, unit_scale};
 use crate::error::{Error, Result, ensure};
@@ -12,6 +11,7 @@ use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::runtime::log_step;
 use crate::scaling::Scaling;
+use crate::verify::{relative_residual, total};
 
 const MAX_REFINEMENTS: usize = 3;
 

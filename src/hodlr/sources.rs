@@ -1,15 +1,14 @@
 //! The kinds of input that a HODLR matrix is built from.
 
 use super::Hodlr;
-use super::build::{Compressor, Request, Source};
+use super::build::{Request, Source};
 use crate::cluster::Block;
 use crate::dense::{Dense, Mat, Scalar, View, mul};
 use crate::error::Result;
 use crate::indices::Sorted;
-use crate::lowrank::cross::{Cross, cross_dense, symmetry};
-use crate::lowrank::entries::Entries;
+use crate::lowrank::cross::cross_dense;
 use crate::lowrank::sketch::sketch_within;
-use crate::lowrank::{LowRank, Symmetry, lanczos};
+use crate::lowrank::{LowRank, lanczos};
 use crate::options::Compression;
 use crate::scaling::weigh;
 use crate::sparse::{Sparse, apply_triplets};
@@ -101,52 +100,6 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
 
     fn has_lost_nothing(&self) -> bool {
         !self.has_truncated.load(Relaxed)
-    }
-}
-
-/// A matrix known by a function of its indices. O(k n log n) entries are read.
-pub(crate) struct Sampled<'a, T> {
-    entries: Entries<'a, T>,
-    /// A matrix this small is read whole, so that nothing in it can be missed.
-    exhaustive: bool,
-}
-
-impl<'a, T: Scalar> Sampled<'a, T> {
-    pub fn new(entries: Entries<'a, T>, rows: usize, cols: usize) -> Self {
-        Self { entries, exhaustive: rows.saturating_mul(cols) <= 1 << 20 }
-    }
-
-    /// Lets `ask` make requests under the weights of `first`, which all share what has been read of the block.
-    fn crossed(
-        &self,
-        block: &Block,
-        first: &Request<'_>,
-        ask: impl FnOnce(&mut Compressor<'_, T>) -> Result<Option<LowRank<T>>>,
-    ) -> Result<Option<LowRank<T>>> {
-        let scaled = first
-            .scaling
-            .map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.weighted(scaling, rows, cols));
-        let mut cross =
-            Cross::new(block, scaled.as_ref().map_or(self.entries, |scaled| Entries(scaled)), &first.tolerance);
-        ask(&mut |request| cross.compress(&request.tolerance, request.hint, request.most, self.exhaustive))
-    }
-}
-
-impl<T: Scalar> Source<T> for Sampled<'_, T> {
-    fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        self.entries.block(block)
-    }
-
-    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        self.crossed(block, request, |compress| compress(request))
-    }
-
-    fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        self.crossed(block, request, |compress| request.finest(block, self.margin(), compress))
-    }
-
-    fn symmetry(&self, block: &Block) -> Result<Symmetry> {
-        if self.exhaustive { Ok(Symmetry::None) } else { symmetry(block, &self.entries) }
     }
 }
 

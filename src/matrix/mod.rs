@@ -34,6 +34,7 @@ use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::{norm_from_image, norm_probe, rough_operator_norm};
 use crate::options::Options;
 use crate::scaling::Scaling;
+use crate::verify::Checked;
 use std::cell::LazyCell;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -80,6 +81,7 @@ struct Memo<T> {
 pub struct Matrix<T> {
     pub(crate) storage: Storage<T>,
     memo: Arc<Memo<T>>,
+    warning: Option<String>,
 }
 
 /// Evaluates one expression on whichever format `$matrix` has.
@@ -105,7 +107,14 @@ impl<T: Scalar> From<Storage<T>> for Matrix<T> {
                 factors: Default::default(),
                 solved: OnceLock::new(),
             }),
+            warning: None,
         }
+    }
+}
+
+impl<T: Scalar> From<Checked<Self>> for Matrix<T> {
+    fn from(checked: Checked<Self>) -> Self {
+        checked.value.with_warning(checked.warning)
     }
 }
 
@@ -158,6 +167,17 @@ impl<T: Scalar> Matrix<T> {
             let found = either!(self, a => a.has_hermitian_generators());
             *self.memo.hermitian.get_or_init(|| found)
         })
+    }
+
+    /// What the operation that returned this matrix has to warn of: that it missed its accuracy, and by how much.
+    /// Matrices that are computed from this one do not inherit it.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    /// The matrix with this [`Matrix::warning`], in place of its own.
+    pub(crate) fn with_warning(self, warning: Option<String>) -> Self {
+        Self { warning, ..self }
     }
 
     /// The same matrix with complex entries.
