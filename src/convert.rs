@@ -29,8 +29,14 @@ pub(crate) fn hss_to_hodlr<T: Scalar>(a: &Hss<T>) -> Hodlr<T> {
 /// opposite factor, which gives its columns their true weight.
 type Inherited<'a, T> = (View<'a, T>, &'a Dense<T>);
 
-/// An orthonormal basis for the weighted `panel`, and the panel's coordinates in it.
-fn basis<T: Scalar>(panel: &Dense<T>, inherited: &[Inherited<'_, T>], tolerance: &Tolerance) -> (Arc<Mat<T>>, Mat<T>) {
+/// An orthonormal basis for the weighted `panel`, and the panel's coordinates in it. Without a tolerance, the panel is
+/// its own basis.
+fn basis<T: Scalar>(
+    panel: &Dense<T>,
+    inherited: &[Inherited<'_, T>],
+    tolerance: Option<&Tolerance>,
+) -> (Arc<Mat<T>>, Mat<T>) {
+    let Some(tolerance) = tolerance else { return (panel.to_mat().into(), Mat::identity(panel.cols(), panel.cols())) };
     let mut weighted = Mat::zeros(inherited.iter().map(|(_, weight)| weight.rows()).sum(), panel.rows());
     let (mut row, mut col) = (0, 0);
     for (_, weight) in inherited {
@@ -43,11 +49,12 @@ fn basis<T: Scalar>(panel: &Dense<T>, inherited: &[Inherited<'_, T>], tolerance:
     (basis.into(), coordinates)
 }
 
-/// The HSS form with orthonormal bases and the least ranks for the tolerance.
+/// The HSS form with orthonormal bases and the least ranks for the tolerance. Without one it is exact, and each basis
+/// holds the factors of all the node's ancestors.
 ///
 /// A leaf's basis spans its rows of every ancestor's factor. A branch's translation spans its
 /// children's coordinates of those same factors, so the long factors are touched only once.
-pub(crate) fn hodlr_to_hss<T: Scalar>(a: &Hodlr<T>, tolerance: &Tolerance) -> Hss<T> {
+pub(crate) fn hodlr_to_hss<T: Scalar>(a: &Hodlr<T>, tolerance: Option<&Tolerance>) -> Hss<T> {
     Converter { tolerance, hermitian: a.has_hermitian_generators() }.node(a, [&[], &[]]).0
 }
 
@@ -59,12 +66,13 @@ pub(crate) fn hodlr_to_node<T: Scalar>(a: &Hodlr<T>, long: [&Dense<T>; 2], size:
         Mat::from_fn(basis.cols(), basis.cols(), |i, j| T::from(if i == j { unit(j) } else { 0.0 }))
     });
     let inherited = [0, 1].map(|side| [(long[side].view(), &*weights[side])]);
-    let (node, [rows, cols]) = Converter { tolerance, hermitian: false }.node(a, [&inherited[0], &inherited[1]]);
+    let (node, [rows, cols]) =
+        Converter { tolerance: Some(tolerance), hermitian: false }.node(a, [&inherited[0], &inherited[1]]);
     Hss { u: mul(&node.u, &rows).into(), v: mul(&node.v, &cols).into(), ..node }
 }
 
 struct Converter<'a> {
-    tolerance: &'a Tolerance,
+    tolerance: Option<&'a Tolerance>,
     hermitian: bool,
 }
 

@@ -75,6 +75,11 @@ impl Options {
         Self { threshold: threshold.max(f64::EPSILON), ..*self }
     }
 
+    /// The same settings for a step that should change a matrix by no more than rounding does.
+    pub(crate) fn exact(&self) -> Self {
+        self.with_threshold(1e-15)
+    }
+
     /// As `tighter`, but not below [`FINEST`].
     pub(crate) fn finer(&self, factor: f64) -> Self {
         self.with_threshold((self.threshold / factor).max(FINEST))

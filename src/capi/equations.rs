@@ -2,12 +2,11 @@
 
 use super::arguments::Optional;
 use super::options::UNBOUNDED;
-use super::status::{Failure, Outcome, warn_if_singular};
+use super::status::{Outcome, warn_if_singular};
 use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, choose};
 use crate::dense::{C64, View};
 use crate::equations::{Method, lyapunov, quadratic, riccati, stein, sylvester, weighted_riccati};
-use crate::error::Error;
-use crate::functions::{Eigenpairs, Exponential, Target, Wanted, eigs, estimated_expm, generalized_eigs, roots};
+use crate::functions::{Eigenpairs, Exponential, Target, Wanted, eigs, expm, generalized_eigs, roots};
 
 type Operand = Ref<AnyMatrix>;
 type Made = Out<AnyMatrix>;
@@ -21,23 +20,15 @@ export! {
         use Exponential::{Automatic, Chebyshev, Pade, Taylor};
         let or = |default: usize| if degree == 0 { default } else { degree };
         let method = choose(method, "method", [Automatic, Pade(or(9)), Taylor(or(16)), Chebyshev(or(14))])?;
-        typed!([a] T => {
-            let ((result, error), threshold) = options.run(|o| Ok((estimated_expm(&a.to::<T>(), method, o)?, o.threshold)))?;
-            out.give(result)?;
-            if error <= (1000.0 * threshold).max(1e-6) {
-                return Ok(());
-            }
-            let doubt = format!("expm: the result is so small that its relative error may reach {error:.0e}");
-            Err(Failure::Warning(Error::NoConvergence(doubt)))
-        })
+        typed!([a] T => options.give(UNBOUNDED, out, |o| expm(&a.to::<T>(), method, o)))
     }
 
     fn hmx_sqrtm(a: Operand, options: Settings, root: Made, inverse: Optional<AnyMatrix>) {
         typed!([a] T => {
             let with_inverse = inverse.0.is_some();
             let found = options.run(|o| roots(&a.to::<T>(), with_inverse, o))?;
-            root.give(found.root)?;
-            inverse.0.zip(found.inverse).map_or(Ok(()), |(out, y)| out.give(y).and(warn_if_singular(found.rcond)))
+            let second = inverse.0.zip(found.inverse).map_or(Ok(()), |(out, y)| out.give(y).and(warn_if_singular(found.rcond)));
+            second.and(root.give_checked(found.root))
         })
     }
 
@@ -91,7 +82,7 @@ export! {
     fn hmx_quadratic(a2: Operand, a1: Operand, a0: Operand, max_steps: usize, options: Settings, g: Made, f: Made) {
         typed!([a2, a1, a0] T => {
             let (first, second) = options.run(|o| quadratic([&a2.to::<T>(), &a1.to(), &a0.to()], max_steps, o))?;
-            g.give(first).and(f.give(second))
+            g.give_checked(first).and(f.give_checked(second))
         })
     }
 }

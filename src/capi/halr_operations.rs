@@ -62,8 +62,7 @@ export! {
         typed!([a] S => typed!([a, b] T => {
             let (a, x) = (a.to::<S>(), x.to::<T>()?);
             warn_if_singular(options.run(|o| {
-                let a = if side == Side::Left { a } else { a.adjoint() };
-                through_parts(side == Side::Right, &b.to(), x, |b, x| a.solve_to(b, x, o))
+                through_parts(side == Side::Right, &b.to(), x, |b, x| a.solve_either(side != Side::Left, b, x, o))
             })?)
         }))
     }

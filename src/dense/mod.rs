@@ -16,4 +16,4 @@ pub(crate) use products::{gram, mul, mul_add, mul_to};
 pub use storage::{Dense, Mat, View, ViewMut};
 pub(crate) use storage::{Layout, Op, random, transpose};
 pub use vector::{C64, Scalar};
-pub(crate) use vector::{axpy, norm, unit_scale, vectorized};
+pub(crate) use vector::{axpy, norm, range_scale, unit_scale, vectorized};

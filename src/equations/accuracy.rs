@@ -122,7 +122,7 @@ fn unless_singular<R>(result: Result<Option<R>>) -> Result<Option<R>> {
 
 impl<T: Scalar> Equation<T> {
     /// The product of v with A * X + X * B + C, or with its adjoint.
-    fn residual(&self, x: &Matrix<T>, adjoint: bool, v: &Dense<T>) -> Mat<T> {
+    pub fn residual(&self, x: &Matrix<T>, adjoint: bool, v: &Dense<T>) -> Mat<T> {
         let (Self { a, c, .. }, (b, flip)) = (self, self.right());
         match adjoint {
             false => total([a.times(false, &x.times(false, v)), x.times(false, &b.times(flip, v)), c.times(false, v)]),

@@ -4,8 +4,8 @@
 use super::galerkin::Stopping;
 use super::low_rank::correction;
 use crate::cluster::Tree;
-use crate::dense::{Dense, Scalar, sylvester::sylvester};
-use crate::error::{Error, Result, ensure};
+use crate::dense::{Dense, Scalar, range_scale, sylvester::sylvester};
+use crate::error::{Result, ensure};
 use crate::halr::{Halr, Parts, try_four};
 use crate::krylov::MatrixOperator;
 use crate::krylov::spectrum::Spectrum;
@@ -14,7 +14,7 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::try_join;
-use crate::verify::{relative_residual, total};
+use crate::verify::{allowed_residual, relative_residual, total};
 use std::sync::{Arc, Mutex, PoisonError};
 
 const MAX_DIMENSION: usize = 1500;
@@ -106,6 +106,15 @@ pub fn adaptive_sylvester<T: Scalar>(
     c: &Halr<T>,
     options: &Options,
 ) -> Result<Halr<T>> {
+    let units = [a.rough_norm().max(b.unwrap_or(a).rough_norm()), c.rough_norm()].map(range_scale);
+    if units != [1.0; 2] {
+        let (a, b) = (a.times_square_of(units[0].sqrt()), b.map(|b| b.times_square_of(units[0].sqrt())));
+        let (x, root) = (
+            adaptive_sylvester(&a, b.as_ref(), &c.scale(T::from(units[1]))?, options)?,
+            units[0].sqrt() / units[1].sqrt(),
+        );
+        return x.scale(T::from(root))?.scale(T::from(root));
+    }
     let a = a.on_square_tree("the equation", options)?;
     let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
     let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
@@ -123,8 +132,12 @@ pub fn adaptive_sylvester<T: Scalar>(
         Singular,
         "the equation, or that of two diagonal blocks, is singular"
     );
-    match relative_residual(n, &residual, size + c.rough_norm()) {
-        error if error <= 64.0 * options.threshold.max(1e-14) => Ok(x),
-        error => Err(Error::NoConvergence(format!("no convergence: the solution's relative residual is {error:.3e}"))),
-    }
+    let error = relative_residual(n, &residual, size + c.rough_norm());
+    // The blocks of an adaptive tree are many more than the levels of a HODLR one.
+    ensure!(
+        error <= 4.0 * allowed_residual(options),
+        NoConvergence,
+        "no convergence: the solution's relative residual is {error:.3e}"
+    );
+    Ok(x)
 }

@@ -1,4 +1,4 @@
-//! A Sylvester equation whose matrices conform, and the names of its methods.
+//! A Sylvester equation, and the names of its methods.
 
 use crate::cluster::Tree;
 use crate::dense::Scalar;
@@ -21,7 +21,7 @@ pub enum Method {
     Exponential,
 }
 
-/// A * X + X * B + C = 0, where A has the row tree of C and B its column tree.
+/// A * X + X * B + C = 0.
 #[derive(Clone)]
 pub(super) struct Equation<T> {
     pub a: Matrix<T>,
@@ -36,7 +36,9 @@ fn squared(tree: &Tree) -> Tree {
 }
 
 impl<T: Scalar> Equation<T> {
-    pub fn new(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, options: &Options) -> Result<Self> {
+    /// The equation in one format, where A has the row tree of C and B its column tree. The methods need that.
+    pub fn conforming(&self, options: &Options) -> Result<Self> {
+        let (a, b, c) = (&self.a, self.b.as_ref(), &self.c);
         let (m, n) = (a.require_square("the equation")?, b.unwrap_or(a).require_square("the equation")?);
         ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
         let all_hss = [a, b.unwrap_or(a), c].iter().all(|x| x.format() == Format::Hss);

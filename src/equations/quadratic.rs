@@ -3,14 +3,14 @@
 
 use super::galerkin::{Projected, Side, Stopping, iterate};
 use super::low_rank::{LowRankSolution, factored, padded, side};
-use crate::dense::{Dense, Mat, Scalar, lu::Lu, mul, sylvester::stein};
+use crate::dense::{Dense, Mat, Scalar, lu::Lu, mul, range_scale, sylvester::stein};
 use crate::error::{Error, Result, ensure};
 use crate::krylov::{MatrixOperator, Operator};
 use crate::lowrank::tools::check_factors;
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
-use crate::verify::{relative_residual, total};
+use crate::verify::{Check, allowed_residual, relative_residual, total};
 
 fn require_orders<T: Scalar>(coefficients: [&Matrix<T>; 3]) -> Result<usize> {
     let n = coefficients[0].rows();
@@ -25,7 +25,10 @@ pub fn quadratic<T: Scalar>(
     max_steps: usize,
     options: &Options,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
-    let (n, options) = (require_orders(coefficients)?, &options.for_operands(&coefficients));
+    let n = require_orders(coefficients)?;
+    let root = range_scale(coefficients.map(Matrix::rough_norm).into_iter().fold(0.0, f64::max)).sqrt();
+    let in_range = coefficients.map(|a| a.times_square_of(root));
+    let (coefficients, options) = (in_range.each_ref(), &options.for_operands(&in_range.each_ref()));
     let fine = &options.tighter(8.0);
     let [mut up, mut middle, mut down] = coefficients.map(Matrix::clone);
     let (mut for_g, mut for_f) = (middle.clone(), middle.clone());
@@ -57,26 +60,24 @@ pub fn quadratic<T: Scalar>(
         (up, down) = (up_up.scale(T::from(-balance))?, down_down.scale(T::from(-1.0 / balance))?);
     }
     let finish = |reduced: &Matrix<T>, [a2, a1, a0]: [&Matrix<T>; 3]| {
-        let x = reduced.divide(a0, options).map_err(breakdown)?.scale(-T::ONE)?;
-        let apply = |adjoint: bool, v: &Dense<T>| match adjoint {
-            false => {
-                let xv = x.times(false, v);
-                total([a2.times(false, &x.times(false, &xv)), a1.times(false, &xv), a0.times(false, v)])
-            }
-            true => total([
-                x.times(true, &total([x.times(true, &a2.times(true, v)), a1.times(true, v)])),
-                a0.times(true, v),
-            ]),
+        let measure = |x: &Matrix<T>| {
+            let apply = |adjoint: bool, v: &Dense<T>| match adjoint {
+                false => {
+                    let xv = x.times(false, v);
+                    total([a2.product_times(x, false, &xv), a1.times(false, &xv), a0.times(false, v)])
+                }
+                true => {
+                    total([x.times(true, &total([a2.product_times(x, true, v), a1.times(true, v)])), a0.times(true, v)])
+                }
+            };
+            relative_residual(
+                n,
+                &apply,
+                (a2.rough_norm() * x.rough_norm() + a1.rough_norm()) * x.rough_norm() + a0.rough_norm(),
+            )
         };
-        let scale = (a2.rough_norm() * x.rough_norm() + a1.rough_norm()) * x.rough_norm() + a0.rough_norm();
-        let error = relative_residual(n, &apply, scale);
-        let allowed = 1000.0 * options.threshold.max(1e-14);
-        ensure!(
-            error <= allowed,
-            NoConvergence,
-            "cyclic reduction did not converge: its relative residual is {error:.3e}"
-        );
-        Ok(x)
+        let check = Check { name: "cyclic reduction", allowed: allowed_residual(options), measure: &measure };
+        check.first_to_pass(&[&|| reduced.divide(a0, options).map_err(breakdown)?.scale(-T::ONE)]).map(Matrix::from)
     };
     let [a2, a1, a0] = coefficients;
     try_join(|| finish(&for_g, [a2, a1, a0]), || finish(&for_f, [a0, a1, a2]))

@@ -6,14 +6,15 @@ use super::equation::Method;
 use super::sylvester::lyapunov;
 use crate::dense::cholesky::cholesky;
 use crate::dense::triangular::{Triangle, divide};
-use crate::dense::{Dense, Mat, Scalar, mul, riccati::care};
+use crate::dense::{Dense, Mat, Scalar, mul, range_scale, riccati::care};
 use crate::error::{Error, Result, ensure};
 use crate::krylov::MatrixOperator;
 use crate::krylov::spectrum::Spectrum;
-use crate::matrix::{Format, Matrix};
+use crate::matrix::{Format, Matrix, WORTH_BALANCING};
 use crate::options::{FINEST, Options};
 use crate::runtime::{log_step, try_join};
-use crate::scaling::{Lines, Scaling, balanced, reciprocals, weigh_rows};
+use crate::scaling::{Norms, Scaling, balance, extremes, reciprocals, weigh_rows};
+use crate::verify::{Check, Guess, allowed_residual, relative_residual, total};
 
 const MAX_DOUBLINGS: usize = 50;
 const MAX_NEWTON_STEPS: usize = 70;
@@ -29,13 +30,39 @@ pub fn riccati<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, options: &
     ensure!((c.rows(), c.cols()) == (n, n), Size, "C must be {n}x{n}, not {}x{}", c.rows(), c.cols());
     b.require_finite("B")?;
     ensure!(c.is_hermitian_within((100.0 * options.threshold).max(1e-8)), Argument, "C must be Hermitian");
+    // Powers of two for the time and for X bring a huge or tiny equation into range.
+    let time = range_scale(a.rough_norm().max(b.norm_fro() * c.rough_norm().sqrt())).sqrt();
+    let size = range_scale(if c.rough_norm() > 0.0 {
+        c.rough_norm().sqrt() * time
+    } else {
+        (b.norm_fro() * time).recip().min(f64::MAX)
+    });
+    let (a, b, c) = (
+        &a.times_square_of(time),
+        &b.scaled(T::from(time)).scaled(T::from(size.recip())),
+        &c.times_square_of(time).times_square_of(size),
+    );
+    let check = Check { name: "care", allowed: allowed_residual(options), measure: &|x| residual(a, b, c, x) };
     let format = if a.format() == c.format() { a.format() } else { Format::Hodlr };
     let (a, c) = (&a.convert(format, options), &c.repartition(a.tree(), options)?.convert(format, options));
-    let Some(weights) = balancing(a, b, c)? else { return Problem::new(a, b, c, options)?.solve() };
-    let (states, units) = (Scaling::similarity(weights.clone()), Scaling::congruence(weights));
-    let threshold = (options.threshold / units.spread()).max(FINEST.min(options.threshold));
-    let (a, b, c) = (a.rescaled(&states), weigh_rows(b, &units.rows), c.rescaled(&units.inverse()));
-    Ok(Problem::new(&a, &b, &c, &options.with_threshold(threshold))?.solve()?.rescaled(&units))
+    let method = |weights: Option<&Vec<f64>>| {
+        let Some(weights) = weights else { return Problem::new(a, b, c, options)?.solve() };
+        let (states, units) = (Scaling::similarity(weights.clone()), Scaling::congruence(weights.clone()));
+        let (a, b, c) = (a.rescaled(&states), weigh_rows(b, &units.rows), c.rescaled(&units.inverse()));
+        Ok(Problem::new(&a, &b, &c, &options.for_units(&units))?.solve()?.rescaled(&units))
+    };
+    Ok(Matrix::from(check.with_or_without(balancing(a, b, c)?, &method)?).times_square_of(size.recip()))
+}
+
+/// The residual of a Hermitian X, relative to what a relative change of X, or of C, can make of it.
+fn residual<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, x: &Matrix<T>) -> f64 {
+    let gain = x.times(false, b);
+    let apply = |adjoint: bool, v: &Dense<T>| {
+        let loss = mul(&gain, &mul(gain.h(), v)).scaled(-T::ONE);
+        total([a.times(true, &x.times(false, v)), x.product_times(a, false, v), loss, c.times(adjoint, v)])
+    };
+    let closed_loop = a.rough_norm() + b.norm_fro() * gain.norm_fro();
+    relative_residual(x.cols(), &apply, 2.0 * closed_loop * x.rough_norm() + c.rough_norm())
 }
 
 /// As [`riccati`], with the term X * B * inv(R) * B' * X for a positive definite R.
@@ -65,22 +92,23 @@ pub fn weighted_riccati<T: Scalar>(
 
 /// The units of the states that balance the Hamiltonian [A, -B * B'; -C, -A'], unless it is balanced already
 /// (Benner, SISC 22(5), 2001).
-fn balancing<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>) -> Result<Option<Vec<f64>>> {
+fn balancing<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>) -> Result<Option<Guess<Vec<f64>>>> {
     let (n, inputs) = (a.rows(), |_: bool, x: &Dense<T>| mul(b, &mul(b.h(), x)));
     let norms = |weights: &[f64]| {
         let inverse = reciprocals(weights);
-        let [rows, cols] = a.measured(|lines| lines.scaled_norms(&Scaling::similarity(weights.to_vec())));
+        let [rows, cols] = a.measured(|norms| norms.scaled(&Scaling::similarity(weights.to_vec())));
         let with = |own: Vec<f64>, other: Vec<f64>, weights: &[f64]| {
             (0..n).map(|i| own[i].hypot(other[i] * weights[i])).collect()
         };
         [
-            with(rows, Lines::new(n, n, &inputs).norms(false, Some(weights)), weights),
-            with(cols, c.measured(|lines| lines.norms(false, Some(&inverse))), &inverse),
+            with(rows, Norms::new(n, n, &inputs, Vec::new()).of(false, Some(weights)), weights),
+            with(cols, c.measured(|norms| norms.of(false, Some(&inverse))), &inverse),
         ]
     };
-    let mut weights = a.balancing()?.map_or_else(|| vec![1.0; n], |scaling| scaling.rows);
-    balanced(&mut weights, &norms);
-    Ok(weights.iter().any(|&weight| weight != 1.0).then_some(weights))
+    let value = balance(vec![a.balancing()?.map_or_else(|| vec![1.0; n], |scaling| scaling.rows)], &norms);
+    let largest = |weights: &[f64]| extremes(&norms(weights).concat()).1;
+    let is_needed = value.iter().any(|&weight| weight != 1.0);
+    Ok(is_needed.then(|| Guess { goes_first: WORTH_BALANCING * largest(&value) < largest(&vec![1.0; n]), value }))
 }
 
 struct Problem<'a, T> {
@@ -94,7 +122,7 @@ struct Problem<'a, T> {
 }
 
 /// A guess at the solution, and whether it is known to be stabilizing.
-type Guess<T> = (Matrix<T>, bool);
+type Start<T> = (Matrix<T>, bool);
 
 impl<'a, T: Scalar> Problem<'a, T> {
     fn new(a: &'a Matrix<T>, b: &'a Dense<T>, c: &'a Matrix<T>, options: &Options) -> Result<Self> {
@@ -146,7 +174,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     /// The solution for the state weight `h`, as far as doubling gets it.
-    fn doubled(&self, h: &Matrix<T>, pole: f64) -> Result<Guess<T>> {
+    fn doubled(&self, h: &Matrix<T>, pole: f64) -> Result<Start<T>> {
         let options = &self.fine;
         let times = |x: &Matrix<T>, y: &Matrix<T>| x.mul(y, options);
         let shifted = self.a.shift(T::from(-pole), options)?;
@@ -183,7 +211,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         Err(Error::Unstable(format!("the doubling iteration stopped at the residual {size:.3e}")))
     }
 
-    fn newton(&self, (mut x, is_stabilizing): Guess<T>) -> Result<Matrix<T>> {
+    fn newton(&self, (mut x, is_stabilizing): Start<T>) -> Result<Matrix<T>> {
         let Self { a, b, c, options, fine, .. } = self;
         let (exact, mut previous) = (&options.with_threshold(f64::EPSILON), f64::INFINITY);
         for step in 0..MAX_NEWTON_STEPS {

@@ -4,15 +4,18 @@ use super::accuracy::Gauge;
 use super::divide::{self, Splitting};
 use super::equation::{Equation, Method};
 use super::iterations;
-use crate::dense::Scalar;
+use crate::dense::{Scalar, range_scale};
 use crate::error::{Error, Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::log_step;
 use crate::scaling::Scaling;
+use crate::verify::{Check, Guess, allowed_residual, relative_residual};
 
 /// The most corrections that a solution gets.
 const MAX_REFINEMENTS: usize = 4;
+/// A solution that corrections no longer improve is given up for another method if its error is this much too large.
+const STUCK: f64 = 100.0;
 
 /// Solves A * X + X * B + C = 0. O(k² n log² n) for HODLR and O(k² n log n) for HSS, times a
 /// number of steps that grows with the logarithm of the condition number.
@@ -26,30 +29,62 @@ pub fn sylvester<T: Scalar>(
     options: &Options,
 ) -> Result<Matrix<T>> {
     let is_lyapunov = a.is(b) && a.has_hermitian_generators();
-    Equation::new(a, (!is_lyapunov).then_some(b), c, options)?.solve(method, options)
+    checked(a, (!is_lyapunov).then_some(b), c, method, options)
 }
 
 /// Solves A * X + X * A' + C = 0, at the cost of [`sylvester`]; half of it if C is Hermitian.
 pub fn lyapunov<T: Scalar>(a: &Matrix<T>, c: &Matrix<T>, method: Method, options: &Options) -> Result<Matrix<T>> {
-    Equation::new(a, None, c, options)?.solve(method, options)
+    checked(a, None, c, method, options)
+}
+
+/// Takes a power of two out of a huge or tiny equation, solves it, and checks the residual. `None` stands for B = A'.
+fn checked<T: Scalar>(
+    a: &Matrix<T>,
+    b: Option<&Matrix<T>>,
+    c: &Matrix<T>,
+    method: Method,
+    options: &Options,
+) -> Result<Matrix<T>> {
+    options.validate()?;
+    let left = range_scale(a.rough_norm().max(b.unwrap_or(a).rough_norm())).sqrt();
+    let right = range_scale(c.rough_norm()).sqrt();
+    let given =
+        Equation { a: a.times_square_of(left), b: b.map(|b| b.times_square_of(left)), c: c.times_square_of(right) };
+    let equation = given.conforming(options)?;
+    if c.rows().min(c.cols()) == 0 {
+        return Ok(equation.c);
+    }
+    let measure = |x: &Matrix<T>| {
+        let terms = given.size() * x.rough_norm() + given.c.rough_norm();
+        relative_residual(x.cols(), &|adjoint, v| given.residual(x, adjoint, v), terms)
+    };
+    let check = Check { name: "lyap", allowed: allowed_residual(options), measure: &measure };
+    let x = check.with_or_without(equation.similarities()?, &|similarities| match similarities {
+        Some(similarities) => equation.balanced(similarities, method, options),
+        None => equation.attempts(method, options),
+    })?;
+    Ok(Matrix::from(x).times_square_of(left / right))
 }
 
 impl<T: Scalar> Equation<T> {
-    /// Solves in the units that balance A and B.
-    fn solve(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
-        options.validate()?;
-        let (Self { a, b, c }, m, n) = (self, self.c.rows(), self.c.cols());
-        if m.min(n) == 0 {
-            return Ok(c.clone());
-        }
-        let (left, right) = (a.balancing()?, b.as_ref().map(Matrix::balancing).transpose()?.flatten());
-        if left.is_none() && right.is_none() {
-            return self.attempts(method, options);
-        }
-        let (left, right) = (left.unwrap_or_else(|| Scaling::none(m, m)), right.unwrap_or_else(|| Scaling::none(n, n)));
+    /// The similarities that balance A and B, unless both are balanced as they stand.
+    fn similarities(&self) -> Result<Option<Guess<[Scaling; 2]>>> {
+        let found = [self.a.similarity()?, self.b.as_ref().map(Matrix::similarity).transpose()?.flatten()];
+        let goes_first = found.iter().flatten().any(|guess| guess.goes_first);
+        let own = |side: usize, n: usize| {
+            let used = found[side].as_ref().filter(|guess| guess.goes_first == goes_first);
+            used.map_or_else(|| Scaling::none(n, n), |guess| guess.value.clone())
+        };
+        let value = [own(0, self.c.rows()), own(1, self.c.cols())];
+        Ok(found.iter().any(Option::is_some).then_some(Guess { value, goes_first }))
+    }
+
+    /// Solves under those similarities.
+    fn balanced(&self, [left, right]: &[Scaling; 2], method: Method, options: &Options) -> Result<Matrix<T>> {
+        let Self { a, b, c } = self;
         let units =
             Scaling { rows: left.rows.clone(), cols: if b.is_some() { &right.cols } else { &left.rows }.clone() };
-        let balanced = Self { a: a.rescaled(&left), b: b.as_ref().map(|b| b.rescaled(&right)), c: c.rescaled(&units) };
+        let balanced = Self { a: a.rescaled(left), b: b.as_ref().map(|b| b.rescaled(right)), c: c.rescaled(&units) };
         Ok(balanced.attempts(method, &options.for_units(&units))?.rescaled(&units.inverse()))
     }
 
@@ -83,7 +118,7 @@ impl<T: Scalar> Equation<T> {
     /// Solves, and solves again for the residual while the error is too large.
     fn refined(&self, once: &Solver<'_, T>, gauge: &Gauge<T>, options: &Options) -> Result<Matrix<T>> {
         let (mut x, exact) = (once(self, options)?, &options.with_threshold(f64::EPSILON));
-        let (allowed, mut previous) = (16.0 * options.threshold.max(1e-14), f64::INFINITY);
+        let (allowed, mut previous) = (allowed_residual(options), f64::INFINITY);
         let rounding = f64::EPSILON * gauge.condition();
         for step in 0..=MAX_REFINEMENTS {
             let is_huge = x.rough_norm() * gauge.size * f64::EPSILON > self.c.rough_norm();
@@ -99,10 +134,12 @@ impl<T: Scalar> Equation<T> {
             log_step("lyap", step, error);
             // A correction cannot remove the errors of computing the residual.
             let is_stuck = step == MAX_REFINEMENTS || backward > 1e-3 || error > 0.5 * previous;
-            if backward <= allowed
-                && forward <= (allowed / 4.0).max(rounding / 4.0) * if is_stuck { 400.0 } else { 1.0 }
-            {
-                return Ok(x);
+            let wanted = allowed.max(rounding);
+            if backward <= allowed && forward <= if is_stuck { STUCK * wanted } else { wanted / 4.0 } {
+                let warning = format!(
+                    "lyap missed its accuracy: the estimated relative error is {forward:.1e}, not {wanted:.1e}"
+                );
+                return Ok(x.with_warning((forward > 4.0 * wanted).then_some(warning)));
             }
             previous = error;
             if is_stuck {

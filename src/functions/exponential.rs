@@ -9,7 +9,8 @@ use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Factor, Format, Matrix};
 use crate::options::{FINEST, Options};
 use crate::runtime::try_join;
-use crate::scaling::{Scaling, spread};
+use crate::scaling::Scaling;
+use crate::verify::{Check, allowed_bound, allowed_residual};
 
 /// Above this norm, squaring a Hermitian matrix costs more time and digits than partial fractions.
 const STIFF: f64 = 1000.0;
@@ -31,45 +32,43 @@ pub enum Exponential {
 }
 
 /// exp(A), at the cost of 6 + log₂‖A‖ products, or of 7 complex inverses.
+///
+/// The result has a [`Matrix::warning`] if it does not commute with A, or if cancellation has made it too tiny to trust.
 pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<Matrix<T>> {
-    Ok(estimated_expm(a, method, options)?.0)
-}
-
-/// exp(A), and a bound on its relative error if cancellation has made it tiny; else 0.
-pub(crate) fn estimated_expm<T: Scalar>(
-    a: &Matrix<T>,
-    method: Exponential,
-    options: &Options,
-) -> Result<(Matrix<T>, f64)> {
-    let a = a.on_square_tree("expm", options)?;
-    let (result, error) = by_method(&a.finer(), method, options)?;
-    Ok((result.merged(a.tree()), error))
-}
-
-fn by_method<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<(Matrix<T>, f64)> {
     use Exponential::{Automatic, Chebyshev, Pade, Taylor};
     if let Pade(degree) | Taylor(degree) | Chebyshev(degree) = method {
         ensure!((1..=100).contains(&degree), Argument, "the degree must be between 1 and 100, not {degree}");
     }
-    let hermitian = || a.rows() > 0 && a.is_hermitian_within(f64::EPSILON);
-    let fractions = |degree: usize| Ok((partial_fractions(a, degree, &options.unweighted())?, 0.0));
+    let given = a.on_square_tree("expm", options)?;
+    let (finer, hermitian) = (given.finer(), || given.rows() > 0 && given.is_hermitian_within(f64::EPSILON));
+    let method = match method {
+        Automatic if finer.rough_norm() > STIFF && hermitian() => Chebyshev(chebyshev::MAX_DEGREE),
+        Chebyshev(degree) if hermitian() => Chebyshev(degree.next_multiple_of(2).min(chebyshev::MAX_DEGREE)),
+        Automatic | Chebyshev(_) => Pade(9),
+        other => other,
+    };
+    let attempt = |similarity: Option<&Scaling>| {
+        let Some(similarity) = similarity else { return by_method(&finer, method, options) };
+        Ok(by_method(&finer.rescaled(similarity), method, &options.for_units(similarity))?
+            .rescaled(&similarity.inverse()))
+    };
+    let similarity = if matches!(method, Chebyshev(_)) { None } else { finer.similarity()? };
+    let check = Check { name: "expm", allowed: allowed_residual(options), measure: &|x| a.commutator(x) };
+    let result = Matrix::from(check.with_or_without(similarity, &attempt)?);
+    Ok(result.merged(given.tree()).with_warning(result.warning().map(String::from)))
+}
+
+/// exp(A) by a method that suits A.
+fn by_method<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<Matrix<T>> {
     let (degree, pade) = match method {
-        Automatic if a.rough_norm() > STIFF && hermitian() => return fractions(chebyshev::MAX_DEGREE),
-        Chebyshev(degree) if hermitian() => return fractions(degree.next_multiple_of(2).min(chebyshev::MAX_DEGREE)),
-        Automatic | Chebyshev(_) => (9, true),
-        Pade(degree) => (degree, true),
-        Taylor(degree) => (degree, false),
+        Exponential::Chebyshev(degree) => return partial_fractions(a, degree, &options.unweighted()),
+        Exponential::Taylor(degree) => (degree, false),
+        Exponential::Pade(degree) => (degree, true),
+        Exponential::Automatic => unreachable!("a method was chosen"),
     };
-    let compute = |a: &Matrix<T>, options: &Options| {
-        relative(a, &|a, options| scale_and_square(a, degree, pade, options), options)
-    };
-    let balanced = a.balancing()?.map(|scaling| (a.rescaled(&scaling), scaling));
-    let Some((balanced, scaling)) = balanced.filter(|(b, _)| 4.0 * b.rough_norm() < a.rough_norm()) else {
-        return compute(a, options);
-    };
-    let threshold = (options.threshold / spread(&scaling.rows)).max(FINEST.min(options.threshold));
-    let (result, error) = compute(&balanced, &options.with_threshold(threshold))?;
-    Ok((result.rescaled(&scaling.inverse()), error))
+    let (result, error) = relative(a, &|a, options| scale_and_square(a, degree, pade, options), options)?;
+    let warning = format!("expm: the result is so small that its relative error may reach {error:.0e}");
+    Ok(result.with_warning((error > allowed_bound(options)).then_some(warning)))
 }
 
 /// Gives an exponential, and by how much its squarings have magnified errors beyond the usual.

@@ -26,7 +26,7 @@ pub(super) struct Grading {
 impl Grading {
     /// The one with the least bound, by golden sections. O(k² n log n) for each of some 60 Cholesky factorizations.
     pub fn new<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let bits = a.chain(1.0 / 64.0)?.bits;
+        let bits = a.symmetrizer(1.0 / 64.0)?.bits;
         let (low, high) = bits.iter().fold((0.0f64, 0.0f64), |(low, high), &bits| (low.min(bits), high.max(bits)));
         let fine = &options.unweighted().with_threshold(FINEST);
         let at = |span: f64| {

@@ -12,7 +12,6 @@ mod stieltjes;
 mod units;
 
 pub use eigenvalues::{Eigenpairs, Target, Wanted, eigs, generalized_eigs};
-pub(crate) use exponential::estimated_expm;
 pub use exponential::{Exponential, expm};
 pub use general::{ScalarFunction, funm, funmv};
 pub use sign::signm;

@@ -1,12 +1,13 @@
 //! The sign function, by the scaled Newton iteration (Higham, Functions of Matrices, 5.3 to 5.5).
 
-use super::units::balanced;
+use super::units::checked;
+use crate::dense::Scalar;
 use crate::dense::random::Random;
-use crate::dense::{Dense, Scalar};
 use crate::error::{Error, Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::log_step;
+use crate::verify::{attainable, difference};
 
 const MAX_STEPS: usize = 50;
 
@@ -15,15 +16,16 @@ const MAX_STEPS: usize = 50;
 pub fn signm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
     let a = a.on_square_tree("signm", options)?;
     ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no sign");
-    balanced(&a, options, |a, _, options| iterate(a, options))
+    let residual = |x: &Matrix<T>| {
+        difference(a.rows(), &|adjoint, v| x.product_times(x, adjoint, v), &|_, v| v.to_mat(), x.rough_norm().powi(2))
+    };
+    checked("signm", &a, options, |a, _, options| iterate(a, options), residual)
 }
 
 fn iterate<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let (fine, threshold) = (&options.finer(f64::INFINITY), options.threshold.max(1e-14));
+    let (fine, threshold) = (&options.finer(f64::INFINITY), attainable(options));
     let is_hermitian = a.is_hermitian_within(threshold);
     let probe = Random::at(a.rows(), 15).matrix::<T>(a.rows(), 1);
-    let both = |x: &Matrix<T>, y: &Matrix<T>| x.times(false, &y.times(false, &probe));
-    let distance = |x: &Dense<T>, y: &Dense<T>| x.minus(y).norm_fro() / probe.norm_fro();
     let (mut x, mut error) = (a.clone(), f64::INFINITY);
     for step in 0..MAX_STEPS {
         let on_axis = || Error::Singular("the matrix has an eigenvalue on the imaginary axis, and so no sign".into());
@@ -36,17 +38,9 @@ fn iterate<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
             x = x.symmetrize(true, fine)?;
         }
         // The probe has entries of size 1, so a single eigenvalue shows in full.
-        let previous = std::mem::replace(&mut error, both(&x, &x).minus(&probe).norm_fro());
+        let previous = std::mem::replace(&mut error, x.product_times(&x, false, &probe).minus(&probe).norm_fro());
         log_step("signm", step, error);
         if error <= threshold || previous * previous <= threshold || previous < 1e-4 && error > previous / 4.0 {
-            let size = x.rough_norm();
-            let flaw =
-                (distance(&both(&x, &x), &probe) / size).max(distance(&both(a, &x), &both(&x, a)) / a.rough_norm());
-            ensure!(
-                flaw <= (1e4 * threshold).max(1e-7) * size,
-                NoConvergence,
-                "signm lost its accuracy: the residual is {flaw:.1e}"
-            );
             return Ok(x);
         }
     }

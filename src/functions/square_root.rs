@@ -5,10 +5,11 @@ use super::units::Units;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
-use crate::matrix::{Factor, Matrix, require_rcond};
+use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
-use crate::scaling::extremes;
+use crate::scaling::{Scaling, extremes};
+use crate::verify::{Check, Checked, allowed_residual, attainable, difference, require_rcond};
 use std::f64::consts::PI;
 
 const MAX_STEPS: usize = 30;
@@ -40,11 +41,38 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
     if a.rough_norm() == 0.0 {
         return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a });
     }
-    let units = Units::new(&a, options)?;
-    let Roots { root, inverse, rcond } = Problem::new(&units.matrix, &units.options).solve(with_inverse)?;
-    let restored = |x: Matrix<T>, factor: f64| Ok(units.restored(&x.scale(T::from(factor))?));
-    let half = units.factor.sqrt();
-    Ok(Roots { root: restored(root, half.recip())?, inverse: inverse.map(|y| restored(y, half)).transpose()?, rcond })
+    let method = |similarity: Option<&Scaling>| {
+        let units = Units::new(&a, similarity, options)?;
+        let Roots { root, inverse, rcond } = Problem::new(&units.matrix, &units.options).solve(with_inverse)?;
+        let (restored, half) =
+            (|x: Matrix<T>, factor: f64| units.restored(&x).scale(T::from(factor)), units.factor.sqrt());
+        Ok(Roots {
+            root: restored(root, half.recip())?,
+            inverse: inverse.map(|y| restored(y, half)).transpose()?,
+            rcond,
+        })
+    };
+    let measure = |Roots { root, inverse, rcond }: &Roots<T>| {
+        let of_inverse =
+            inverse.as_ref().filter(|_| with_inverse && require_rcond(*rcond).is_ok()).map_or(0.0, |inverse| {
+                let size = root.rough_norm() * inverse.rough_norm();
+                difference(a.rows(), &|adjoint, v| root.product_times(inverse, adjoint, v), &|_, v| v.to_mat(), size)
+            });
+        residual(&a, root).max(of_inverse)
+    };
+    let check = Check { name: "sqrtm", allowed: allowed_residual(options), measure: &measure };
+    let Checked { value, warning } = check.with_or_without(a.similarity()?, &method)?;
+    Ok(Roots { root: value.root.with_warning(warning), ..value })
+}
+
+/// The norm of X * X - A, relative to that of A.
+fn residual<T: Scalar>(a: &Matrix<T>, x: &Matrix<T>) -> f64 {
+    difference(
+        a.rows(),
+        &|adjoint, v| x.product_times(x, adjoint, v),
+        &|adjoint, v| a.times(adjoint, v),
+        a.rough_norm(),
+    )
 }
 
 pub(super) struct Problem<'a, T> {
@@ -57,13 +85,7 @@ pub(super) struct Problem<'a, T> {
 impl<'a, T: Scalar> Problem<'a, T> {
     pub fn new(a: &'a Matrix<T>, options: &Options) -> Self {
         let (probe, fine) = (Random::at(a.rows(), 6).matrix(a.rows(), 1), options.finer(64.0));
-        Self { a, probe, threshold: options.threshold.max(1e-14), fine }
-    }
-
-    fn residual(&self, x: &Matrix<T>) -> f64 {
-        let image = self.a.times(false, &self.probe);
-        x.times(false, &x.times(false, &self.probe)).minus(&image).norm_fro()
-            / image.norm_fro().max(self.a.rough_norm())
+        Self { a, probe, threshold: attainable(options), fine }
     }
 
     /// About the least modulus of an eigenvalue.
@@ -80,12 +102,12 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let shift = self.regularizing_shift(hermitian, least, "square root")?;
         let mut best = None;
         if shift == 0.0 && (least * WELL_CONDITIONED > size || !hermitian) {
-            best = self.iterate()?.map(|(root, inverse)| (self.residual(&root), root, Some(inverse)));
+            best = self.iterate()?.map(|(root, inverse)| (residual(self.a, &root), root, Some(inverse)));
         }
         let (low, high) = (if shift > 0.0 { shift / 2.0 } else { least / 4.0 }, 4.0 * size);
         // Eigenvalues off the real axis need more nodes.
         for density in if hermitian { &[1.0][..] } else { &[1.0, 2.0, 4.0] } {
-            if best.as_ref().is_some_and(|best| best.0 <= 16.0 * self.threshold + 2.0 * shift / size) {
+            if best.as_ref().is_some_and(|best| best.0 <= 8.0 * self.threshold + 2.0 * shift / size) {
                 break;
             }
             let (root, inverse) =
@@ -93,7 +115,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
                     Err(Error::Singular(_)) => break,
                     other => other?,
                 };
-            let error = self.residual(&root);
+            let error = residual(self.a, &root);
             if best.as_ref().is_none_or(|best| error < best.0) {
                 best = Some((error, root, inverse));
             }
@@ -101,15 +123,9 @@ impl<'a, T: Scalar> Problem<'a, T> {
                 break;
             }
         }
-        match best {
-            Some((error, root, inverse)) if error <= (1e4 * self.threshold).max(1e-8) => {
-                Ok(Roots { root, inverse, rcond: if shift > 0.0 { 0.0 } else { rcond } })
-            }
-            other => Err(Error::NoConvergence(format!(
-                "sqrtm did not converge: the relative residual is {:.3e}",
-                other.map_or(f64::INFINITY, |best| best.0)
-            ))),
-        }
+        let (_, root, inverse) =
+            best.ok_or_else(|| Error::NoConvergence("sqrtm did not converge: is there a negative eigenvalue?".into()))?;
+        Ok(Roots { root, inverse, rcond: if shift > 0.0 { 0.0 } else { rcond } })
     }
 
     /// What must be added to the diagonal to undo the errors that have made a semidefinite matrix indefinite, or to

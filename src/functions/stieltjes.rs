@@ -5,7 +5,7 @@
 //! tails are positive measures far from the spectrum, and a short Gauss rule replaces each.
 
 use super::square_root::{Problem, square_root};
-use super::units::balanced;
+use super::units::checked;
 use crate::dense::basis::Columns;
 use crate::dense::random::Random;
 use crate::dense::spectral::eigh;
@@ -16,6 +16,7 @@ use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::runtime::{log_step, try_map};
 use crate::scaling::weigh_rows;
+use crate::verify::attainable;
 use std::f64::consts::PI;
 
 /// A tail starts at this factor from the spectrum, where each of its nodes gains two digits.
@@ -81,10 +82,10 @@ impl<'a, T: Scalar> Integrand<'a, T> {
     fn new(a: &'a Matrix<T>, name: &str, options: &Options) -> Result<Self> {
         let (problem, fine) = (Problem::new(a, options), options.finer(64.0));
         let least = problem.least(&Factor::new(a, &fine)?).unwrap_or(0.0);
-        let is_hermitian = a.is_hermitian_within(options.threshold.max(1e-14));
+        let is_hermitian = a.is_hermitian_within(attainable(options));
         let shift = problem.regularizing_shift(is_hermitian, least, name)?;
         let (low, high) = (if shift > 0.0 { shift / 2.0 } else { least / 2.0 }, 2.0 * a.rough_norm());
-        Ok(Self { a, shift, is_hermitian, range: [low.min(high), high], threshold: options.threshold.max(1e-14), fine })
+        Ok(Self { a, shift, is_hermitian, range: [low.min(high), high], threshold: attainable(options), fine })
     }
 
     fn require_regular(&self, name: &str) -> Result<()> {
@@ -203,7 +204,7 @@ pub fn logm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
     }
     let a = a.on_square_tree("logm", options)?;
     ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no logarithm");
-    balanced(&a, options, |a, unit, options| logarithm(a, unit, true, options))
+    checked("logm", &a, options, |a, unit, options| logarithm(a, unit, true, options), |_| 0.0)
 }
 
 /// The principal power of an A with no negative eigenvalue, at the cost of [`logm`]. A whole exponent takes any A.
@@ -233,5 +234,8 @@ pub fn power<T: Scalar>(a: &Matrix<T>, exponent: f64, options: &Options) -> Resu
     }
     let a = a.on_square_tree("a power", options)?;
     ensure!(exponent > 0.0 || a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no negative power");
-    balanced(&a, options, |a, unit, options| raised(a, exponent, true, options)?.scale(T::from(unit.powf(-exponent))))
+    let method = |a: &Matrix<T>, unit: f64, options: &Options| {
+        raised(a, exponent, true, options)?.scale(T::from(unit.powf(-exponent)))
+    };
+    checked("the power", &a, options, method, |_| 0.0)
 }

@@ -5,42 +5,51 @@ use crate::error::Result;
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::scaling::Scaling;
+use crate::verify::{Check, allowed_residual};
 
-/// A matrix that is balanced by a similarity, and brought near the norm 1.
-pub(super) struct Units<T> {
+/// A matrix that is brought near the norm 1, and perhaps balanced by a similarity.
+pub(super) struct Units<'a, T> {
     pub matrix: Matrix<T>,
     /// The power of four that it was multiplied by.
     pub factor: f64,
     /// The settings for an iteration on it.
     pub options: Options,
-    balancing: Option<Scaling>,
+    similarity: Option<&'a Scaling>,
 }
 
-impl<T: Scalar> Units<T> {
-    pub fn new(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let balancing = a.balancing()?;
-        let similar = balancing.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
-        let factor = unit_scale(similar.rough_norm().sqrt()).powi(2);
-        let matrix = similar.scale(T::from(factor))?;
-        Ok(Self { options: Options { remember: false, ..options.for_operands(&[&matrix]) }, matrix, factor, balancing })
+impl<'a, T: Scalar> Units<'a, T> {
+    pub fn new(a: &Matrix<T>, similarity: Option<&'a Scaling>, options: &Options) -> Result<Self> {
+        let similar = similarity.map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
+        let root = unit_scale(similar.rough_norm().sqrt()).min(2f64.powi(511));
+        let matrix = similar.times_square_of(root);
+        let options = Options { remember: false, ..options.for_operands(&[&matrix]) };
+        Ok(Self { options, matrix, factor: root * root, similarity })
     }
 
     /// A function of the matrix, compressed and without the similarity.
     pub fn restored(&self, x: &Matrix<T>) -> Matrix<T> {
-        let x = x.compress(&self.options);
-        self.balancing.as_ref().map(|scaling| x.rescaled(&scaling.inverse())).unwrap_or(x)
+        let Some(similarity) = self.similarity else { return x.compress(&self.options) };
+        x.compress(&self.options.for_units(similarity)).rescaled(&similarity.inverse())
     }
 }
 
 /// What `function` makes of the matrix, the factor and the options of the [`Units`] of A. A zero A gives itself.
-pub(super) fn balanced<T: Scalar>(
+///
+/// The result is checked against A: it must commute with it, and have a small `residual`.
+pub(super) fn checked<T: Scalar>(
+    name: &str,
     a: &Matrix<T>,
     options: &Options,
-    function: impl FnOnce(&Matrix<T>, f64, &Options) -> Result<Matrix<T>>,
+    function: impl Fn(&Matrix<T>, f64, &Options) -> Result<Matrix<T>>,
+    residual: impl Fn(&Matrix<T>) -> f64,
 ) -> Result<Matrix<T>> {
     if a.rough_norm() == 0.0 {
         return Ok(a.clone());
     }
-    let units = Units::new(a, options)?;
-    Ok(units.restored(&function(&units.matrix, units.factor, &units.options)?))
+    let check = Check { name, allowed: allowed_residual(options), measure: &|x| a.commutator(x).max(residual(x)) };
+    let method = |similarity: Option<&Scaling>| {
+        let units = Units::new(a, similarity, options)?;
+        Ok(units.restored(&function(&units.matrix, units.factor, &units.options)?))
+    };
+    check.with_or_without(a.similarity()?, &method).map(Matrix::from)
 }

@@ -99,10 +99,13 @@ impl<T: Scalar> Halr<T> {
     pub fn mul(&self, other: &Self, options: &Options) -> Result<Self> {
         let (m, inner, n) = (self.rows, self.cols, other.cols);
         ensure!(other.rows == inner, Size, "cannot multiply a {m}x{inner} matrix by a {}x{n} one", other.rows);
-        let product = |h: bool, x: &Dense<T>| {
-            if h { other.times(h, &self.times(h, x)) } else { self.times(h, &other.times(h, x)) }
-        };
+        let product = |adjoint: bool, x: &Dense<T>| self.product_times(other, adjoint, x);
         Ok(Self::total(vec![(T::ONE, self.clone(), Some(other.clone()))], &tolerance_for(n, &product, options)))
+    }
+
+    /// A * B * x, or (A * B)' * x.
+    pub(super) fn product_times(&self, b: &Self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
+        if adjoint { b.times(true, &self.times(true, x)) } else { self.times(false, &b.times(false, x)) }
     }
 
     /// The entrywise product. O(k² s).

@@ -6,18 +6,16 @@ use super::{Halr, Node, Parts};
 use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
 use crate::dense::lu::Lu;
-use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, ViewMut, norm};
+use crate::dense::{Dense, Mat, Scalar, ViewMut};
 use crate::error::{Error, Result, ensure};
+use crate::lowrank::sketch::norm_probe;
 use crate::lowrank::{LowRank, Tolerance};
-use crate::matrix::{Factor, Format, require_shape};
+use crate::matrix::{Factor, Format, require_shape, unstable_lu};
 use crate::options::Options;
 use crate::runtime::{barrier, join};
+use crate::verify::{Solve, System, Verified, agree, allowed_lu_residual, attainable, difference, probes};
 use std::sync::Arc;
 
-/// A backward error up to this is rounding.
-const STABLE: f64 = 1e-14;
-const MAX_REFINEMENTS: usize = 8;
 /// Below this reciprocal condition number, the matrix may only be badly scaled, which the other factorization mends.
 const DOUBTFUL: f64 = 1e-11;
 
@@ -69,9 +67,9 @@ impl<T: Scalar> Factors<T> {
         }
     }
 
-    fn solved(&self, sides: &[Side], b: &Dense<T>) -> Mat<T> {
+    fn solved(&self, side: Side, b: &Dense<T>) -> Mat<T> {
         let mut x = b.to_mat();
-        sides.iter().for_each(|&side| self.solve(side, x.all()));
+        self.solve(side, x.all());
         x
     }
 
@@ -80,12 +78,12 @@ impl<T: Scalar> Factors<T> {
     fn divide(&self, side: Side, b: &Halr<T>, tolerance: &Tolerance) -> Halr<T> {
         let ([first, second], lower, upper, blocks) = match (self, b.parts()) {
             (_, Parts::LowRank(block)) => {
-                return LowRank { u: self.solved(&[side], &block.u).into(), v: block.v.clone() }.into();
+                return LowRank { u: self.solved(side, &block.u).into(), v: block.v.clone() }.into();
             }
             (Self::Branch(both, lower, upper), Parts::Branch([corner, ..])) => {
                 (&**both, lower, upper, b.cut((upper.rows, corner.cols)))
             }
-            _ => return self.solved(&[side], &b.whole()).into(),
+            _ => return self.solved(side, &b.whole()).into(),
         };
         let coupling = match side {
             Side::Lower => lower.clone(),
@@ -124,92 +122,105 @@ impl<T: Scalar> Factors<T> {
     }
 }
 
-/// Verified factors, and the estimate of the reciprocal condition number; or the stable ones.
+/// The block LU factors, and the threshold at which they were truncated.
+pub(super) struct Truncated<T> {
+    factors: Factors<T>,
+    threshold: f64,
+}
+
+impl<T: Scalar> Solve<T> for Truncated<T> {
+    fn solve(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
+        x.copy_from(b);
+        [Side::Lower, Side::Upper].into_iter().for_each(|side| self.factors.solve(side, x.all()));
+        Ok(())
+    }
+
+    fn threshold(&self) -> f64 {
+        self.threshold
+    }
+}
+
+/// A copy of the matrix that holds no factors, so that factors can hold it; and about its norm.
+pub(super) struct Factored<T> {
+    matrix: Halr<T>,
+    norm: f64,
+}
+
+impl<T: Scalar> System<T> for Factored<T> {
+    fn product(&self, x: &Dense<T>) -> Result<Mat<T>> {
+        Ok(self.matrix.times(false, x))
+    }
+
+    fn norm(&self) -> f64 {
+        self.norm
+    }
+}
+
 pub(super) enum Solver<T> {
-    Own(Verified<T>),
+    Own(Factored<T>, Verified<Truncated<T>>),
+    /// The stable factors of the HODLR form.
     Converted(Factor<T>),
 }
 
-pub(super) struct Verified<T> {
-    factors: Factors<T>,
-    threshold: f64,
-    norm: f64,
-    rcond: f64,
-}
-
-impl<T: Scalar> Verified<T> {
-    /// A \ b, and whether refinement has made it stable.
-    fn refined(&self, a: &Halr<T>, b: &Dense<T>) -> (Mat<T>, bool) {
-        let mut x = self.factors.solved(&[Side::Lower, Side::Upper], b);
-        for _ in 0..MAX_REFINEMENTS {
-            let residual = b.minus(&a.times(false, &x));
-            if (0..b.cols()).all(|j| norm(residual.col(j)) <= STABLE * self.norm * norm(x.col(j))) {
-                return (x, true);
-            }
-            x.all().add_scaled(T::ONE, &self.factors.solved(&[Side::Lower, Side::Upper], &residual));
-        }
-        (x, false)
-    }
-}
-
 impl<T: Scalar> Halr<T> {
-    /// The factors, if their product is the matrix on a random vector.
-    fn factors(&self, options: &Options) -> Result<Option<Verified<T>>> {
-        let (n, norm, threshold) = (self.rows, self.rough_norm(), options.threshold.max(STABLE));
-        let factors = match barrier(|| Ok(Factors::new(self, &Tolerance::new(&options.tighter(8.0), norm)))) {
-            Ok(Some(factors)) => factors,
-            Ok(None) | Err(Error::NonFinite(_)) => return Ok(None),
-            Err(other) => return Err(other),
-        };
-        let probe = Random::at(n, 2).matrix::<T>(n, 1).scaled(T::from(norm));
-        let x = factors.solved(&[Side::Lower, Side::Upper], &probe);
-        let error = probe.minus(&self.times(false, &x)).norm_fro() / (norm * x.norm_fro());
-        Ok((error <= 100.0 * threshold).then(|| Verified {
-            factors,
-            threshold,
-            norm,
-            rcond: x.norm_fro().recip().min(1.0),
-        }))
+    /// The block LU factors, unless the elimination breaks down.
+    fn factors(&self, norm: f64, options: &Options) -> Result<Option<Factors<T>>> {
+        match barrier(|| Ok(Factors::new(self, &Tolerance::new(&options.tighter(8.0), norm)))) {
+            Err(Error::NonFinite(_)) => Ok(None),
+            other => other,
+        }
     }
 
     fn converted(&self, options: &Options) -> Result<Factor<T>> {
-        let (tree, exact) = (Tree::balanced(self.rows, self.cols, options.block_size)?, &options.with_threshold(1e-15));
+        let (tree, exact) = (Tree::balanced(self.rows, self.cols, options.block_size)?, &options.exact());
         Factor::new(&self.to_matrix(Format::Hodlr, &tree, exact)?, exact)
     }
 
-    /// A branch keeps its solver if `options.remember`.
-    fn solver(&self, options: &Options) -> Result<Arc<Solver<T>>> {
-        let slot = if let Node::Branch(b) = &self.node { Some(&b.solver) } else { None };
-        let wanted = options.threshold.max(STABLE);
-        let suffices = |known: &&Arc<Solver<T>>| !matches!(&***known, Solver::Own(own) if own.threshold > wanted);
-        if let Some(known) = slot.and_then(|slot| slot.get()).filter(suffices) {
-            return Ok(known.clone());
+    fn new_solver(&self, options: &Options) -> Result<Solver<T>> {
+        let matrix = if let Parts::Branch(blocks) = self.parts() { Self::joined(blocks.clone()) } else { self.clone() };
+        let system = Factored { norm: self.rough_norm(), matrix };
+        if self.rows == self.cols
+            && let Some(factors) = self.factors(system.norm, options)?
+        {
+            let probes = probes(system.norm, &self.times(false, &norm_probe(self.cols)), self.rows);
+            let solver = Truncated { factors, threshold: attainable(options) };
+            let x = solver.solved(&probes)?;
+            let factors = Verified::new(&system, solver, &probes, x)?;
+            if factors.quality.is_stable() && factors.quality.rcond >= DOUBTFUL {
+                return Ok(Solver::Own(system, factors));
+            }
         }
-        let own =
-            if self.rows == self.cols { self.factors(options)? } else { None }.filter(|own| own.rcond >= DOUBTFUL);
-        let solver =
-            Arc::new(own.map_or_else(|| self.converted(options).map(Solver::Converted), |own| Ok(Solver::Own(own)))?);
-        slot.filter(|_| options.remember).inspect(|slot| drop(slot.set(solver.clone())));
-        Ok(solver)
+        self.converted(options).map(Solver::Converted)
+    }
+
+    /// The solver of the matrix, or of its adjoint. A branch keeps it if `options.remember`.
+    fn solver(&self, adjoint: bool, options: &Options) -> Result<Arc<Solver<T>>> {
+        let compute = || if adjoint { self.adjoint() } else { self.clone() }.new_solver(options).map(Arc::new);
+        let Node::Branch(branch) = &self.node else { return compute() };
+        branch.solvers.get_or_compute(adjoint, attainable(options), options.remember, compute)
     }
 
     /// x = A \ b, even if A is singular; least squares if it is rectangular. Returns the estimate [`Factor::rcond`].
     /// The factorization costs about as much as a product, and is kept.
-    pub fn solve_to(&self, b: &Dense<T>, mut x: ViewMut<'_, T>, options: &Options) -> Result<f64> {
-        let (m, n) = (self.rows, self.cols);
+    pub fn solve_to(&self, b: &Dense<T>, x: ViewMut<'_, T>, options: &Options) -> Result<f64> {
+        self.solve_either(false, b, x, options)
+    }
+
+    /// [`Halr::solve_to`], with A' if `adjoint`.
+    pub(crate) fn solve_either(
+        &self,
+        adjoint: bool,
+        b: &Dense<T>,
+        x: ViewMut<'_, T>,
+        options: &Options,
+    ) -> Result<f64> {
+        let (m, n) = if adjoint { (self.cols, self.rows) } else { (self.rows, self.cols) };
         ensure!(b.rows() == m, Size, "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows", b.rows());
         require_shape(&x, n, b.cols())?;
-        let factor = match &*self.solver(options)? {
-            Solver::Converted(factor) => factor.clone(),
-            Solver::Own(own) => match own.refined(self, b) {
-                (found, is_stable) if is_stable || !b.is_finite() => {
-                    x.copy_from(&found);
-                    return Ok(own.rcond);
-                }
-                _ => self.converted(options)?,
-            },
-        };
-        factor.solve_to(b, x).map(|()| factor.rcond())
+        match &*self.solver(adjoint, options)? {
+            Solver::Own(system, factors) => factors.solve_to(system, b, x).map(|()| factors.quality.rcond),
+            Solver::Converted(factor) => factor.solve_to(b, x).map(|()| factor.rcond()),
+        }
     }
 
     /// A \ B, or the inverse for `None`, even if A is singular; and the estimate [`Factor::rcond`].
@@ -233,15 +244,20 @@ impl<T: Scalar> Halr<T> {
                 rcond,
             ));
         }
-        let factor = match &*self.solver(options)? {
+        let factor = match &*self.solver(false, options)? {
             Solver::Converted(factor) => factor.clone(),
-            Solver::Own(Verified { factors, threshold, norm, rcond }) => {
-                let tolerance = tolerance_for(b.cols, &|h, x| b.times(h, x), &options.tighter(2.0));
+            Solver::Own(system, Verified { solver: Truncated { factors, .. }, quality, .. }) => {
+                let wanted = |adjoint: bool, v: &Dense<T>| b.times(adjoint, v);
+                let tolerance = tolerance_for(b.cols, &wanted, &options.tighter(2.0));
                 let x = factors.divide(Side::Upper, &factors.divide(Side::Lower, b, &tolerance), &tolerance);
-                let probe = Random::at(b.cols, 4).matrix::<T>(b.cols, 1);
-                let residual = b.times(false, &probe).minus(&self.times(false, &x.times(false, &probe))).norm_fro();
-                if residual <= 10.0 * threshold * (n as f64).sqrt() * norm * x.rough_norm() {
-                    return Ok((x, *rcond));
+                if agree(
+                    b.cols,
+                    &|adjoint, v| self.product_times(&x, adjoint, v),
+                    &wanted,
+                    system.norm * x.rough_norm(),
+                    options,
+                ) {
+                    return Ok((x, quality.rcond));
                 }
                 self.converted(options)?
             }
@@ -253,8 +269,8 @@ impl<T: Scalar> Halr<T> {
     /// The determinant, as a logarithm and a phase.
     pub fn determinant(&self, options: &Options) -> Result<Determinant<T>> {
         self.require_square("the determinant")?;
-        Ok(match &*self.solver(options)? {
-            Solver::Own(own) => own.factors.determinant(),
+        Ok(match &*self.solver(false, options)? {
+            Solver::Own(_, factors) => factors.solver.factors.determinant(),
             Solver::Converted(factor) => factor.determinant(),
         })
     }
@@ -262,7 +278,11 @@ impl<T: Scalar> Halr<T> {
     /// L and U with A = L * U, where the leaves of L have their rows permuted. It fails if that pivoting is not enough.
     pub fn lu(&self, options: &Options) -> Result<(Self, Self)> {
         self.require_square("lu")?;
-        let cause = "LU with pivoting inside the leaves alone is unstable for this matrix; use backslash";
-        Ok(self.factors(options)?.ok_or_else(|| Error::Unstable(cause.into()))?.factors.unpack())
+        let norm = self.rough_norm();
+        let is_right = |(l, u): &(Self, Self)| {
+            let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
+            difference(self.cols, &product, &|adjoint, x| self.times(adjoint, x), norm) <= allowed_lu_residual(options)
+        };
+        self.factors(norm, options)?.map(|factors| factors.unpack()).filter(is_right).ok_or_else(unstable_lu)
     }
 }

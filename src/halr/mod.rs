@@ -21,7 +21,8 @@ use crate::lowrank::sketch::rough_operator_norm;
 use crate::lowrank::tools::check_factors;
 use crate::matrix::require_shape;
 use crate::runtime::join;
-use std::sync::{Arc, OnceLock};
+use crate::verify::FactorCache;
+use std::sync::Arc;
 
 /// An immutable HALR matrix. Cloning is O(1).
 #[derive(Clone)]
@@ -42,7 +43,7 @@ enum Node<T> {
 struct Branch<T> {
     /// Row by row.
     blocks: [Halr<T>; 4],
-    solver: OnceLock<Arc<factor::Solver<T>>>,
+    solvers: FactorCache<Arc<factor::Solver<T>>>,
 }
 
 /// What a node holds.
@@ -121,7 +122,7 @@ impl<T: Scalar> Halr<T> {
     pub(crate) fn joined(blocks: [Self; 4]) -> Self {
         let (rows, cols) = (blocks[0].rows + blocks[3].rows, blocks[0].cols + blocks[3].cols);
         let depth = 1 + blocks.iter().map(|block| block.depth).fold(0, usize::max);
-        Self { rows, cols, depth, node: Node::Branch(Arc::new(Branch { blocks, solver: OnceLock::new() })) }
+        Self { rows, cols, depth, node: Node::Branch(Arc::new(Branch { blocks, solvers: FactorCache::default() })) }
     }
 
     fn zero(rows: usize, cols: usize) -> Self {

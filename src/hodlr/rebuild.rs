@@ -3,38 +3,84 @@
 use super::build::{FIRST_HINT, MARGIN, Request, Source};
 use super::{Branch, Hodlr, Node};
 use crate::cluster::Block;
-use crate::dense::{Mat, Scalar};
+use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;
+use crate::indices::complement;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::runtime::try_join;
 use crate::scaling::{Scaling, reciprocals};
+use crate::verify::agree;
 
-const SUSPECT_RANKS: usize = 512;
+/// The most rows or columns of a block that are stored as they are. They cost as much as a leaf of the default size.
+const MAX_VERBATIM: usize = 256;
 
 /// Makes an off-diagonal block anew, given its place and its present form.
 type Remake<'a, T> = dyn Fn(&Block, &LowRank<T>) -> Result<LowRank<T>> + Sync + 'a;
 
+/// `approximation` of a block of `source`, with the entries themselves in some `columns`, or else rows.
+fn with_verbatim<T: Scalar>(
+    approximation: &LowRank<T>,
+    source: &dyn Source<T>,
+    block: &Block,
+    columns: bool,
+    indices: &[usize],
+) -> Result<LowRank<T>> {
+    let LowRank { u: picked, v: along } = if columns { approximation.adjoint() } else { approximation.clone() };
+    let (mut picked, mut entries) = (picked.to_mat(), Mat::zeros(along.rows(), indices.len()));
+    picked.all().clear_rows(indices);
+    for (k, &index) in indices.iter().enumerate() {
+        let (i, j) = (block.rows.start + index, block.cols.start + index);
+        let read = match columns {
+            true => source.dense(&Block { rows: block.rows.clone(), cols: j..j + 1 })?,
+            false => source.dense(&Block { rows: i..i + 1, cols: block.cols.clone() })?.adjoint(),
+        };
+        entries.all().place(0, k, &read);
+    }
+    let selection = Mat::selection(picked.rows(), indices);
+    let both = LowRank::new(Mat::beside(&[&picked, &selection]), Mat::beside(&[&along, &entries]));
+    Ok(if columns { both.into_adjoint() } else { both })
+}
+
+/// The nonzero rows of a block, and its nonzero columns, in which an error of the size of their `norms` can exceed
+/// `limit`.
+fn heavy<T: Scalar>(block: &LowRank<T>, norms: [&[f64]; 2], limit: f64) -> [Vec<usize>; 2] {
+    let nonzero = [&block.u, &block.v].map(|factor| complement(&factor.zero_rows(), factor.rows()));
+    let largest = [0, 1].map(|side| nonzero[side].iter().map(|&k| norms[side][k]).fold(0.0, f64::max));
+    [0, 1].map(|side| nonzero[side].iter().copied().filter(|&k| norms[side][k] * largest[1 - side] > limit).collect())
+}
+
 impl<T: Scalar> Hodlr<T> {
-    /// These leaves, with the off-diagonal blocks of `source` compressed under weights that give its rows about
-    /// the norm 1. If its small lines `may_be_noise`, a block that then has no low rank stays as it is.
+    /// These leaves, with the off-diagonal blocks of `source` compressed under weights that give its rows about the
+    /// norm 1. This matrix is right in norm, which is `norm`, and so is the result.
+    ///
+    /// Where a large row meets a large column in a small entry, even rounding errors can exceed the norm. Those rows are
+    /// then stored as they are. If they are too many, the block stays as it was.
     pub fn rebuilt(
         &self,
         source: &dyn Source<T>,
         weights: &Scaling,
+        norm: f64,
         hermitian: bool,
-        may_be_noise: bool,
         options: &Options,
     ) -> Result<Self> {
         let tolerance = Tolerance::new(options, 1.0 / MARGIN);
         let remake = |block: &Block, old: &LowRank<T>| {
-            let side = block.rows.len().min(block.cols.len());
-            let most = if may_be_noise { (4 * old.rank() + SUSPECT_RANKS).min(3 * side / 4) } else { usize::MAX };
-            let most = if 2 * old.rank() < side && side >= 16 { most } else { usize::MAX };
-            let request = Request { tolerance, hint: old.rank().max(FIRST_HINT), most, scaling: Some(weights) };
-            let found = source.finest(block, &request)?;
+            let request =
+                Request { tolerance, hint: old.rank().max(FIRST_HINT), most: usize::MAX, scaling: Some(weights) };
             let [rows, cols] = [&weights.rows[block.rows.clone()], &weights.cols[block.cols.clone()]].map(reciprocals);
-            Ok(found.filter(|found| found.rank() <= most).map_or_else(|| old.clone(), |new| new.rescaled(&rows, &cols)))
+            let new = source.finest(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
+            let products = [&new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));
+            if agree(cols.len(), &products[0], &products[1], norm / MARGIN, options) {
+                return Ok(new);
+            }
+            let [rows, cols] = heavy(&new, [&rows, &cols], norm);
+            let (columns, indices) = if cols.len() < rows.len() { (true, cols) } else { (false, rows) };
+            if indices.len() > MAX_VERBATIM {
+                Ok(old.clone())
+            } else {
+                with_verbatim(&new, source, block, columns, &indices)
+            }
         };
         self.remade(&Block::whole(self.rows(), self.cols()), hermitian, &remake)
     }
@@ -43,17 +89,9 @@ impl<T: Scalar> Hodlr<T> {
     pub fn sampled(&self, source: &dyn Source<T>, hermitian: bool) -> Result<Self> {
         let remake = |block: &Block, _: &LowRank<T>| {
             let (m, n) = (block.rows.len(), block.cols.len());
-            let [rows, cols] = [m, n].map(|size| if size == 1 { vec![0] } else { vec![0, size - 1] });
-            let (mut down, mut across) = (Mat::zeros(m, cols.len()), Mat::zeros(n, rows.len()));
-            for (k, j) in cols.iter().map(|j| block.cols.start + j).enumerate() {
-                down.all().place(0, k, &*source.dense(&Block { rows: block.rows.clone(), cols: j..j + 1 })?);
-                rows.iter().for_each(|&i| down[(i, k)] = T::ZERO);
-            }
-            for (k, i) in rows.iter().map(|i| block.rows.start + i).enumerate() {
-                across.all().place(0, k, &source.dense(&Block { rows: i..i + 1, cols: block.cols.clone() })?.adjoint());
-            }
-            let (picked_rows, picked_cols) = (Mat::selection(m, &rows), Mat::selection(n, &cols));
-            Ok(LowRank::new(Mat::beside(&[&down, &picked_rows]), Mat::beside(&[&picked_cols, &across])))
+            let ends = |size: usize| if size == 1 { vec![0] } else { vec![0, size - 1] };
+            let columns = with_verbatim(&LowRank::zero(m, n), source, block, true, &ends(n))?;
+            with_verbatim(&columns, source, block, false, &ends(m))
         };
         self.remade(&Block::whole(self.rows(), self.cols()), hermitian, &remake)
     }

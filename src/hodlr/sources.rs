@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::indices::Sorted;
 use crate::lowrank::cross::cross_dense;
 use crate::lowrank::sketch::sketch_within;
-use crate::lowrank::{LowRank, lanczos};
+use crate::lowrank::{Apply, LowRank, lanczos};
 use crate::options::Compression;
 use crate::scaling::weigh;
 use crate::sparse::{Sparse, apply_triplets};
@@ -30,6 +30,11 @@ impl<T: Scalar> Source<T> for View<'_, T> {
             Compression::Lanczos => Ok(lanczos::compress(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, *most)),
             _ => cross_dense(block, a, tolerance, *hint, *most),
         }
+    }
+
+    fn products(&self, with_diagonal: bool) -> Option<Box<Apply<'_, T>>> {
+        let a = self.masked(|diagonal| with_diagonal || diagonal != 0);
+        Some(Box::new(move |adjoint, x| mul(a.op(adjoint), x)))
     }
 
     /// The paper's constructor stops at the threshold times a block's longest column, which is below its norm.
@@ -92,6 +97,13 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
         };
         let (u, v) = (compact.u.scatter_rows(&rows, block.rows.len()), compact.v.scatter_rows(&cols, block.cols.len()));
         Ok(Some(LowRank::new(u, v)))
+    }
+
+    fn products(&self, with_diagonal: bool) -> Option<Box<Apply<'_, T>>> {
+        let (m, n) = (self.matrix.rows(), self.matrix.cols());
+        let entries: Vec<_> =
+            self.matrix.within(&Block::whole(m, n)).filter(|(i, j, _)| with_diagonal || i != j).collect();
+        Some(Box::new(move |adjoint, x| apply_triplets(&entries, if adjoint { n } else { m }, adjoint, x)))
     }
 
     fn is_exact(&self) -> bool {

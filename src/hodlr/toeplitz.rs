@@ -70,6 +70,11 @@ impl<T: Scalar> Toeplitz<T> {
         Self { diagonals, cols, prepared: Distinct::new(), trimmed: Distinct::new(), transient }
     }
 
+    /// The submatrix at these rows and columns.
+    pub fn select(&self, rows: &[usize], cols: &[usize]) -> Mat<T> {
+        Mat::from_fn(rows.len(), cols.len(), |i, j| self.diagonals[(self.cols - 1 + rows[i] - cols[j], 0)])
+    }
+
     pub fn is_hermitian(&self) -> bool {
         let all = self.diagonals.col(0);
         all.len() + 1 == 2 * self.cols && all.iter().zip(all.iter().rev()).all(|(a, b)| *a == b.conj())
@@ -120,10 +125,7 @@ impl<T: Scalar> Source<T> for Toeplitz<T> {
     }
 
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        // An FFT's errors do not follow weights, so these come afterwards.
-        if let Some((rows, cols)) = request.weights(block) {
-            return Ok(self.low_rank(block, &Request { scaling: None, ..*request })?.map(|a| a.rescaled(rows, cols)));
-        }
+        assert!(request.scaling.is_none(), "the errors of an FFT do not follow weights");
         let (m, n) = (block.rows.len(), block.cols.len());
         let Some((found, row, col)) = self.containing(block) else { return Ok(self.compressed(block, request)) };
         let (u, v) = (found.u.row_range(row..row + m), found.v.row_range(col..col + n));

@@ -9,8 +9,8 @@ pub(crate) mod sketch;
 pub(crate) mod tools;
 pub(crate) mod truncate;
 
-use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, norm, tsqr::r_of};
-use crate::scaling::weigh_rows;
+use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, norm, range_scale, tsqr::r_of, unit_scale};
+use crate::scaling::{extremes, weigh_rows};
 use recompress::Term;
 use std::sync::Arc;
 pub(crate) use truncate::Tolerance;
@@ -73,12 +73,26 @@ impl<T: Scalar> LowRank<T> {
     }
 
     pub(crate) fn scaled(&self, factor: T) -> Self {
-        Self { u: self.u.clone(), v: Arc::new(self.v.scaled_in_range(factor.conj())) }
+        let size = self.v.max_abs();
+        if size == 0.0
+            || factor == T::ZERO
+            || (size * factor.abs()).is_normal() && range_scale(size * factor.abs()) == 1.0
+        {
+            return Self { u: self.u.clone(), v: Arc::new(self.v.scaled(factor.conj())) };
+        }
+        let unit = unit_scale(factor.abs());
+        let turned = Self { u: self.u.clone(), v: Arc::new(self.v.scaled_in_range(factor.conj().times(unit))) };
+        turned.rescaled(&vec![1.0; self.u.rows()], &vec![unit.recip(); self.v.rows()])
     }
 
-    /// diag(rows) * self * diag(cols).
+    /// diag(rows) * self * diag(cols). Factors that would be huge or tiny are brought to one size.
     pub(crate) fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
-        Self::new(weigh_rows(&self.u, rows), weigh_rows(&self.v, cols))
+        let ((u, left), (v, right)) = (weighted_in_range(&self.u, rows), weighted_in_range(&self.v, cols));
+        if left == 0.0 && right == 0.0 {
+            return Self::new(u, v);
+        }
+        let size = T::from(((left + right) / 2.0).exp2());
+        Self::new(u.scaled_in_range(size), v.scaled_in_range(size))
     }
 
     /// The matrix with exact zeros in the rows where its `samples` have them.
@@ -101,6 +115,19 @@ impl<T: Scalar> LowRank<T> {
         let ((top, bottom), (left, right)) = (self.u.split_rows(row), self.v.split_rows(col));
         [(&top, &left), (&top, &right), (&bottom, &left), (&bottom, &right)]
             .map(|(u, v)| Term::new(u.clone(), v.clone()))
+    }
+
+    /// self * x, or with the adjoint.
+    pub(crate) fn apply(&self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
+        let mut y = Mat::zeros(if adjoint { &self.v } else { &self.u }.rows(), x.cols());
+        self.apply_add(adjoint, T::ONE, x, y.all());
+        y
+    }
+
+    /// The product of u and v, where v is `unit` times too large. The two then share that power of four.
+    fn from_scaled(u: Mat<T>, v: Mat<T>, unit: f64) -> Self {
+        let root = T::from(unit.sqrt().recip());
+        if unit == 1.0 { Self::new(u, v) } else { Self::new(u.scaled(root), v.scaled(root)) }
     }
 
     /// y += alpha * self * x, or with the adjoint.
@@ -134,6 +161,23 @@ impl<T: Scalar> LowRank<T> {
     pub(crate) fn entries(&self) -> usize {
         (self.u.rows() + self.v.rows()) * self.rank()
     }
+}
+
+/// diag(weights) * factor, less a power of four if it is huge or tiny; and the binary logarithm of that power.
+fn weighted_in_range<T: Scalar>(factor: &Dense<T>, weights: &[f64]) -> (Mat<T>, f64) {
+    let (least, largest) = extremes(weights);
+    let units = [factor.max_abs(), if largest > 0.0 { least.sqrt() * largest.sqrt() } else { 0.0 }].map(range_scale);
+    let weights: Vec<f64> = weights.iter().map(|weight| weight * units[1]).collect();
+    let weighted = if units[0] == 1.0 {
+        weigh_rows(factor, &weights)
+    } else {
+        weigh_rows(&factor.scaled(T::from(units[0])), &weights)
+    };
+    let last = range_scale(weighted.max_abs());
+    (
+        if last == 1.0 { weighted } else { weighted.scaled(T::from(last)) },
+        -units[0].log2() - units[1].log2() - last.log2(),
+    )
 }
 
 /// Whether two shared matrices have equal entries.

@@ -12,7 +12,7 @@ use crate::dense::qr::thin_qr;
 use crate::dense::spectral::rough_norm;
 use crate::dense::triangular::{Triangle, divide};
 use crate::dense::tsqr::{r_factor, rough_r_of};
-use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add, norm};
+use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add, norm, range_scale};
 use crate::runtime::join;
 use std::ops::Range;
 
@@ -145,6 +145,8 @@ struct Dominant<T> {
     w: Mat<T>,
     z: Mat<T>,
     r: Mat<T>,
+    /// The power of four by which R was multiplied, so that it can be divided by.
+    unit: f64,
 }
 
 impl<T: Scalar> Dominant<T> {
@@ -159,19 +161,21 @@ impl<T: Scalar> Dominant<T> {
             weighted.push(inner);
         }
         let w = row_space(core.clone(), &tolerance.seeing(rough_norm(&core)), noise).basis;
-        let (z, r) = thin_qr(mul(&core, &w));
-        Self { core, weighted, w, z, r }
+        let unit = if w.is_empty() { 1.0 } else { range_scale(core.max_abs()) };
+        let (z, r) = thin_qr(mul(&core, &w).scaled(T::from(unit)));
+        Self { core, weighted, w, z, r, unit }
     }
 
-    /// Qu * Z.
+    /// Qu * Z, divided by the root of `unit`.
     fn left_factor<'a>(&self, terms: &[Term<'a, T>], left: &Span<'a, T>) -> Mat<T> {
-        let coefficients = |inner: &Mat<T>| divide(&mul(inner, &self.w), &self.r, Triangle::Upper, false);
+        let w = self.w.scaled(T::from(self.unit.sqrt()));
+        let coefficients = |inner: &Mat<T>| divide(&mul(inner, &w), &self.r, Triangle::Upper, false);
         left.combine(terms.iter().zip(&self.weighted).map(|(term, inner)| (term.u.clone(), coefficients(inner))))
     }
 }
 
 /// The truncated sum of nonzero `terms`, whose factors belong to the two spans. The left factor
-/// of the result is nearly orthonormal.
+/// of the result is nearly orthonormal, unless the sum is huge or tiny: then the two factors share its size.
 pub(crate) fn compress_in<'a, T: Scalar>(
     terms: &[Term<'a, T>],
     left: &Span<'a, T>,
@@ -182,7 +186,8 @@ pub(crate) fn compress_in<'a, T: Scalar>(
         return LowRank::zero(left.rows, right.rows);
     }
     let kept = Dominant::new(terms, left, right, tolerance);
-    let piece = |term: &Term<'a, T>| (term.v.clone(), term.weigh(true, &mul(left.coordinates(&term.u).h(), &kept.z)));
+    let z = kept.z.scaled(T::from(kept.unit.sqrt()));
+    let piece = |term: &Term<'a, T>| (term.v.clone(), term.weigh(true, &mul(left.coordinates(&term.u).h(), &z)));
     let (u, v) = join(|| kept.left_factor(terms, left), || right.combine(terms.iter().map(piece)));
     LowRank::new(u, v)
 }
@@ -197,7 +202,8 @@ pub(crate) fn compress_hermitian<'a, T: Scalar>(
         return (Mat::zeros(span.rows, 0), Mat::zeros(0, 0));
     }
     let kept = Dominant::new(terms, span, span, tolerance);
-    join(|| kept.left_factor(terms, span), || mul(kept.z.h(), &mul(&kept.core, &kept.z)).hermitian_part())
+    let z = kept.z.scaled(T::from(kept.unit.sqrt()));
+    join(|| kept.left_factor(terms, span), || mul(z.h(), &mul(&kept.core, &z)).hermitian_part())
 }
 
 /// The truncated sum of at least one term. O((m + n)·k²) for k columns in all.

@@ -6,7 +6,7 @@ use crate::cluster::Block;
 use crate::dense::qr::qr;
 use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
-use crate::dense::{Dense, Mat, Scalar, mul, mul_add, tsqr::r_of};
+use crate::dense::{Dense, Mat, Scalar, mul, mul_add, range_scale, tsqr::r_of};
 use crate::options::Norm;
 use crate::runtime::overflow;
 
@@ -47,14 +47,16 @@ pub(crate) fn sketch_within<T: Scalar>(
             });
         }
         samples = Mat::beside(&[&samples, &apply(false, &random.matrix(n, wanted - samples.cols()))]);
-        let (q, r) = qr(samples.clone());
+        // A QR cannot resolve what is near underflow, so the samples are measured at the size 1.
+        let unit = range_scale(samples.max_abs());
+        let (q, r) = qr(samples.scaled(T::from(unit)));
         if !r.is_finite() {
             overflow();
         }
         // A sample's length estimates the Frobenius norm, and the 2-norm is seldom far below it.
         let size = r.norm_fro() / (wanted as f64).sqrt();
-        let seen = tolerance.seeing(rough_norm(&r) / (wanted as f64).sqrt() / 4.0);
-        let limit = seen.absolute().max(noise).max(16.0 * f64::EPSILON * size);
+        let seen = tolerance.times(unit).seeing(rough_norm(&r) / (wanted as f64).sqrt() / 4.0);
+        let limit = seen.absolute().max(noise * unit).max(16.0 * f64::EPSILON * size);
         let error_after = |k: usize| r.block(k..k + WITNESSES, k..k + WITNESSES).norm_fro() / (WITNESSES as f64).sqrt();
         if let Some(rank) = (0..=wanted - WITNESSES).find(|&k| error_after(k) <= limit) {
             return Some(project(q.leading(rank + WITNESSES), apply, tolerance, noise).zero_like(&samples));
@@ -63,7 +65,7 @@ pub(crate) fn sketch_within<T: Scalar>(
         let error = error_after(wanted - WITNESSES);
         if error > 0.5 * earlier_error && tolerance.options.norm == Norm::Two {
             let basis = q.leading(wanted);
-            if rough_norm(&apply(true, &basis.col_range(wanted - WITNESSES..wanted))) <= limit / 4.0 {
+            if rough_norm(&apply(true, &basis.col_range(wanted - WITNESSES..wanted))) * unit <= limit / 4.0 {
                 return Some(project(basis, apply, tolerance, noise).zero_like(&samples));
             }
         }
@@ -77,10 +79,13 @@ pub(crate) fn sketch_within<T: Scalar>(
 /// Truncates basis * basis' * A, for an orthonormal basis.
 pub(super) fn project<T: Scalar>(basis: Mat<T>, apply: &Apply<'_, T>, tolerance: &Tolerance, noise: f64) -> LowRank<T> {
     let image = apply(true, &basis);
+    let unit = range_scale(image.max_abs());
+    let image = if unit == 1.0 { image } else { image.scaled(T::from(unit)) };
     let r = r_of(&image);
-    let (seen, noise) = (tolerance.seeing(rough_norm(&r)), noise.max(2.0 * f64::EPSILON * r.norm_fro()));
+    let seen = tolerance.times(unit).seeing(rough_norm(&r));
+    let noise = (noise * unit).max(2.0 * f64::EPSILON * r.norm_fro());
     let z = row_space(r, &seen, noise).basis;
-    LowRank::new(mul(&basis, &z), mul(&image, &z))
+    LowRank::from_scaled(mul(&basis, &z), mul(&image, &z), unit)
 }
 
 /// Compresses the dense matrix that occupies `block`, unless its rank exceeds `most`.

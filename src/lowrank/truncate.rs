@@ -2,9 +2,12 @@
 
 use crate::dense::pivoted::PivotedQr;
 use crate::dense::spectral::{svd, weigh_columns};
-use crate::dense::{Mat, Scalar, mul, norm, tsqr::r_of};
+use crate::dense::{Mat, Scalar, mul, norm, range_scale, tsqr::r_of};
 use crate::options::{Compression, Norm, Options};
 use crate::runtime::overflow;
+
+/// What is smaller than this may be nothing but the rounding errors of subnormal numbers.
+pub(crate) const UNDERFLOW: f64 = 1e-315;
 
 /// How much a truncation may discard: the threshold times a norm, which is that of the block if that is larger.
 #[derive(Clone, Copy)]
@@ -44,9 +47,14 @@ impl Tolerance {
         self.options.threshold * self.scale
     }
 
-    /// The largest norm that may be discarded. Below 1e-300, gradual underflow leaves only noise.
+    /// The tolerance for the matrix times a power of two.
+    pub fn times(&self, unit: f64) -> Self {
+        Self { scale: (self.scale.max(UNDERFLOW / self.options.threshold) * unit).min(f64::MAX), ..*self }
+    }
+
+    /// The largest norm that may be discarded.
     fn limit(&self, noise: f64) -> f64 {
-        self.absolute().max(noise).max(1e-300)
+        self.absolute().max(noise).max(UNDERFLOW)
     }
 }
 
@@ -71,6 +79,11 @@ fn kept(values: &[f64], limit: f64, kind: Norm) -> usize {
 /// Two pivoted QRs make a QLP decomposition (Stewart, SISC 20(4), 1999), whose diagonal tracks the
 /// singular values closely; an SVD of the few rows that remain in doubt settles the rank.
 pub(crate) fn row_space<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, noise: f64) -> RowSpace<T> {
+    let unit = range_scale(a.max_abs());
+    if unit != 1.0 && a.is_finite() {
+        let space = row_space(a.scaled(T::from(unit)), &tolerance.times(unit), noise * unit);
+        return RowSpace { weights: space.weights.scaled(T::from(unit.recip())), ..space };
+    }
     let limit = tolerance.limit(noise);
     if a.cols() == 1 && a.is_finite() {
         // Programs that walk an HSS tree count on the basis of a 1×1 leaf being exactly +1.

@@ -5,11 +5,13 @@ use crate::cluster::Tree;
 use crate::convert::hss_to_hodlr;
 use crate::dense::{Mat, Scalar, ViewMut, spectral::singular_values};
 use crate::error::{Result, ensure};
+use crate::hodlr::Hodlr;
 use crate::hodlr::entries::Piece;
 use crate::indices::Sorted;
-use crate::lowrank::lanczos;
+use crate::lowrank::{Tolerance, lanczos};
 use crate::options::Options;
 use crate::runtime::memory;
+use crate::scaling::Scaling;
 use crate::sparse::Sparse;
 
 impl<T: Scalar> Matrix<T> {
@@ -80,7 +82,7 @@ impl<T: Scalar> Matrix<T> {
         }
         let part = super::either!(self, a => Self::from(a.restricted(rows, cols)));
         let weights = self.weights(part.tree().depth(), options);
-        Ok(part.compressed_part(weights.map(|all| all.restricted(rows, cols)), &options.tighter(16.0)))
+        Ok(part.compressed_under(weights.map(|all| all.restricted(rows, cols)).as_ref(), &options.tighter(16.0)))
     }
 
     /// An offset beyond the matrix means the same as one just beyond it, and cannot overflow.
@@ -106,17 +108,32 @@ impl<T: Scalar> Matrix<T> {
     pub fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self {
         let (offset, options) = (self.clamped(offset), &options.tighter(4.0));
         let inward = if upper { offset } else { -offset };
+        let weights = self.weights(self.tree().depth(), options);
         match &self.storage {
             Storage::Hss(a) if a.tree.is_square() && matches!(inward, 0 | 1) => {
-                Self::from(a.triangle(upper, inward == 1))
-                    .compressed_part(self.weights(a.tree.depth(), options).as_deref().cloned(), options)
+                Self::from(a.triangle(upper, inward == 1)).compressed_under(weights.as_deref(), options)
             }
             _ => {
-                let own = &crate::lowrank::Tolerance::new(options, 0.0);
-                let cut = |a: &Self| Self::from(a.as_hodlr().triangle(upper, offset, own));
-                self.truncated(options, |a, tolerance| cut(a).converted(self.format(), &tolerance))
+                let own = &Tolerance::new(options, 0.0);
+                let part = self.part_under(weights.as_deref(), options, |a| a.triangle(upper, offset, own));
+                part.converted_under(self.format(), weights.as_deref(), options)
             }
         }
+    }
+
+    /// What `cut` makes of the HODLR form, under the `weights` unless they spoil it in norm. It must commute with them.
+    pub(super) fn part_under<S: Scalar>(
+        &self,
+        weights: Option<&Scaling>,
+        options: &Options,
+        cut: impl Fn(&Hodlr<T>) -> Hodlr<S>,
+    ) -> Matrix<S> {
+        let plain = Matrix::from(cut(&self.as_hodlr()));
+        let weighted = weights.and_then(|weights| {
+            let scaled = Matrix::from(cut(&self.rescaled(weights).as_hodlr()));
+            scaled.unscaled_if_right(weights, &|adjoint, x| plain.times(adjoint, x), self.rough_norm(), options)
+        });
+        weighted.unwrap_or(plain)
     }
 
     /// The entries of modulus above `floor`. Blocks that are bounded below it are not formed.

@@ -1,9 +1,10 @@
 //! Sums, products and entrywise maps.
 
+use super::weights::Weights;
 use super::{Format, MARGIN, Matrix, Storage, either, recompressed};
 use crate::cluster::{Tree, check_limits};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Scalar, unit_scale};
+use crate::dense::{Dense, Mat, Scalar, range_scale};
 use crate::error::{Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hss::Hss;
@@ -43,16 +44,20 @@ impl<T: Scalar> Matrix<T> {
     pub fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self> {
         ensure!(alpha.is_finite() && beta.is_finite(), NonFinite, "a coefficient is NaN or Inf");
         let (a, b) = self.aligned(other, "a sum", options)?;
-        if let Some((weights, size)) = Self::sum_scaling([(alpha, &a), (beta, &b)], options) {
+        if let Some(Weights { solving, truncating }) = Self::sum_weights([(alpha, &a), (beta, &b)], options) {
+            let exact = |adjoint: bool, v: &Dense<T>| {
+                let [alpha, beta] = [alpha, beta].map(|factor| if adjoint { factor.conj() } else { factor });
+                a.times(adjoint, v).zip(&b.times(adjoint, v), |x, y| alpha * x + beta * y)
+            };
+            let size = rough_operator_norm(a.cols(), &|adjoint, v| solving.apply(&exact, adjoint, v));
             let (x, y, tolerance) =
-                (a.rescaled(&weights), b.rescaled(&weights), Tolerance::new(options, size / MARGIN));
+                (a.rescaled(&truncating), b.rescaled(&truncating), Tolerance::new(options, size / MARGIN));
             let sum: Self = match (&x.storage, &y.storage) {
                 (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
                 _ => Hodlr::sum_to(&[(alpha, &x.as_hodlr()), (beta, &y.as_hodlr())], tolerance).into(),
             };
-            let sum = sum.rescaled(&weights.inverse());
-            let exact = |v: &Dense<T>| a.times(false, v).zip(&b.times(false, v), |x, y| alpha * x + beta * y);
-            if sum.holds_in_norm(exact, alpha.abs() * a.rough_norm() + beta.abs() * b.rough_norm(), options) {
+            let terms = alpha.abs() * a.rough_norm() + beta.abs() * b.rough_norm();
+            if let Some(sum) = sum.unscaled_if_right(&truncating, &exact, terms, options) {
                 return Ok(sum);
             }
         }
@@ -114,12 +119,14 @@ impl<T: Scalar> Matrix<T> {
             (self.clone(), other.with_row_tree(&self.tree().transposed(), options)?)
         };
         let Some(scaling) = a.product_scaling(&b, options) else { return Ok(a.product(&b, options)) };
-        let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![1.0; inner] });
-        let right = b.rescaled(&Scaling { rows: vec![1.0; inner], cols: scaling.cols.clone() });
-        let product = left.product(&right, options).rescaled(&scaling.inverse());
-        let holds =
-            product.holds_in_norm(|v| a.times(false, &b.times(false, v)), a.rough_norm() * b.rough_norm(), options);
-        Ok(if holds { product } else { a.product(&b, options) })
+        // A huge factor and a tiny one meet halfway.
+        let middle = range_scale(a.rough_norm()).sqrt() / range_scale(b.rough_norm()).sqrt();
+        let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![middle; inner] });
+        let right = b.rescaled(&Scaling { rows: vec![middle.recip(); inner], cols: scaling.cols.clone() });
+        let (exact, size) =
+            (|adjoint: bool, x: &Dense<T>| a.product_times(&b, adjoint, x), a.rough_norm() * b.rough_norm());
+        let weighted = left.product(&right, options).unscaled_if_right(&scaling, &exact, size, options);
+        Ok(weighted.unwrap_or_else(|| a.product(&b, options)))
     }
 
     /// A * B for trees that conform, truncated against its norm alone.
@@ -131,12 +138,14 @@ impl<T: Scalar> Matrix<T> {
         self.as_hodlr().product(&b.as_hodlr(), tolerance).into()
     }
 
+    /// A * B * x, or (A * B)' * x.
+    pub(crate) fn product_times(&self, b: &Self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
+        if adjoint { b.times(true, &self.times(true, x)) } else { self.times(false, &b.times(false, x)) }
+    }
+
     /// A cheap lower bound on the 2-norm of A * B.
     pub(crate) fn product_norm(&self, b: &Self) -> f64 {
-        let both = |adjoint: bool, x: &Dense<T>| {
-            if adjoint { b.times(true, &self.times(true, x)) } else { self.times(false, &b.times(false, x)) }
-        };
-        rough_operator_norm(b.cols(), &both)
+        rough_operator_norm(b.cols(), &|adjoint, x| self.product_times(b, adjoint, x))
     }
 
     /// The entrywise product. O(k³ n log n).
@@ -145,14 +154,15 @@ impl<T: Scalar> Matrix<T> {
         let known = [&a, &b].map(|operand| operand.scaling_for(options));
         if known.iter().any(Option::is_some) {
             let [left, right] = known.map(|own| own.unwrap_or_else(|| Scaling::none(a.rows(), a.cols()).into()));
-            let product = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.unweighted())?;
-            let product = product.rescaled(&left.inverse()).rescaled(&right.inverse());
-            if [(&a, &left), (&b, &right)].iter().all(|(operand, own)| own.is_even() || operand.vouches_for(own)) {
-                return Ok(product);
+            let scaled = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.unweighted())?;
+            let size = a.rough_norm() * b.rough_norm();
+            if !a.is_badly_scaled() && !b.is_badly_scaled() {
+                return Ok(scaled.rescaled(&left.inverse()).rescaled(&right.inverse()));
             }
             let plain = a.hadamard(&b, &options.unweighted())?;
-            let holds = product.holds_in_norm(|v| plain.times(false, v), a.rough_norm() * b.rough_norm(), options);
-            return Ok(if holds { product } else { plain });
+            let weighted =
+                scaled.rescaled(&left.inverse()).unscaled_if_right(&right, &|h, x| plain.times(h, x), size, options);
+            return Ok(weighted.unwrap_or(plain));
         }
         let format = match (&a.storage, &b.storage) {
             (Storage::Hss(a), Storage::Hss(b)) if a.rank() * b.rank() <= MAX_KRONECKER_RANK => {
@@ -193,10 +203,7 @@ impl<T: Scalar> Matrix<T> {
     /// factor * A. Exact.
     pub fn scale(&self, factor: T) -> Result<Self> {
         ensure!(factor.is_finite(), NonFinite, "the scalar factor is NaN or Inf");
-        let root = unit_scale(factor.abs().sqrt());
-        let weights =
-            |known: &Scaling| known.then(&Scaling { rows: vec![root; self.rows()], cols: vec![root; self.cols()] });
-        Ok(either!(self, a => Self::from(a.scaled(factor))).scaled_like(self, weights))
+        Ok(either!(self, a => a.scaled(factor).into()))
     }
 
     /// A + shift * I. Exact on a tree with square diagonal blocks.
@@ -210,7 +217,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The conjugate transpose. Exact.
     pub fn adjoint(&self) -> Self {
-        either!(self, a => Self::from(a.adjoint())).scaled_like(self, Scaling::adjoint)
+        either!(self, a => a.adjoint().into())
     }
 
     /// The entrywise conjugate. Exact.
@@ -218,17 +225,17 @@ impl<T: Scalar> Matrix<T> {
         if !T::COMPLEX {
             return self.clone();
         }
-        either!(self, a => Self::from(a.map_entries(T::conj))).scaled_like(self, Scaling::clone)
+        either!(self, a => a.map_entries(T::conj).into())
     }
 
     /// The real part of factor * A: the factor 1 gives the real part of A, and -i the imaginary part.
     pub fn real_part(&self, factor: T, options: &Options) -> Matrix<f64> {
+        let weights = self.weights(self.tree().depth(), options);
         match &self.storage {
             Storage::Hodlr(_) => {
-                self.truncated(options, |a, _| a.as_hodlr().real_part(factor, &Tolerance::new(options, 0.0)).into())
+                self.part_under(weights.as_deref(), options, |a| a.real_part(factor, &Tolerance::new(options, 0.0)))
             }
-            Storage::Hss(a) => Matrix::from(a.real_part(factor))
-                .compressed_part(self.weights(a.tree.depth(), options).as_deref().cloned(), options),
+            Storage::Hss(a) => Matrix::from(a.real_part(factor)).compressed_under(weights.as_deref(), options),
         }
     }
 

@@ -1,26 +1,25 @@
 //! Compression of an input whose scale is not known beforehand.
 //!
-//! It is first compressed as it stands. If the result is uneven, its off-diagonal blocks are compressed again
-//! under weights, until the result needs no others.
+//! It is first compressed as it stands. That result is kept if all its rows and columns have about one norm, since none
+//! can then have been lost. Otherwise the weights are taken from the input itself, which is compressed again under them.
 
 use super::{Format, Matrix};
 use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, norm};
+use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hodlr::build::Source;
 use crate::hss::{Hss, ProductFunction};
 use crate::lowrank::entries::{Entries, EntryFunction};
-use crate::options::Options;
+use crate::options::{FINEST, Options};
 use crate::runtime::barrier;
-use crate::scaling::{Lines, Scaling, spread, weigh_rows};
-use std::sync::OnceLock;
+use crate::scaling::{EVEN, Scaling, weigh_rows};
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-/// A pass resolves about twelve more digits of the lines that its weights missed.
+/// For a sampled input, a pass resolves about twelve more digits of the rows that its weights missed.
 const MAX_PASSES: usize = 8;
-/// Lines this much smaller than the largest may be nothing but its rounding errors.
-const ROUNDING: std::ops::Range<f64> = 1e12..1e20;
 
 /// Makes an HSS matrix from products, which are those of the matrix under the weights, if there are any.
 type Sampler<'a, T> = dyn Fn(&ProductFunction<'_, T>, Option<&Scaling>) -> Result<Matrix<T>> + 'a;
@@ -36,39 +35,45 @@ impl<T: Scalar> Matrix<T> {
         options.validate()?;
         // NaN and Inf in the input surface deep inside the compression.
         barrier(|| {
-            let first = Self::from(Hodlr::build(source, tree, hermitian, options)?);
-            if !options.equilibrate || tree.depth() == 0 || source.has_lost_nothing() {
-                return Ok(first.convert(format, options));
-            }
-            let built = if first.is_even() { first.with_scaling(None) } else { first.rebuilt(source, options)? };
-            Ok(built.convert(format, options))
+            let plain = Self::from(Hodlr::build(source, tree, hermitian, options)?);
+            let is_final = source.has_lost_nothing() || !plain.may_have_lost_rows(options);
+            Ok(if is_final { plain } else { plain.rebuilt(source, options)? }.convert(format, options))
         })
     }
 
-    /// The input again, of which this is a first and uneven approximation.
+    /// Whether this approximation, which is right in norm, may be wrong in rows or columns that are small.
+    fn may_have_lost_rows(&self, options: &Options) -> bool {
+        let has_zero = |norms: [Vec<f64>; 2]| norms.iter().any(|side| side.contains(&0.0));
+        if !options.equilibrate || self.tree().depth() == 0 || self.has_dominant_diagonal() {
+            return false;
+        }
+        self.measured(|norms| norms.if_well_scaled()).is_none_or(has_zero)
+    }
+
+    /// The input again, under its own weights. This is its plain approximation, of which the leaves are exact.
     fn rebuilt(&self, source: &dyn Source<T>, options: &Options) -> Result<Self> {
-        let (first, hermitian) = (self.as_hodlr(), self.has_hermitian_generators());
-        // The small lines of this matrix may be all error, so the first weights come from exact entries.
-        let mut model = Self::from(first.sampled(source, hermitian)?);
-        let mut scaling = model.equilibrate(&|range| source.dense(&Block { rows: range.clone(), cols: range }))?;
-        // Noise does not single out the diagonal.
-        let is_faint = |(i, entry): &(usize, &T)| entry.abs() * scaling.rows[*i] * scaling.cols[*i] < 0.1;
-        let faint = self.diagonal(0).iter().enumerate().filter(is_faint).count();
-        let is_suspect = (self.rows() != self.cols() || 50 * faint > self.rows())
-            && [false, true].iter().any(|&columns| ROUNDING.contains(&spread(&model.line_norms(columns))));
-        let mut weights = model.truncating(&scaling);
+        let (plain, hermitian) = (self.as_hodlr(), self.has_hermitian_generators());
+        let window = |range: Range<usize>| source.dense(&Block { rows: range.clone(), cols: range });
+        let build =
+            |weights: &Scaling| plain.rebuilt(source, weights, self.rough_norm(), hermitian, options).map(Self::from);
+        if let Some(products) = source.products(!self.tree().is_square()) {
+            return self
+                .weights_from(&*products, &window)?
+                .map_or(Ok(self.clone()), |weights| build(&weights.truncating));
+        }
+        // The first weights come from a sample of exact entries, and the next ones from what they have let be found.
+        let (mut model, mut used) = (Self::from(plain.sampled(source, hermitian)?), None::<Arc<Scaling>>);
         for _ in 0..MAX_PASSES {
-            model = first.rebuilt(source, &weights, hermitian, is_suspect && !weights.is_even(), options)?.into();
-            let better = model.measured(|lines| lines.settle(scaling.clone()));
-            scaling = if hermitian { better.symmetric() } else { better };
-            if std::mem::replace(&mut weights, model.truncating(&scaling)).inverse().then(&weights).is_even() {
+            let stand_in = model.stand_in();
+            let Some(weights) = self.weights_from(&|adjoint, x| stand_in.times(adjoint, x), &window)? else {
+                return Ok(self.clone());
+            };
+            if used.is_some_and(|used| used.inverse().then(&weights.truncating).spread() <= EVEN) {
                 break;
             }
+            (model, used) = (build(&weights.truncating)?, Some(weights.truncating));
         }
-        if self.vouches_for(&scaling) || model.holds_in_norm(|v| self.times(false, v), self.rough_norm(), options) {
-            return Ok(model.with_scaling(Some(scaling)));
-        }
-        Ok(self.clone().with_scaling(Some(self.measured(|lines| lines.equilibrate(Vec::new(), &[])))))
+        Ok(model)
     }
 
     /// Compresses a matrix from O(k) products and O(k n) entries, with nothing left unseen.
@@ -138,34 +143,16 @@ impl<T: Scalar> Matrix<T> {
             let fine = &options.tighter(8.0);
             if hermitian { found.symmetrize(true, fine) } else { Ok(found.compress(fine)) }
         };
-        let first = minimal(&checked, None)?;
-        let is_uneven = options.equilibrate && tree.depth() > 0 && !first.is_even();
-        // Without entries a second pass is dear, and the first often leaves digits to spare.
-        let scaling = match is_uneven && (entries.is_some() || !first.holds_by_lines(&checked, options)?) {
-            true => first.scaling_of_products(&checked, entries, options)?,
-            false => None,
-        };
-        let Some(scaling) = scaling else { return Ok(first.convert(format, options)) };
+        let plain = minimal(&checked, None)?;
+        let weights = plain.may_have_lost_rows(options).then(|| plain.scaling_of_products(&checked, entries, options));
+        let Some(scaling) = weights.transpose()?.flatten() else { return Ok(plain.convert(format, options)) };
         let products = |adjoint: bool, x: &Dense<T>| {
             Ok(weigh_rows(&*checked(adjoint, &weigh_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
         };
-        let scaled = minimal(&products, Some(&scaling))?;
-        Ok(scaled.unscaled(scaling).convert(format, options))
-    }
-
-    /// Whether each row and each column matches the `products` to its own size, under this matrix's weights.
-    fn holds_by_lines(&self, products: &ProductFunction<'_, T>, options: &Options) -> Result<bool> {
-        let Some(scaling) = self.scaling() else { return Ok(false) };
-        for adjoint in [false, true] {
-            let weights = scaling.side(!adjoint);
-            let probes = weigh_rows(&Random::at(weights.len(), 9).matrix::<T>(weights.len(), 6), weights);
-            let exact = products(adjoint, &probes)?;
-            let (errors, lines) = (exact.minus(&self.times(adjoint, &probes)).adjoint(), exact.adjoint());
-            if (0..lines.cols()).any(|i| norm(errors.col(i)) > 32.0 * options.threshold * norm(lines.col(i))) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        let in_norm = |adjoint: bool, x: &Dense<T>| plain.times(adjoint, x);
+        let found =
+            minimal(&products, Some(&scaling))?.unscaled_if_right(&scaling, &in_norm, plain.rough_norm(), options);
+        Ok(found.unwrap_or(plain).convert(format, options))
     }
 
     /// The weights of the matrix that this one approximates, unless its products are only accurate in norm,
@@ -175,7 +162,7 @@ impl<T: Scalar> Matrix<T> {
         products: &ProductFunction<'_, T>,
         entries: Option<Entries<'_, T>>,
         options: &Options,
-    ) -> Result<Option<Scaling>> {
+    ) -> Result<Option<Arc<Scaling>>> {
         let (m, n, failure) = (self.rows(), self.cols(), OnceLock::<Error>::new());
         let apply = |adjoint: bool, x: &Dense<T>| {
             let result = failure.get().cloned().map_or_else(|| products(adjoint, x), Err);
@@ -187,19 +174,20 @@ impl<T: Scalar> Matrix<T> {
                 Mat::zeros(if adjoint { n } else { m }, x.cols())
             })
         };
-        let window = |range: std::ops::Range<usize>| match entries {
+        let window = |range: Range<usize>| match entries {
             Some(entries) => entries.block(&Block { rows: range.clone(), cols: range }),
             None => Ok(self.window(range)),
         };
-        let scaling = self.equilibrate_with(&Lines::new(m, n, &apply), &window)?;
-        let is_linear = |adjoint: bool| {
+        let is_linear = |scaling: &Scaling, adjoint: bool| {
             let (size, three) = (if adjoint { m } else { n }, T::from(3.0));
             let x = Random::at(size, 8).matrix::<T>(size, 1);
             let images = scaling.apply(&apply, adjoint, &Mat::beside(&[&x, &x.scaled(three)]));
             let (once, thrice) = images.split_cols(1);
-            thrice.minus(&once.scaled(three)).norm_fro() <= (options.threshold / 64.0).max(4e-15) * thrice.norm_fro()
+            thrice.minus(&once.scaled(three)).norm_fro()
+                <= (options.threshold / 64.0).max(2.0 * FINEST) * thrice.norm_fro()
         };
-        let usable = !scaling.is_even() && is_linear(false) && is_linear(true);
-        failure.into_inner().map_or(Ok(usable.then_some(scaling)), Err)
+        let found = self.weights_from(&apply, &window)?.map(|weights| weights.solving);
+        let usable = found.filter(|scaling| is_linear(scaling, false) && is_linear(scaling, true));
+        failure.into_inner().map_or(Ok(usable), Err)
     }
 }

@@ -15,6 +15,7 @@ use crate::lowrank::tools::check_factors;
 use crate::options::Options;
 use crate::runtime::memory;
 use crate::sparse::Sparse;
+use crate::verify::agree;
 
 /// Up to this rank, an HSS basis that selects rows is cheaper than one found through HODLR.
 const MAX_SELECTED: usize = 128;
@@ -118,7 +119,16 @@ impl<T: Scalar> Matrix<T> {
         let source = Toeplitz::new(column, row, tree.rows(), tree.cols(), format == Format::Hss);
         let hermitian = source.is_hermitian() && tree.is_square();
         source.prepare(tree, hermitian, &tolerance_for(&source, tree, options)?)?;
-        Self::from_source(format, &source, tree, hermitian, options)
+        let plain = Self::from_source(Format::Hodlr, &source, tree, hermitian, &options.unweighted())?;
+        if !(options.equilibrate && tree.depth() > 0 && plain.is_badly_scaled()) {
+            return Ok(plain.convert(format, options));
+        }
+        // An FFT is accurate only in norm, so small rows and columns must come from the entries.
+        let entries = |rows: &[usize], cols: &[usize]| Ok(source.select(rows, cols));
+        let sampled = Self::from_entries(format, &entries, hermitian, tree, options)?;
+        let [own, in_norm] = [&sampled, &plain].map(|a| move |adjoint: bool, x: &Dense<T>| a.times(adjoint, x));
+        let is_right = agree(tree.cols(), &own, &in_norm, plain.rough_norm(), options);
+        Ok(if is_right { sampled } else { plain.convert(format, options) })
     }
 
     /// Compresses a matrix by cross approximation, from O(k n log n) of its entries.

@@ -4,12 +4,13 @@
 //! matrix is damped instead, by a value inside the gap in its singular values. Iterating that solve converges
 //! on the singular values above the gap, and does not move along those below it.
 
-use super::{Matrix, SINGULAR_RCOND};
+use super::Matrix;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, unit_scale};
 use crate::hss::urv::{Plan, Urv};
 use crate::options::Options;
 use crate::scaling::{Scaling, weigh_rows};
+use crate::verify::{SINGULAR_RCOND, reciprocal_condition};
 
 /// A singular value below this, relative to the largest, is what truncation and rounding have left of a zero.
 const NEGLIGIBLE: f64 = 2e-12;
@@ -33,19 +34,18 @@ pub(super) struct LeastSquares<T> {
 /// The reciprocal condition number of the factored matrix `a`, from above.
 fn rcond<T: Scalar>(a: &Matrix<T>, solve: &dyn Fn(bool, &Dense<T>) -> Mat<T>) -> f64 {
     let probe = Random::at(a.cols(), 2).matrix::<T>(a.cols(), 1).scaled(T::from(a.rough_norm()));
-    let condition = solve(false, &solve(true, &probe).normalized()).norm_fro() * a.rough_norm();
-    if condition.is_finite() { condition.recip().min(1.0) } else { 0.0 }
+    reciprocal_condition(solve(false, &solve(true, &probe).normalized()).norm_fro() * a.rough_norm())
 }
 
 impl<T: Scalar> LeastSquares<T> {
     /// The solver, and the reciprocal condition number of the singular values that it keeps. O(k² n) in HSS form.
     pub fn new(a: &Matrix<T>, options: &Options) -> (Self, f64) {
-        let (is_wide, exact) = (a.rows() < a.cols(), &options.with_threshold(1e-15));
+        let (is_wide, exact) = (a.rows() < a.cols(), &options.exact());
         let source = if is_wide { a.adjoint() } else { a.clone() };
         let tall = source.convert(super::Format::Hss, exact);
         let factor = |a: &Matrix<T>, damping: f64, stiff: bool| Urv::new(&a.as_hss(exact), Plan { damping, stiff });
         let solver = |factors: Urv<T>, weights: Option<Vec<f64>>, steps: usize, is_damped: bool| Self {
-            tall: tall.clone(),
+            tall: tall.without_factors(),
             is_wide,
             factors,
             weights,

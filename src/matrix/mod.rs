@@ -5,6 +5,7 @@
 
 mod access;
 mod arithmetic;
+mod balancing;
 mod compress;
 mod construct;
 mod factor;
@@ -15,13 +16,13 @@ mod solve;
 mod triangular;
 mod weights;
 
+pub(crate) use crate::verify::{SINGULAR_RCOND, require_rcond};
+pub(crate) use balancing::WORTH_BALANCING;
 pub use construct::Loewner;
-pub(crate) use factor::require_rcond;
-pub use factor::{Factor, SINGULAR_RCOND};
-#[cfg(feature = "mpi")]
-pub(crate) use factor::{REFINABLE, STABLE};
+pub use factor::Factor;
 pub(crate) use mixed::{Side, through_parts};
 pub use nodes::{HodlrParts, HssNode, HssParts};
+pub(crate) use triangular::unstable_lu;
 
 use crate::cluster::Tree;
 use crate::convert::{hodlr_to_hss, hss_to_hodlr};
@@ -34,7 +35,7 @@ use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::{norm_from_image, norm_probe, rough_operator_norm};
 use crate::options::Options;
 use crate::scaling::Scaling;
-use crate::verify::Checked;
+use crate::verify::{Checked, FactorCache};
 use std::cell::LazyCell;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -61,12 +62,9 @@ pub(crate) enum Storage<T> {
 struct Memo<T> {
     rough_norm: OnceLock<f64>,
     hermitian: OnceLock<bool>,
-    /// The weights that equilibrate the matrix, if it needs any.
-    scaling: OnceLock<Option<Arc<Scaling>>>,
-    /// Those under which it is truncated.
-    truncating: OnceLock<Arc<Scaling>>,
-    /// The factorizations of the matrix and of its adjoint.
-    factors: [OnceLock<Factor<T>>; 2],
+    /// The weights of the matrix, if it needs any.
+    weights: OnceLock<Option<weights::Weights>>,
+    factors: FactorCache<Factor<T>>,
     /// Whether a solve has gone without keeping its factors.
     solved: OnceLock<()>,
 }
@@ -102,8 +100,7 @@ impl<T: Scalar> From<Storage<T>> for Matrix<T> {
             memo: Arc::new(Memo {
                 rough_norm: OnceLock::new(),
                 hermitian: OnceLock::new(),
-                scaling: OnceLock::new(),
-                truncating: OnceLock::new(),
+                weights: OnceLock::new(),
                 factors: Default::default(),
                 solved: OnceLock::new(),
             }),
@@ -114,7 +111,8 @@ impl<T: Scalar> From<Storage<T>> for Matrix<T> {
 
 impl<T: Scalar> From<Checked<Self>> for Matrix<T> {
     fn from(checked: Checked<Self>) -> Self {
-        checked.value.with_warning(checked.warning)
+        let warning = checked.warning.or(checked.value.warning.clone());
+        checked.value.with_warning(warning)
     }
 }
 
@@ -170,7 +168,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// What the operation that returned this matrix has to warn of: that it missed its accuracy, and by how much.
-    /// Matrices that are computed from this one do not inherit it.
+    /// Sums, products and other results that are computed from this matrix do not inherit it.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
     }
@@ -188,9 +186,15 @@ impl<T: Scalar> Matrix<T> {
     /// The matrix in a type that holds all of its own.
     pub(crate) fn cast<S: Scalar>(&self) -> Matrix<S> {
         let same = (self as &dyn std::any::Any).downcast_ref::<Matrix<S>>();
-        same.cloned().unwrap_or_else(|| {
-            either!(self, a => Matrix::from(a.map_entries(T::cast))).scaled_like(self, Scaling::clone)
-        })
+        same.cloned().unwrap_or_else(|| either!(self, a => Matrix::from(a.map_entries(T::cast))))
+    }
+
+    /// The matrix with all that it remembers except its factors. Factors can hold that without holding themselves.
+    fn without_factors(&self) -> Self {
+        let Memo { rough_norm, hermitian, weights, .. } = &*self.memo;
+        let (rough_norm, hermitian, weights) = (rough_norm.clone(), hermitian.clone(), weights.clone());
+        let memo = Memo { rough_norm, hermitian, weights, factors: FactorCache::default(), solved: OnceLock::new() };
+        Self { storage: self.storage.clone(), memo: Arc::new(memo), warning: None }
     }
 
     /// Whether both are copies of one matrix.
@@ -256,17 +260,24 @@ impl<T: Scalar> Matrix<T> {
         if format == self.format() {
             return self.clone();
         }
-        self.truncated(options, |a, tolerance| a.converted(format, &tolerance)).scaled_like(self, Scaling::clone)
+        self.converted_under(format, self.weights(self.tree().depth(), options).as_deref(), options)
     }
 
-    fn converted(&self, format: Format, tolerance: &Tolerance) -> Self {
+    /// The same under these `weights`. If they would spoil the result in norm, nothing is truncated.
+    fn converted_under(&self, format: Format, weights: Option<&Scaling>, options: &Options) -> Self {
         if format == self.format() {
             return self.clone();
         }
+        self.truncated(weights, options, |a, tolerance| a.converted(format, tolerance)).unwrap_or_else(|| {
+            if format == Format::Hss { hodlr_to_hss(&self.as_hodlr(), None).into() } else { self.as_hodlr().into() }
+        })
+    }
+
+    fn converted(&self, format: Format, tolerance: &Tolerance) -> Self {
         let hodlr = self.as_hodlr();
         let tolerance = &tolerance.for_coupling(hodlr.coupling());
         match format {
-            Format::Hss => hodlr_to_hss(&hodlr, tolerance).into(),
+            Format::Hss => hodlr_to_hss(&hodlr, Some(tolerance)).into(),
             Format::Hodlr if self.has_hermitian_generators() => hodlr.mirrored().compressed(tolerance).into(),
             Format::Hodlr => hodlr.compressed(tolerance).into(),
         }
@@ -279,13 +290,7 @@ impl<T: Scalar> Matrix<T> {
             return Ok(self.clone());
         }
         let (rows, cols): (Vec<_>, Vec<_>) = ((0..self.rows()).collect(), (0..self.cols()).collect());
-        let moved = self.rearranged(&rows, &cols, tree, options)?;
-        if self.weights(tree.depth(), options).is_none()
-            || moved.holds_in_norm(|v| self.times(false, v), self.rough_norm(), options)
-        {
-            return Ok(moved);
-        }
-        self.rearranged(&rows, &cols, tree, &options.unweighted())
+        self.rearranged(&rows, &cols, tree, options)
     }
 
     /// The same matrix with its banded leaves split, for a long computation. Exact. A single leaf stays dense.
@@ -294,7 +299,7 @@ impl<T: Scalar> Matrix<T> {
             return self.clone();
         }
         let finer = either!(self, a => Self::from(a.finer()));
-        if finer.tree() == self.tree() { self.clone() } else { finer.scaled_like(self, Scaling::clone) }
+        if finer.tree() == self.tree() { self.clone() } else { finer }
     }
 
     /// The same matrix on a `tree` that [`Matrix::finer`] turned into its own. Exact.
@@ -313,12 +318,22 @@ impl<T: Scalar> Matrix<T> {
         let weights =
             self.weights(tree.depth(), options).and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
         let Some(weights) = weights else { return build(self) };
-        Ok(build(&self.rescaled(&weights))?.rescaled(&weights.restricted(rows, cols).inverse()))
+        let (plain, scaled) = (build(self)?, build(&self.rescaled(&weights))?);
+        let in_norm = |adjoint: bool, x: &Dense<T>| plain.times(adjoint, x);
+        Ok(scaled
+            .unscaled_if_right(&weights.restricted(rows, cols), &in_norm, self.rough_norm(), options)
+            .unwrap_or(plain))
     }
 
     /// The same matrix with the least ranks for the threshold. O(k² n log n), or O(k² n).
     pub fn compress(&self, options: &Options) -> Self {
-        self.truncated(options, |a, tolerance| a.compressed_to(&tolerance)).scaled_like(self, Scaling::clone)
+        self.compressed_under(self.weights(self.tree().depth(), options).as_deref(), options)
+    }
+
+    /// The same under these `weights`, such as those of a matrix of which this is a part. If they would spoil the result
+    /// in norm, nothing is truncated.
+    fn compressed_under(&self, weights: Option<&Scaling>, options: &Options) -> Self {
+        self.truncated(weights, options, Self::compressed_to).unwrap_or_else(|| self.clone())
     }
 
     /// The matrix with ranks of at most `rank`, at the cost of [`Matrix::compress`]. In the Frobenius norm, it is the

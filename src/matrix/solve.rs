@@ -7,6 +7,8 @@ use crate::dense::{Dense, Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::options::Options;
 
+/// The threshold under which these factors are cached, since they do not depend on any.
+const UNTRUNCATED: f64 = 0.0;
 /// Factors are nearly as large as their matrix. From this size on, only a second solve keeps them.
 const HUGE_BYTES: u64 = 4 << 30;
 /// A solve that keeps no factors holds a copy of its right-hand side, which must be much smaller.
@@ -15,32 +17,18 @@ const CARRIED_COLS: usize = 64;
 impl<T: Scalar> Matrix<T> {
     /// The factorization of A, or of A', which may be rectangular. It is kept for the next call if `options.remember`.
     pub fn factor(&self, adjoint: bool, options: &Options) -> Result<Factor<T>> {
-        self.remembered(adjoint, options, || match adjoint {
+        self.memo.factors.get_or_compute(adjoint, UNTRUNCATED, options.remember, || match adjoint {
             true if self.has_hermitian_generators() => self.factor(false, options),
             true => Factor::new(&self.adjoint(), options),
             false => Factor::new(self, options),
         })
     }
 
-    fn remembered(
-        &self,
-        adjoint: bool,
-        options: &Options,
-        compute: impl FnOnce() -> Result<Factor<T>>,
-    ) -> Result<Factor<T>> {
-        let slot = &self.memo.factors[usize::from(adjoint)];
-        if let Some(known) = slot.get() {
-            return Ok(known.clone());
-        }
-        let factor = compute()?;
-        Ok(if options.remember { slot.get_or_init(|| factor).clone() } else { factor })
-    }
-
     /// A \ b, or an error if A is singular. For a rectangular A, the least-squares solution of
     /// least norm. O(k² n log² n), or O(k² n); a second solve costs about as much as a product.
     pub fn solve(&self, b: &Dense<T>, options: &Options) -> Result<Mat<T>> {
         let mut x = Mat::zeros(self.cols(), b.cols());
-        super::require_rcond(self.solve_to(false, b, x.all(), options)?)?;
+        crate::verify::require_rcond(self.solve_to(false, b, x.all(), options)?)?;
         Ok(x)
     }
 
@@ -52,7 +40,7 @@ impl<T: Scalar> Matrix<T> {
         if m == n
             && b.cols() <= CARRIED_COLS
             && self.spares_factors(adjoint, options)
-            && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())
+            && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())?
         {
             return Ok(rcond);
         }
@@ -64,7 +52,7 @@ impl<T: Scalar> Matrix<T> {
     fn spares_factors(&self, adjoint: bool, options: &Options) -> bool {
         let is_first_of_huge = || self.bytes() as u64 >= HUGE_BYTES && self.memo.solved.set(()).is_ok();
         self.format() == super::Format::Hodlr
-            && self.memo.factors[usize::from(adjoint)].get().is_none()
+            && self.memo.factors.get(adjoint, UNTRUNCATED).is_none()
             && (!options.remember || is_first_of_huge())
     }
 

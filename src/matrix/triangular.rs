@@ -2,13 +2,18 @@
 
 use super::{Format, Matrix};
 use crate::cluster::Tree;
-use crate::dense::random::Random;
-use crate::dense::{Scalar, unit_scale};
-use crate::error::{Error, Result, ensure};
+use crate::dense::{Dense, Scalar, range_scale, unit_scale};
+use crate::error::{Error, Result};
 use crate::hodlr::Hodlr;
 use crate::lowrank::Tolerance;
 use crate::options::Options;
 use crate::scaling::{Scaling, reciprocals};
+use crate::verify::{Attempt, Check, Checked, allowed_lu_residual, difference};
+
+/// The error of an LU factorization that has missed its check.
+pub(crate) fn unstable_lu() -> Error {
+    Error::Unstable("LU with pivoting inside the leaves alone is unstable for this matrix; use backslash or qr".into())
+}
 
 impl<T: Scalar> Matrix<T> {
     /// The HODLR form on a tree whose leaves follow the main diagonal, and its tolerance.
@@ -30,28 +35,35 @@ impl<T: Scalar> Matrix<T> {
     /// Rows are exchanged within leaves only. If that is not enough the result is an error;
     /// [`Matrix::solve`] and [`Matrix::qr`] have no such limit.
     pub fn lu(&self, options: &Options) -> Result<(Self, Self)> {
-        let Some(scaling) = self.scaling() else { return self.even_lu(options) };
-        let (l, u) = self.rescaled(&scaling).even_lu(options)?;
-        // Each pivot keeps the weight of its row, so that L keeps its ones.
-        let pivots: Vec<f64> = l.as_hodlr().pivot_rows().into_iter().map(|i| scaling.rows[i]).collect();
-        let lower = Scaling { rows: scaling.rows.clone(), cols: reciprocals(&pivots) };
-        Ok((l.unscaled(lower), u.unscaled(Scaling { rows: pivots, cols: scaling.cols.clone() })))
+        let plain =
+            || self.lu_under(&Scaling::uniform(self.rows(), self.cols(), range_scale(self.rough_norm())), options);
+        let equilibrated = self.scaling().map(|scaling| move || self.lu_under(&scaling, options));
+        let attempts = equilibrated.iter().map(|own| own as &Attempt<'_, _>).chain([&plain as &Attempt<'_, _>]);
+        let measure = |(l, u): &(Self, Self)| {
+            let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
+            difference(self.cols(), &product, &|adjoint, x| self.times(adjoint, x), self.rough_norm())
+        };
+        let check = Check { name: "lu", allowed: allowed_lu_residual(options), measure: &measure };
+        match check.first_to_pass(&attempts.collect::<Vec<_>>()) {
+            Ok(Checked { value, warning: None }) => Ok(value),
+            Err(error) if !error.is_breakdown() => Err(error),
+            _ => Err(unstable_lu()),
+        }
     }
 
-    fn even_lu(&self, options: &Options) -> Result<(Self, Self)> {
-        let (a, tolerance) = self.along_diagonal(options)?;
-        let cause = "LU with pivoting inside the leaves alone is unstable for this matrix; use backslash or qr";
-        let (l, u) = a.lu(&tolerance).ok_or_else(|| Error::Unstable(cause.into()))?;
-        let probe = Random::at(a.cols(), 3).matrix::<T>(a.cols(), 1);
-        let (image, product) =
-            crate::runtime::join(|| a.apply(false, &probe), || l.apply(false, &u.apply(false, &probe)));
-        let allowed = (1000.0 * options.threshold).max(1e-9);
-        ensure!(
-            image.minus(&product).norm_fro() <= allowed * image.norm_fro().max(tolerance.scale),
-            Unstable,
-            "{cause}"
-        );
-        Ok((l.into(), u.into()))
+    fn lu_under(&self, scaling: &Scaling, options: &Options) -> Result<(Self, Self)> {
+        let factor = |a: &Self| {
+            let (a, tolerance) = a.along_diagonal(options)?;
+            a.lu(&tolerance).map(|(l, u)| (Self::from(l), Self::from(u))).ok_or_else(unstable_lu)
+        };
+        if scaling.is_negligible() {
+            return factor(self);
+        }
+        let (l, u) = factor(&self.rescaled(scaling))?;
+        // Each pivot keeps the weight of its row, so that L keeps its ones.
+        let pivots: Vec<f64> = l.as_hodlr().pivot_rows().into_iter().map(|i| scaling.rows[i]).collect();
+        let upper = Scaling { rows: reciprocals(&pivots), cols: reciprocals(&scaling.cols) };
+        Ok((l.rescaled(&Scaling { rows: reciprocals(&scaling.rows), cols: pivots }), u.rescaled(&upper)))
     }
 
     /// The upper triangular R with A = R' * R, from the upper triangle of A. O(k² n log² n).
@@ -62,7 +74,8 @@ impl<T: Scalar> Matrix<T> {
         };
         let n = self.require_square("chol")?;
         let Some(scaling) = Scaling::for_definite(&self.diagonal(0)) else { return factor(self) };
-        Ok(factor(&self.rescaled(&scaling))?.unscaled(Scaling { rows: vec![1.0; n], cols: scaling.cols }))
+        Ok(factor(&self.rescaled(&scaling))?
+            .rescaled(&Scaling { rows: vec![1.0; n], cols: reciprocals(&scaling.cols) }))
     }
 
     /// Y, T and R with A = (I - Y * T * Y') * R. O(k² n log³ n).

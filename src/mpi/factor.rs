@@ -7,19 +7,19 @@ use super::packet::Packet;
 use super::parts::{Joint, Parts};
 use super::pieces::{Piece, Remainder};
 use crate::dense::determinant::Determinant;
-use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, mul};
+use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, range_scale};
 use crate::error::{Result, ensure};
 use crate::lowrank::sketch::norm_probe;
-use crate::matrix::{REFINABLE, SINGULAR_RCOND, STABLE};
 use crate::options::Options;
 use crate::scaling::{Scaling, weigh_rows};
+use crate::verify::{Quality, Solve, System, Verified, probes, with_solution};
 
 /// Those of two [`Remainder`]s.
 type RowBases<T> = [Option<Mat<T>>; 2];
 
 /// The factors of one process: those of its block, and those of its node with the row bases of that one's halves.
 struct Pieces<T> {
+    parts: Parts<T>,
     own: Piece<T>,
     joint: Option<(Piece<T>, RowBases<T>)>,
     determinant: Determinant<T>,
@@ -40,10 +40,18 @@ impl<T: Scalar> Pieces<T> {
         let pack = |own: Determinant<T>| Packet::of_list(&[own.log_abs, own.phase.re(), own.phase.im()]);
         let unpack = |list: Vec<f64>| Determinant { log_abs: list[0], phase: T::from_parts(list[1], list[2]) };
         let both = |mut a: Packet, mut b: Packet| pack(unpack(a.list()).times(unpack(b.list())));
-        Ok(Self { own, joint, determinant: unpack(parts.processes.reduce(pack(determinant), &both)?.list()) })
+        let determinant = unpack(parts.processes.reduce(pack(determinant), &both)?.list());
+        Ok(Self { parts: parts.clone(), own, joint, determinant })
+    }
+}
+
+impl<T: Scalar> Solve<T> for Pieces<T> {
+    fn has_zero_pivot(&self) -> bool {
+        self.determinant == Determinant::ZERO
     }
 
-    fn solved(&self, parts: &Parts<T>, b: &Dense<T>) -> Result<Mat<T>> {
+    fn solve(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
+        let parts = &self.parts;
         let (own, [rhs, known]) = self.own.up(b);
         let (node, mut state) = (self.joint.as_ref().zip(parts.joint.as_deref()), None);
         parts.processes.climb(Packet::of(&rhs).with(&known), |mut packets| {
@@ -62,76 +70,97 @@ impl<T: Scalar> Pieces<T> {
             let (piece, begun, at) = state.expect("the sweep has passed");
             <[_; 2]>::from(piece.down(begun, &packet.take()).split_rows(at)).map(|half| Packet::of(&half))
         };
-        Ok(self.own.down(own, &parts.processes.descend(Packet::of(&Mat::<T>::zeros(0, b.cols())), split)?.take()))
+        let received = parts.processes.descend(Packet::of(&Mat::<T>::zeros(0, b.cols())), split)?.take();
+        x.copy_from(&self.own.down(own, &received));
+        Ok(())
+    }
+}
+
+/// The matrix that is factored, with about its norm.
+struct Distributed<T> {
+    parts: Parts<T>,
+    norm: f64,
+}
+
+impl<T: Scalar> Distributed<T> {
+    /// The matrix, and the right-hand sides that test its solver.
+    fn new(parts: Parts<T>) -> Result<(Self, Mat<T>)> {
+        let (processes, n) = (&parts.processes, parts.block.rows());
+        let image = parts.times(false, &norm_probe::<T>(n).scaled(T::from((processes.size as f64).sqrt().recip())))?;
+        let length = processes.lengths(&image)?[0].max(f64::MIN_POSITIVE);
+        let norm = processes.lengths(&*parts.times(true, &image.map(|entry| entry / length))?)?[0];
+        ensure!(norm.is_finite(), NonFinite, "the matrix holds NaN or Inf, or its norm overflows");
+        let probes = probes(norm, &image, processes.rank);
+        Ok((Self { parts, norm }, probes))
+    }
+}
+
+impl<T: Scalar> System<T> for Distributed<T> {
+    fn product(&self, x: &Dense<T>) -> Result<Mat<T>> {
+        self.parts.times(false, x)
+    }
+
+    fn norm(&self) -> f64 {
+        self.norm
+    }
+
+    fn column_norms(&self, x: &Dense<T>) -> Result<Vec<f64>> {
+        self.parts.processes.lengths(x)
     }
 }
 
 /// A factorization in the order of the rows of [`Parts`].
-pub(super) struct Verified<T> {
-    /// The matrix that was factored.
-    parts: Parts<T>,
+pub(super) struct Factorization<T> {
+    system: Distributed<T>,
     /// What turned the user's matrix into that one.
     scaling: Option<Scaling>,
-    pieces: Pieces<T>,
-    /// Whether solves take a step of iterative refinement.
-    refined: bool,
-    pub rcond: f64,
+    factors: Verified<Pieces<T>>,
     pub determinant: Determinant<T>,
 }
 
-impl<T: Scalar> Verified<T> {
-    /// Tries the fast factors on two right-hand sides, as [`crate::Factor`] does, and else takes the stable ones.
+impl<T: Scalar> Factorization<T> {
+    /// Factors under the `scaling`, and without it if that is wrong in norm, as [`crate::Factor`] does.
     pub fn new(given: &Parts<T>, scaling: Option<Scaling>, options: &Options) -> Result<Self> {
-        let parts = scaling.as_ref().map_or_else(|| given.clone(), |weights| given.rescaled(weights));
-        let (processes, n) = (&given.processes, parts.block.rows());
-        let image = parts.times(false, &norm_probe::<T>(n).scaled(T::from((processes.size as f64).sqrt().recip())))?;
-        let length = processes.lengths(&image)?[0].max(f64::MIN_POSITIVE);
-        let size = processes.lengths(&*parts.times(true, &image.map(|entry| entry / length))?)?[0];
-        ensure!(size.is_finite(), NonFinite, "the matrix holds NaN or Inf, or its norm overflows");
-        let b = Mat::beside(&[&Random::at(processes.rank, 2).matrix::<T>(n, 1).scaled(T::from(size)), &image]);
-        // The backward error of x, its length for the random right-hand side, and its residual.
-        let measured = |x: &Mat<T>| -> Result<_> {
-            let residual = b.minus(&*parts.times(false, x)?);
-            let lengths = processes.lengths(&Mat::beside(&[&residual, x, &b]))?;
-            let error =
-                |j: usize| if lengths[j] == 0.0 { 0.0 } else { lengths[j] / (size * lengths[2 + j] + lengths[4 + j]) };
-            Ok((
-                if (error(0) + error(1)).is_nan() { f64::INFINITY } else { error(0).max(error(1)) },
-                lengths[2],
-                residual,
-            ))
-        };
-        let attempt = |stable: bool| -> Result<_> {
-            let pieces = Pieces::new(&parts, stable, options)?;
-            let mut x = pieces.solved(&parts, &b)?;
-            let (mut error, condition, residual) = measured(&x)?;
-            let refined = error > STABLE && error <= REFINABLE;
-            if refined {
-                x.all().add_scaled(T::ONE, &*pieces.solved(&parts, &residual)?);
-                error = measured(&x)?.0;
-            }
-            let is_singular = pieces.determinant == Determinant::ZERO || !condition.is_finite();
-            Ok((pieces, refined, error, if is_singular { 0.0 } else { condition.recip().min(1.0) }))
-        };
-        let fast = Some(attempt(false)?).filter(|fast| fast.2 <= STABLE && fast.3 > 0.0);
-        let (pieces, refined, error, rcond) = fast.map_or_else(|| attempt(true), Ok)?;
-        let is_regular = rcond >= SINGULAR_RCOND;
-        ensure!(error <= REFINABLE || !is_regular, Unstable, "the factorization has the backward error {error:.1e}");
-        let weights = scaling.iter().flat_map(|scaling| scaling.rows.iter().chain(&scaling.cols));
-        let bits = processes.fold(&[weights.map(|weight| weight.log2()).sum()], |a, b| a + b)?[0];
-        let determinant =
-            pieces.determinant.times(Determinant { log_abs: -bits * std::f64::consts::LN_2, phase: T::ONE });
-        Ok(Self { refined: is_regular && (refined || scaling.is_some()), parts, scaling, pieces, rcond, determinant })
+        let (system, probes) = Distributed::new(given.clone())?;
+        let (n, unit) = (given.block.rows(), range_scale(system.norm));
+        let plain = || Self::under(given, (unit != 1.0).then(|| Scaling::uniform(n, n, unit)), options);
+        let Some(scaling) = scaling else { return plain() };
+        let equilibrated = Self::under(given, Some(scaling), options)?;
+        let in_norm = Quality::of(&system, &probes, &*equilibrated.solved(&probes)?)?;
+        if equilibrated.factors.quality.is_right_in_norm(&in_norm) {
+            return Ok(equilibrated);
+        }
+        let plain = plain()?;
+        Ok(if plain.factors.quality.is_regular() { plain } else { equilibrated })
+    }
+
+    /// Tries the fast factors, and then the stable ones.
+    fn under(given: &Parts<T>, scaling: Option<Scaling>, options: &Options) -> Result<Self> {
+        let (system, probes) =
+            Distributed::new(scaling.as_ref().map_or_else(|| given.clone(), |own| given.rescaled(own)))?;
+        let factor =
+            |stable: bool, probes: &Dense<T>| with_solution(Pieces::new(&system.parts, stable, options)?, probes);
+        let factors = Verified::first_stable(&system, &probes, &[&|b| factor(false, b), &|b| factor(true, b)])?;
+        let factors = factors.expect("both methods apply");
+        let own = scaling.as_ref().map_or(0.0, |scaling| scaling.determinant_factor::<T>().log_abs);
+        let log_abs = given.processes.fold(&[own], |a, b| a + b)?[0];
+        let determinant = factors.solver.determinant.times(Determinant { log_abs, phase: T::ONE });
+        Ok(Self {
+            factors: if scaling.is_some() { factors.always_refined() } else { factors },
+            system,
+            scaling,
+            determinant,
+        })
+    }
+
+    pub fn rcond(&self) -> f64 {
+        self.factors.quality.rcond
     }
 
     pub fn solved(&self, b: &Dense<T>) -> Result<Mat<T>> {
         let scaled = self.scaling.as_ref().map(|scaling| weigh_rows(b, &scaling.rows));
-        let b = scaled.as_deref().unwrap_or(b);
-        let mut x = self.pieces.solved(&self.parts, b)?;
-        if self.refined {
-            let correction = self.pieces.solved(&self.parts, &b.minus(&*self.parts.times(false, &x)?))?;
-            x.all().add_scaled(T::ONE, &correction);
-        }
+        let mut x = Mat::zeros(b.rows(), b.cols());
+        self.factors.solve_to(&self.system, scaled.as_deref().unwrap_or(b), x.all())?;
         Ok(self.scaling.as_ref().map(|scaling| weigh_rows(&x, &scaling.cols)).unwrap_or(x))
     }
 }

@@ -43,7 +43,7 @@ use crate::matrix::{require_rcond, require_shape};
 use crate::options::Options;
 use crate::points::{Kernel, listed};
 use crate::scaling::Scaling;
-use factor::Verified;
+use factor::Factorization;
 use parts::{Bases, Parts};
 use route::Route;
 use std::ops::Range;
@@ -96,7 +96,7 @@ pub struct DistributedMatrix<T> {
 /// The factorization of a [`DistributedMatrix`], for repeated solves.
 pub struct DistributedFactor<T> {
     division: Division,
-    factors: Verified<T>,
+    factors: Factorization<T>,
 }
 
 impl<T: Scalar> DistributedMatrix<T> {
@@ -197,7 +197,7 @@ impl<T: Scalar> DistributedMatrix<T> {
     pub fn factor(&self, options: &Options) -> Result<DistributedFactor<T>> {
         self.processes().together(|| {
             self.processes().agree("the factorization", &[], "matrix")?;
-            let factors = Verified::new(&self.parts, self.scaling.clone(), options)?;
+            let factors = Factorization::new(&self.parts, self.scaling.clone(), options)?;
             Ok(DistributedFactor { division: self.division.clone(), factors })
         })
     }
@@ -240,7 +240,7 @@ impl<T: Scalar> DistributedFactor<T> {
 
     /// [`Factor::rcond`](crate::Factor::rcond), which is the same on all processes and needs no message.
     pub fn rcond(&self) -> f64 {
-        self.factors.rcond
+        self.factors.rcond()
     }
 
     /// The determinant, of which the same holds.

@@ -140,7 +140,7 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         a.weigh_and_shift(weights.as_deref(), nugget.as_deref());
         let is_level = |list: &[T]| list.len() <= 1;
         let is_even = self.known().is_even && y.is_none() && is_level(self.nugget) && is_level(self.weights);
-        let a = if is_even { Matrix::from(a).with_scaling(None) } else { a.into() };
+        let a = if is_even { Matrix::from(a).well_scaled() } else { a.into() };
         Ok(a.convert(format, &options.tighter(4.0)))
     }
 }

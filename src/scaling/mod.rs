@@ -1,14 +1,22 @@
-//! Diagonal scalings: the row and column weights under which every line of a matrix matters alike.
+//! Diagonal scalings: the row and column weights under which every row and column of a matrix matters alike.
 //!
-//! Weights are found from products with a few random vectors, so one method serves a stored matrix,
-//! a sum or a product that is yet to be formed, and a user's function.
+//! The contract has three clauses, in this order:
+//!
+//! 1. Every result is right in norm. Weights are a guess, so what is computed under them is checked without them.
+//! 2. A constructor drops only what is small beside its own row and column, whose norms it takes from the input.
+//! 3. Solves and factorizations equilibrate, by powers of two.
+//!
+//! Weights come from products with a few random vectors, so one method serves an input, a stored matrix, and a sum or
+//! a product that is yet to be formed. A matrix whose norm is far from 1 gets weights too, which take that size out.
 
-pub(crate) mod chain;
+mod similarity;
 mod sweeps;
 
-pub(crate) use sweeps::{Lines, Start, balanced};
+pub(crate) use similarity::{Symmetrizer, Window};
+pub(crate) use sweeps::{Norms, Start, balance};
 
-use crate::dense::{Dense, Mat, Scalar, unit_scale};
+use crate::dense::determinant::Determinant;
+use crate::dense::{Dense, Mat, Scalar, range_scale, unit_scale};
 use crate::lowrank::Apply;
 
 /// The spread of the row norms times that of the column norms, up to which a matrix is left as it is.
@@ -23,7 +31,12 @@ pub(crate) struct Scaling {
 
 impl Scaling {
     pub fn none(rows: usize, cols: usize) -> Self {
-        Self { rows: vec![1.0; rows], cols: vec![1.0; cols] }
+        Self::uniform(rows, cols, 1.0)
+    }
+
+    /// The multiplication by a power of four, which the two sides share.
+    pub fn uniform(rows: usize, cols: usize, factor: f64) -> Self {
+        Self { rows: vec![factor.sqrt(); rows], cols: vec![factor.sqrt(); cols] }
     }
 
     /// The same weights on both sides, which keep a matrix Hermitian.
@@ -36,20 +49,15 @@ impl Scaling {
         Self { cols: reciprocals(&weights), rows: weights }
     }
 
-    /// The congruence that brings a positive diagonal near 1, unless it is even enough already.
+    /// The congruence that brings a positive diagonal near 1, unless it is near enough already.
     pub fn for_definite<T: Scalar>(diagonal: &[T]) -> Option<Self> {
         let sizes: Vec<f64> = diagonal.iter().map(|entry| entry.re()).collect();
-        (sizes.iter().all(|&size| size > 0.0) && !are_even(&sizes, &sizes))
+        (sizes.iter().all(|&size| size > 0.0) && !are_well_scaled(&sizes, &sizes))
             .then(|| Self::congruence(sizes.iter().map(|size| unit_scale(size.sqrt())).collect()))
     }
 
     pub fn inverse(&self) -> Self {
         Self { rows: reciprocals(&self.rows), cols: reciprocals(&self.cols) }
-    }
-
-    /// The scaling of the adjoint.
-    pub fn adjoint(&self) -> Self {
-        Self { rows: self.cols.clone(), cols: self.rows.clone() }
     }
 
     /// The congruence that scales the diagonal of a square matrix about as this does.
@@ -75,9 +83,9 @@ impl Scaling {
         spread(&self.rows) * spread(&self.cols)
     }
 
-    /// Whether the weights differ too little to matter.
-    pub fn is_even(&self) -> bool {
-        are_even(&self.rows, &self.cols)
+    /// Whether the weights differ too little from one another, and from 1, to matter.
+    pub fn is_negligible(&self) -> bool {
+        self.spread() <= EVEN && range_scale(extremes(&self.rows).1 * extremes(&self.cols).1) == 1.0
     }
 
     /// The product of x with the scaled form of the matrix that `apply` multiplies by.
@@ -88,6 +96,12 @@ impl Scaling {
     /// The weights of the columns, or those of the rows.
     pub fn side(&self, columns: bool) -> &[f64] {
         if columns { &self.cols } else { &self.rows }
+    }
+
+    /// What turns the determinant of the scaled matrix into that of the matrix.
+    pub fn determinant_factor<T: Scalar>(&self) -> Determinant<T> {
+        let bits: f64 = self.rows.iter().chain(&self.cols).map(|weight| weight.log2()).sum();
+        Determinant { log_abs: -bits * std::f64::consts::LN_2, phase: T::ONE }
     }
 }
 
@@ -107,8 +121,9 @@ pub(crate) fn spread(values: &[f64]) -> f64 {
     (largest / least).max(1.0)
 }
 
-fn are_even(rows: &[f64], cols: &[f64]) -> bool {
-    spread(rows) * spread(cols) <= EVEN
+/// Whether a matrix with these row and column norms needs no weights. Zeros do not count.
+pub(crate) fn are_well_scaled(rows: &[f64], cols: &[f64]) -> bool {
+    spread(rows) * spread(cols) <= EVEN && range_scale(extremes(rows).1) == 1.0
 }
 
 /// diag(weights) * a.

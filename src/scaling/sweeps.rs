@@ -1,10 +1,10 @@
-//! Equilibration and balancing by sweeps over estimated norms (Bradley and Murray, "Matrix-free
-//! approximate equilibration", 2011; Osborne, J. ACM 7(4), 1960).
+//! Equilibration and balancing by sweeps over estimated norms (Bradley and Murray, "Matrix-free approximate
+//! equilibration", 2011; Osborne, J. ACM 7(4), 1960).
 //!
-//! Sweeps settle a dense matrix at once, but creep along a banded one. So they begin from several
-//! guesses, and keep the first that no later one clearly beats.
+//! Sweeps settle a dense matrix at once, but creep along a banded one. So they begin from several guesses, and keep the
+//! first that no later one clearly beats.
 
-use super::{Scaling, are_even, extremes, reciprocals, weigh_rows};
+use super::{Scaling, are_well_scaled, extremes, weigh_rows};
 use crate::dense::random::Random;
 use crate::dense::{Mat, Scalar, norm, unit_scale};
 use crate::lowrank::Apply;
@@ -14,234 +14,203 @@ use crate::runtime::{checkpoint, join};
 const PROBES: usize = 16;
 /// A scaled norm in this range needs no other weight. It absorbs the noise of the estimates.
 const SETTLED: std::ops::Range<f64> = 0.4..3.0;
-const MAX_SWEEPS: usize = 16;
-/// Below this norm, underflow has eaten a line's digits, and it counts as zero.
-const TINY: f64 = 1e-290;
+/// Sweeps that have not settled by then are creeping.
+const MAX_SWEEPS: usize = 4;
 
 /// A guess at the weights of one side. A zero marks one that is unknown.
 pub(crate) enum Start {
     Rows(Vec<f64>),
     Cols(Vec<f64>),
-    /// Column weights that may drift far, and then spoil the error in norm. They serve only if the others leave
-    /// the matrix far from its diagonal.
-    Doubtful(Vec<f64>),
 }
 
 /// Measures the rows and columns of a matrix that is known by its products.
-pub(crate) struct Lines<'a, T> {
+pub(crate) struct Norms<'a, T> {
     apply: &'a Apply<'a, T>,
+    /// The moduli of the diagonal of a square matrix, or nothing. `apply` may leave them out.
+    diagonal: Vec<f64>,
     /// Random signs, for the rows' norms and for the columns'.
     probes: [Mat<T>; 2],
 }
 
-impl<'a, T: Scalar> Lines<'a, T> {
-    pub fn new(rows: usize, cols: usize, apply: &'a Apply<'a, T>) -> Self {
+impl<'a, T: Scalar> Norms<'a, T> {
+    pub fn new(rows: usize, cols: usize, apply: &'a Apply<'a, T>, diagonal: Vec<f64>) -> Self {
         let mut random = Random::at(rows, cols);
-        Self { apply, probes: [cols, rows].map(|size| random.signs(size, PROBES)) }
+        Self { apply, diagonal, probes: [cols, rows].map(|size| random.signs(size, PROBES)) }
     }
 
     fn count(&self, columns: bool) -> usize {
         self.probes[usize::from(!columns)].rows()
     }
 
-    /// About the norm of each column, or of each row, when the other side has these weights.
-    pub fn norms(&self, columns: bool, weights: Option<&[f64]>) -> Vec<f64> {
+    /// About the norm of each column, or of each row, when the other side has these weights. One that has underflowed
+    /// or overflowed is zero.
+    fn measure(&self, columns: bool, weights: &[f64], diagonal: &[f64]) -> Vec<f64> {
         checkpoint();
-        let probes = &self.probes[usize::from(columns)];
-        let image = match weights {
-            Some(weights) => (self.apply)(columns, &weigh_rows(probes, weights)),
-            None => (self.apply)(columns, probes),
-        };
-        let image = image.adjoint();
-        let size = |i: usize| norm(image.col(i)) / (PROBES as f64).sqrt();
-        (0..image.cols()).map(size).map(|size| if size > TINY && size.is_finite() { size } else { 0.0 }).collect()
+        let image = (self.apply)(columns, &weigh_rows(&self.probes[usize::from(columns)], weights)).adjoint();
+        let on_diagonal = |i: usize| diagonal.get(i).map_or(0.0, |entry| entry * weights[i]);
+        let size = |i: usize| (norm(image.col(i)) / (PROBES as f64).sqrt()).max(on_diagonal(i));
+        (0..image.cols()).map(size).map(|size| if size.is_normal() { size } else { 0.0 }).collect()
+    }
+
+    /// The same, with the diagonal. `None` stands for weights of 1.
+    pub fn of(&self, columns: bool, weights: Option<&[f64]>) -> Vec<f64> {
+        self.measure(columns, weights.unwrap_or(&vec![1.0; self.count(!columns)]), &self.diagonal)
     }
 
     /// The norms of the rows and of the columns of the scaled matrix.
-    pub fn scaled_norms(&self, scaling: &Scaling) -> [Vec<f64>; 2] {
+    pub fn scaled(&self, scaling: &Scaling) -> [Vec<f64>; 2] {
         let side = |columns: bool| {
-            let norms = self.norms(columns, Some(scaling.side(!columns)));
+            let norms = self.of(columns, Some(scaling.side(!columns)));
             norms.iter().zip(scaling.side(columns)).map(|(size, weight)| size * weight).collect()
         };
         join(|| side(false), || side(true)).into()
     }
 
-    /// Whether the matrix needs no scaling. Lines of zeros do not count.
-    pub fn are_even(&self) -> bool {
-        let (rows, cols) = join(|| self.norms(false, None), || self.norms(true, None));
-        are_even(&rows, &cols)
+    /// The norms of the rows and of the columns, if the matrix needs no weights.
+    pub fn if_well_scaled(&self) -> Option<[Vec<f64>; 2]> {
+        let [rows, cols] = self.scaled(&Scaling::none(self.count(false), self.count(true)));
+        are_well_scaled(&rows, &cols).then_some([rows, cols])
     }
 
-    /// Brings the lines of one side to their norm, which is 1 for a row. Returns whether any weight changed.
-    /// If `lenient`, a line stays large unless one of its entries must be.
-    fn sweep(&self, scaling: &mut Scaling, columns: bool, lenient: bool) -> bool {
-        let norms = self.norms(columns, Some(scaling.side(!columns)));
+    /// Brings the rows, or the columns, to their norm, which is 1 for a row. One that is up to `slack` times too large
+    /// stays so. Returns whether any weight changed.
+    fn sweep(&self, scaling: &mut Scaling, columns: bool, slack: f64) -> bool {
+        let norms = self.of(columns, Some(scaling.side(!columns)));
         let target = if columns { (self.count(false) as f64 / self.count(true) as f64).sqrt() } else { 1.0 };
-        let (mut changed, slack) =
-            (false, if lenient { 8.0 * (self.count(!columns) as f64).sqrt() / target } else { 1.0 });
-        let settled = SETTLED.start..SETTLED.end * slack;
+        let mut changed = false;
         for (weight, size) in if columns { &mut scaling.cols } else { &mut scaling.rows }.iter_mut().zip(norms) {
             if size == 0.0 {
                 *weight = 0.0;
-            } else if !settled.contains(&(size / target * *weight)) {
+            } else if !(SETTLED.start..SETTLED.end * slack).contains(&(size / target * *weight)) {
                 (*weight, changed) = (unit_scale(size / target), true);
             }
         }
         changed
     }
 
-    /// The weights that give all rows one norm, and all columns too. Plain sweeps are the last start.
-    /// The `diagonal` of a square matrix shows which weights to trust, and when no others can gain.
-    pub fn equilibrate(&self, starts: Vec<Start>, diagonal: &[T]) -> Scaling {
+    /// The weights that give all rows one norm, and all columns too. Plain sweeps, the rows first, are the last start.
+    pub fn equilibrate(&self, starts: Vec<Start>) -> Scaling {
         let (m, n) = (self.count(false), self.count(true));
-        if m.min(n) == 0 {
-            return Scaling::none(m, n);
-        }
-        // An error where the heaviest row meets the heaviest column may far exceed the matrix's own entries.
-        let (root, size) = ((m.max(n) as f64).sqrt(), extremes(&self.norms(false, None)).1);
-        let risk = |scaling: &Scaling| {
-            let bits = [extremes(&scaling.rows).0, extremes(&scaling.cols).0, size, 16.0 * root].map(f64::log2);
-            (-bits.iter().sum::<f64>()).max(0.0)
-        };
-        let begin = |start: Start| {
-            let is_doubtful = matches!(start, Start::Doubtful(_));
-            let (mut scaling, columns) = match start {
+        let (root, size) = ((m.max(n) as f64).sqrt(), extremes(&self.of(false, None)).1);
+        let (mut safe, mut risky, last) = (Vec::new(), Vec::new(), starts.len());
+        for (k, start) in starts.into_iter().chain([Start::Cols(vec![1.0; n])]).enumerate() {
+            let (mut weights, columns) = match start {
                 Start::Rows(rows) => (Scaling { rows, cols: vec![0.0; n] }, true),
-                Start::Cols(cols) | Start::Doubtful(cols) => (Scaling { rows: vec![0.0; m], cols }, false),
+                Start::Cols(cols) => (Scaling { rows: vec![0.0; m], cols }, false),
             };
-            self.sweep(&mut scaling, columns, false);
-            self.sweep(&mut scaling, !columns, false);
-            // Among scalings with lines of norm 1, the largest determinant is the best conditioned.
-            let bits = |weight: f64| weight.log2().max(-2000.0);
-            let count = m.max(n);
-            let merit = (0..count).map(|k| bits(scaling.rows[k * m / count]) + bits(scaling.cols[k * n / count]));
-            Candidate { merit: merit.collect(), is_doubtful, risk: risk(&scaling), weights: scaling }
-        };
-        let scaled_diagonal = |scaling: &Scaling| -> Vec<f64> {
-            (0..if m == n && diagonal.len() == n { n } else { 0 })
-                .map(|i| diagonal[i].abs() * scaling.rows[i] * scaling.cols[i])
-                .collect()
-        };
-        let (mut safe, mut risky) = (Vec::new(), Vec::new());
-        let last = starts.len();
-        for (k, candidate) in starts.into_iter().chain([Start::Cols(vec![1.0; n])]).map(begin).enumerate() {
-            let entries = scaled_diagonal(&candidate.weights);
-            if candidate.risk == 0.0 || k == last {
-                safe.push(candidate);
-                if !entries.is_empty() && entries.iter().all(|&entry| entry >= 0.25) {
+            self.sweep(&mut weights, columns, 1.0);
+            self.sweep(&mut weights, !columns, 1.0);
+            // Among scalings with rows and columns of norm 1, the largest determinant is the best conditioned.
+            let (bits, count) = (|weight: f64| weight.log2().max(-2000.0), m.max(n));
+            let merit = (0..count).map(|k| bits(weights.rows[k * m / count]) + bits(weights.cols[k * n / count]));
+            // An error where the heaviest row meets the heaviest column may far exceed the matrix's own entries.
+            let risk = -[extremes(&weights.rows).0, extremes(&weights.cols).0, size, 16.0 * root]
+                .map(bits)
+                .iter()
+                .sum::<f64>();
+            let entries = self.diagonal.iter().enumerate().map(|(i, entry)| entry * weights.rows[i] * weights.cols[i]);
+            let weakest = entries.reduce(f64::min).unwrap_or(0.0);
+            if risk <= 0.0 || k == last {
+                safe.push(Candidate { merit: merit.collect(), risk: 0.0, weights });
+                if weakest >= 0.25 {
                     break;
                 }
-            } else if !entries.is_empty() && entries.iter().all(|&entry| entry * root >= 1.0 / 16.0) {
+            } else if 16.0 * root * weakest >= 1.0 {
                 // Without a strong diagonal the matrix may be singular by its zeros, and any drift then has merit.
-                risky.push(candidate);
+                risky.push(Candidate { merit: merit.collect(), risk, weights });
             }
         }
-        self.settle(best(safe.into_iter().chain(risky)).expect("plain sweeps are safe"))
+        self.settle(best(safe.into_iter().chain(risky)), root)
     }
 
-    /// Improves weights that are nearly right.
+    /// Improves weights that are nearly right. `root` is that of the order.
     ///
-    /// Where zeros rule out equal norms, sweeps would shrink some weights for ever, and errors in those lines
-    /// would grow as much. So sweeps count only if they converge without that; else small lines alone are raised.
-    pub fn settle(&self, start: Scaling) -> Scaling {
-        let run = |lenient: bool, rounds: usize| {
+    /// Where zeros rule out equal norms, sweeps would shrink some weights for ever, and errors there would grow as much.
+    /// So sweeps count only if they converge without that; else only small rows and columns are raised.
+    fn settle(&self, start: Scaling, root: f64) -> Scaling {
+        let run = |slack: f64, sweeps: usize| {
             let mut scaling = start.clone();
-            let is_still = |_| !(self.sweep(&mut scaling, true, lenient) | self.sweep(&mut scaling, false, lenient));
-            ((0..rounds).any(is_still), scaling)
+            let is_still = |_| !(self.sweep(&mut scaling, true, slack) | self.sweep(&mut scaling, false, slack));
+            ((0..sweeps).any(is_still), scaling)
         };
-        let (has_converged, mut scaling) = run(false, MAX_SWEEPS / 4);
+        let (has_converged, mut scaling) = run(1.0, MAX_SWEEPS);
         let shrinkage = |side: bool| extremes(start.side(side)).0 / extremes(scaling.side(side)).0;
-        if !has_converged
-            || shrinkage(false) * shrinkage(true) > 4.0 * (self.count(false).max(self.count(true)) as f64).sqrt()
-        {
-            scaling = run(true, MAX_SWEEPS).1;
+        if !has_converged || shrinkage(false) * shrinkage(true) > 4.0 * root {
+            scaling = run(8.0 * root, 4 * MAX_SWEEPS).1;
         }
-        // A line of zeros takes the least weight. The two sides then share the matrix's own scale.
-        let [rows, cols] = [&scaling.rows, &scaling.cols].map(|side| match extremes(side) {
-            (_, 0.0) => (1.0, 1.0),
-            (least, largest) => (least, least.sqrt() * largest.sqrt()),
-        });
-        let share = unit_scale(rows.1.sqrt() / cols.1.sqrt());
-        scaling.rows.iter_mut().for_each(|weight| *weight = weight.max(rows.0) * share);
-        scaling.cols.iter_mut().for_each(|weight| *weight = weight.max(cols.0) / share);
-        scaling
+        // A row that seems zero takes the largest weight, so that whatever it holds is kept. The two sides then share
+        // the matrix's own size.
+        let [rows, cols] = [&scaling.rows, &scaling.cols].map(|side| Some(extremes(side)).filter(|ends| ends.1 > 0.0));
+        let (rows, cols) = (rows.unwrap_or((1.0, 1.0)), cols.unwrap_or((1.0, 1.0)));
+        let middle = |(least, largest): (f64, f64)| (least.sqrt() * largest.sqrt()).sqrt();
+        let share = unit_scale(middle(rows) / middle(cols));
+        let finish = |side: &[f64], largest: f64, factor: f64| {
+            side.iter().map(|&weight| if weight > 0.0 { weight } else { largest } * factor).collect()
+        };
+        Scaling { rows: finish(&scaling.rows, rows.1, share), cols: finish(&scaling.cols, cols.1, share.recip()) }
     }
 
-    /// For a matrix without its diagonal: `scaling`, but with more weight on the lines that it makes small only
-    /// for their diagonal entry's sake. A penalty then costs the rest of its row no digits.
-    pub fn raise(&self, mut scaling: Scaling) -> Scaling {
-        let target = extremes(&self.scaled_norms(&scaling)[0]).1;
+    /// The weights for truncating a matrix that `scaling` equilibrates. They are larger where only a diagonal entry,
+    /// which is stored exactly, made them small. A penalty then costs the rest of its row no digits.
+    pub fn for_truncation(&self, mut scaling: Scaling) -> Scaling {
+        let rows = self.measure(false, &scaling.cols, &[]);
+        let target = rows.iter().zip(&scaling.rows).map(|(size, weight)| size * weight).fold(0.0, f64::max);
         for columns in [false, true] {
-            let norms = self.norms(columns, Some(scaling.side(!columns)));
+            let norms = if columns { self.measure(true, &scaling.rows, &[]) } else { rows.clone() };
             let weights = if columns { &mut scaling.cols } else { &mut scaling.rows };
-            let most = extremes(weights).1;
+            let largest = extremes(weights).1;
             for (weight, size) in weights.iter_mut().zip(norms) {
                 if size > 0.0 && 16.0 * size * *weight < target {
-                    *weight = unit_scale(2.0 * size / target).min(most);
+                    *weight = unit_scale(2.0 * size / target).min(largest);
                 }
             }
         }
         scaling
-    }
-
-    /// The weights of the similarity that gives each row about the norm of its column. The diagonal counts
-    /// too, so what is small beside it is left alone (James, Langou and Lowery, "On matrix balancing and
-    /// eigenvector computation", 2014). Each start says whether units explain it.
-    pub fn balance(&self, starts: Vec<(Vec<f64>, bool)>) -> Vec<f64> {
-        let norms =
-            |weights: &[f64]| self.scaled_norms(&Scaling { rows: weights.to_vec(), cols: reciprocals(weights) });
-        let begin = |(mut weights, is_explained): (Vec<f64>, bool)| {
-            let [rows, cols] = balanced(&mut weights, &norms);
-            let bits = |size: f64| if size > 0.0 { size.log2() } else { 2000.0 };
-            let merit = rows.iter().zip(&cols).map(|(&row, &col)| -bits(row) - bits(col)).collect();
-            Candidate { merit, is_doubtful: !is_explained, risk: 0.0, weights }
-        };
-        best(starts.into_iter().map(begin)).expect("there is a start")
     }
 }
 
-/// Changes `weights` until the two lists of `norms` agree, and returns those. The first list grows with the
-/// weights, and the second shrinks.
-pub(crate) fn balanced(weights: &mut [f64], norms: &dyn Fn(&[f64]) -> [Vec<f64>; 2]) -> [Vec<f64>; 2] {
-    let mut sizes = norms(weights);
-    for _ in 0..4 * MAX_SWEEPS {
-        let mut changed = false;
-        for (weight, (&row, &col)) in weights.iter_mut().zip(sizes[0].iter().zip(&sizes[1])) {
+/// The weights of the similarity that gives each row about the norm of its column, from the best of the `starts`.
+/// `norms` gives both lists under some weights. The diagonal counts too, so what is small beside it is left alone
+/// (James, Langou and Lowery, "On matrix balancing and eigenvector computation", 2014).
+pub(crate) fn balance(starts: Vec<Vec<f64>>, norms: &dyn Fn(&[f64]) -> [Vec<f64>; 2]) -> Vec<f64> {
+    best(starts.into_iter().map(|mut weights| {
+        let mut sizes = norms(&weights);
+        for _ in 0..16 * MAX_SWEEPS {
             // All weights move at once, so each goes half the way.
-            let bits = ((col.log2() - row.log2()) / 4.0).trunc();
-            if bits.is_finite() && bits != 0.0 {
-                (*weight, changed) = ((*weight * bits.exp2()).clamp(0.5f64.powi(500), 2f64.powi(500)), true);
+            let step = |i: usize| {
+                Some(((sizes[1][i].log2() - sizes[0][i].log2()) / 4.0).trunc()).filter(|bits| bits.is_finite())
+            };
+            let moved = |(i, weight): (usize, &f64)| {
+                (weight * step(i).unwrap_or(0.0).exp2()).clamp(0.5f64.powi(500), 2f64.powi(500))
+            };
+            let next: Vec<f64> = weights.iter().enumerate().map(moved).collect();
+            if next == weights {
+                break;
             }
+            (sizes, weights) = (norms(&next), next);
         }
-        if !changed {
-            break;
-        }
-        sizes = norms(weights);
-    }
-    sizes
+        let bits = |size: f64| if size > 0.0 { size.log2() } else { 2000.0 };
+        let merit = sizes[0].iter().zip(&sizes[1]).map(|(&row, &col)| -bits(row) - bits(col)).collect();
+        Candidate { merit, risk: 0.0, weights }
+    }))
 }
 
 struct Candidate<X> {
-    /// In bits, for each line.
+    /// In bits, for each row.
     merit: Vec<f64>,
-    is_doubtful: bool,
     /// By how many bits the weights may spoil the error in norm.
     risk: f64,
     weights: X,
 }
 
-/// The first candidate that no later one beats by more than the estimates' noise. A doubtful one must gain more
-/// on average than a line's norm can exceed its largest entry, and a risky one half its risk in some line.
-fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> Option<X> {
+/// The first candidate that no later one beats by more than the 3 bits of the estimates' noise. A riskier one must
+/// also gain half its risk in some row.
+fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> X {
     let better = |old: Candidate<X>, new: Candidate<X>| {
-        let (gains, count) = (new.merit.iter().zip(&old.merit).map(|(new, old)| new - old), old.merit.len() as f64);
-        let is_worth_it = new.risk <= old.risk || gains.clone().any(|gain| 2.0 * gain > new.risk - old.risk);
-        let wins = is_worth_it
-            && match new.is_doubtful {
-                true => gains.sum::<f64>() / count > 1.0 + count.log2() / 2.0,
-                false => gains.map(|gain| gain - gain.clamp(-3.0, 3.0)).sum::<f64>() > 2.0,
-            };
-        if wins { new } else { old }
+        let gains = new.merit.iter().zip(&old.merit).map(|(new, old)| new - old);
+        let is_worth_the_risk = gains.clone().any(|gain| 2.0 * gain > new.risk - old.risk);
+        let clear_gain: f64 = gains.map(|gain| gain - gain.clamp(-3.0, 3.0)).sum();
+        if is_worth_the_risk && clear_gain > 2.0 { new } else { old }
     };
-    candidates.reduce(better).map(|leader| leader.weights)
+    candidates.reduce(better).expect("there is a candidate").weights
 }

@@ -8,30 +8,29 @@
 mod kernel;
 
 use crate::cluster::{Block, Tree};
-use crate::dense::random::Random;
-use crate::dense::{C64, Dense, Mat, Scalar, View, norm, unit_scale};
+use crate::dense::{C64, Dense, Mat, Scalar, View, ViewMut, norm, range_scale};
 use crate::error::{Error, Result, ensure};
 use crate::fourier::ToeplitzProduct;
 use crate::hss::sweep;
 use crate::hss::ulv::{Reduced, Ulv};
-use crate::matrix::SINGULAR_RCOND;
-use crate::options::Options;
+use crate::lowrank::sketch::norm_probe;
+use crate::options::{FINEST, Options};
 use crate::runtime::{checkpoint, join, memory};
+use crate::verify::{Solve, System, Verified, probes, with_solution};
 use kernel::Kernel;
 use rustfft::{Fft, FftPlanner};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
 const LEAF_SIZE: usize = 256;
-/// The tolerance of the second attempt, when the first is too coarse for the matrix's condition.
-const TIGHTEST: f64 = 2e-15;
-const MAX_REFINEMENTS: usize = 10;
+/// The largest tolerance of the factors, at which refinement still gains digits fast.
+const COARSEST: f64 = 1e-6;
 
 /// A solution, and an estimate of the reciprocal condition number of the matrix.
 pub struct ToeplitzSolution<T> {
     /// One column for each right-hand side.
     pub x: Mat<T>,
-    /// Below [`SINGULAR_RCOND`], the matrix is singular to working precision and `x` is unreliable.
+    /// Below [`SINGULAR_RCOND`](crate::SINGULAR_RCOND), the matrix is singular to working precision and `x` is unreliable.
     pub rcond: f64,
 }
 
@@ -54,50 +53,46 @@ pub fn toeplitz_solve<T: Scalar>(
         return Ok(ToeplitzSolution { x: b.to_mat(), rcond: 1.0 });
     }
     memory::require(n as f64 * 6000.0)?;
-    let unit = unit_scale(View::column(column).max_abs().max(View::column(&row[1..]).max_abs()));
+    let unit = range_scale(View::column(column).max_abs().max(View::column(&row[1..]).max_abs()));
     let entry = |d: isize| if d >= 0 { column[d as usize] } else { row[-d as usize] }.times(unit);
     let product = ToeplitzProduct::new(n, n, entry);
-    let size = product.norm_bound();
-    // The last right-hand side is random: the length of its solution estimates the inverse's norm.
-    let rhs = Mat::beside(&[b, &Random::at(n, n).matrix(n, 1)]);
-    let mut tolerance = options.threshold.clamp(TIGHTEST, 1e-6);
-    loop {
-        let solver = Solver::new(n, &|d| entry(d).cast(), tolerance)?;
-        let mut x = solver.solve(&rhs);
-        let rcond = Some((size * norm(x.col(b.cols()))).recip()).filter(|rcond| rcond.is_finite()).unwrap_or(0.0);
-        let (wanted, _) = x.all().cut_cols(b.cols());
-        let converged = refine(&solver, &product, size, b, wanted);
-        if tolerance == TIGHTEST || (converged && rcond > tolerance) {
-            return Ok(ToeplitzSolution { x: x.col_range(0..b.cols()).scaled(T::from(unit)), rcond });
-        }
-        tolerance = TIGHTEST;
-    }
+    let system = Scaled { norm: product.norm_bound(), product };
+    let probes = probes(system.norm, &system.product.apply(false, &norm_probe(n)), n);
+    let factor =
+        |tolerance: f64, probes: &Dense<T>| with_solution(Solver::new(n, &|d| entry(d).cast(), tolerance)?, probes);
+    // Factors that are too coarse for the matrix's condition cannot tell it.
+    let coarse = |probes: &Dense<T>| {
+        let tolerance = options.threshold.min(COARSEST);
+        let found = (tolerance > FINEST).then(|| factor(tolerance, probes)).transpose()?.flatten();
+        Ok(found.filter(|(_, x)| norm(x.col(0)) * tolerance < 1.0))
+    };
+    let factors = Verified::first_stable(&system, &probes, &[&coarse, &|probes| factor(FINEST, probes)])?;
+    let (factors, mut x) = (factors.expect("the last method applies").always_refined(), Mat::zeros(n, b.cols()));
+    let size = range_scale(b.max_abs());
+    factors.solve_to(&system, &b.scaled(T::from(size)), x.all())?;
+    let half = T::from(unit.sqrt() / size.sqrt());
+    Ok(ToeplitzSolution { x: x.map(|entry| entry * half * half), rcond: factors.quality.rcond })
 }
 
-/// Returns whether the backward error reached the level of rounding.
-fn refine<T: Scalar>(
-    solver: &Solver,
-    product: &ToeplitzProduct,
-    size: f64,
-    b: &Dense<T>,
-    mut x: crate::dense::ViewMut<'_, T>,
-) -> bool {
-    let mut previous = f64::INFINITY;
-    for _ in 0..MAX_REFINEMENTS {
-        let residual = b.minus(&product.apply(false, &x));
-        let backward = |j: usize| norm(residual.col(j)) / (size * norm(x.col(j)) + norm(b.col(j)));
-        let error = (0..b.cols()).map(backward).fold(0.0, f64::max);
-        if error <= f64::EPSILON || error > previous / 2.0 {
-            return error <= SINGULAR_RCOND;
-        }
-        x.add_scaled(T::ONE, &solver.solve(&residual));
-        previous = error;
+/// The matrix, less a power of two if it is huge or tiny.
+struct Scaled {
+    product: ToeplitzProduct,
+    norm: f64,
+}
+
+impl<T: Scalar> System<T> for Scaled {
+    fn product(&self, x: &Dense<T>) -> Result<Mat<T>> {
+        Ok(self.product.apply(false, x))
     }
-    false
+
+    fn norm(&self) -> f64 {
+        self.norm
+    }
 }
 
 struct Solver {
     factors: Ulv<C64>,
+    tolerance: f64,
     forward: Arc<dyn Fft<f64>>,
     backward: Arc<dyn Fft<f64>>,
     /// The diagonal of inv(D), divided by n.
@@ -133,10 +128,16 @@ impl Solver {
         let cauchy = CauchyLike { g, h, kernel: Kernel::new(&tree, tolerance) };
         let reduced =
             cauchy.factor(&tree, &Block::whole(n, n)).ok_or_else(|| Error::Internal("square blocks".into()))?;
-        Ok(Self { factors: reduced.factors, forward, backward, twiddles })
+        Ok(Self { factors: reduced.factors, tolerance, forward, backward, twiddles })
+    }
+}
+
+impl<T: Scalar> Solve<T> for Solver {
+    fn threshold(&self) -> f64 {
+        self.tolerance
     }
 
-    fn solve<T: Scalar>(&self, b: &Dense<T>) -> Mat<T> {
+    fn solve(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
         let (mut rhs, mut y) = (b.cast::<C64>(), Mat::zeros(b.rows(), b.cols()));
         for j in 0..b.cols() {
             checkpoint();
@@ -147,7 +148,8 @@ impl Solver {
             checkpoint();
             self.backward.process(y.col_mut(j));
         }
-        Mat::from_fn(b.rows(), b.cols(), |i, j| (y[(i, j)] * self.twiddles[i]).cast())
+        x.copy_from(&Mat::from_fn(b.rows(), b.cols(), |i, j| (y[(i, j)] * self.twiddles[i]).cast()));
+        Ok(())
     }
 }
 

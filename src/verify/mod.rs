@@ -3,12 +3,26 @@
 //! A guess may choose a method, but never the answer. So a result is measured last, against the operands as they were
 //! given, by products with random vectors. Nothing here knows how a result was computed, nor in which format.
 
+mod cache;
 mod result;
+mod solve;
 
-pub(crate) use result::{Attempt, Check, Checked, commutator, relative_residual, total};
+pub(crate) use cache::FactorCache;
+pub(crate) use result::{Attempt, Check, Checked, Guess, agree, commutator, difference, relative_residual, total};
+pub(crate) use solve::{
+    Factorization, Quality, Solve, System, Verified, probes, reciprocal_condition, require_rcond, with_solution,
+};
 
 use crate::options::Options;
 
+/// A matrix whose estimated reciprocal condition number is below this counts as singular.
+pub const SINGULAR_RCOND: f64 = 1e-14;
+/// The backward error of a solve up to this is rounding, and needs no second look.
+const STABLE: f64 = 2e-14;
+/// Factors with a larger backward error are not refined but replaced, since their determinant would be as wrong.
+const REFINABLE: f64 = 1e-10;
+/// The same for factors that were truncated, in units of their threshold.
+const TRUNCATED_FACTORS: f64 = 100.0;
 /// The relative error that rounding leaves in a hierarchical result, whatever the threshold.
 const ROUNDING: f64 = 1e-14;
 /// By how much a residual may exceed the threshold. The truncations on all levels of a tree add up to that.
@@ -24,4 +38,14 @@ pub(crate) fn attainable(options: &Options) -> f64 {
 /// The largest relative residual that truncation and rounding explain.
 pub(crate) fn allowed_residual(options: &Options) -> f64 {
     SLACK * attainable(options)
+}
+
+/// The same for L * U - A. Pivoting inside the leaves alone lets the factors, and their errors, grow this much.
+pub(crate) fn allowed_lu_residual(options: &Options) -> f64 {
+    (1000.0 * options.threshold).max(1e-9)
+}
+
+/// The largest a priori bound on a relative error that goes without a warning. Such bounds are far from sharp.
+pub(crate) fn allowed_bound(options: &Options) -> f64 {
+    (1000.0 * options.threshold).max(1e-6)
 }

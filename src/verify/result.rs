@@ -1,16 +1,27 @@
 //! The last step of a function or an equation: measure the result, and fall back on the plain method if it misses.
 
-use super::USELESS;
+use super::{USELESS, allowed_residual};
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
 use crate::lowrank::Apply;
 use crate::lowrank::sketch::rough_operator_norm;
+use crate::options::Options;
 
 /// The norm of the residual that `apply` multiplies by, relative to `scale`. It is infinite for NaN.
 pub(crate) fn relative_residual<T: Scalar>(cols: usize, apply: &Apply<'_, T>, scale: f64) -> f64 {
     let size = rough_operator_norm(cols, apply);
     let relative = if size == 0.0 { 0.0 } else { size / scale };
     if relative.is_nan() { f64::INFINITY } else { relative }
+}
+
+/// The norm of A - B for two matrices with `cols` columns, relative to `scale`.
+pub(crate) fn difference<T: Scalar>(cols: usize, a: &Apply<'_, T>, b: &Apply<'_, T>, scale: f64) -> f64 {
+    relative_residual(cols, &|adjoint, v| a(adjoint, v).minus(&b(adjoint, v)), scale)
+}
+
+/// Whether two matrices differ by no more than truncation explains, where their terms have the norm `scale`.
+pub(crate) fn agree<T: Scalar>(cols: usize, a: &Apply<'_, T>, b: &Apply<'_, T>, scale: f64, options: &Options) -> bool {
+    difference(cols, a, b, scale) <= allowed_residual(options)
 }
 
 /// The sum of blocks of one size, which are the terms of a residual.
@@ -36,6 +47,13 @@ pub(crate) struct Checked<X> {
     pub warning: Option<String>,
 }
 
+/// A transformation of a problem that may help, or may do harm.
+pub(crate) struct Guess<G> {
+    pub value: G,
+    /// Whether it is tried before the plain method, and not only if that fails.
+    pub goes_first: bool,
+}
+
 /// What a result must satisfy.
 pub(crate) struct Check<'a, X> {
     /// The operation, as its user calls it.
@@ -47,10 +65,24 @@ pub(crate) struct Check<'a, X> {
 }
 
 impl<X> Check<'_, X> {
-    /// The first result of the `attempts` that passes. The last attempt is the plain method.
+    /// [`Check::first_to_pass`] of the `method` with the `guess`, if there is one, and without it.
+    pub fn with_or_without<G>(
+        &self,
+        guess: Option<Guess<G>>,
+        method: &dyn Fn(Option<&G>) -> Result<X>,
+    ) -> Result<Checked<X>> {
+        let plain = || method(None);
+        match guess {
+            None => self.first_to_pass(&[&plain]),
+            Some(Guess { value, goes_first: true }) => self.first_to_pass(&[&|| method(Some(&value)), &plain]),
+            Some(Guess { value, goes_first: false }) => self.first_to_pass(&[&plain, &|| method(Some(&value))]),
+        }
+    }
+
+    /// The first result of the `attempts` that passes. One of them is the plain method.
     ///
     /// If none passes, the best comes with a warning, or is refused if it has hardly a digit. An attempt that breaks
-    /// down is a miss too, and its error is returned only if no attempt gave a result.
+    /// down is a miss too, and the first such error is returned if no attempt gave a result.
     pub fn first_to_pass(&self, attempts: &[&Attempt<'_, X>]) -> Result<Checked<X>> {
         let (mut best, mut breakdown): (Option<(f64, X)>, _) = (None, None);
         for attempt in attempts {
@@ -64,7 +96,7 @@ impl<X> Check<'_, X> {
                         best = Some((residual, value));
                     }
                 }
-                Err(error) if error.is_breakdown() => breakdown = Some(error),
+                Err(error) if error.is_breakdown() => breakdown = breakdown.or(Some(error)),
                 Err(error) => return Err(error),
             }
         }

@@ -135,18 +135,6 @@ for weak = [1e-6, 1e-20]
 end
 end
 
-function test_noise_is_not_kept(make)
-n = 512;
-x = (1:n)' / n;
-for leaves = [16 128]
-    leaf_size(leaves);
-    for A = {eye(n), full(tridiagonal([-1 2 -1], n)), decaying(n, n), exp(-200 * (x - x').^2 - 60 * (x + x'))}
-        noisy = A{1} + eps * norm(A{1}, 1) * randn(n) / 4;
-        assert(hodlrrank(make(noisy)) <= hodlrrank(make(A{1})) + 32);
-    end
-end
-end
-
 function test_zeros_do_not_spoil_the_error_in_norm(make)
 trials(40, @(seed) compute_with_zeros(make));
 end

@@ -7,5 +7,5 @@ mod scalar;
 pub(crate) use kernels::{axpy, norm, vectorized};
 pub(super) use kernels::{axpy_with, dot_with, lanes, load, max_bits, norm_with, prefetch, store};
 pub(super) use scalar::is_safe_square;
-pub(crate) use scalar::unit_scale;
 pub use scalar::{C64, Scalar};
+pub(crate) use scalar::{range_scale, unit_scale};

@@ -157,3 +157,13 @@ pub(crate) fn unit_scale(magnitude: f64) -> f64 {
     let exponent = ((magnitude.to_bits() >> 52) & 0x7ff) as i64 - 1023;
     f64::from_bits(((1023 - exponent.clamp(-1000, 1000)) as u64) << 52)
 }
+
+/// 1 for a `magnitude` whose products and squares are far from overflow and underflow, and else the power of four that
+/// brings it near 1. Its root is exact too.
+pub(crate) fn range_scale(magnitude: f64) -> f64 {
+    if (1e-50..1e50).contains(&magnitude) {
+        1.0
+    } else {
+        unit_scale(magnitude.sqrt()).powi(2).clamp(0.5f64.powi(1000), 2f64.powi(1000))
+    }
+}

@@ -1,13 +1,13 @@
 //! Factorizations of positive definite matrices, and what only they can give.
 
-use super::{Factor, Inner, Method, SINGULAR_RCOND, probes};
+use super::{Factor, Inner, Method};
 use crate::dense::{Dense, Scalar, ViewMut};
 use crate::error::{Error, Result, ensure};
-use crate::hss::Hss;
-use crate::hss::cholesky::{Cholesky, Indefinite};
+use crate::hss::cholesky::Cholesky;
 use crate::matrix::{Format, Matrix, require_shape};
 use crate::options::Options;
 use crate::scaling::{Scaling, reciprocals, weigh_rows};
+use crate::verify::Verified;
 use std::sync::Arc;
 
 impl<T: Scalar> Factor<T> {
@@ -16,47 +16,30 @@ impl<T: Scalar> Factor<T> {
     /// A HODLR matrix is converted to HSS form only if its Woodbury factors do not prove it definite.
     pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
         a.require_square("chol")?;
-        let Some(scaling) = Scaling::for_definite(&a.diagonal(0)) else { return Self::even_cholesky(a, options) };
-        let factor = Self::even_cholesky(&a.rescaled(&scaling).with_scaling(None), options)?;
-        Ok(Self { scaling: Some(Arc::new(scaling)), ..factor })
-    }
-
-    fn even_cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let options = &options.unweighted();
-        let hermitian = a.symmetrize(true, options)?;
-        if let Some(factor) = Self::woodbury(&hermitian, &hermitian.probe_image())
-            && factor.rcond() >= SINGULAR_RCOND
-            && matches!(&factor.inner.method, Method::Woodbury(factors) if factors.is_definite())
-        {
-            return Ok(factor);
+        let (scaling, options) = (Scaling::for_definite(&a.diagonal(0)).map(Arc::new), &options.unweighted());
+        let scaled = scaling.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
+        let hermitian = scaled.symmetrize(true, options)?;
+        let finish = |a: &Matrix<T>, factors: Verified<Method<T>>| {
+            Ok(Self::of(a, if scaling.is_some() { factors.always_refined() } else { factors }, scaling.clone()))
+        };
+        let probes = hermitian.probes()?;
+        if let Some((method, x)) = Method::woodbury(&hermitian, &probes) {
+            let factors = Verified::new(&hermitian, method, &probes, x)?;
+            let is_definite = || matches!(&factors.solver, Method::Woodbury(factors) if factors.is_definite());
+            if factors.quality.is_stable() && factors.quality.is_regular() && is_definite() {
+                return finish(&hermitian, factors);
+            }
         }
         let hermitian = hermitian.convert(Format::Hss, options);
-        Self::definite(&hermitian, &hermitian.as_hss(options)).ok_or(Error::NotPositiveDefinite)
-    }
-
-    /// The Cholesky factors of `a`, which is `hss` and has Hermitian generators, if it is positive definite.
-    pub(super) fn definite(a: &Matrix<T>, hss: &Hss<T>) -> Option<Self> {
-        let fast = match Cholesky::new(hss, false) {
-            Ok(factors) if !factors.interpolates() => {
-                return Some(Self::estimated(a, Method::Cholesky(factors), false));
-            }
-            Ok(factors) => probes(a, &a.probe_image()).and_then(|(size, b)| {
-                let method = Method::Cholesky(factors);
-                let x = method.solved(&b);
-                Self::probed(a, method, size, &b, x)
-            }),
-            Err(Indefinite::Clearly) => return None,
-            Err(Indefinite::Barely) => None,
-        };
-        fast.or_else(|| Some(Self::estimated(a, Method::Cholesky(Cholesky::new(hss, true).ok()?), false)))
+        finish(&hermitian, Method::definite(&hermitian, &hermitian.as_hss(options), &probes)?)
     }
 
     /// The Cholesky factors of the scaled matrix in HSS form, which a HODLR matrix gets at their first use.
     fn root(&self, options: &Options) -> Result<&Cholesky<T>> {
-        let Inner { matrix, method, root, .. } = &*self.inner;
+        let Inner { matrix, factors, root } = &*self.inner;
         let is_congruence = self.scaling.as_ref().is_none_or(|scaling| scaling.rows == scaling.cols);
         ensure!(is_congruence && matrix.has_hermitian_generators(), Argument, "this needs a Cholesky factorization");
-        if let (Method::Cholesky(factors), _) | (_, Some(factors)) = (method, root.get()) {
+        if let (Method::Cholesky(factors), _) | (_, Some(factors)) = (&factors.solver, root.get()) {
             return Ok(factors);
         }
         let found = Cholesky::new(&matrix.as_hss(&options.tighter(8.0).unweighted()), true);

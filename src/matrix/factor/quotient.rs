@@ -1,6 +1,6 @@
 //! Hierarchical inverses and quotients, from a factorization.
 
-use super::{Factor, Inner, Method, STABLE};
+use super::{Factor, Inner, Method};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Scalar, unit_scale};
 use crate::error::{Error, Result, ensure};
@@ -11,6 +11,7 @@ use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Format, MARGIN, Matrix, recompressed};
 use crate::options::Options;
 use crate::scaling::{Scaling, reciprocals};
+use crate::verify::{agree, attainable};
 
 impl<T: Scalar> Factor<T> {
     /// A \ B for a square A and a hierarchical B, or the inverse for `None`, even if A is singular.
@@ -25,44 +26,70 @@ impl<T: Scalar> Factor<T> {
         let rows = b.map_or(n, Matrix::rows);
         ensure!(rows == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {rows} rows");
         let b = b.map(|b| b.with_row_tree(self.tree(), options)).transpose()?;
-        let even = &options.unweighted();
         let scaling = match (self.scaling.clone(), &b) {
             (Some(scaling), _) => scaling,
             (None, Some(b)) if b.scaling_for(options).is_some() => Scaling::none(n, n).into(),
-            (None, _) => return self.even_quotient(b.as_ref(), even),
+            (None, _) => return self.plain_quotient(b.as_ref(), options),
         };
-        let Some(b) = b else { return Ok(self.even_quotient(None, even)?.unscaled(scaling.adjoint().inverse())) };
-        let norms = b.measured(|lines| lines.norms(true, Some(&scaling.rows)));
-        let right = Scaling { rows: scaling.rows.clone(), cols: norms.into_iter().map(unit_scale).collect() };
-        let x = self.even_quotient(Some(&b.rescaled(&right)), even)?;
-        Ok(x.rescaled(&Scaling { rows: scaling.cols.clone(), cols: reciprocals(&right.cols) }))
+        let x = self.weighted_quotient(&scaling, b.as_ref(), options)?;
+        if self.require_regular().is_err() || self.is_quotient(&x, b.as_ref(), options) {
+            return Ok(x);
+        }
+        // A matrix that is singular without its weights has no quotient in norm that they could have spoiled.
+        let plain = Self::unweighted(&self.matrix(), None, options)?;
+        match (plain.require_regular(), &plain.scaling) {
+            (Err(_), _) => Ok(x),
+            (Ok(()), Some(unit)) => plain.weighted_quotient(unit, b.as_ref(), options),
+            (Ok(()), None) => plain.plain_quotient(b.as_ref(), options),
+        }
+    }
+
+    /// The quotient under the `scaling` of these factors, with the columns of B brought to one norm.
+    fn weighted_quotient(&self, scaling: &Scaling, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
+        let norms = |b: &Matrix<T>| b.measured(|norms| norms.of(true, Some(&scaling.rows)));
+        let right =
+            b.map(|b| Scaling { rows: scaling.rows.clone(), cols: norms(b).into_iter().map(unit_scale).collect() });
+        let x =
+            self.clone().plain_quotient(b.zip(right.as_ref()).map(|(b, right)| b.rescaled(right)).as_ref(), options)?;
+        let cols = right.map_or_else(|| scaling.rows.clone(), |right| reciprocals(&right.cols));
+        Ok(x.rescaled(&Scaling { rows: scaling.cols.clone(), cols }))
+    }
+
+    /// Whether A * X is B in norm, for the matrix in its own units.
+    fn is_quotient(&self, x: &Matrix<T>, b: Option<&Matrix<T>>, options: &Options) -> bool {
+        let a = self.matrix();
+        let wanted = |adjoint: bool, v: &Dense<T>| b.map_or_else(|| v.to_mat(), |b| b.times(adjoint, v));
+        agree(x.cols(), &|adjoint, v| a.product_times(x, adjoint, v), &wanted, a.rough_norm() * x.rough_norm(), options)
     }
 
     /// The quotient by the matrix that was factored, for a B with its row tree.
-    fn even_quotient(self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
-        let Inner { matrix: a, method, refined, .. } = &*self.inner;
+    fn plain_quotient(self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
+        let (Inner { matrix: a, factors, .. }, options) = (&*self.inner, &options.unweighted());
         let format = b.filter(|b| b.format() != a.format()).map_or(a.format(), |_| Format::Hodlr);
-        let nested = || b.map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.tighter(8.0)));
-        let exact = match method {
-            Method::Woodbury(factors) => {
-                // A hierarchical result cannot be refined cheaply, so it may need the stable factors.
-                if !refined && let Some(quotient) = self.checked_quotient(factors, b, options) {
-                    return Ok(quotient);
-                }
-                let stable = Method::ulv(&a.as_hss(&options.with_threshold(1e-15)));
-                return Self::finish(a, stable, false, self.rcond().recip()).even_quotient(b, options);
+        let mut stable = None;
+        if let Method::Woodbury(woodbury) = &factors.solver {
+            // A hierarchical result cannot be refined cheaply, so it may need the stable factors.
+            if let Some(quotient) = self.woodbury_quotient(woodbury, b, options) {
+                return Ok(quotient);
             }
+            stable = Some(Method::ulv(a, options));
+        }
+        let nested = || b.map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.tighter(8.0)));
+        let exact = match stable.as_ref().unwrap_or(&factors.solver) {
             Method::Ulv(factors, _) => sweep::apply_to_hss(factors, &nested()),
             Method::Cholesky(factors) => sweep::apply_to_hss(factors, &nested()),
-            Method::LeastSquares(_) | Method::Singular => return Err(Error::Singular("the matrix is singular".into())),
+            _ => return Err(Error::Singular("the matrix is singular".into())),
         };
-        drop(self);
+        drop((self, stable));
         Ok(recompressed(exact, options).convert(format, options))
     }
 
     /// The quotient by the Woodbury formula, unless its residual exceeds what truncation explains. The formula's
     /// terms have independent errors, which a residual sees multiplied by the condition number.
-    fn checked_quotient(&self, factors: &Woodbury<T>, b: Option<&Matrix<T>>, options: &Options) -> Option<Matrix<T>> {
+    fn woodbury_quotient(&self, factors: &Woodbury<T>, b: Option<&Matrix<T>>, options: &Options) -> Option<Matrix<T>> {
+        if !self.inner.factors.quality.is_stable_unrefined {
+            return None;
+        }
         let (a, n, is_leaf) = (&self.inner.matrix, self.order(), self.tree().depth() == 0);
         let solve = |adjoint: bool, x: &Dense<T>| match (b, adjoint) {
             (None, _) => factors.solved(adjoint, x),
@@ -76,7 +103,7 @@ impl<T: Scalar> Factor<T> {
             // A weak coupling makes that of the inverse as weak.
             tolerance = tolerance.for_coupling(a.as_hodlr().coupling() / a.rough_norm() * size);
         }
-        let threshold = options.threshold.max(STABLE);
+        let threshold = attainable(options);
         let is_benign = f64::EPSILON <= threshold * self.rcond();
         // Mirroring makes rounding errors as independent as those of truncation, so they must be the smaller.
         let hermitian = is_benign && b.is_none() && a.has_hermitian_generators();

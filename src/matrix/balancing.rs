@@ -1,0 +1,43 @@
+//! The similarity under which a function or an equation is computed if its matrix has undergone a change of units.
+//!
+//! A similarity can do great harm (Watkins, ETNA 23, 2006). So it is only a [`Guess`], which results are checked without.
+
+use super::Matrix;
+use crate::dense::{Dense, Scalar};
+use crate::error::Result;
+use crate::lowrank::sketch::rough_operator_norm;
+use crate::scaling::{EVEN, Scaling, balance};
+use crate::verify::{Guess, commutator};
+
+/// A similarity is tried first only if it lowers the norm by this factor. Otherwise it risks more than it can gain.
+pub(crate) const WORTH_BALANCING: f64 = 4.0;
+
+impl<T: Scalar> Matrix<T> {
+    /// The similarity that balances the matrix, unless it is balanced as it stands.
+    pub(crate) fn similarity(&self) -> Result<Option<Guess<Scaling>>> {
+        if !self.is_badly_scaled() || self.has_hermitian_generators() {
+            return Ok(None);
+        }
+        let near_diagonal = self.symmetrizer(0.5)?;
+        let starts = vec![vec![1.0; self.rows()], near_diagonal.weights(false), near_diagonal.weights(true)];
+        let weights =
+            self.measured(|norms| balance(starts, &|weights| norms.scaled(&Scaling::similarity(weights.into()))));
+        let value = Scaling::similarity(weights);
+        let norm = rough_operator_norm(self.cols(), &|adjoint, x| value.apply(&|h, x| self.times(h, x), adjoint, x));
+        Ok((value.spread() > EVEN).then(|| Guess { value, goes_first: WORTH_BALANCING * norm < self.rough_norm() }))
+    }
+
+    /// That similarity, if it is to be tried first.
+    pub(crate) fn balancing(&self) -> Result<Option<Scaling>> {
+        Ok(self.similarity()?.filter(|guess| guess.goes_first).map(|guess| guess.value))
+    }
+
+    /// The norm of A * X - X * A, relative to those of A and X.
+    pub(crate) fn commutator(&self, x: &Self) -> f64 {
+        let [a, x] = [self, x].map(|own| {
+            let norm = own.rough_norm().max(f64::MIN_POSITIVE);
+            move |adjoint: bool, v: &Dense<T>| own.times(adjoint, v).map(|entry| entry / norm)
+        });
+        commutator(self.rows(), &a, &x, 1.0)
+    }
+}
