@@ -104,7 +104,10 @@ enum {
     HMX_OPTION_REMEMBER = 5,
     /* 0: callbacks run one at a time on the calling thread. 1: those that give entries, kernels,
      * products and solves are thread-safe, and run on hmx's threads. */
-    HMX_OPTION_CONCURRENT_CALLBACKS = 6
+    HMX_OPTION_CONCURRENT_CALLBACKS = 6,
+    /* 0: hmx_from_entries and its kin sample the entries. 1: they also read every other entry, without
+     * storing it, and mend what the samples missed, in O(k n^2) time. */
+    HMX_OPTION_CHECK_ALL_ENTRIES = 7
 };
 enum { HMX_COMPRESSION_QR = 0, HMX_COMPRESSION_SVD = 1, HMX_COMPRESSION_LANCZOS = 2 };
 enum { HMX_NORM_TWO = 0, HMX_NORM_FROBENIUS = 1, HMX_NORM_ONE = 2, HMX_NORM_INFINITY = 3 };
@@ -177,8 +180,9 @@ hmx_status hmx_from_cauchy(int32_t format, const hmx_array *x, const hmx_array *
 hmx_status hmx_from_loewner(int32_t format, int32_t shifted, const hmx_array *mu, const hmx_array *lambda,
                             const hmx_array *v, const hmx_array *r, const hmx_array *l, const hmx_array *w,
                             const hmx_tree *tree, const hmx_options *options, hmx_matrix **out);
-/* By cross approximation, from O(k n log n) entries. If `hermitian`, the lower blocks are not read.
- * Sampling cannot see a few isolated entries far from the edges of a large off-diagonal block. */
+/* By cross approximation, from O(k n log n) entries. If `hermitian`, the lower blocks are not read,
+ * and leaves that contradict it are an error. Sampling cannot see a few isolated entries far from the edges
+ * of a large off-diagonal block: HMX_OPTION_CHECK_ALL_ENTRIES finds those. */
 hmx_status hmx_from_entries(int32_t format, int32_t type, int64_t rows, int64_t cols, int32_t hermitian,
                             hmx_entries_fn entries, void *user, const hmx_tree *tree, const hmx_options *options,
                             hmx_matrix **out);

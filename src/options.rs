@@ -40,6 +40,9 @@ pub struct Options {
     pub norm: Norm,
     /// Whether a matrix keeps its factorization for the next solve.
     pub remember: bool,
+    /// Whether a constructor that samples a function of the indices also reads every other entry, without storing it, and
+    /// mends what the samples missed. That takes O(k n²) time.
+    pub check_all_entries: bool,
     /// Whether truncations heed the scale of each row and column. Iterations on even operands turn it off.
     pub(crate) equilibrate: bool,
 }
@@ -52,6 +55,7 @@ impl Default for Options {
             compression: Compression::Qr,
             norm: Norm::Two,
             remember: true,
+            check_all_entries: false,
             equilibrate: true,
         }
     }
@@ -70,9 +74,10 @@ impl Options {
         Ok(())
     }
 
-    /// The same settings with another threshold, which is raised to the unit roundoff if smaller.
+    /// The same settings with another threshold, which is raised to the unit roundoff if smaller. NaN stays, for
+    /// [`Options::validate`] to refuse.
     pub fn with_threshold(&self, threshold: f64) -> Self {
-        Self { threshold: threshold.max(f64::EPSILON), ..*self }
+        Self { threshold: if threshold < f64::EPSILON { f64::EPSILON } else { threshold }, ..*self }
     }
 
     /// The same settings for a step that should change a matrix by no more than rounding does.

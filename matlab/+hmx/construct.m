@@ -3,8 +3,18 @@ function ticket = construct(format, given)
 tree = [];
 if ~isscalar(given)
     given = hmx.chars(given);
+    is_handle = ischar(given{1}) && strcmpi(given{1}, 'handle');
+    if is_handle
+        [given, hermitian, check_all] = hmx.sampling_keys(given, 3 + 2 * strcmp(format, 'hss'));
+    end
     if any(strcmpi(given, 'cluster'))
         [given, tree] = split_cluster(given);
+    end
+    if is_handle && strcmp(format, 'hodlr') && numel(given) >= 4
+        given = [given(1:4), {hermitian, check_all}];
+    elseif is_handle && hermitian
+        % The products of hss see every entry, and show their symmetry.
+        given{3} = given{2};
     end
 end
 kind = given{1};

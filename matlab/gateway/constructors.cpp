@@ -80,8 +80,8 @@ int32_t products(void *user, int32_t adjoint, const hmx_array *x, hmx_array *y) 
     return c.call_back(c.at(adjoint ? 4 : 3), {*x}, y);
 }
 
-// (Aeval, m, n), (Afun, Afunt, m, n) or (Afun, Afunt, Aeval, m, n [, rank hint]), as the number of `handles` tells.
-// The matrix is taken for real until it proves complex.
+// (Aeval, m, n, hermitian, check all), (Afun, Afunt, m, n) or (Afun, Afunt, Aeval, m, n [, rank hint]), as the number of
+// `handles` tells. The matrix is taken for real until it proves complex.
 void from_handles(Call &c, int handles) {
     for (int k = 0; k < handles; k++) {
         if (class_of(c.at(3 + k)) != "function_handle") {
@@ -94,7 +94,8 @@ void from_handles(Call &c, int handles) {
     for (const int32_t type : {HMX_REAL, HMX_COMPLEX}) {
         c.needs_complex = false;
         if (handles == 1) {
-            build(c, rows, cols, hmx_from_entries, type, rows, cols, 0, entries, &given);
+            check(hmx_options_set(c.options(), HMX_OPTION_CHECK_ALL_ENTRIES, c.count() > 7 && c.flag(7)));
+            build(c, rows, cols, hmx_from_entries, type, rows, cols, c.count() > 6 && c.flag(6), entries, &given);
         } else if (handles == 2) {
             build(c, rows, cols, hmx_from_black_box, type, rows, cols, products, &given);
         } else {

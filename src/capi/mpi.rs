@@ -7,10 +7,10 @@ use super::arrays::is_complex;
 use super::callbacks::{Callback, Caller, EntriesFn};
 use super::points::{Description, Given, real};
 use super::solve::give_determinant;
-use super::status::warn_if_singular;
+use super::status::{Failure, Outcome, warn_if_singular};
 use super::{Argument, Input, Out, Output, Ref, Settings, Slot, Typed};
 use crate::dense::{C64, Scalar};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::matrix::through_parts;
 use crate::mpi::{DistributedFactor, DistributedMatrix, Processes};
 use std::any::Any;
@@ -69,36 +69,41 @@ impl<const IS_FACTOR: bool> Held<IS_FACTOR> {
     }
 }
 
+/// The status for the warning of a constructor.
+fn warn_of(warning: Option<String>) -> Outcome {
+    warning.map_or(Ok(()), |text| Err(Failure::Warning(Error::NoConvergence(text))))
+}
+
 export! {
     fn hmx_mpi_from_entries(
         communicator: Processes, kind: i32, rows: i64, hermitian: bool, entries: Callback<EntriesFn>, user: User,
         options: Late<Settings>, out: Late<Out<AnyDistributed>>,
     ) {
-        let (out, a) = communicator.together(|| {
+        let (out, warning, a) = communicator.enclosing(|| {
             let (rows, callback, options, out) = (count(rows, "rows")?, entries.required("entries")?, options.0?, out.0?);
             let (caller, processes) = (Caller::new(&options), &communicator);
             typed!([is_complex(kind)?] T => {
                 let read = |rows: &[usize], cols: &[usize]| caller.entries::<T>(callback, user, rows, cols);
                 let a = options.calling_back().run(|o| DistributedMatrix::from_entries(processes, rows, &read, hermitian, o))?;
-                Ok((out, AnyDistributed::new::<T>(processes, a)))
+                Ok((out, a.warning().map(String::from), AnyDistributed::new::<T>(processes, a)))
             })
         })?;
-        out.give(a)
+        out.give(a).and(warn_of(warning))
     }
 
     fn hmx_mpi_from_kernel(
         communicator: Processes, kernel: Late<Ref<Description>>, x: Late<Input>, options: Late<Settings>,
         out: Late<Out<AnyDistributed>>,
     ) {
-        let (out, a) = communicator.together(|| {
+        let (out, warning, a) = communicator.enclosing(|| {
             let (given, x, options, out) = (Given::new(&*kernel.0?)?, x.0?, options.0?, out.0?);
             let (x, processes) = (real(&x, "X")?, &communicator);
             typed!([given] T => {
                 let a = given.run::<T, _>(options, |kernel, o| DistributedMatrix::from_kernel(processes, kernel, x, o))?;
-                Ok((out, AnyDistributed::new::<T>(processes, a)))
+                Ok((out, a.warning().map(String::from), AnyDistributed::new::<T>(processes, a)))
             })
         })?;
-        out.give(a)
+        out.give(a).and(warn_of(warning))
     }
 
     fn hmx_mpi_rows(a: Ref<AnyDistributed>, first: Slot<i64>, count: Slot<i64>, order: Slot<i64>) {
@@ -115,7 +120,7 @@ export! {
     }
 
     fn hmx_mpi_apply(a: Ref<AnyDistributed>, adjoint: bool, x: Late<Input>, options: Late<Settings>, y: Late<Output>) {
-        Ok(a.processes.together(|| {
+        Ok(a.processes.enclosing(|| {
             let (x, options, y) = a.operands(x, options, y)?;
             typed!([a] S => typed!([a, x] T => {
                 let (a, x, y) = (a.own::<DistributedMatrix<S>>(), x.to::<T>(), y.to::<T>()?);
@@ -125,7 +130,7 @@ export! {
     }
 
     fn hmx_mpi_factorize(a: Ref<AnyDistributed>, options: Late<Settings>, out: Late<Out<AnyDistributedFactor>>) {
-        let (out, factor, rcond) = a.processes.together(|| {
+        let (out, factor, rcond) = a.processes.enclosing(|| {
             let (options, out) = (options.0?, out.0?);
             typed!([a] T => {
                 let own = a.own::<DistributedMatrix<T>>();
@@ -138,7 +143,7 @@ export! {
     }
 
     fn hmx_mpi_solve(factor: Ref<AnyDistributedFactor>, b: Late<Input>, options: Late<Settings>, x: Late<Output>) {
-        warn_if_singular(factor.processes.together(|| {
+        warn_if_singular(factor.processes.enclosing(|| {
             let (b, options, x) = factor.operands(b, options, x)?;
             typed!([factor] S => typed!([factor, b] T => {
                 let (factor, b, x) = (factor.own::<DistributedFactor<S>>(), b.to::<T>(), x.to::<T>()?);

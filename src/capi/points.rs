@@ -114,7 +114,8 @@ export! {
                 Some(y) => kernel.between(format, y, x, o),
                 None => kernel.on(format, x, o).map(|(a, order)| (a, order.clone(), order)),
             })?;
-            out.give(a).and(q.0.map_or(Ok(()), |q| q.give(rows))).and(p.give(cols))
+            // A warning comes last, when all results have been handed over.
+            q.0.map_or(Ok(()), |q| q.give(rows)).and(p.give(cols)).and(out.give_checked(a))
         })
     }
 }

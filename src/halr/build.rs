@@ -224,7 +224,8 @@ impl<T: Scalar> Halr<T> {
         tree: Option<&Partition>,
         options: &Options,
     ) -> Result<Self> {
-        Self::build(&Sampled::new(Entries(entries), m, n), &chosen(tree, (m, n), 1, options)?, 0.0, options)
+        let tree = chosen(tree, (m, n), 1, options)?;
+        Self::build(&Sampled::new(Entries(entries), m, n, options), &tree, 0.0, options)
     }
 
     /// The same on a tree with a low-rank leaf wherever the rank allows. A block that must split costs as many lines as
@@ -240,7 +241,7 @@ impl<T: Scalar> Halr<T> {
         let mut sampled =
             || Entries(entries).read(&random.subset(m, 128), &random.subset(n, 128), false).map(|a| rough_norm(&a));
         let norm = how.norm.map_or_else(&mut sampled, Ok)?;
-        Self::adapt(&Sampled::new(Entries(entries), m, n), (m, n), how, norm, options)
+        Self::adapt(&Sampled::new(Entries(entries), m, n, options), (m, n), how, norm, options)
     }
 
     /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one

@@ -8,6 +8,7 @@ use crate::lowrank::{Apply, LowRank, Symmetry, Tolerance};
 use crate::options::Options;
 use crate::runtime::try_join;
 use crate::scaling::Scaling;
+use std::sync::Arc;
 
 /// Input is compressed this much below the threshold where its blocks are smaller than the
 /// whole: every later result inherits this error, for the price of about two ranks.
@@ -69,9 +70,17 @@ pub(crate) trait Source<T: Scalar>: Sync {
     fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
         request.finest(block, self.margin(), &mut |request| self.low_rank(block, request))
     }
-    /// How the block opposite mirrors `block`, which is not empty, if that is cheaper to learn than to compress it.
-    fn symmetry(&self, _block: &Block) -> Result<Symmetry> {
-        Ok(Symmetry::None)
+    /// [`Source::dense`] of a leaf, which the source may have at hand.
+    fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
+        self.dense(block).map(Arc::new)
+    }
+    /// Whether [`Source::finest_and_symmetry`] may find a symmetry.
+    fn may_be_symmetric(&self) -> bool {
+        false
+    }
+    /// [`Source::finest`], and how the block opposite mirrors `block`.
+    fn finest_and_symmetry(&self, block: &Block, request: &Request<'_>) -> Result<(Option<LowRank<T>>, Symmetry)> {
+        Ok((self.finest(block, request)?, Symmetry::None))
     }
     /// Products with the whole matrix, or with all but its diagonal, if every entry is at hand.
     fn products(&self, _with_diagonal: bool) -> Option<Box<Apply<'_, T>>> {
@@ -99,9 +108,9 @@ pub(crate) fn tolerance_for<T: Scalar>(source: &dyn Source<T>, tree: &Tree, opti
             leaf = &children[last];
         }
         let range = |size: usize, total: usize| if last == 1 { total - size..total } else { 0..size };
-        source.dense(&Block { rows: range(leaf.rows(), tree.rows()), cols: range(leaf.cols(), tree.cols()) })
+        source.leaf(&Block { rows: range(leaf.rows(), tree.rows()), cols: range(leaf.cols(), tree.cols()) })
     };
-    let norm = if tree.depth() == 0 { 0.0 } else { rough_norm(&*end_norm(0)?).max(rough_norm(&*end_norm(1)?)) };
+    let norm = if tree.depth() == 0 { 0.0 } else { rough_norm(&**end_norm(0)?).max(rough_norm(&**end_norm(1)?)) };
     Ok(Tolerance::new(options, norm / MARGIN))
 }
 
@@ -110,7 +119,7 @@ impl<T: Scalar> Hodlr<T> {
     pub fn build(source: &dyn Source<T>, tree: &Tree, hermitian: bool, options: &Options) -> Result<Self> {
         tree.require_memory::<T>()?;
         let tolerance = tolerance_for(source, tree, options)?;
-        let builder = Builder { source, hermitian: hermitian && tree.is_square(), seems_mirrored: true };
+        let builder = Builder { source, hermitian: hermitian && tree.is_square(), seems_mirrored: source.may_be_symmetric() };
         builder.node(tree, &Block::whole(tree.rows(), tree.cols()), &tolerance, FIRST_HINT)
     }
 }
@@ -135,24 +144,32 @@ impl<T: Scalar> Builder<'_, T> {
         Ok(found?.expect("the rank has no limit"))
     }
 
+    /// The two off-diagonal blocks of a node, and whether the second only mirrors the first.
+    fn couplings(&self, [b12, b21]: [&Block; 2], tolerance: &Tolerance, hint: usize) -> Result<([LowRank<T>; 2], bool)> {
+        let is_opposite = b12.rows == b21.cols && b12.cols == b21.rows && !b12.is_empty();
+        let (a12, symmetry) = if self.hermitian {
+            (self.low_rank(b12, tolerance, hint)?, Symmetry::Hermitian)
+        } else if self.seems_mirrored && is_opposite {
+            let request = Request { tolerance: *tolerance, hint, most: usize::MAX, scaling: None };
+            let (found, symmetry) = self.source.finest_and_symmetry(b12, &request)?;
+            (found.expect("the rank has no limit"), symmetry)
+        } else {
+            let both = try_join(|| self.low_rank(b12, tolerance, hint), || self.low_rank(b21, tolerance, hint))?;
+            return Ok((both.into(), false));
+        };
+        let a21 = match symmetry {
+            Symmetry::Hermitian => a12.adjoint(),
+            Symmetry::Symmetric => a12.adjoint().map(T::conj),
+            Symmetry::None => self.low_rank(b21, tolerance, hint)?,
+        };
+        Ok(([a12, a21], symmetry != Symmetry::None))
+    }
+
     fn node(&self, tree: &Tree, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<Hodlr<T>> {
-        let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.dense(block)?)) };
+        let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.leaf(block)?)) };
         let [b11, b12, b21, b22] = block.quarters(first.rows(), first.cols());
-        let (a12, (symmetry, a21)) = try_join(
-            || self.low_rank(&b12, tolerance, hint),
-            || {
-                let is_opposite = b12.rows == b21.cols && b12.cols == b21.rows && !b12.is_empty();
-                let symmetry = match self.hermitian {
-                    true => Symmetry::Hermitian,
-                    false if self.seems_mirrored && is_opposite => self.source.symmetry(&b12)?,
-                    false => Symmetry::None,
-                };
-                Ok((symmetry, (symmetry == Symmetry::None).then(|| self.low_rank(&b21, tolerance, hint)).transpose()?))
-            },
-        )?;
-        let below = Self { seems_mirrored: a21.is_none(), ..*self };
-        let mirror = || if symmetry == Symmetry::Hermitian { a12.adjoint() } else { a12.adjoint().map(T::conj) };
-        let a21 = a21.unwrap_or_else(mirror);
+        let ([a12, a21], is_mirrored) = self.couplings([&b12, &b21], tolerance, hint)?;
+        let below = Self { seems_mirrored: is_mirrored || self.seems_mirrored && b12.is_empty(), ..*self };
         let tolerance = tolerance.seeing(a12.leading_norm().max(a21.leading_norm()) / MARGIN);
         let hint = a12.rank().max(a21.rank());
         let (a11, a22) =

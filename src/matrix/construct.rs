@@ -134,8 +134,9 @@ impl<T: Scalar> Matrix<T> {
     /// Compresses a matrix by cross approximation, from O(k n log n) of its entries.
     ///
     /// `entries(rows, cols)` returns the submatrix at ascending indices, counted from 0. If the
-    /// matrix is declared `hermitian`, its lower off-diagonal blocks are not read. Sampling cannot
-    /// see a few isolated entries far from the edges of a large block.
+    /// matrix is declared `hermitian`, its lower off-diagonal blocks are not read, and leaves that contradict it are an
+    /// error. Sampling cannot see a few isolated entries far from the edges of a large block:
+    /// [`Options::check_all_entries`] finds those.
     pub fn from_entries(
         format: Format,
         entries: &EntryFunction<'_, T>,
@@ -143,7 +144,8 @@ impl<T: Scalar> Matrix<T> {
         tree: &Tree,
         options: &Options,
     ) -> Result<Self> {
-        Self::from_source(format, &Sampled::new(Entries(entries), tree.rows(), tree.cols()), tree, hermitian, options)
+        let source = Sampled::on_tree(Entries(entries), tree, hermitian, options)?;
+        Self::from_source(format, &source, tree, hermitian, options)
     }
 
     /// The Cauchy matrix 1 / (x(i) + y(j)). O(k² n log n).

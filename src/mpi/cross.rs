@@ -3,13 +3,13 @@
 //!
 //! A round reads some columns, and takes crosses from those that are not yet spanned. It then reads their pivot rows,
 //! and some more as checks, and the columns in which all these peak are the next. Each half has the rows of one block and
-//! the columns of the other, so both blocks advance at once. A block is done when a thorough round finds nothing: in
-//! O(k) random rows and columns, nor on a grid around the pivots.
+//! the columns of the other, so both blocks advance at once. What else is read, and when a block is done, follows the
+//! same rules as on one process.
 
 use super::collective::{Combine, halves};
 use super::link::Processes;
 use super::packet::Packet;
-use super::search::{FEW, Search};
+use super::search::Search;
 use super::tournament::{Lines, entered, peaks, played, stacked_r, tall_r};
 use crate::dense::basis::Columns;
 use crate::dense::lu::Lu;
@@ -20,27 +20,46 @@ use crate::dense::{Dense, Mat, Scalar, mul, mul_add, norm};
 use crate::error::Result;
 use crate::indices::Sorted;
 use crate::lowrank::Tolerance;
+use crate::lowrank::cross::lattice::{Lattice, ROWS_AT_ONCE};
+use crate::lowrank::cross::rules::{Findings, MAX_FOLLOWED, Progress, Step, candidates, residual_limit};
 use crate::lowrank::entries::Entries;
 use crate::lowrank::recompress::compress_given;
 use crate::options::Options;
 use crate::scaling::{Scaling, reciprocals, weigh, weigh_rows};
 use std::ops::Range;
 
-/// Relative to its column, what rounding alone leaves in a residual.
-const NOISE: f64 = 32.0 * f64::EPSILON;
-/// The most peaks that a round follows.
-const MAX_STRIDE: usize = 96;
+/// A round that takes at least this many crosses, from at least a third of its columns, is followed by another like it.
+const MANY_CROSSES: usize = 8;
+/// The random rows, and columns, of a round that only follows the crosses. They cost no message of their own.
+const FEW_CHECKS: usize = 2;
+/// A candidate row gives a cross only if it shows in a single column, so its error counts as spread over few.
+const CANDIDATE_SPREAD: f64 = 2.0;
 
 /// What the processes of both halves know of a block.
-struct Progress {
+struct BlockState {
     rows: Search,
     cols: Search,
     /// The longest column so far.
     size: f64,
-    /// The rounds in a row that took no cross. The first of all has no columns yet, and only proposes some.
-    idle: Option<usize>,
-    is_thorough: bool,
-    is_done: bool,
+    progress: Progress,
+    /// That of the current round. The first of all has no columns yet, and only proposes some.
+    step: Step,
+}
+
+impl BlockState {
+    /// How many random rows, and columns, the step reads.
+    fn checks(&self) -> usize {
+        if let Step::Search { checks } = self.step { checks } else { FEW_CHECKS }
+    }
+}
+
+/// The columns that a round reads.
+struct Proposal<T> {
+    /// Those that are read whole: first the ones to which something has pointed, and then the checks.
+    whole: Lines<T>,
+    pointed_to: usize,
+    /// Those of the grid or of the lattice, which are read in some rows.
+    sampled: Lines<T>,
 }
 
 /// The input, as one process sees it.
@@ -50,6 +69,7 @@ pub(super) struct Source<'a, T> {
     /// Where the rows of each process start, and then their end.
     pub starts: &'a [usize],
     pub weights: &'a Scaling,
+    pub lattice: &'a Lattice,
     /// Whether the lower block is the adjoint of the upper one, and is not read.
     pub hermitian: bool,
     /// A block whose rank passes this may be noise, and is from then on measured against the norm of the whole.
@@ -74,7 +94,7 @@ struct Cross<'a, T> {
     own: Range<usize>,
     /// Its rows of that block's U, and of the other one's V.
     factors: [Columns<T>; 2],
-    blocks: [Progress; 2],
+    blocks: [BlockState; 2],
 }
 
 impl<T: Scalar> Source<'_, T> {
@@ -85,13 +105,15 @@ impl<T: Scalar> Source<'_, T> {
         let blocks = [0, 1].map(|block| {
             let (rows, cols) = (Search::new(lines(block), 0), Search::new(lines(1 - block), 1));
             let is_done = rows.len().min(cols.len()) == 0 || self.hermitian && block == 1;
-            Progress { rows, cols, size: 0.0, idle: None, is_thorough: true, is_done }
+            let progress = Progress::new(self.lattice.parts(&lines(1 - block)).len());
+            BlockState { rows, cols, size: 0.0, progress, step: if is_done { Step::Done } else { Step::Follow } }
         });
         let (own, half) = (self.starts[rank]..self.starts[rank + 1], usize::from(halves[1].contains(&rank)));
         let factors = [(); 2].map(|()| Columns::new(own.len()));
         let mut cross = Cross { source: self, halves, half, own, factors, blocks };
-        let mut columns = [(); 2].map(|()| cross.lines(true, &[], &Mat::zeros(0, 0)));
-        while cross.blocks.iter().any(|block| !block.is_done) {
+        let [whole, sampled] = [(); 2].map(|()| cross.lines(true, &[], &Mat::zeros(0, 0)));
+        let mut columns = Proposal { whole, pointed_to: 0, sampled };
+        while cross.blocks.iter().any(|block| block.step != Step::Done) {
             let crosses = cross.take_crosses(&columns)?;
             columns = cross.next_columns(crosses)?;
         }
@@ -151,121 +173,128 @@ impl<T: Scalar> Cross<'_, T> {
         Ok((residuals, lengths))
     }
 
-    /// Among this process's rows of the grid, those that span what is clearly left at its `columns`.
-    fn suspects(&self, rows: &[usize], columns: &Lines<T>) -> Result<Vec<usize>> {
-        if rows.is_empty() || columns.indices.is_empty() {
-            return Ok(Vec::new());
+    /// Among this process's `rows` of the grid or of the lattice, those that span what is clearly left at its `columns`.
+    fn candidates(&self, rows: &[usize], columns: &Lines<T>) -> Result<Vec<usize>> {
+        let (tolerance, mut found) = (self.tolerance(self.blocks[self.half].size), Vec::new());
+        for rows in rows.chunks(ROWS_AT_ONCE).filter(|_| !columns.indices.is_empty()) {
+            let rows = self.lines(false, rows, &Mat::zeros(self.own.len(), 0));
+            let read = self.source.entries.read(&rows.indices, &columns.indices, true)?;
+            let mut residuals = weigh(&read, &columns.weights, &rows.weights);
+            let limit = |j: usize| residual_limit(&tolerance, CANDIDATE_SPREAD, norm(residuals.col(j)));
+            let limits: Vec<f64> = (0..residuals.cols()).map(limit).collect();
+            mul_add(residuals.all(), -T::ONE, &columns.coefficients, rows.coefficients.h());
+            found.extend(candidates(&residuals, &limits).into_iter().map(|k| rows.indices[k]));
         }
-        let rows = self.lines(false, rows, &Mat::zeros(self.own.len(), 0));
-        let read = self.source.entries.read(&rows.indices, &columns.indices, true)?;
-        let mut residuals = weigh(&read, &columns.weights, &rows.weights);
-        mul_add(residuals.all(), -T::ONE, &columns.coefficients, rows.coefficients.h());
-        let limit = 4.0 * self.source.options.threshold.max(NOISE) * self.measure(self.blocks[self.half].size);
-        let is_large = |&k: &usize| residuals.col_range(k..k + 1).max_abs() > limit;
-        let large: Vec<usize> = (0..residuals.cols()).filter(is_large).collect();
-        let spanning = PivotedQr::new(residuals.select_cols(&large), limit);
-        Ok(spanning.order[..spanning.rank()].iter().map(|&k| rows.indices[large[k]]).collect())
+        Ok(found)
     }
 
-    /// The norm against which this process's block is measured, if it has this `size`.
-    fn measure(&self, size: f64) -> f64 {
+    /// The tolerance for this process's block, if it has this `size`.
+    fn tolerance(&self, size: f64) -> Tolerance {
         let is_usual = self.blocks[self.half].rows.rank() <= self.source.usual_rank;
-        if is_usual { size } else { size.max(self.source.whole_norm / 16.0) }
+        Tolerance::new(self.source.options, if is_usual { size } else { size.max(self.source.whole_norm / 16.0) })
     }
 
     /// The first half of a round: extends U by the `columns` that it does not span. Returns, for the other block, its
     /// rows to read and the L and U of its new crosses.
-    fn take_crosses(&mut self, [columns, grid]: &[Lines<T>; 2]) -> Result<(Lines<T>, Mat<T>)> {
-        let (residuals, lengths) = self.residuals(false, columns)?;
+    fn take_crosses(&mut self, columns: &Proposal<T>) -> Result<(Lines<T>, Mat<T>)> {
+        let (residuals, lengths) = self.residuals(false, &columns.whole)?;
         let block = &mut self.blocks[self.half];
-        let mut checks = if block.is_done { Vec::new() } else { block.rows.checks(true) };
-        checks.extend(if block.idle.is_none() && !block.is_done { block.rows.edges(8.0) } else { Vec::new() });
-        let crossing = block.rows.grid();
-        let suspects = self.suspects(&self.blocks[self.half].rows.open_in(&crossing, &self.own), grid)?;
-        checks.extend(&suspects);
-        let checks = self.lines(false, &self.blocks[self.half].rows.open_in(&checks, &self.own), &residuals);
+        let checks = if block.step == Step::Done { Vec::new() } else { block.rows.checks(block.progress.checks()) };
+        let sampled = match block.step {
+            Step::Search { .. } => block.rows.grid(),
+            Step::Lattice { .. } => self.source.lattice.rows_in(&self.own).to_vec(),
+            Step::Follow | Step::Done => Vec::new(),
+        };
+        let rows = &self.blocks[self.half].rows;
+        let candidates = self.candidates(&rows.open_in(&sampled, &self.own), &columns.sampled)?;
+        let checks = self.lines(false, &rows.open_in(&[&checks[..], &candidates].concat(), &self.own), &residuals);
         let own = entered(&self.lines(false, &peaks(&residuals), &residuals), &checks);
         let combine = |mut a: Packet, mut b: Packet| {
             let packet = played::<T>(&mut a, &mut b).with(&stacked_r::<T>(&mut a, &mut b));
             packet.with(&a.take().zip(&b.take(), f64::hypot))
         };
-        let own = own.with(&tall_r(&residuals)).with_list(&[&lengths[..], &[suspects.len() as f64]].concat());
+        let own = own.with(&tall_r(&residuals)).with_list(&[&lengths[..], &[candidates.len() as f64]].concat());
         let [mut ours, mut theirs] = self.confer(own, &combine, |packet| self.choose(columns, packet))?;
         let [_, theirs] = [(self.half, &mut ours), (1 - self.half, &mut theirs)].map(|(block, packet)| {
             let (rows, packed, taken) = (Lines::take(packet), packet.take::<T>(), packet.indices());
-            let (pivots, size, flags) = (packet.indices(), packet.list()[0], packet.indices());
+            let (pivots, size, found) = (packet.indices(), packet.list()[0], take_findings(packet));
             if block == self.half && !taken.is_empty() {
                 self.factors[0].push(&divide(&residuals.select_cols(&taken), &packed, Triangle::Upper, false));
             }
             let block = &mut self.blocks[block];
             block.rows.record(&rows.indices[..taken.len()]);
             block.cols.record(&pivots);
-            let idle = block.idle.filter(|_| taken.is_empty()).map_or(0, |rounds| rounds + 1);
-            // Suspects that give no cross when they are read whole do not keep the block open for ever.
-            block.is_done |= block.is_thorough && idle > if flags[1] == 1 { 2 } else { 0 };
-            (block.size, block.idle, block.is_thorough) = (size, Some(idle), flags[0] == 1);
+            block.size = size;
+            if block.step != Step::Done {
+                block.step = block.progress.after(block.step, &found);
+            }
             (rows, packed)
         });
         Ok(theirs)
     }
 
     /// Chooses the crosses from the tournament's result.
-    fn choose(&self, columns: &Lines<T>, mut packet: Packet) -> Packet {
+    fn choose(&self, columns: &Proposal<T>, mut packet: Packet) -> Packet {
         let (winners, checks) = (Lines::<T>::take(&mut packet), Lines::<T>::take(&mut packet));
         let (r, mut lengths, block) = (packet.take::<T>(), packet.list(), &self.blocks[self.half]);
-        let has_suspects = lengths.pop() != Some(0.0);
-        let (size, threshold) = (lengths.iter().copied().fold(block.size, f64::max), self.source.options.threshold);
-        let share = self.measure(size) / (block.cols.len() as f64).sqrt();
-        let unit = |length: &f64| (threshold * share).max((threshold / 4.0).max(NOISE) * length).max(1e-300).recip();
-        let spanning = PivotedQr::new(weigh_columns(&r, &lengths.iter().map(unit).collect::<Vec<_>>()), 2.0);
+        let has_candidates = lengths.pop() != Some(0.0);
+        let size = lengths.iter().copied().fold(block.size, f64::max);
+        let (tolerance, spread) = (self.tolerance(size), (block.cols.len() as f64).sqrt());
+        let limits: Vec<f64> = lengths.iter().map(|&length| residual_limit(&tolerance, spread, length)).collect();
+        let spanning = PivotedQr::new(Mat::from_fn(r.rows(), r.cols(), |i, j| r[(i, j)] / limits[j]), 2.0);
         let mut taken = spanning.order[..spanning.rank().min(winners.indices.len())].to_vec();
         let lu = Lu::new(winners.residuals.select_cols(&taken));
         taken.truncate((0..taken.len()).take_while(|&k| lu.packed[(k, k)].abs() >= f64::MIN_POSITIVE).count());
         let packed = lu.packed.block(0..taken.len(), 0..taken.len());
-        let is_thorough = taken.len() < 8 || 3 * taken.len() < lengths.len();
-        let checks = if is_thorough || has_suspects {
-            checks
-        } else {
-            checks.select(&(0..FEW.min(checks.indices.len())).collect::<Vec<_>>())
-        };
+        let is_following = taken.len() >= MANY_CROSSES && 3 * taken.len() >= lengths.len();
+        // After a round without a cross, none can have pointed to these.
+        let is_unexpected = |&&k: &&usize| k >= columns.pointed_to || block.rows.was_idle();
+        let unexpected = if is_following || block.rows.rank() == 0 { 0 } else { taken.iter().filter(is_unexpected).count() };
+        let found = Findings { crosses: taken.len(), unexpected, has_candidates, is_following };
+        let count = if is_following && !has_candidates { FEW_CHECKS } else { usize::MAX };
+        let checks = checks.select(&(0..count.min(checks.indices.len())).collect::<Vec<_>>());
         let mut rows = winners.select(&lu.order()[..taken.len()]).united(&checks);
         rows.residuals = divide(&rows.residuals.select_cols(&taken), &packed, Triangle::Upper, false);
-        let pivots: Vec<usize> = taken.iter().map(|&k| columns.indices[k]).collect();
+        let pivots: Vec<usize> = taken.iter().map(|&k| columns.whole.indices[k]).collect();
         let packet = rows.put(Packet::default()).with(&packed).with_indices(&taken).with_indices(&pivots);
-        packet.with_list(&[size]).with_indices(&[is_thorough.into(), has_suspects.into()])
+        with_findings(packet.with_list(&[size]), &found)
     }
 
     /// The second half of a round: extends V by the pivots among the `rows`, whose `residuals` are their rows of the new
-    /// columns of U. Returns the columns that this process's own block reads next: whole, and on its grid.
-    fn next_columns(&mut self, (rows, packed): (Lines<T>, Mat<T>)) -> Result<[Lines<T>; 2]> {
+    /// columns of U. Returns the columns that this process's own block reads next.
+    fn next_columns(&mut self, (rows, packed): (Lines<T>, Mat<T>)) -> Result<Proposal<T>> {
         let (other, count) = (1 - self.half, packed.cols());
-        let rows = if self.blocks[other].is_done { rows.select(&[]) } else { rows };
+        let rows = if self.blocks[other].step == Step::Done { rows.select(&[]) } else { rows };
         let mut residuals = self.residuals(true, &rows)?.0;
         let (pivots, mut checked) = residuals.all().cut_cols(count);
         let fresh = divide(&pivots, &packed, Triangle::UnitLower, true);
         mul_add(checked.all(), -T::ONE, &fresh, rows.residuals.row_range(count..rows.indices.len()).h());
         self.factors[1].push(&fresh);
         let (v, block) = (self.factors[1].view(), &mut self.blocks[other]);
-        let stride = if count == 0 { 0 } else { (count + count / 2).min(MAX_STRIDE).min(v.cols()) };
+        let stride = if count == 0 { 0 } else { (count + count / 2).min(MAX_FOLLOWED).min(v.cols()) };
         let mut leads = Mat::beside(&[&v.col_range(v.cols() - stride..v.cols()), &checked]);
         leads.all().clear_rows(&block.cols.pivots_in(v.cols(), &self.own));
-        let mut checks = if block.is_done { Vec::new() } else { block.cols.checks(block.is_thorough) };
-        checks.extend(if block.size == 0.0 && !block.is_done { block.cols.edges(3.0) } else { Vec::new() });
-        let grid = if block.is_thorough && !block.is_done && block.size > 0.0 { block.cols.grid() } else { Vec::new() };
+        let checks = if block.step == Step::Done { Vec::new() } else { block.cols.checks(block.checks()) };
+        let grid = match block.step {
+            Step::Search { .. } => block.cols.grid(),
+            Step::Lattice { part } => self.source.lattice.parts(block.cols.range()).nth(part).unwrap_or(&[]).to_vec(),
+            Step::Follow | Step::Done => Vec::new(),
+        };
         let [checks, grid] = [checks, grid].map(|lines| block.cols.open_in(&lines, &self.own));
         let grid = self.lines(true, &grid, &leads.col_range(0..0));
         let own = entered(&self.lines(true, &peaks(&leads), &leads), &self.lines(true, &checks, &leads));
         let conclude = |mut packet: Packet| {
-            let mut columns = Lines::<T>::take(&mut packet).united(&Lines::take(&mut packet));
+            let peaks = Lines::<T>::take(&mut packet);
+            let mut columns = peaks.united(&Lines::take(&mut packet));
             columns.residuals = Mat::zeros(columns.indices.len(), 0);
-            Lines::<T>::take(&mut packet).put(columns.put(Packet::default()))
+            Lines::<T>::take(&mut packet).put(columns.put(Packet::default()).with_indices(&[peaks.indices.len()]))
         };
         let combine = |mut a: Packet, mut b: Packet| {
             let packet = played::<T>(&mut a, &mut b);
             Lines::<T>::take(&mut a).and(&Lines::take(&mut b)).put(packet)
         };
         let [_, mut theirs] = self.confer(grid.put(own), &combine, conclude)?;
-        Ok([(); 2].map(|()| Lines::take(&mut theirs)))
+        Ok(Proposal { whole: Lines::take(&mut theirs), pointed_to: theirs.indices()[0], sampled: Lines::take(&mut theirs) })
     }
 
     /// Truncates both blocks, with factors that are nearly orthonormal under the weights.
@@ -277,8 +306,9 @@ impl<T: Scalar> Cross<'_, T> {
         };
         let truncated = |mut packet: Packet| -> Result<Packet> {
             let (ru, rv) = (packet.take::<T>(), self.swap(Packet::of(&packet.take::<T>()))?.take::<T>());
-            let (identity, tolerance) =
-                (Mat::identity(ru.cols(), ru.cols()), Tolerance::new(&self.source.options.tighter(2.0), 0.0));
+            // The reciprocals of the singular values that are kept must not overflow.
+            let (identity, options) = (Mat::identity(ru.cols(), ru.cols()), self.source.options.tighter(2.0));
+            let tolerance = Tolerance::new(&options, f64::MIN_POSITIVE / options.threshold);
             let (mut left, mut right) = (identity.clone(), identity.clone());
             if ru.cols() > 0 {
                 let kept = compress_given([(&identity, ru), (&identity, rv.clone())], &tolerance);
@@ -296,4 +326,15 @@ impl<T: Scalar> Cross<'_, T> {
         });
         Ok(Coupling { factors: [u, v], values: if self.half == 0 { [ours, theirs] } else { [theirs, ours] } })
     }
+}
+
+fn with_findings(packet: Packet, found: &Findings) -> Packet {
+    packet.with_indices(&[found.crosses, found.unexpected, found.has_candidates.into(), found.is_following.into()])
+}
+
+fn take_findings(packet: &mut Packet) -> Findings {
+    let [crosses, unexpected, has_candidates, is_following] = packet.indices()[..] else {
+        unreachable!("findings are four numbers")
+    };
+    Findings { crosses, unexpected, has_candidates: has_candidates == 1, is_following: is_following == 1 }
 }

@@ -5,17 +5,23 @@ use super::cross::Source;
 use super::link::Processes;
 use super::parts::{Bases, Joint, Parts};
 use super::weights::Weights;
-use crate::cluster::Tree;
-use crate::dense::{Mat, Scalar};
+use crate::cluster::{Block, Tree};
+use crate::dense::{Mat, Scalar, unit_scale};
 use crate::error::Result;
+use crate::hodlr::{Hodlr, Node};
+use crate::lowrank::cross::lattice::{Lattice, Profile};
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
 use crate::scaling::{EVEN, Scaling};
+use crate::verify::Checked;
 use std::sync::Arc;
 
 /// How often the blocks between the processes may be compressed under new weights.
 const MAX_PASSES: usize = 6;
+/// The most by which the rows, and the columns, of a well scaled matrix are weighted to bring its norm towards 1: 2¹²⁸.
+/// That keeps its residuals clear of underflow, and cannot make a larger coupling overflow.
+const MAX_LIFT: f64 = (1u128 << 127) as f64 * 2.0;
 
 /// The matrix, and its weights if it needs any. `starts` are those of [`Processes::starts`].
 pub(super) fn from_entries<T: Scalar>(
@@ -24,7 +30,7 @@ pub(super) fn from_entries<T: Scalar>(
     starts: &[usize],
     hermitian: bool,
     options: &Options,
-) -> Result<(Parts<T>, Option<Scaling>)> {
+) -> Result<(Checked<Parts<T>>, Option<Scaling>)> {
     let (first, n) = (starts[processes.rank], starts[processes.rank + 1] - starts[processes.rank]);
     let shifted = |indices: &[usize]| indices.iter().map(|index| index + first).collect::<Vec<_>>();
     let own = |rows: &[usize], cols: &[usize]| entries(&shifted(rows), &shifted(cols));
@@ -32,24 +38,51 @@ pub(super) fn from_entries<T: Scalar>(
         Matrix::from_entries(Format::Hodlr, &own, hermitian, &Tree::balanced(n, n, options.block_size)?, options)?;
     let mut weights = Weights::of_blocks(processes, &block, options)?;
     let most = processes.fold(&[block.rank() as f64, block.rough_norm()], f64::max)?;
+    let lattice = &lattice(processes, &block, starts, options)?;
+    let lift = unit_scale(most[1].sqrt()).clamp(MAX_LIFT.recip(), MAX_LIFT);
     for pass in 1.. {
         if hermitian {
             weights = Weights { factoring: weights.factoring.symmetric(), truncating: weights.truncating.symmetric() };
         }
         let used = processes.unless_even(&weights.truncating)?;
-        let whole_norm = if used.is_some() { 1.0 } else { most[1] };
-        let (used, usual_rank) = (used.unwrap_or_else(|| Scaling::none(n, n)), 2 * most[0] as usize + 32);
+        let whole_norm = if used.is_some() { 1.0 } else { most[1] * lift * lift };
+        let (used, usual_rank) = (used.unwrap_or_else(|| Scaling::congruence(vec![lift; n])), 2 * most[0] as usize + 32);
         let entries = Entries(entries);
         let parts = coupled(
             &block,
-            &Source { processes, entries, starts, weights: &used, hermitian, usual_rank, whole_norm, options },
+            &Source { processes, entries, starts, weights: &used, lattice, hermitian, usual_rank, whole_norm, options },
         )?;
         weights.settle(&parts, hermitian)?;
-        if pass == MAX_PASSES || processes.spread_of(&used.inverse().then(&weights.truncating))? <= EVEN {
-            return Ok((parts, processes.unless_even(&weights.factoring)?));
+        let change = processes.spread_of(&used.inverse().then(&weights.truncating))?;
+        if pass == MAX_PASSES || change <= EVEN {
+            let warning = (change > EVEN).then(|| {
+                format!(
+                    "the scaling of the rows and columns did not converge: its last change spans a factor of \
+                     {change:.1e}, so small rows and columns may be inaccurate"
+                )
+            });
+            return Ok((Checked { value: parts, warning }, processes.unless_even(&weights.factoring)?));
         }
     }
     unreachable!("the passes have an end")
+}
+
+/// The lattice of the whole matrix, with the rows and columns that stand out in the leaves of each process's `block`.
+fn lattice<T: Scalar>(processes: &Processes, block: &Matrix<T>, starts: &[usize], options: &Options) -> Result<Lattice> {
+    fn profile<T: Scalar>(a: &Hodlr<T>) -> Profile {
+        match &a.node {
+            Node::Leaf(leaf) => Profile::of_leaf(&Block::whole(a.rows(), a.cols()), leaf),
+            Node::Branch(branch) => Profile::joined(&[profile(&branch.a11), profile(&branch.a22)]),
+        }
+    }
+    let (order, first) = (starts[processes.size], starts[processes.rank]);
+    let plain = Lattice::new(order, order, options);
+    let of_all = |own: &[usize]| -> Result<Vec<usize>> {
+        let all = processes.concatenate(&own.iter().map(|index| (index + first) as f64).collect::<Vec<_>>())?;
+        Ok(all.into_iter().map(|index| index as usize).collect())
+    };
+    let [rows, cols] = profile(&block.as_hodlr()).prominent(plain.spacing);
+    Ok(plain.with([of_all(&rows)?, of_all(&cols)?]))
 }
 
 /// Ties `block` to the others. Its bases are the factors of all its ancestors side by side, so translations only select.

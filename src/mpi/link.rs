@@ -11,6 +11,7 @@ use mpi::ffi;
 use mpi::raw::AsRaw;
 use std::collections::VecDeque;
 use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -33,8 +34,18 @@ pub struct Traffic {
 #[derive(Clone)]
 pub struct Processes {
     link: Arc<Mutex<Link>>,
+    calls: Arc<Calls>,
     pub(super) rank: usize,
     pub(super) size: usize,
+}
+
+/// Which calls are under way. They are kept apart from the link, which is locked for as long as a process waits.
+#[derive(Default)]
+struct Calls {
+    /// One of [`Processes::together`] or of [`Processes::enclosing`], which will end it on all processes.
+    outer: AtomicBool,
+    /// Whether that one is of `enclosing`, and has room for one of `together`.
+    has_room: AtomicBool,
 }
 
 struct Link {
@@ -42,7 +53,6 @@ struct Link {
     inbox: Vec<VecDeque<Vec<f64>>>,
     /// Alternates, since a process may begin the next call while another still ends this one.
     tag: i32,
-    is_in_call: bool,
     has_heard_of_failure: bool,
     traffic: Traffic,
 }
@@ -192,8 +202,8 @@ impl Processes {
             let size = written(|size| ffi::MPI_Comm_size(given, size))? as usize;
             let (communicator, inbox) = (written(|copy| ffi::MPI_Comm_dup(given, copy))?, vec![VecDeque::new(); size]);
             let traffic = Traffic::default();
-            let link = Link { communicator, inbox, tag: 0, is_in_call: false, has_heard_of_failure: false, traffic };
-            Ok(Self { link: Arc::new(Mutex::new(link)), rank, size })
+            let link = Link { communicator, inbox, tag: 0, has_heard_of_failure: false, traffic };
+            Ok(Self { link: Arc::new(Mutex::new(link)), calls: Arc::default(), rank, size })
         }
     }
 
@@ -207,14 +217,32 @@ impl Processes {
     }
 
     /// Runs `work` on every process. If it fails on any, all return that error.
+    ///
+    /// A second call at the same time, from another thread or from a callback, is refused before it sends anything.
     pub(crate) fn together<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        if std::mem::replace(&mut self.link().is_in_call, true) {
-            return work();
+        if !self.calls.has_room.swap(false, SeqCst) {
+            return self.call(false, work);
         }
         let result = barrier(work);
+        self.calls.has_room.store(true, SeqCst);
+        result
+    }
+
+    /// As [`Processes::together`], for `work` that itself makes such calls, one at a time and on any thread. All who share
+    /// these processes must then start their calls here.
+    pub(crate) fn enclosing<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        self.call(true, work)
+    }
+
+    fn call<R>(&self, has_room: bool, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        let is_busy = self.calls.outer.swap(true, SeqCst);
+        ensure!(!is_busy, Argument, "another call on these processes is under way: they take one call at a time");
+        self.calls.has_room.store(has_room, SeqCst);
+        let result = barrier(work);
+        self.calls.has_room.store(false, SeqCst);
         let failure = result.as_ref().err();
         let outcome = on_host_regardless(|| self.link().end(self.rank, failure));
-        self.link().is_in_call = false;
+        self.calls.outer.store(false, SeqCst);
         outcome.and(result)
     }
 

@@ -43,6 +43,7 @@ use crate::matrix::{require_rcond, require_shape};
 use crate::options::Options;
 use crate::points::{Kernel, listed};
 use crate::scaling::Scaling;
+use crate::verify::Checked;
 use factor::Factorization;
 use parts::{Bases, Parts};
 use route::Route;
@@ -91,6 +92,7 @@ pub struct DistributedMatrix<T> {
     division: Division,
     parts: Parts<T>,
     scaling: Option<Scaling>,
+    warning: Option<String>,
 }
 
 /// The factorization of a [`DistributedMatrix`], for repeated solves.
@@ -113,11 +115,11 @@ impl<T: Scalar> DistributedMatrix<T> {
     ) -> Result<Self> {
         processes.together(|| {
             options.validate()?;
-            let settings = [T::COMPLEX.into(), hermitian.into(), options.threshold];
-            processes.agree("from_entries", &settings, "type, symmetry and threshold")?;
+            let settings = [T::COMPLEX.into(), hermitian.into(), options.threshold, options.check_all_entries.into()];
+            processes.agree("from_entries", &settings, "type, symmetry, threshold and checking")?;
             let starts = processes.starts(rows)?;
-            let (parts, scaling) = entries::from_entries(processes, entries, &starts, hermitian, options)?;
-            Ok(Self { division: Division::new(processes, &starts, None), parts, scaling })
+            let (Checked { value: parts, warning }, scaling) = entries::from_entries(processes, entries, &starts, hermitian, options)?;
+            Ok(Self { division: Division::new(processes, &starts, None), parts, scaling, warning })
         })
     }
 
@@ -148,8 +150,10 @@ impl<T: Scalar> DistributedMatrix<T> {
                 (0..=processes.size).map(|process| starts[processes.size] * process / processes.size).collect();
             let (route, points, tree) = Route::new(processes, x, starts[processes.rank], &even)?;
             tree.require_memory::<T>()?;
-            let problem = kernel::Problem { processes, kernel, units: &units, x: &points, tree: &tree, starts: &even };
-            let (mut parts, hermitian) = problem.build(options)?;
+            let least = if x.rows() == 0 { f64::INFINITY } else { kernel.least_eigenvalue() };
+            let known = kernel.known(processes.fold(&[least], f64::min)?[0], starts[processes.size]);
+            let problem = kernel::Problem { processes, kernel, units: &units, x: &points, tree: &tree, starts: &even, known };
+            let (Checked { value: mut parts, warning }, hermitian) = problem.build(options)?;
 
             let (weights, are_level) = routed(processes, &route, weights, x.rows(), T::ONE)?;
             let (nugget, is_level) = routed(processes, &route, nugget, x.rows(), T::ZERO)?;
@@ -158,11 +162,17 @@ impl<T: Scalar> DistributedMatrix<T> {
             drop(parts.block);
             node.weigh_and_shift(weights.as_deref(), nugget.as_deref());
             (parts.block, parts.bases) = (node.clone().into(), Bases::Nested(node));
-            let is_even = kernel.known().is_even && are_level && is_level;
+            let is_even = known.is_even && are_level && is_level;
             let scaling =
                 if is_even { None } else { problem.scaling(&parts, hermitian && weights.is_none(), options)? };
-            Ok(Self { division: Division::new(processes, &starts, Some(route)), parts, scaling })
+            Ok(Self { division: Division::new(processes, &starts, Some(route)), parts, scaling, warning })
         })
+    }
+
+    /// What its constructor has to warn of, as in [`Matrix::warning`](crate::Matrix::warning). It is the same on all
+    /// processes.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
     }
 
     /// The processes that hold the matrix.

@@ -1,28 +1,24 @@
-//! Which lines of a block a distributed cross approximation reads besides those that its crosses point to.
+//! The rows, or the columns, of a block between processes: a [`Side`] in the indices of the whole matrix.
 //!
 //! Every process of the two halves keeps a copy, and makes the same choices.
 
 use crate::dense::random::Random;
+use crate::lowrank::cross::side::{RANDOM_IN_GRID, Side};
 use std::ops::Range;
 
-/// The random lines of a round that only follows the crosses.
-pub(super) const FEW: usize = 2;
-/// The random lines of a grid, and half of those around the newest pivots.
-const GRID: usize = 128;
-
-/// The rows, or the columns, of a block.
 pub(super) struct Search {
     range: Range<usize>,
     random: Random,
-    /// In the order in which they were taken.
-    pivots: Vec<usize>,
-    /// How many of them the last round that found any took.
-    newest: usize,
+    side: Side,
 }
 
 impl Search {
     pub fn new(range: Range<usize>, salt: usize) -> Self {
-        Self { random: Random::at(range.start, range.end + salt), range, pivots: Vec::new(), newest: 0 }
+        Self { random: Random::at(range.start, range.end + salt), side: Side::new(range.len()), range }
+    }
+
+    pub fn range(&self) -> &Range<usize> {
+        &self.range
     }
 
     pub fn len(&self) -> usize {
@@ -30,55 +26,42 @@ impl Search {
     }
 
     pub fn rank(&self) -> usize {
-        self.pivots.len()
+        self.side.pivots.len()
+    }
+
+    /// Whether the last round took no pivot.
+    pub fn was_idle(&self) -> bool {
+        self.side.newest.is_empty()
     }
 
     pub fn record(&mut self, pivots: &[usize]) {
-        self.pivots.extend(pivots);
-        self.newest = if pivots.is_empty() { self.newest } else { pivots.len() };
+        self.side.record(pivots.iter().map(|pivot| pivot - self.range.start).collect());
     }
 
     /// Those of the first `count` pivots that are among `own`, counted from its start.
     pub fn pivots_in(&self, count: usize, own: &Range<usize>) -> Vec<usize> {
-        self.pivots[..count].iter().filter(|pivot| own.contains(pivot)).map(|pivot| pivot - own.start).collect()
+        let pivots = self.side.pivots[..count].iter().map(|pivot| pivot + self.range.start);
+        pivots.filter(|pivot| own.contains(pivot)).map(|pivot| pivot - own.start).collect()
     }
 
-    /// Lines at growing distances from both ends, where most blocks are largest. Each is `growth` times the last.
-    pub fn edges(&self, growth: f64) -> Vec<usize> {
-        let distances = std::iter::successors(Some(0), |&distance| Some((distance as f64 * growth) as usize + 1));
-        let inside = distances.take_while(|&distance| distance < self.len());
-        inside.flat_map(|distance| [self.range.start + distance, self.range.end - 1 - distance]).collect()
+    /// [`Side::checks`].
+    pub fn checks(&mut self, count: usize) -> Vec<usize> {
+        self.side.checks(&mut self.random, count).into_iter().map(|index| index + self.range.start).collect()
     }
 
-    /// Lines to read whole, in random runs that meet interleaved fields. A `thorough` choice grows with the rank.
-    pub fn checks(&mut self, thorough: bool) -> Vec<usize> {
-        let count = if thorough { 6 + self.rank() / 8 } else { FEW };
-        if self.len() <= 2 * count {
-            return self.range.clone().collect();
-        }
-        let starts = (0..count.div_ceil(3)).map(|_| self.range.start + self.random.index(self.range.len()));
-        starts.flat_map(|start| start..start + count.min(3)).collect()
-    }
-
-    /// Lines to read only where they meet those of the other side: near the edges, at random, next to all pivots,
-    /// and around the newest, which lead on along a stencil.
+    /// [`Side::grid`]. No process sees enough of a cross to tell whether it is sparse, so it counts as such.
     pub fn grid(&mut self) -> Vec<usize> {
-        let around = |pivot: usize, reach: usize| pivot.saturating_sub(reach)..=pivot + reach;
-        let reach = (GRID / self.newest.max(1)).clamp(1, 32);
-        let mut lines = self.edges(1.3);
-        lines.extend(self.pivots.iter().flat_map(|&pivot| around(pivot, 1)));
-        lines.extend(self.pivots[self.rank() - self.newest..].iter().flat_map(|&pivot| around(pivot, reach)));
-        lines.extend(self.random.subset(self.range.len(), GRID).into_iter().map(|line| line + self.range.start));
-        lines
+        let grid = self.side.grid(&mut self.random, RANDOM_IN_GRID + self.side.pivots.len() / 2, true);
+        grid.into_iter().map(|index| index + self.range.start).collect()
     }
 
-    /// The distinct ascending `lines` that are among `own` and are no pivots, counted from its start.
-    pub fn open_in(&self, lines: &[usize], own: &Range<usize>) -> Vec<usize> {
+    /// The distinct ascending `indices` that are among `own` and are no pivots, counted from its start.
+    pub fn open_in(&self, indices: &[usize], own: &Range<usize>) -> Vec<usize> {
         let mut open: Vec<usize> =
-            lines.iter().filter(|line| own.contains(line)).map(|line| line - own.start).collect();
+            indices.iter().filter(|index| own.contains(index)).map(|index| index - own.start).collect();
         let mut pivots = self.pivots_in(self.rank(), own);
         pivots.sort_unstable();
-        open.retain(|line| pivots.binary_search(line).is_err());
+        open.retain(|index| pivots.binary_search(index).is_err());
         open.sort_unstable();
         open.dedup();
         open

@@ -7,6 +7,7 @@ use crate::dense::random::Random;
 use crate::dense::{Dense, Mat};
 use crate::error::Result;
 use crate::points::boxes::Boxes;
+use crate::points::faces::{self, Layer};
 use crate::points::order::Ordering;
 use std::ops::Range;
 
@@ -55,13 +56,16 @@ pub(super) struct Map<'a> {
     units: &'a [f64],
     /// For each process and coordinate, the least and the largest value.
     bounds: Vec<f64>,
+    /// Those of [`Boxes::periodic`].
+    pub periods: Vec<f64>,
 }
 
 impl<'a> Map<'a> {
-    pub fn new(processes: &'a Processes, x: &Dense<f64>, units: &'a [f64]) -> Result<Self> {
-        let none = [f64::INFINITY, f64::NEG_INFINITY];
-        let ends = |axis: usize| x.col(axis).iter().fold(none, |[low, high], &value| [low.min(value), high.max(value)]);
-        Ok(Self { processes, units, bounds: processes.concatenate(&(0..x.cols()).flat_map(ends).collect::<Vec<_>>())? })
+    /// Unless the kernel `is_radial`, opposite faces of the box around all points count as adjacent.
+    pub fn new(processes: &'a Processes, x: &Dense<f64>, units: &'a [f64], is_radial: bool) -> Result<Self> {
+        let bounds = processes.concatenate(&faces::bounds(x))?;
+        let periods = if is_radial { Vec::new() } else { faces::periods(&bounds, units) };
+        Ok(Self { processes, units, bounds, periods })
     }
 
     /// Two opposite corners of the box of a range of processes.
@@ -73,12 +77,13 @@ impl<'a> Map<'a> {
     }
 
     /// The surroundings of `target(p)`, on each process p that has one: a sample of the `own` sites of the processes
-    /// outside it, which is dense near it. There is one list of sites for each side.
+    /// outside it, which is dense near it and holds all of the `layer`. There is one list of sites for each side.
     pub fn surroundings(
         &self,
         own: &[Sites],
         target: &dyn Fn(usize) -> Option<Range<usize>>,
         effort: usize,
+        layer: Option<&Layer>,
     ) -> Result<Vec<Sites>> {
         let (rank, units) = (self.processes.rank, self.units);
         let boxes: Vec<_> = own
@@ -86,14 +91,18 @@ impl<'a> Map<'a> {
             .map(|sites| Boxes::new(&sites.points, units, &Tree::leaf(sites.len(), sites.len()), true))
             .collect();
         let before: Vec<usize> = (0..=own.iter().map(Sites::len).max().unwrap_or(0)).collect();
+        let in_layer: Vec<Vec<usize>> =
+            own.iter().map(|sites| layer.map_or_else(Vec::new, |layer| layer.points(&sites.points))).collect();
         let sample = |side: usize, corners: &Dense<f64>, random: &mut Random| {
-            let target = Boxes::new(corners, units, &Tree::leaf(2, 2), true);
+            let target = Boxes::new(corners, units, &Tree::leaf(2, 2), true).periodic(&self.periods);
             let cells = if corners.is_finite() { boxes[side].cells(None, &before, &target, 0) } else { Vec::new() };
-            let (mut picks, mut shares) = (Vec::new(), Vec::new());
+            let (mut picks, mut shares) = (in_layer[side].clone(), vec![1.0; in_layer[side].len()]);
             for places in cells.into_iter().map(|cell| cell.places) {
                 let drawn = random.subset(places.len(), PER_CELL.saturating_mul(effort));
-                shares.extend(std::iter::repeat_n((places.len() as f64 / drawn.len() as f64).sqrt(), drawn.len()));
-                picks.extend(drawn.into_iter().map(|k| places.start + k));
+                let share = (places.len() as f64 / drawn.len() as f64).sqrt();
+                let drawn = drawn.into_iter().map(|k| places.start + k);
+                picks.extend(drawn.filter(|place| in_layer[side].binary_search(place).is_err()));
+                shares.resize(picks.len(), share);
             }
             let mut sites = own[side].select(&picks);
             sites.weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);

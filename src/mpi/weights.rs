@@ -1,8 +1,8 @@
 //! The weights that equilibrate a distributed matrix.
 //!
 //! Each diagonal block finds its own, as on one process. That leaves a factor open between its rows and its columns,
-//! which is chosen so that it gives the other processes as much as it gets (Osborne, J. ACM 7(4), 1960). A line that is
-//! small in the block but not outside it then loses weight.
+//! which is chosen so that it gives the other processes as much as it gets (Osborne, J. ACM 7(4), 1960). A row or column that is
+//! small in the block but not outside it then loses weight, and one that is zero in the block takes its weight from outside.
 
 use super::link::Processes;
 use super::parts::Parts;
@@ -63,6 +63,11 @@ impl Weights {
             let image = weigh_rows(&image, weights.side(columns)).adjoint();
             Ok((0..n).map(|i| norm(image.col(i)) / (PROBES as f64).sqrt()).collect::<Vec<f64>>())
         };
+        let is_zero = [false, true].map(|columns| {
+            let probes = Random::at(processes.rank, 15).matrix::<T>(n, PROBES);
+            let image = parts.block.times(columns, &weigh_rows(&probes, self.factoring.side(!columns)));
+            (0..n).map(|i| (0..PROBES).all(|j| image[(i, j)] == T::ZERO)).collect::<Vec<bool>>()
+        });
         for _ in 0..if processes.size > 1 { MAX_SWEEPS } else { 0 } {
             let rows: Vec<f64> = norms(&self.factoring, false)?;
             let cols = if symmetric { rows.clone() } else { norms(&self.factoring, true)? };
@@ -72,10 +77,22 @@ impl Weights {
             let bits = ((other(gets, gives).log2() - other(gives, gets).log2()) / 4.0).trunc();
             let factor = if bits.is_finite() { bits.exp2() } else { 1.0 };
             let mut change = Scaling { rows: vec![factor; n], cols: vec![factor.recip(); n] };
-            let moved = processes.fold(&[f64::from(factor != 1.0), gives.max(gets)], f64::max)?;
-            if moved[0] == 0.0 && moved[1] <= LARGE {
+            // A row and a column that meet only outside their blocks both move, so each by half.
+            let towards_one = |sizes: &[f64], is_zero: &[bool]| {
+                let is_off = |size: f64| size > 0.0 && !(LARGE.recip()..=LARGE).contains(&size);
+                let factor = |(&size, &is_zero): (&f64, &bool)| if is_zero && is_off(size) { unit_scale(size.sqrt()) } else { 1.0 };
+                sizes.iter().zip(is_zero).map(factor).collect::<Vec<f64>>()
+            };
+            let outside = Scaling { rows: towards_one(&rows, &is_zero[0]), cols: towards_one(&cols, &is_zero[1]) };
+            let own = [f64::from(outside != Scaling::none(n, n)), f64::from(factor != 1.0), gives.max(gets)];
+            let [is_unplaced, is_unbalanced, largest] = processes.fold(&own, f64::max)?[..] else {
+                unreachable!("three numbers were folded")
+            };
+            if is_unplaced > 0.0 {
+                change = outside;
+            } else if is_unbalanced == 0.0 && largest <= LARGE {
                 break;
-            } else if moved[0] == 0.0 {
+            } else if is_unbalanced == 0.0 {
                 let lighter = |&size: &f64| if size > LARGE { unit_scale(size.sqrt()) } else { 1.0 };
                 change = Scaling { rows: rows.iter().map(lighter).collect(), cols: cols.iter().map(lighter).collect() };
             }

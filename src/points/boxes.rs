@@ -20,6 +20,8 @@ pub(crate) struct Boxes<'a> {
     pub sites: &'a Dense<f64>,
     /// The reciprocal of each coordinate's scale.
     pub units: &'a [f64],
+    /// For each coordinate, the distance in those units at which opposite faces meet. It is empty if none do.
+    pub periods: &'a [f64],
     nodes: Vec<Node>,
     /// For each box and coordinate, the least and the largest value, in units of the scale.
     bounds: Vec<[f64; 2]>,
@@ -48,7 +50,7 @@ impl<'a> Boxes<'a> {
     /// The boxes of the `points`, which are the `columns` of `tree`, or else its rows.
     pub fn new(points: &'a Dense<f64>, units: &'a [f64], tree: &Tree, columns: bool) -> Self {
         let root = Node { points: 0..points.rows(), child: 0, diameter: 0.0 };
-        let mut boxes = Self { sites: points, units, nodes: vec![root], bounds: Vec::new() };
+        let mut boxes = Self { sites: points, units, periods: &[], nodes: vec![root], bounds: Vec::new() };
         boxes.grow(0, Some(tree), columns);
         boxes.bounds = vec![[0.0; 2]; boxes.nodes.len() * units.len()];
         for id in (0..boxes.nodes.len()).rev() {
@@ -67,6 +69,19 @@ impl<'a> Boxes<'a> {
             boxes.nodes[id].diameter = square.sqrt();
         }
         boxes
+    }
+
+    /// The same boxes, whose distances from others are measured across opposite faces too.
+    pub fn periodic(self, periods: &'a [f64]) -> Self {
+        Self { periods, ..self }
+    }
+
+    /// Whether the nearest neighbours of box `id` may lie across a face: it is within its own diameter of one.
+    pub fn is_near_face(&self, id: usize) -> bool {
+        let is_near = |((own, all), period): ((&[f64; 2], &[f64; 2]), &f64)| {
+            *period > 0.0 && (own[0] - all[0]).min(all[1] - own[1]) <= self.nodes[id].diameter
+        };
+        self.bounds(id).iter().zip(self.bounds(0)).zip(self.periods).any(is_near)
     }
 
     fn grow(&mut self, id: usize, tree: Option<&Tree>, columns: bool) {
@@ -97,7 +112,11 @@ impl<'a> Boxes<'a> {
 
     /// The squared distance from box `id` to other bounds. It is infinite for an empty box.
     fn squared_gap(&self, id: usize, other: &[[f64; 2]]) -> f64 {
-        self.bounds(id).iter().zip(other).map(|(a, b)| (a[0] - b[1]).max(b[0] - a[1]).max(0.0).powi(2)).sum()
+        let gap = |(axis, (a, b)): (usize, (&[f64; 2], &[f64; 2]))| {
+            let across = self.periods.get(axis).map_or(f64::INFINITY, |period| period - (a[1] - b[0]).max(b[1] - a[0]));
+            (a[0] - b[1]).max(b[0] - a[1]).min(across).max(0.0).powi(2)
+        };
+        self.bounds(id).iter().zip(other).enumerate().map(gap).sum()
     }
 
     /// The same to the points in box `id`, as told by its parts of at most this `diameter`, or `best` if that is less.

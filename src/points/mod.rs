@@ -16,6 +16,7 @@
 
 pub(crate) mod boxes;
 mod elementary;
+pub(crate) mod faces;
 mod named;
 pub(crate) mod order;
 mod sample;
@@ -30,9 +31,11 @@ use crate::error::{Error, Result, ensure};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
-use crate::matrix::{Format, Matrix};
-use crate::options::Options;
+use crate::matrix::{Factor, Format, Matrix};
+use crate::options::{FINEST, Options};
 use crate::scaling::{reciprocals, weigh};
+use crate::verify::Checked;
+use crate::verify::definite::Nugget;
 use boxes::Boxes;
 use order::{Ordering, check_points};
 use verified::{Known, skeletonize};
@@ -89,6 +92,9 @@ impl<'a, T: Scalar> Kernel<'a, T> {
     }
 
     /// The matrix K(p, p) on the rows of `x`, and the [`order`] p. O(k² n), from O(k n) entries.
+    ///
+    /// A definite named kernel with a positive nugget is truncated below the nugget, whatever the threshold. If rounding
+    /// errors still make it indefinite, the matrix has a [`Matrix::warning`].
     pub fn on(&self, format: Format, x: &Dense<f64>, options: &Options) -> Result<(Matrix<T>, Vec<usize>)> {
         check_points(x, "X")?;
         let ordering = Ordering::new(None, x);
@@ -130,19 +136,48 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         let weights = listed(self.weights, &ordering.cols, "the list of weights", "point")?;
         let (y, x) = (y.map(|y| y.select_rows(&ordering.rows)), x.select_rows(&ordering.cols));
         let points = Points { y: y.as_deref(), x: &x, units: &units, tree: &ordering.tree };
-        let mut a = match self.form {
+        let known = self.known(self.least_eigenvalue(), x.rows());
+        let Checked { value: mut a, warning } = match self.form {
             Form::Named(radial) if T::COMPLEX && !radial.is_complex() => {
                 let real = Kernel { variance: self.variance, ..Kernel::<f64>::named(radial) };
-                points.skeletonized(&real, options)?.into_type()
+                let Checked { value, warning } = points.skeletonized(&real, known, options)?;
+                Checked { value: value.into_type(), warning }
             }
-            _ => points.skeletonized(self, options)?,
+            _ => points.skeletonized(self, known, options)?,
         };
         a.weigh_and_shift(weights.as_deref(), nugget.as_deref());
         let is_level = |list: &[T]| list.len() <= 1;
-        let is_even = self.known().is_even && y.is_none() && is_level(self.nugget) && is_level(self.weights);
+        let is_even = known.is_even && y.is_none() && is_level(self.nugget) && is_level(self.weights);
         let a = if is_even { Matrix::from(a).well_scaled() } else { a.into() };
-        Ok(a.convert(format, &options.tighter(4.0)))
+        let options = &options.tighter(4.0);
+        Ok(match known.nugget {
+            Some(nugget) => converted_definite(a.with_warning(warning), format, nugget, self.weights, options),
+            None => a.convert(format, options),
+        })
     }
+}
+
+/// The HSS matrix `a` in this format, truncated below the `nugget`. It has a warning only if the errors may reach the
+/// nugget, and it then fails to factor.
+fn converted_definite<T: Scalar>(
+    a: Matrix<T>,
+    format: Format,
+    nugget: Nugget,
+    weights: &[T],
+    options: &Options,
+) -> Matrix<T> {
+    let (mut warning, mut threshold) = (a.warning().map(String::from), options.threshold);
+    if format != a.format() {
+        let least_weight = weights.iter().map(|weight| weight.re()).reduce(f64::min).unwrap_or(1.0);
+        let needed = nugget.conversion_threshold(a.rough_norm() / least_weight);
+        warning = warning.or((needed < FINEST).then(|| nugget.warning(FINEST / needed)));
+        threshold = threshold.min(needed);
+    }
+    let options = &options.with_threshold(threshold);
+    let a = a.convert(format, options);
+    let is_definite = || a.has_hermitian_generators() && Factor::cholesky(&a, &options.with_threshold(0.0)).is_ok();
+    let warning = warning.filter(|_| !is_definite());
+    a.with_warning(warning)
 }
 
 /// Ordered points: those of the rows, unless they are the same, and those of the columns.
@@ -155,14 +190,15 @@ struct Points<'a> {
 }
 
 impl Points<'_> {
-    fn skeletonized<T: Scalar>(&self, kernel: &Kernel<'_, T>, options: &Options) -> Result<Hss<T>> {
+    fn skeletonized<T: Scalar>(&self, kernel: &Kernel<'_, T>, known: Known, options: &Options) -> Result<Checked<Hss<T>>> {
         kernel.validate(self.units, self.x.max_abs().max(self.y.map_or(0.0, Dense::max_abs)))?;
         let read = |rows: &[usize], cols: &[usize]| {
             kernel.block(&self.y.unwrap_or(self.x).select_rows(rows), &self.x.select_rows(cols), self.units)
         };
-        let cols = Boxes::new(self.x, self.units, self.tree, true);
-        let rows = self.y.map(|y| Boxes::new(y, self.units, self.tree, false));
-        let known = kernel.known();
+        let bounds = [faces::bounds(self.x), self.y.map_or_else(Vec::new, faces::bounds)].concat();
+        let periods = if known.is_radial { Vec::new() } else { faces::periods(&bounds, self.units) };
+        let cols = Boxes::new(self.x, self.units, self.tree, true).periodic(&periods);
+        let rows = self.y.map(|y| Boxes::new(y, self.units, self.tree, false).periodic(&periods));
         let known = Known { symmetry: if rows.is_some() { Some(Symmetry::None) } else { known.symmetry }, ..known };
         skeletonize(Entries(&read), [rows.as_ref().unwrap_or(&cols), &cols], self.tree, known, options)
     }
@@ -192,9 +228,29 @@ impl<T: Scalar> Kernel<'_, T> {
         radial.validate(units.len(), 2.0 * largest * crate::dense::norm(units))
     }
 
-    pub(crate) fn known(&self) -> Known {
+    /// The least ratio of the nugget to the weight, which is positive only if all of both are. It bounds the eigenvalues
+    /// of a definite kernel's matrix, before the weights, from below.
+    pub(crate) fn least_eigenvalue(&self) -> f64 {
+        let positive = |list: &[T], k: usize, default: T| {
+            let value = list.get(k).or(list.first()).copied().unwrap_or(default);
+            (value.im() == 0.0 && value.re() > 0.0).then(|| value.re())
+        };
+        let ratio = |k: usize| Some(positive(self.nugget, k, T::ZERO)? / positive(self.weights, k, T::ONE)?);
+        let count = self.nugget.len().max(self.weights.len()).max(1);
+        (0..count).map(|k| ratio(k).unwrap_or(0.0)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// What is known of the matrix on `order` points, whose [`Kernel::least_eigenvalue`] is given.
+    pub(crate) fn known(&self, least_eigenvalue: f64, order: usize) -> Known {
         let symmetry = |radial: Radial| if radial.is_complex() { Symmetry::Symmetric } else { Symmetry::Hermitian };
-        Known { symmetry: self.radial().map(symmetry), is_even: self.radial().is_some_and(|own| !own.is_singular()) }
+        let radial = self.radial();
+        let is_definite = radial.is_some_and(Radial::is_definite) && least_eigenvalue > 0.0 && order > 0;
+        Known {
+            symmetry: radial.map(symmetry),
+            is_even: radial.is_some_and(|own| !own.is_singular()),
+            is_radial: radial.is_some(),
+            nugget: is_definite.then_some(Nugget { size: least_eigenvalue, variance: self.variance, order }),
+        }
     }
 
     /// The block between the rows of `y` and those of `z`.

@@ -51,6 +51,11 @@ impl Radial {
         matches!(self, Self::Laplace | Self::Helmholtz(_))
     }
 
+    /// Whether its matrix is positive semidefinite on any points, in any dimension.
+    pub(super) fn is_definite(self) -> bool {
+        matches!(self, Self::Gaussian | Self::Exponential | Self::Matern32 | Self::Matern52 | Self::Cauchy)
+    }
+
     /// Checks the kernel for points with `dimension` coordinates, which are at most `reach` apart.
     pub(super) fn validate(self, dimension: usize, reach: f64) -> Result<()> {
         ensure!(

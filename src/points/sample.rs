@@ -43,6 +43,21 @@ pub(super) struct Sites<'a> {
     pub others: &'a Dense<f64>,
     pub survivors: &'a [usize],
     pub units: &'a [f64],
+    /// Those of the boxes, if distances are to be measured across the faces too, and else empty.
+    pub periods: &'a [f64],
+}
+
+/// From each row of `y` to row `j` of the other side, by the shorter way along each coordinate.
+#[inline(always)]
+fn periodic_squared_distances(squares: &mut [f64], y: &Dense<f64>, sites: &Sites<'_>, j: usize) {
+    squares.fill(0.0);
+    for (axis, (&unit, &period)) in sites.units.iter().zip(sites.periods).enumerate() {
+        let origin = sites.others[(j, axis)];
+        for (square, &coordinate) in squares.iter_mut().zip(y.col(axis)) {
+            let step = ((coordinate - origin) * unit).abs();
+            *square += step.min(period - step).powi(2);
+        }
+    }
 }
 
 vectorized! {
@@ -69,7 +84,11 @@ vectorized! {
                 break;
             }
             for place in cell.places.clone().filter(|place| known.binary_search(place).is_err()) {
-                squared_distances(&mut squares, &open, sites.others, sites.survivors[place], sites.units);
+                let point = sites.survivors[place];
+                match sites.periods.is_empty() {
+                    true => squared_distances(&mut squares, &open, sites.others, point, sites.units),
+                    false => periodic_squared_distances(&mut squares[..open.rows()], &open, sites, point),
+                }
                 for ((best, nearest), &square) in best.iter_mut().zip(&mut places).zip(&squares) {
                     (*best, *nearest) = if square < *best { (square, place) } else { (*best, *nearest) };
                 }

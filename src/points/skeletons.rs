@@ -7,6 +7,7 @@
 //! sample if it fails.
 
 use super::boxes::Boxes;
+use super::faces::Layer;
 use super::sample::{Sites, draw, nearest};
 use crate::cluster::{Block, Tree};
 use crate::dense::interpolation::Interpolation;
@@ -15,6 +16,7 @@ use crate::dense::{Mat, Scalar, norm};
 use crate::error::Result;
 use crate::hss::{Basis, Branch, Hss};
 use crate::lowrank::Symmetry;
+use crate::lowrank::cross::side::sorted;
 use crate::lowrank::entries::Entries;
 use crate::runtime::try_map;
 use crate::scaling::{Scaling, weigh};
@@ -43,14 +45,16 @@ struct Survivors {
     weights: Vec<f64>,
     /// How many lie below each point, and in all.
     before: Vec<usize>,
+    /// The ascending places of those that lie in the problem's layer.
+    in_layer: Vec<usize>,
 }
 
 impl Survivors {
-    fn new(points: Vec<usize>, weights: Vec<f64>, size: usize) -> Self {
+    fn new(points: Vec<usize>, weights: Vec<f64>, size: usize, in_layer: Vec<usize>) -> Self {
         let mut before = vec![0; size + 1];
         points.iter().for_each(|&point| before[point + 1] = 1);
         (0..size).for_each(|point| before[point + 1] += before[point]);
-        Self { points, weights, before }
+        Self { points, weights, before, in_layer }
     }
 }
 
@@ -69,6 +73,8 @@ pub(crate) struct Skeletonizer<'a, T> {
     pub root: usize,
     pub tree: &'a Tree,
     pub care: Care,
+    /// The points near the faces, all of which a box samples if it has one of them.
+    pub layers: Option<[&'a Layer; 2]>,
 }
 
 /// The settings that a failed check makes stricter.
@@ -78,6 +84,8 @@ pub(crate) struct Care {
     pub threshold: f64,
     /// The factor on the size of each sample.
     pub effort: usize,
+    /// The thickness of the layer of points near the faces that sample one another, or 0.
+    pub layer: usize,
 }
 
 /// One level's view of the problem.
@@ -138,8 +146,12 @@ impl<T: Scalar> Skeletonizer<'_, T> {
         weights: &Scaling,
     ) -> Survivors {
         let (size, others) = (self.boxes[side].points(0).end, &weights.side(side == 1)[rest..]);
-        let points = skeletons.clone().flat_map(|skeleton| &skeleton.points).copied().chain(rest..size).collect();
-        Survivors::new(points, skeletons.flat_map(|skeleton| &skeleton.weights).chain(others).copied().collect(), size)
+        let points: Vec<usize> = skeletons.clone().flat_map(|skeleton| &skeleton.points).copied().chain(rest..size).collect();
+        let in_layer = self.layers.map_or_else(Vec::new, |layers| {
+            (0..points.len()).filter(|&place| layers[side].holds(self.boxes[side].sites, points[place])).collect()
+        });
+        let weights = skeletons.flat_map(|skeleton| &skeleton.weights).chain(others).copied().collect();
+        Survivors::new(points, weights, size, in_layer)
     }
 
     /// The row basis and the column basis that go with the skeletons of a box.
@@ -234,12 +246,19 @@ impl<T: Scalar> Level<'_, T> {
         let mut random = Random::at(pair[side], 2 * effort + side);
         let mut sample = |count: usize| draw(&cells, count, random.index(1 << 30) as f64 / f64::from(1 << 30));
         let mut count = ((expected as f64 * OVERSAMPLING) as usize + SPARE).saturating_mul(*effort);
-        let drawn = sample(count);
+        let mut drawn = sample(count);
+        let along_faces = self.along_faces(pair, side);
+        if !along_faces.is_empty() {
+            drawn.retain(|(place, _)| along_faces.binary_search(place).is_err());
+            drawn.extend(along_faces.into_iter().map(|place| (place, 1.0)));
+            drawn.sort_unstable_by_key(|&(place, _)| place);
+        }
         let mut block = self.read(side, &drawn, candidates)?;
         let mut known: Vec<usize> = drawn.iter().map(|&(place, _)| place).collect();
         let own = boxes[side].sites.select_rows(candidates.0);
-        let Boxes { sites, units, .. } = boxes[1 - side];
-        let sites = Sites { candidates: &own, others: sites, survivors: &others.points, units };
+        let Boxes { sites, units, periods, .. } = boxes[1 - side];
+        let sites = Sites { candidates: &own, others: sites, survivors: &others.points, units, periods: &[] };
+        let across_faces = boxes[side].is_near_face(pair[side]).then_some(Sites { periods, ..sites });
         loop {
             let limit = self.limit(block.norm_fro(), boxes[side].points(pair[side]).len());
             let found = Interpolation::new(&block, limit);
@@ -251,19 +270,33 @@ impl<T: Scalar> Level<'_, T> {
             let by_chance = fresh.len();
             known.extend(fresh.iter().map(|&(place, _)| place));
             known.sort_unstable();
-            fresh.extend(nearest(&sites, &cells, &known, 0.0).into_iter().map(|place| (place, 1.0)));
-            let witnesses = self.read(side, &fresh, candidates)?;
-            let residual = found.residual(&witnesses);
+            let neighbours = across_faces.iter().chain([&sites]).flat_map(|sites| nearest(sites, &cells, &known, 0.0));
+            fresh.extend(sorted(neighbours.collect()).into_iter().map(|place| (place, 1.0)));
+            let checked = self.read(side, &fresh, candidates)?;
+            let residual = found.residual(&checked);
             if residual.norm_fro() <= SLACK * limit {
                 return Ok(found);
             }
             if residual.row_range(0..by_chance).norm_fro() > SLACK * limit {
                 count = count.saturating_mul(2);
             }
-            block = Mat::stacked(&[&block, &witnesses]);
+            block = Mat::stacked(&[&block, &checked]);
             known.extend(fresh[by_chance..].iter().map(|&(place, _)| place));
             known.sort_unstable();
         }
+    }
+
+    /// The places of the other side's survivors in the layer, outside the pair, if its own box has survivors there too.
+    fn along_faces(&self, pair: [usize; 2], side: usize) -> Vec<usize> {
+        let places = |side: usize| {
+            let (before, points) = (&self.survivors[side].before, self.problem.boxes[side].points(pair[side]));
+            before[points.start]..before[points.end]
+        };
+        let (own, opposite) = (places(side), places(1 - side));
+        if !self.survivors[side].in_layer.iter().any(|place| own.contains(place)) {
+            return Vec::new();
+        }
+        self.survivors[1 - side].in_layer.iter().copied().filter(|place| !opposite.contains(place)).collect()
     }
 
     /// What may be discarded from a block row of this Frobenius norm, for a box of so many points.

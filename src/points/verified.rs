@@ -1,22 +1,29 @@
-//! Skeletonization that is checked against whole rows, and repeated with more care until it holds.
+//! Skeletonization that is checked against whole rows and along the faces, and repeated with more care until it holds.
 
 use super::boxes::Boxes;
+use super::faces::Layer;
 use super::skeletons::{Care, Skeletonizer};
-use crate::cluster::Tree;
+use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, norm};
+use crate::dense::{Dense, Mat, Scalar, mul, norm};
 use crate::error::{Error, Result};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::matrix::Matrix;
-use crate::options::Options;
+use crate::options::{FINEST, Options};
 use crate::runtime::{join, log_step};
-use crate::scaling::{Scaling, weigh};
+use crate::scaling::{Scaling, weigh, weigh_rows};
+use crate::verify::Checked;
+use crate::verify::definite::Nugget;
 use std::sync::Arc;
 
 /// The rows that are checked, and how many of them at a time. A pass with more effort checks more.
-pub(crate) const WITNESSES: (usize, usize) = (16, 2);
+pub(crate) const CHECKED_ROWS: (usize, usize) = (16, 2);
+/// The random vectors with which the block among the points near the faces is checked.
+pub(crate) const FACE_PROBES: usize = 4;
+/// The rows of that block that are held at once.
+const FACE_ROWS_AT_ONCE: usize = 128;
 /// By how much the error of a row may exceed the threshold times the longest row.
 const SLACK: f64 = 8.0;
 /// What rounding leaves of a row, after its way through the bases.
@@ -32,6 +39,57 @@ pub(crate) struct Known {
     pub symmetry: Option<Symmetry>,
     /// Whether no entry exceeds those of the diagonal, which are equal.
     pub is_even: bool,
+    /// Whether it depends on the distance alone, so that the faces of the bounding box are like any other place.
+    pub is_radial: bool,
+    /// What must keep the matrix definite, if anything.
+    pub nugget: Option<Nugget>,
+}
+
+/// The norms that a check has seen, of rows of the weighted matrix.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Errors {
+    /// The largest error of the random rows, and the root mean square of all.
+    pub largest: f64,
+    pub typical: f64,
+    /// The largest error of a row of the block among the points near the faces.
+    pub at_faces: f64,
+    /// The longest of all those rows.
+    pub longest: f64,
+}
+
+impl Errors {
+    /// From the norms of the `errors` of the random rows, and their own `lengths`.
+    pub fn of_rows(errors: &[f64], lengths: &[f64]) -> Self {
+        let typical = norm(errors) / (errors.len().max(1) as f64).sqrt();
+        Self { largest: largest(errors), typical, at_faces: 0.0, longest: largest(lengths) }
+    }
+
+    /// With the result of [`face_errors`].
+    pub fn with_faces(self, [at_faces, longest]: [f64; 2]) -> Self {
+        Self { at_faces, longest: self.longest.max(longest), ..self }
+    }
+
+    pub fn relative(&self) -> f64 {
+        self.largest.max(self.at_faces) / self.longest.max(f64::MIN_POSITIVE)
+    }
+}
+
+/// What a check comes to.
+pub(crate) enum Verdict {
+    /// The matrix stands, perhaps with the warning that it may not be definite.
+    Accepted(Option<String>),
+    /// It is to be built again, with the care that has now grown.
+    Again,
+    /// It misses, and there is no more care to take.
+    Failed,
+}
+
+fn largest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(0.0, f64::max)
+}
+
+fn column_norms<T: Scalar>(a: &Dense<T>) -> Vec<f64> {
+    (0..a.cols()).map(|j| norm(a.col(j))).collect()
 }
 
 /// Whether `a` is the adjoint of `b`, or its transpose, to within rounding.
@@ -57,21 +115,35 @@ pub(crate) fn mirror<T: Scalar>(leaves: &mut [Arc<Mat<T>>]) {
 }
 
 impl Care {
-    pub fn new(symmetry: Symmetry, options: &Options) -> Self {
-        Self { symmetry, threshold: options.threshold, effort: 1 }
+    pub fn new(symmetry: Symmetry, known: Known, options: &Options) -> Self {
+        let definite = known.nugget.map_or(f64::INFINITY, |nugget| nugget.threshold().max(FINEST));
+        Self { symmetry, threshold: options.threshold.min(definite), effort: 1, layer: 0 }
     }
 
     /// The ascending rows that are checked, of so many.
-    pub fn witnesses(&self, rows: usize) -> Vec<usize> {
+    pub fn checked_rows(&self, rows: usize) -> Vec<usize> {
         let round = self.effort.ilog2() as usize / 2;
-        Random::at(rows, 12 + round).subset(rows, WITNESSES.0 << round.min(4))
+        Random::at(rows, 12 + round).subset(rows, CHECKED_ROWS.0 << round.min(4))
     }
 
-    /// Whether a matrix of this `size` stands, given the `error` of its witnesses. If not, the care grows.
-    pub fn accepts(&mut self, error: f64, size: usize, known: Known, options: &Options) -> Result<bool> {
-        let threshold = options.threshold;
-        if error <= SLACK * threshold.max(NOISE) {
-            return Ok(true);
+    /// The thickness of the layer that is checked, which reaches beyond the one that was sampled.
+    pub fn checked_layer(&self) -> usize {
+        (2 * self.layer).max(1)
+    }
+
+    /// Whether a matrix of this `size` stands. If not, the care grows.
+    pub fn judge(&mut self, errors: Errors, size: usize, known: Known, options: &Options) -> Verdict {
+        let (threshold, error) = (options.threshold, errors.relative());
+        let allowed = SLACK * threshold.max(NOISE);
+        if error <= allowed {
+            return self.judge_definiteness(errors, known);
+        }
+        if errors.at_faces > allowed * errors.longest && self.layer * self.layer < size {
+            let is_first = self.layer == 0;
+            self.layer = self.checked_layer();
+            if is_first && errors.largest <= allowed * errors.longest {
+                return Verdict::Again;
+            }
         }
         if self.effort < size / 16 {
             let growth = if error <= SLACK * SLACK * threshold { 2 } else { 4 };
@@ -81,29 +153,94 @@ impl Care {
         } else if self.threshold > f64::EPSILON {
             self.threshold /= 64.0;
         } else if error <= 64.0 * SLACK * NOISE {
-            return Ok(true);
+            return self.judge_definiteness(errors, known);
         } else {
-            let cause = "the kernel does not give the same value each time for one pair of points";
-            return Err(Error::Argument(format!("{cause}: two readings differ by {error:.1e}")));
+            return Verdict::Failed;
         }
-        Ok(false)
+        Verdict::Again
+    }
+
+    /// The same for a matrix that meets the threshold.
+    fn judge_definiteness(&mut self, errors: Errors, known: Known) -> Verdict {
+        let Some(nugget) = known.nugget else { return Verdict::Accepted(None) };
+        let excess = nugget.excess(errors.typical);
+        if excess <= 1.0 || self.threshold <= FINEST {
+            return Verdict::Accepted((excess > 1.0).then(|| nugget.warning(excess)));
+        }
+        self.threshold = (self.threshold / (2.0 * excess)).max(FINEST);
+        Verdict::Again
     }
 }
 
-/// The largest error of some random rows, relative to the longest of them, under the `weights`.
-fn row_error<T: Scalar>(a: &Hss<T>, entries: &Entries<'_, T>, weights: &Scaling, care: &Care) -> Result<f64> {
-    let rows = care.witnesses(a.rows());
-    let (cols, mut error, mut longest) = ((0..a.cols()).collect::<Vec<_>>(), 0.0, f64::MIN_POSITIVE);
-    for rows in rows.chunks(WITNESSES.1) {
-        let (exact, found) =
-            join(|| entries.read(rows, &cols, true), || a.apply(true, &Mat::selection(a.rows(), rows)));
-        let (exact, own) = (exact?, rows.iter().map(|&i| weights.rows[i]).collect::<Vec<_>>());
-        for (largest, lines) in [(&mut error, &exact.minus(&found)), (&mut longest, &exact)] {
-            let lines = weigh(lines, &weights.cols, &own);
-            *largest = (0..rows.len()).map(|j| norm(lines.col(j))).fold(*largest, f64::max);
+/// By how much two readings of some `rows` of a matrix with so many `cols` differ, relative to their largest
+/// entry: one reading is whole, and the other in quarters.
+pub(crate) fn unrepeatability<T: Scalar>(entries: &Entries<'_, T>, rows: &[usize], cols: usize) -> Result<f64> {
+    let cols: Vec<usize> = (0..cols).collect();
+    let (whole, mut gap) = (entries.read(rows, &cols, false)?, 0.0f64);
+    let all = Block::whole(rows.len(), cols.len());
+    for part in all.quarters(rows.len() / 2, cols.len() / 2).into_iter().filter(|part| !part.is_empty()) {
+        let again = entries.read(&rows[part.rows.clone()], &cols[part.cols.clone()], false)?;
+        gap = gap.max(again.minus(&whole.block(part.rows, part.cols)).max_abs());
+    }
+    Ok(gap / whole.max_abs().max(f64::MIN_POSITIVE))
+}
+
+/// The error for a [`Verdict::Failed`]. It blames the kernel only if its [`unrepeatability`] is beyond rounding.
+pub(crate) fn failure(errors: Errors, unrepeatability: f64) -> Error {
+    if unrepeatability > NOISE {
+        let cause = "the kernel does not give the same value each time for one pair of points";
+        return Error::Argument(format!("{cause}: two readings differ by {unrepeatability:.1e}"));
+    }
+    let error = errors.relative();
+    Error::NoConvergence(format!("the kernel matrix missed its accuracy: a row errs by {error:.1e} of the longest"))
+}
+
+/// The largest error and the largest norm among the weighted `rows` of a block, on random vectors.
+///
+/// The `probes` have a row for each of the block's `cols`, and `found` is the approximation's product with them.
+pub(crate) fn face_errors<T: Scalar>(
+    entries: &Entries<'_, T>,
+    [rows, cols]: [&[usize]; 2],
+    probes: &Dense<T>,
+    found: &Dense<T>,
+    row_weights: &[f64],
+) -> Result<[f64; 2]> {
+    let mut sizes = [0.0f64; 2];
+    for rows in rows.chunks(FACE_ROWS_AT_ONCE) {
+        let exact = mul(&*entries.read(rows, cols, false)?, probes);
+        let weights: Vec<f64> = rows.iter().map(|&i| row_weights[i] / (FACE_PROBES as f64).sqrt()).collect();
+        for (size, image) in sizes.iter_mut().zip([&exact.minus(&found.select_rows(rows)), &exact]) {
+            *size = size.max(largest(&column_norms(&weigh_rows(image, &weights).adjoint())));
         }
     }
-    Ok(error / longest)
+    Ok(sizes)
+}
+
+impl<T: Scalar> Skeletonizer<'_, T> {
+    /// The errors of `a` under the `weights`.
+    fn errors(&self, a: &Hss<T>, weights: &Scaling, known: Known) -> Result<Errors> {
+        let (cols, mut errors, mut lengths) = ((0..a.cols()).collect::<Vec<_>>(), Vec::new(), Vec::new());
+        for rows in self.care.checked_rows(a.rows()).chunks(CHECKED_ROWS.1) {
+            let (exact, found) =
+                join(|| self.entries.read(rows, &cols, true), || a.apply(true, &Mat::selection(a.rows(), rows)));
+            let (exact, own) = (exact?, rows.iter().map(|&i| weights.rows[i]).collect::<Vec<_>>());
+            errors.extend(column_norms(&weigh(&exact.minus(&found), &weights.cols, &own)));
+            lengths.extend(column_norms(&weigh(&exact, &weights.cols, &own)));
+        }
+        let errors = Errors::of_rows(&errors, &lengths);
+        if known.is_radial {
+            return Ok(errors);
+        }
+        let [rows, cols] = self.boxes.map(|boxes| layer(boxes, self.care.checked_layer()).points(boxes.sites));
+        let own: Vec<f64> = cols.iter().map(|&j| weights.cols[j]).collect();
+        let probes = weigh_rows(&Random::at(cols.len(), 16).matrix::<T>(cols.len(), FACE_PROBES), &own);
+        let found = a.apply(false, &probes.scatter_rows(&cols, a.cols()));
+        Ok(errors.with_faces(face_errors(&self.entries, [&rows, &cols], &probes, &found, &weights.rows)?))
+    }
+}
+
+fn layer(boxes: &Boxes<'_>, thickness: usize) -> Layer {
+    Layer::new(boxes.sites, boxes.sites.rows(), thickness)
 }
 
 /// The matrix of the `entries`, whose rows and columns are the points in the `boxes`.
@@ -113,9 +250,10 @@ pub(crate) fn skeletonize<T: Scalar>(
     tree: &Tree,
     known: Known,
     options: &Options,
-) -> Result<Hss<T>> {
+) -> Result<Checked<Hss<T>>> {
     let (m, n) = (tree.rows(), tree.cols());
-    let mut problem = Skeletonizer { entries, boxes, root: 0, tree, care: Care::new(Symmetry::None, options) };
+    let care = Care::new(Symmetry::None, known, options);
+    let mut problem = Skeletonizer { entries, boxes, root: 0, tree, care, layers: None };
     let mut leaves = problem.leaves()?;
     problem.care.symmetry = known.symmetry.map_or_else(|| symmetry_of(&entries, &leaves, n), Ok)?;
     if known.symmetry.is_none() && problem.care.symmetry == Symmetry::Hermitian {
@@ -123,9 +261,11 @@ pub(crate) fn skeletonize<T: Scalar>(
     }
     let (mut weights, mut reweighings) = (Scaling::none(m, n), if known.is_even { 0 } else { REWEIGHINGS });
     for pass in 0.. {
-        let a = problem.build(&leaves, &weights, problem.peaks(&leaves, &weights))?.0;
+        let layers = (problem.care.layer > 0).then(|| boxes.map(|boxes| layer(boxes, problem.care.layer)));
+        let layered = Skeletonizer { layers: layers.as_ref().map(<[_; 2]>::each_ref), ..problem };
+        let a = layered.build(&leaves, &weights, problem.peaks(&leaves, &weights))?.0;
         if tree.depth() == 0 || m == 0 {
-            return Ok(a);
+            return Ok(Checked { value: a, warning: None });
         }
         if reweighings > 0 && options.equilibrate {
             let own = Matrix::from(a.clone()).scaling().map(Arc::unwrap_or_clone);
@@ -137,10 +277,12 @@ pub(crate) fn skeletonize<T: Scalar>(
                 continue;
             }
         }
-        let error = row_error(&a, &entries, &weights, &problem.care)?;
-        log_step("kernel matrix", pass + 1, error);
-        if problem.care.accepts(error, m.max(n), known, options)? {
-            return Ok(a);
+        let errors = problem.errors(&a, &weights, known)?;
+        log_step("kernel matrix", pass + 1, errors.relative());
+        match problem.care.judge(errors, m.max(n), known, options) {
+            Verdict::Accepted(warning) => return Ok(Checked { value: a, warning }),
+            Verdict::Again => {}
+            Verdict::Failed => return Err(failure(errors, unrepeatability(&entries, &care.checked_rows(m), n)?)),
         }
     }
     unreachable!("the passes have no end")

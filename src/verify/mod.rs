@@ -4,6 +4,7 @@
 //! given, by products with random vectors. Nothing here knows how a result was computed, nor in which format.
 
 mod cache;
+pub(crate) mod definite;
 mod result;
 mod solve;
 

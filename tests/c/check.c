@@ -54,6 +54,7 @@ int main(void) {
         test_functions(format);
         test_halr(format);
         test_points(format);
+        test_sampling(format);
         test_misuse(format);
     }
     hmx_options_free(options);

@@ -40,6 +40,23 @@ static number congruent(int64_t i, int64_t j) { return scattered(i) * scattered(
 static number penalized(int64_t i, int64_t j) { return decay(i, j) * (i == j ? penalty(i) : 1); }
 static double small(int64_t i) { return 1e-200 + 0 * (double)i; }
 
+/* Patches beside a tridiagonal matrix, in blocks that are otherwise zero; and inclusions of three rows each. */
+static int trial;
+static number band(int64_t i, int64_t j) { return i == j ? 6 : llabs(i - j) == 1 ? -1 : 0; }
+static number patched(int64_t i, int64_t j) {
+    const int64_t side = trial % 2 ? 12 : 40;
+    const int64_t row = i - (int64_t)(noise(trial, 11) * (N - side)), col = j - (int64_t)(noise(trial, 12) * (N - side));
+    return band(i, j) + (row >= 0 && row < side && col >= 0 && col < side ? (noise(i * N + j, 13) - 0.5) / 4 : 0);
+}
+static int is_inside(int64_t i) { return i % 301 >= 150 && i % 301 < 153; }
+static number inclusions(int64_t i, int64_t j) { return band(i, j) + (is_inside(i) && is_inside(j) ? decay(i, j) : 0); }
+static number isolated(int64_t i, int64_t j) { return decay(i, j) + (noise(i * 5000 + j, 14) < 1e-6 ? 0.1 : 0); }
+
+static double wild(int64_t i) { return pow(10, 40 * noise(i, 15) - 20); }
+static number cyclic(int64_t i, int64_t j) { return (i + 1) % N == j ? wild(i) : 0; }
+static double least(int64_t i) { return 1e-296 + 0 * (double)i; }
+static number near_underflow(int64_t i, int64_t j) { return least(i) * decay(i, j); }
+
 static int32_t entries(void *user, const int64_t *rows, const int64_t *cols, hmx_array *block) {
     const problem *p = user;
     for (int64_t j = 0; j < block->cols; j++)
@@ -75,5 +92,12 @@ void test_entries(void) {
     run("other units in one half", 0, (problem){N, HMX_REAL, similar, stepped, unstepped, 1e-10, 1e-10});
     run("uneven Hermitian", 1, (problem){N, HMX_COMPLEX, congruent, scattered, scattered, 1e-10, 1e-10});
     run("penalties", 0, (problem){N, HMX_REAL, penalized, penalty, NULL, 1e-10, 1e-10});
+    for (trial = 0; trial < 6; trial++) run("a patch", 0, (problem){N, HMX_REAL, patched, NULL, NULL, 4e-12, 1e-11});
+    run("inclusions", 0, (problem){3000, HMX_REAL, inclusions, NULL, NULL, 4e-12, 1e-11});
+    OK(hmx_options_set(options, HMX_OPTION_CHECK_ALL_ENTRIES, 1));
+    run("isolated entries", 0, (problem){4500, HMX_REAL, isolated, NULL, NULL, 4e-12, 1e-11});
+    OK(hmx_options_set(options, HMX_OPTION_CHECK_ALL_ENTRIES, 0));
+    run("a cyclic shift in many units", 0, (problem){N, HMX_REAL, cyclic, wild, NULL, 1e-10, 1e-10});
+    run("near underflow", 0, (problem){N, HMX_REAL, near_underflow, least, NULL, 4e-12, 1e-11});
     for (int64_t n = 1; n < 12; n += 4) run("few rows", 0, (problem){n, HMX_COMPLEX, waves, NULL, NULL, 1e-12, 1e-11});
 }

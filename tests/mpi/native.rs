@@ -30,6 +30,10 @@ fn main() -> hmx::Result<()> {
     };
     let failure = DistributedMatrix::from_entries(&processes, rows, &panicking, false, &options).err();
     assert_eq!(failure, Some(Error::Internal("no entries (on process 0)".into())));
+    // A call from within another is refused, and leaves the processes in step.
+    let nested = |rows: &[usize], cols: &[usize]| a.apply(&x).and_then(|_| entries(rows, cols));
+    let refusal = DistributedMatrix::from_entries(&processes, rows, &nested, false, &options).err();
+    assert!(matches!(refusal, Some(Error::Argument(text)) if text.contains("one call at a time")));
     assert!(matches!(a.apply(&rhs(0, rows + usize::from(rank == 0))), Err(Error::Size(_))));
     assert!((a.apply(&x)?[(0, 0)] - ((rank * rows) as f64).sin()).abs() < 1e-11);
     Ok(())

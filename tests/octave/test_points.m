@@ -233,6 +233,56 @@ refuses(@() hmkernel(@(Y, Z) rand(size(Y, 1), size(Z, 1)), X), 'hmx:argument', '
 refuses(@() hmkernel(@(Y, Z) error('own:fault', 'mine'), X), 'own:fault');
 end
 
+function K = wendland(Y, Z, embed, range)
+% A kernel of compact support, on the images of the points under EMBED.
+[Y, Z, r] = deal(embed(Y), embed(Z), 0);
+for axis = 1:size(Y, 2)
+    r = r + (Y(:, axis) - Z(:, axis)').^2;
+end
+r = sqrt(r) / range;
+K = max(0, 1 - r).^4 .* (1 + 4 * r);
+end
+
+function test_neighbours_across_the_faces()
+ring = @(X) [cos(2 * pi * X), sin(2 * pi * X)] / (2 * pi);
+globe = @(X) [cosd(X(:, 2)) .* [cosd(X(:, 1)), sind(X(:, 1))], sind(X(:, 2))];
+twisted = @(X) [ring(X(:, 1)), (X(:, 2) - 0.5) .* [cos(pi * X(:, 1)), sin(pi * X(:, 1))]];
+n = 2000;
+stations = [360 * rand(n, 1) - 180, asind(2 * rand(n, 1) - 1)];
+cases = {rand(n, 1), ring, 0.002; rand(n, 2), ring, 0.02; rand(n, 3), ring, 0.05; rand(n, 4), ring, 0.1
+         stations, globe, 0.06; stations, globe, 0.2; rand(n, 2), twisted, 0.03};
+for k = 1:size(cases, 1)
+    [X, embed, range] = cases{k, :};
+    kernel = @(Y, Z) wendland(Y, Z, embed, range);
+    [A, p] = hmkernel(kernel, X);
+    agree(A, kernel(X(p, :), X(p, :)), 1e-11);
+    [B, q, p] = hmkernel(kernel, X(1:700, :), X(701:end, :));
+    agree(B, kernel(X(q, :), X(700 + p, :)), 1e-11);
+end
+end
+
+function test_a_nugget_keeps_the_matrix_definite()
+n = 1500;
+for d = 1:2
+    X = rand(n, d);
+    for given = {'gaussian', 1e-4, 'hss'; 'cauchy', 1e-7, 'hodlr'; 'matern52', 1e-5 * (1 + rand(n, 1)), 'hodlr'}'
+        [name, nugget, format] = given{:};
+        lastwarn('');
+        [A, p] = hmkernel(name, X, 'scale', 0.5, 'variance', 3, 'nugget', nugget, 'threshold', 1e-3, 'format', format);
+        nugget = nugget .* ones(n, 1);
+        gap = norm(full(A) - 3 * dense_kernel(name, X(p, :), X(p, :), 0.5, 0) - diag(nugget(p)), 'fro');
+        assert(isempty(lastwarn()) && gap < min(nugget), '%s errs by %.1e', name, gap);
+    end
+end
+for format = {'hss', 'hodlr'}
+    warns(@() hmkernel('gaussian', X, 'nugget', 1e-17, 'format', format{1}), 'hmx:noConvergence');
+end
+% This one is definite without its nugget.
+lastwarn('');
+hmkernel('exponential', X(:, 1), 'nugget', 1e-17);
+assert(isempty(lastwarn()));
+end
+
 function test_examples_on_points()
 [scale, covered] = gaussian_process(1500);
 assert(abs(log(scale / 0.1)) < 0.2 && covered > 0.9 && covered < 0.99);

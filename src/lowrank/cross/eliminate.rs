@@ -34,6 +34,10 @@ pub(super) fn eliminate<T: Scalar>(lines: &mut Mat<T>, limits: &[f64], planned: 
         let column = lines.col_mut(at);
         pivots.iter().for_each(|&row| column[row] = T::ZERO);
         let pivot = largest(column);
+        // The reciprocal of a subnormal pivot overflows.
+        if column[pivot].abs() < f64::MIN_POSITIVE {
+            column.iter_mut().for_each(|entry| *entry = *entry / f64::MIN_POSITIVE);
+        }
         let inverse = column[pivot].recip();
         column.iter_mut().for_each(|entry| *entry *= inverse);
         column[pivot] = T::ONE;

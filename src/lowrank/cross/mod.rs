@@ -4,10 +4,15 @@
 //! rows that matter there, and eliminates them. Rows and columns that no pivot pointed to serve
 //! as checks: the edges, the neighbours of pivots, and random ones. While the rows in which the newest columns
 //! peak keep being needed, rounds only follow those, in growing blocks (Liu, Sid-Lakhdar, Rebrova, Ghysels and Li,
-//! IJHPCA 34(4), 2020). It stops when a search finds nothing with two checks for each earlier surprise.
+//! IJHPCA 34(4), 2020). When a search finds nothing, the residual is checked on the lattice.
+//!
+//! This is the driver for one process. It shares `side`, `lattice` and `rules` with that for many.
 
 mod eliminate;
-mod side;
+pub(crate) mod lattice;
+mod mirror;
+pub(crate) mod rules;
+pub(crate) mod side;
 
 use super::entries::Entries;
 use super::recompress::compress_independent;
@@ -26,19 +31,20 @@ use crate::indices::complement;
 use crate::options::Norm;
 use crate::runtime::checkpoint;
 use eliminate::eliminate;
-use side::{CHECKS, Side, sorted};
+use lattice::{Lattice, ROWS_AT_ONCE};
+use mirror::Mirror;
+use rules::{CANDIDATE_MARGIN, Findings, MAX_FOLLOWED, NOISE, Progress, Step, candidates, residual_limit};
+use side::{CHECKS, RANDOM_IN_GRID, Side, sorted};
 
 /// A block of up to this side is read whole, for less than the calls would cost.
 const SMALL_SIDE: usize = 128;
-/// The least and the most rows that a round takes from the peaks of the newest columns.
-const STRIDES: (usize, usize) = (2, 64);
-/// Up to this rank, a few more lines cost less than knowing which can be spared.
+/// The least rows that a round takes from the peaks of the newest columns.
+const MIN_FOLLOWED: usize = 2;
+/// Up to this rank, a few more rows and columns cost less than knowing which can be spared.
 const LOW_RANK: usize = 40;
 /// A sparse column has up to `FEW` entries above `FAINT` times its largest.
 const FEW: usize = 8;
 const FAINT: f64 = 1e-3;
-/// Relative to its row or column, what rounding alone leaves in a residual.
-const NOISE: f64 = 32.0 * f64::EPSILON;
 
 /// Compresses the dense matrix that occupies `block`, as surely as [`sketch_dense`] does.
 ///
@@ -58,7 +64,8 @@ pub(crate) fn cross_dense<T: Scalar>(
         }))
     };
     let finer = Tolerance { options: tolerance.options.tighter(4.0), ..*tolerance };
-    let mut state = Cross::new(block, Entries(&read), &finer);
+    let no_lattice = Lattice::default();
+    let mut state = Cross::new(block, Entries(&read), &no_lattice, &finer);
     if hint + CHECKS < a.rows().min(a.cols()) / 8 && state.converges(hint, a.rows().min(a.cols()) / 8, most)? {
         let (u, v) = (state.u.view(), state.v.view());
         if is_witnessed(block, a, &u, &v, tolerance) {
@@ -70,33 +77,14 @@ pub(crate) fn cross_dense<T: Scalar>(
     Ok(sketch_dense(block, a, tolerance, hint, most))
 }
 
-/// How the block opposite `block` mirrors it exactly, on a sample like that with which a cross approximation
-/// accepts a result.
-pub(crate) fn symmetry<T: Scalar>(block: &Block, entries: &Entries<'_, T>) -> Result<Symmetry> {
-    let mut random = Random::at(block.cols.start, block.rows.start);
-    let [rows, cols] = [&block.rows, &block.cols].map(|range| {
-        let side = Side::new(range.len());
-        let samples =
-            [side.grid(&mut random, 24, false), sorted(side.checks(&mut random, CHECKS)), (0..side.size).collect()];
-        samples.map(|list| list.iter().map(|index| index + range.start).collect::<Vec<_>>())
-    });
-    let mut open = vec![Symmetry::Hermitian, Symmetry::Symmetric];
-    for (rows, cols) in [(&rows[0], &cols[0]), (&rows[1], &cols[2]), (&rows[2], &cols[1])] {
-        let (own, opposite) = (entries.read(rows, cols, false)?, entries.read(cols, rows, true)?);
-        open.retain(
-            |&kind| if kind == Symmetry::Hermitian { *own == *opposite } else { *own == *opposite.map(T::conj) },
-        );
-        if open.is_empty() {
-            return Ok(Symmetry::None);
-        }
-    }
-    Ok(open[0])
-}
-
 /// The approximation U * V' of a block so far. A later request goes on from it, and reads nothing again.
 pub(crate) struct Cross<'a, T> {
     block: &'a Block,
     entries: Entries<'a, T>,
+    lattice: &'a Lattice,
+    /// The rows and columns of a lattice that is so small that it joins every grid instead.
+    in_grid: [Vec<usize>; 2],
+    mirror: Mirror<'a, T>,
     tolerance: Tolerance,
     /// A lower bound on the block's norm.
     norm: f64,
@@ -105,8 +93,9 @@ pub(crate) struct Cross<'a, T> {
     v: Columns<T>,
     rows: Side,
     cols: Side,
-    /// How many lines were needed that nothing had pointed to.
-    surprises: usize,
+    progress: Progress,
+    /// The rows that the last round read.
+    last_rows: Vec<usize>,
     /// The rows in which the newest columns peak.
     peaks: Vec<usize>,
     /// The block itself, once it has been read whole.
@@ -114,11 +103,16 @@ pub(crate) struct Cross<'a, T> {
 }
 
 impl<'a, T: Scalar> Cross<'a, T> {
-    pub fn new(block: &'a Block, entries: Entries<'a, T>, tolerance: &Tolerance) -> Self {
+    pub fn new(block: &'a Block, entries: Entries<'a, T>, lattice: &'a Lattice, tolerance: &Tolerance) -> Self {
         let (m, n) = (block.rows.len(), block.cols.len());
+        let in_grid = lattice.of_small_block(block);
+        let parts = if in_grid.is_some() { 0 } else { lattice.parts(&block.cols).len() };
         Self {
             block,
             entries,
+            lattice,
+            in_grid: in_grid.unwrap_or_default(),
+            mirror: Mirror::new(block, entries, false),
             tolerance: *tolerance,
             norm: 0.0,
             random: Random::at(block.rows.start, block.cols.start),
@@ -126,10 +120,28 @@ impl<'a, T: Scalar> Cross<'a, T> {
             v: Columns::new(n),
             rows: Side::new(m),
             cols: Side::new(n),
-            surprises: 0,
+            progress: Progress::new(parts),
+            last_rows: Vec::new(),
             peaks: Vec::new(),
             whole: None,
         }
+    }
+
+    /// The same approximation, which also compares what it reads with the block opposite.
+    pub fn comparing(self) -> Self {
+        Self { mirror: Mirror::new(self.block, self.entries, true), ..self }
+    }
+
+    /// How the block opposite mirrors this one, which has been compressed while [`Cross::comparing`].
+    pub fn symmetry(&mut self) -> Result<Symmetry> {
+        if self.whole.is_none() {
+            self.mirror.compare_kept(&self.rows, &self.cols)?;
+            if self.mirror.is_possible() {
+                let [rows, cols] = [&self.rows, &self.cols].map(|side| sorted(side.pivots.clone()));
+                self.mirror.compare(&cols, &rows, false, &*self.read(&rows, &cols, false)?)?;
+            }
+        }
+        Ok(self.mirror.symmetry())
     }
 
     /// Compresses the block from O((m + n)·k) of its entries, or from all if `exhaustive`, unless its rank
@@ -164,41 +176,68 @@ impl<'a, T: Scalar> Cross<'a, T> {
         Ok(sketch_dense(self.block, self.whole.insert(whole), tolerance, hint.max(self.u.count()), most))
     }
 
-    /// Runs rounds until a full search finds nothing. False if the block is small, needs `lines` lines or more, or
-    /// has a rank above `most`.
-    fn converges(&mut self, hint: usize, lines: usize, most: usize) -> Result<bool> {
-        let mut checks = Some(CHECKS);
-        while self.rows.size * self.cols.size > SMALL_SIDE.pow(2)
-            && self.u.count() + checks.unwrap_or(0) < lines
-            && self.u.count() <= most
-        {
-            checkpoint();
-            let (known, proposed) = (self.u.count(), std::mem::take(&mut self.peaks));
-            self.round(hint, &proposed, checks)?;
-            let (found, needed) = (self.u.count() - known, CHECKS + 2 * self.surprises);
-            let is_clean = found == 0 && self.rows.suspects.is_empty();
-            if is_clean && checks.is_some_and(|checks| checks >= needed) {
-                return Ok(true);
-            }
-            let hits = proposed.iter().filter(|row| self.rows.newest.contains(row)).count();
-            let is_following = self.u.count() > LOW_RANK && hits > 0 && 2 * hits >= proposed.len();
-            let stride = if is_following { (hits + hits.div_ceil(2)).max(8).min(self.u.count() / 4) } else { 0 };
-            self.find_peaks(if found == 0 { 0 } else { stride.clamp(STRIDES.0, STRIDES.1) });
-            let is_nearly_done = checks.is_none() || found <= needed;
-            checks = (!is_following).then_some(if is_nearly_done { needed } else { CHECKS });
+    /// Runs rounds until the block is done. False if it is small, needs `max_rows` rows or more, or has a rank above
+    /// `most`.
+    fn converges(&mut self, hint: usize, max_rows: usize, most: usize) -> Result<bool> {
+        if self.rows.size * self.cols.size <= SMALL_SIDE.pow(2) {
+            return Ok(false);
         }
-        Ok(false)
+        let mut step = Step::Search { checks: CHECKS };
+        while step != Step::Done {
+            checkpoint();
+            let checks = if let Step::Search { checks } = step { Some(checks) } else { None };
+            if self.u.count() + checks.unwrap_or(0) >= max_rows || self.u.count() > most {
+                return Ok(false);
+            }
+            let found = match step {
+                Step::Lattice { part } => self.check_lattice(part)?,
+                _ => self.advance(hint, checks)?,
+            };
+            step = self.progress.after(step, &found);
+        }
+        Ok(true)
+    }
+
+    /// Runs a round on the peaks of the last one, and finds those for the next.
+    fn advance(&mut self, hint: usize, checks: Option<usize>) -> Result<Findings> {
+        let proposed = std::mem::take(&mut self.peaks);
+        let unexpected = self.round(hint, &proposed, checks)?;
+        let crosses = self.rows.newest.len();
+        let hits = proposed.iter().filter(|row| self.rows.newest.contains(row)).count();
+        let is_following = self.u.count() > LOW_RANK && hits > 0 && 2 * hits >= proposed.len();
+        let stride = if is_following { (hits + hits.div_ceil(2)).max(8).min(self.u.count() / 4) } else { 0 };
+        self.find_peaks(if crosses == 0 { 0 } else { stride.clamp(MIN_FOLLOWED, MAX_FOLLOWED) });
+        Ok(Findings { crosses, unexpected, has_candidates: !self.rows.candidates.is_empty(), is_following })
+    }
+
+    /// Makes candidates of the rows that span the residual on one part of the lattice.
+    fn check_lattice(&mut self, part: usize) -> Result<Findings> {
+        let (lattice, block) = (self.lattice, self.block);
+        let local = |indices: &[usize], start: usize| indices.iter().map(|index| index - start).collect::<Vec<_>>();
+        let cols = local(lattice.parts(&block.cols).nth(part).expect("the part exists"), block.cols.start);
+        let v = self.v.view().select_rows(&cols);
+        for rows in local(lattice.rows_in(&block.rows), block.rows.start).chunks(ROWS_AT_ONCE) {
+            let mut residuals = self.read(rows, &cols, true)?;
+            self.mirror.compare(rows, &cols, true, &residuals)?;
+            self.see(residuals.max_abs());
+            let limits = self.limits(&residuals, true);
+            mul_add(residuals.all(), -T::ONE, &v, self.u.view().select_rows(rows).h());
+            self.rows.candidates.extend(candidates(&residuals, &limits).into_iter().map(|k| rows[k]));
+        }
+        Ok(Findings { has_candidates: !self.rows.candidates.is_empty(), ..Findings::default() })
     }
 
     fn read(&self, rows: &[usize], cols: &[usize], adjoint: bool) -> Result<Mat<T>> {
-        let global = |local: &[usize], start: usize| local.iter().map(|index| index + start).collect::<Vec<_>>();
-        self.entries.read(&global(rows, self.block.rows.start), &global(cols, self.block.cols.start), adjoint)
+        let [rows, cols] = global(self.block, rows, cols);
+        self.entries.read(&rows, &cols, adjoint)
     }
 
     /// The whole block, of which the pivot rows and columns are known.
-    fn read_rest(&self) -> Result<Mat<T>> {
-        if self.u.count() <= LOW_RANK {
-            return self.entries.block(self.block);
+    fn read_rest(&mut self) -> Result<Mat<T>> {
+        if self.u.count() <= LOW_RANK || self.mirror.is_possible() {
+            let [rows, cols] = [&self.rows, &self.cols].map(|side| (0..side.size).collect::<Vec<_>>());
+            let whole = self.entries.block(self.block)?;
+            return self.mirror.compare(&cols, &rows, false, &whole).map(|()| whole);
         }
         let [rows, cols] = [&self.rows, &self.cols].map(|side| complement(&side.pivots, side.size));
         let (mut whole, rest) = (mul(&self.u.view(), self.v.view().h()), self.read(&rows, &cols, false)?);
@@ -209,25 +248,26 @@ impl<'a, T: Scalar> Cross<'a, T> {
         Ok(whole)
     }
 
-    /// The residual of some `rows`, as columns, or else of some columns; and for each, what may remain of it.
-    fn residuals(&self, lines: &[usize], are_rows: bool) -> Result<(Mat<T>, Vec<f64>)> {
+    /// The residual of the ascending rows `picks`, as columns, or else of those columns; and for each, what may remain of
+    /// it. The `checks` are among them.
+    fn residuals(&mut self, picks: &[usize], checks: &[usize], are_rows: bool) -> Result<(Mat<T>, Vec<f64>)> {
         let (along, own, other) =
             if are_rows { (&self.cols, &self.u, &self.v) } else { (&self.rows, &self.v, &self.u) };
-        let read =
-            |places: &[usize]| if are_rows { self.read(lines, places, true) } else { self.read(places, lines, false) };
-        let weights = own.view().select_rows(lines);
-        if own.count() <= LOW_RANK {
-            let mut residual = read(&(0..along.size).collect::<Vec<_>>())?;
+        // The residual is zero at the pivots. At a high rank it pays not to read them again.
+        let is_low_rank = own.count() <= LOW_RANK;
+        let open = complement(if is_low_rank { &[] } else { &along.pivots }, along.size);
+        let mut residual = if are_rows { self.read(picks, &open, true) } else { self.read(&open, picks, false) }?;
+        self.mirror.keep(picks, checks, &open, are_rows, &residual);
+        let weights = own.view().select_rows(picks);
+        if is_low_rank {
             let limits = self.limits(&residual, are_rows);
             mul_add(residual.all(), -T::ONE, &other.view(), weights.h());
-            // A small pivot would magnify the rounding errors at the earlier ones, which are not read again.
+            // A small pivot would magnify the rounding errors at the earlier ones.
             residual.all().clear_rows(&along.pivots);
             return Ok((residual, limits));
         }
-        // The residual is zero at the pivots, which were read before.
-        let (open, known) = (complement(&along.pivots, along.size), mul(&other.view(), weights.h()));
-        let mut residual = read(&open)?.scatter_rows(&open, along.size);
-        for j in 0..lines.len() {
+        let (mut residual, known) = (residual.scatter_rows(&open, along.size), mul(&other.view(), weights.h()));
+        for j in 0..picks.len() {
             along.pivots.iter().for_each(|&i| residual[(i, j)] = known[(i, j)]);
         }
         let limits = self.limits(&residual, are_rows);
@@ -237,16 +277,14 @@ impl<'a, T: Scalar> Cross<'a, T> {
 
     /// For each column of `lines`, which are rows of the block or else columns, the residual that may remain.
     ///
-    /// An error in one line comes with like errors in others. At a high rank, the newest crosses tell in how many.
+    /// At a high rank, the newest crosses tell over how many rows or columns an error is spread.
     fn limits(&self, lines: &Mat<T>, are_rows: bool) -> Vec<f64> {
         let across = if are_rows { self.u.view() } else { self.v.view() };
         let mut spread = (across.rows() as f64).sqrt();
         if across.cols() > LOW_RANK && self.tolerance.options.norm == Norm::Two {
             spread = spread.min((across.cols() - 8..across.cols()).map(|j| width(across.col(j))).sum::<f64>() / 8.0);
         }
-        let share = self.tolerance.absolute() / spread / 2.0;
-        let relative = (self.tolerance.options.threshold / 4.0).max(NOISE);
-        (0..lines.cols()).map(|j| share.max(relative * norm(lines.col(j))).max(1e-300)).collect()
+        (0..lines.cols()).map(|j| residual_limit(&self.tolerance, spread, norm(lines.col(j)))).collect()
     }
 
     /// Whether half of the last crosses have only a few entries, as those of a stencil do.
@@ -268,10 +306,13 @@ impl<'a, T: Scalar> Cross<'a, T> {
     fn promising_rows(&mut self, hint: usize) -> Result<Vec<usize>> {
         let (known, side) = (self.u.count(), self.rows.size.min(self.cols.size));
         let is_sparse = known > 0 && self.is_sparse();
-        let extra = 8 + CHECKS + (hint.max(known) / 2).min(side / 32);
-        let (rows, cols) =
-            (self.rows.grid(&mut self.random, extra, is_sparse), self.cols.grid(&mut self.random, extra, is_sparse));
+        let extra = RANDOM_IN_GRID + (hint.max(known) / 2).min(side / 32);
+        let [rows, cols] = [(&self.rows, &self.in_grid[0]), (&self.cols, &self.in_grid[1])].map(|(side, lattice)| {
+            let grid = side.grid(&mut self.random, extra.saturating_sub(lattice.len()), is_sparse);
+            sorted([&grid[..], lattice].concat())
+        });
         let mut grid = self.read(&rows, &cols, true)?;
+        self.mirror.keep_grid(&rows, &cols, &grid);
         self.see(rough_norm(&grid));
         // Measuring each row against its own limit lets small rows compete with large ones.
         let thinning = if known > LOW_RANK { 1.0 } else { (cols.len() as f64 / self.cols.size as f64).sqrt() };
@@ -286,22 +327,23 @@ impl<'a, T: Scalar> Cross<'a, T> {
         Ok(found.order[..found.rank()].iter().map(|&i| rows[i]).collect())
     }
 
-    /// Takes what the `proposed` rows hold. With a number of `checks`, it searches too.
-    fn round(&mut self, hint: usize, proposed: &[usize], checks: Option<usize>) -> Result<()> {
+    /// Takes what the `proposed` rows hold. With a number of `checks`, it searches too. Returns how many rows
+    /// were needed that nothing had pointed to.
+    fn round(&mut self, hint: usize, proposed: &[usize], checks: Option<usize>) -> Result<usize> {
         let mut rows = if checks.is_some() { self.promising_rows(hint)? } else { Vec::new() };
-        rows.append(&mut self.rows.suspects);
+        rows.append(&mut self.rows.candidates);
         rows.extend(proposed);
         let planned = rows.clone();
-        rows.extend(checks.map_or_else(Vec::new, |count| self.rows.checks(&mut self.random, count)));
-        let rows = sorted(rows);
-        let (mut across, limits) = self.residuals(&rows, true)?;
+        let checked_rows = checks.map_or_else(Vec::new, |count| self.rows.checks(&mut self.random, count));
+        let rows = sorted([&rows[..], &checked_rows].concat());
+        let (mut across, limits) = self.residuals(&rows, &checked_rows, true)?;
         let planned: Vec<usize> = planned.iter().map(|row| rows.partition_point(|other| other < row)).collect();
         let (taken, pivots) = eliminate(&mut across, &limits, &planned);
         let v = across.col_range(0..taken.len());
 
         let checks = checks.map_or_else(Vec::new, |count| self.cols.checks(&mut self.random, count));
         let cols = sorted([&pivots[..], &checks].concat());
-        let (down, limits) = self.residuals(&cols, false)?;
+        let (down, limits) = self.residuals(&cols, &checks, false)?;
         let places = |indices: &[usize]| indices.iter().map(|j| cols.partition_point(|k| k < j)).collect::<Vec<_>>();
         let picks = Mat::selection(cols.len(), &places(&pivots));
         let known = self.u.count();
@@ -313,21 +355,17 @@ impl<'a, T: Scalar> Cross<'a, T> {
         let mut left_over = down.select_cols(&checked);
         mul_add(left_over.all(), -T::ONE, &u, v.select_rows(&checks).h());
         let (failed, worst_rows) =
-            eliminate(&mut left_over, &checked.iter().map(|&j| 4.0 * limits[j]).collect::<Vec<_>>(), &[]);
+            eliminate(&mut left_over, &checked.iter().map(|&j| CANDIDATE_MARGIN * limits[j]).collect::<Vec<_>>(), &[]);
         let read_before = |row: &usize| rows.binary_search(row).is_ok();
-        self.rows.suspects = worst_rows.into_iter().filter(|row| !read_before(row)).collect();
-        self.cols.suspects = failed.iter().map(|&k| checks[k]).collect();
-        let surprises = self.rows.suspects.len() + taken.len().saturating_sub(planned.len());
-        // While most of a long plan is needed, the block is unfinished, and any line may be.
+        self.rows.candidates = worst_rows.into_iter().filter(|row| !read_before(row)).collect();
+        self.cols.candidates = failed.iter().map(|&k| checks[k]).collect();
+        let unexpected = self.rows.candidates.len() + taken.len().saturating_sub(planned.len());
+        // While most of a long plan is needed, the block is unfinished, and any row may be.
         let is_unfinished = planned.len() >= 8 && 2 * taken.len() >= planned.len();
-        if !is_unfinished && (known > 0 || surprises >= CHECKS) {
-            self.surprises += surprises;
-        }
-        self.rows.newest = taken.iter().map(|&i| rows[i]).collect();
-        self.rows.pivots.extend(&self.rows.newest);
-        self.rows.seen = rows;
-        self.cols.pivots.extend(&pivots);
-        self.cols.newest = pivots;
+        let counts = !is_unfinished && (known > 0 || unexpected >= CHECKS);
+        self.rows.record(taken.iter().map(|&i| rows[i]).collect());
+        self.cols.record(pivots);
+        self.last_rows = rows;
         self.v.push_leading(across, taken.len());
         if self.u.count() > LOW_RANK && known <= 2 * LOW_RANK {
             let (u, v) = (self.u.view(), self.v.view());
@@ -335,17 +373,22 @@ impl<'a, T: Scalar> Cross<'a, T> {
                 |adjoint: bool, x: &Dense<T>| if adjoint { mul(&v, &mul(u.h(), x)) } else { mul(&u, &mul(v.h(), x)) };
             self.see(rough_operator_norm(v.rows(), &apply));
         }
-        Ok(())
+        Ok(if counts { unexpected } else { 0 })
     }
 
     /// As in partial pivoting, the next `count` rows to try are those in which the newest columns peak.
     fn find_peaks(&mut self, count: usize) {
         let all = self.u.view();
         let mut newest = all.col_range(all.cols().saturating_sub(count)..all.cols()).to_mat();
-        newest.all().clear_rows(&[&self.rows.pivots[..], &self.rows.seen].concat());
+        newest.all().clear_rows(&[&self.rows.pivots[..], &self.last_rows].concat());
         self.peaks = if newest.is_empty() { Vec::new() } else { Lu::new(newest).order() };
         self.peaks.truncate(count.min(all.cols()));
     }
+}
+
+/// Rows and columns of `block` as those of the matrix.
+fn global(block: &Block, rows: &[usize], cols: &[usize]) -> [Vec<usize>; 2] {
+    [(rows, block.rows.start), (cols, block.cols.start)].map(|(own, start)| own.iter().map(|k| k + start).collect())
 }
 
 /// The root of the number of entries that make up a line's norm.

@@ -1,0 +1,139 @@
+//! The rows and columns at whose intersections every block is checked before it counts as done.
+//!
+//! They are spread over the whole matrix, so that they meet each patch of twice their spacing wherever it lies. Those
+//! that stand out in their leaves join them, since a small inclusion that is coupled to others is coupled to itself.
+
+use super::side::sorted;
+use crate::cluster::Block;
+use crate::dense::random::Random;
+use crate::dense::{Dense, Scalar};
+use crate::options::Options;
+use std::ops::Range;
+
+/// The entries of a lattice: half of the largest matrix that is read whole, or else `PER_ROW` for each row, which is a
+/// few percent of what the leaves and the crosses take.
+const ENTRIES: f64 = 524288.0;
+const PER_ROW: f64 = 16.0;
+/// The least spacing, at which the lattice is a sixteenth of the matrix.
+const MIN_SPACING: f64 = 4.0;
+/// The leaves add up to two rows in this many spacings, so that they cannot multiply the cost.
+const SPACINGS_PER_PICK: usize = 4;
+/// The columns of one part of a block's lattice, and the rows of it that are read at once. They bound the memory.
+const PART: usize = 2048;
+pub(crate) const ROWS_AT_ONCE: usize = 256;
+/// A grid has about this many random rows, whose place those of a lattice can take.
+const SMALL: usize = 20;
+
+/// Ascending indices into the whole matrix. The default has none.
+#[derive(Default)]
+pub(crate) struct Lattice {
+    rows: Vec<usize>,
+    cols: Vec<usize>,
+    pub spacing: usize,
+}
+
+fn within<'a>(indices: &'a [usize], range: &Range<usize>) -> &'a [usize] {
+    let place = |bound: usize| indices.partition_point(|&index| index < bound);
+    &indices[place(range.start)..place(range.end)]
+}
+
+impl Lattice {
+    /// For an m×n matrix. It holds every entry if the options ask for that. A square one equals its transpose.
+    pub fn new(m: usize, n: usize, options: &Options) -> Self {
+        let entries = ENTRIES.max(PER_ROW * m.max(n) as f64);
+        let spacing = (m as f64 * n as f64 / entries).sqrt().max(MIN_SPACING).round() as usize;
+        // One index at random from each interval, since a fixed stride would miss all but one of interleaved fields.
+        let [rows, cols] = [m, n].map(|size| match options.check_all_entries {
+            true => crate::runtime::memory::collect(0..size),
+            false => Random::at(size, 14).subset(size, size.div_ceil(spacing)),
+        });
+        Self { rows, cols, spacing }
+    }
+
+    /// The lattice with more rows and columns.
+    pub fn with(self, [rows, cols]: [Vec<usize>; 2]) -> Self {
+        Self { rows: sorted([self.rows, rows].concat()), cols: sorted([self.cols, cols].concat()), ..self }
+    }
+
+    pub fn rows_in(&self, range: &Range<usize>) -> &[usize] {
+        within(&self.rows, range)
+    }
+
+    /// The rows and columns in `block`, counted from its first, if they are too few to be worth a call of their own.
+    pub(super) fn of_small_block(&self, block: &Block) -> Option<[Vec<usize>; 2]> {
+        let sides = [(&self.rows, &block.rows), (&self.cols, &block.cols)].map(|(all, range)| (within(all, range), range));
+        let local = |(own, range): (&[usize], &Range<usize>)| own.iter().map(|index| index - range.start).collect();
+        sides.iter().all(|(own, _)| own.len() <= SMALL).then(|| sides.map(local))
+    }
+
+    /// The columns of each part of the lattice of a block with these columns.
+    pub fn parts(&self, range: &Range<usize>) -> std::slice::Chunks<'_, usize> {
+        within(&self.cols, range).chunks(PART)
+    }
+}
+
+/// What the leaves show of each row, and of each column.
+pub(crate) struct Profile {
+    /// The sum of the moduli off the diagonal.
+    sums: [Vec<f64>; 2],
+    /// The modulus on the diagonal.
+    diagonal: Vec<f64>,
+}
+
+impl Profile {
+    /// That of the leaf which occupies `block`.
+    pub fn of_leaf<T: Scalar>(block: &Block, leaf: &Dense<T>) -> Self {
+        let size = |entry: &T| entry.re().abs() + entry.im().abs();
+        let (mut rows, mut cols, mut diagonal) = (vec![0.0; leaf.rows()], Vec::new(), vec![0.0; leaf.rows()]);
+        let mut sizes = vec![0.0; leaf.rows()];
+        for (j, col) in block.cols.clone().enumerate() {
+            sizes.iter_mut().zip(leaf.col(j)).for_each(|(own, entry)| *own = size(entry));
+            if block.rows.contains(&col) {
+                diagonal[col - block.rows.start] = std::mem::take(&mut sizes[col - block.rows.start]);
+            }
+            rows.iter_mut().zip(&sizes).for_each(|(sum, size)| *sum += size);
+            cols.push(sum(&sizes));
+        }
+        Self { sums: [rows, cols], diagonal }
+    }
+
+    /// That of consecutive leaves.
+    pub fn joined(parts: &[Self]) -> Self {
+        let sums = [0, 1].map(|side| parts.iter().flat_map(|part| &part.sums[side]).copied().collect());
+        Self { sums, diagonal: parts.iter().flat_map(|part| &part.diagonal).copied().collect() }
+    }
+
+    /// Whether each row has the sum of its column, up to rounding, as in a symmetric matrix.
+    pub fn is_symmetric(&self) -> bool {
+        let [rows, cols] = &self.sums;
+        rows.len() == cols.len() && rows.iter().zip(cols).all(|(row, col)| (row - col).abs() <= 1e-12 * row)
+    }
+
+    /// The rows and the columns that stand out among their neighbours, for a lattice of this `spacing`: those with the
+    /// largest sum, and those whose diagonal entry is farthest from the mean.
+    pub fn prominent(&self, spacing: usize) -> [Vec<usize>; 2] {
+        let width = SPACINGS_PER_PICK * spacing;
+        let picks = |values: &[f64], score: &dyn Fn(f64, f64) -> f64| {
+            let varied = values.chunks(width).enumerate().filter(|(_, part)| part.iter().any(|&x| x != part[0]));
+            let best = |(k, part): (usize, &[f64])| {
+                let mean = sum(part) / part.len() as f64;
+                let by_score = |&a: &usize, &b: &usize| score(part[a], mean).total_cmp(&score(part[b], mean));
+                (0..part.len()).max_by(by_score).map(|i| k * width + i)
+            };
+            varied.filter_map(best).collect::<Vec<_>>()
+        };
+        let unusual = picks(&self.diagonal, &|value, mean| (value - mean).abs());
+        self.sums.each_ref().map(|sums| {
+            let on_diagonal = unusual.iter().copied().filter(|&index| index < sums.len());
+            picks(sums, &|value, _| value).into_iter().chain(on_diagonal).collect()
+        })
+    }
+}
+
+/// In eight partial sums, which vector instructions can form.
+fn sum(values: &[f64]) -> f64 {
+    let (mut partial, chunks) = ([0.0; 8], values.chunks_exact(8));
+    let rest: f64 = chunks.remainder().iter().sum();
+    chunks.for_each(|chunk| partial.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += value));
+    partial.iter().sum::<f64>() + rest
+}

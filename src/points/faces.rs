@@ -1,0 +1,84 @@
+//! The faces of the bounding box, along which a user's kernel may join points that are far apart in their coordinates.
+//!
+//! Opposite faces count as adjacent when samples are drawn, which covers a periodic seam such as the date line. For any
+//! other junction, such as a pole, the points nearest to all the faces are checked against one another.
+
+use crate::dense::{Dense, Mat};
+
+/// The thinnest layer has this many times √n of n points: two deep in the plane, for 64·n entries among them.
+const LAYER: f64 = 8.0;
+
+/// The least and the largest value of each coordinate, one after the other.
+pub(crate) fn bounds(x: &Dense<f64>) -> Vec<f64> {
+    let none = [f64::INFINITY, f64::NEG_INFINITY];
+    let ends = |axis: usize| x.col(axis).iter().fold(none, |[low, high], &value| [low.min(value), high.max(value)]);
+    (0..x.cols()).flat_map(ends).collect()
+}
+
+/// The widths, in `units`, of the box around several sets, whose [`bounds`] follow one another.
+pub(crate) fn periods(bounds: &[f64], units: &[f64]) -> Vec<f64> {
+    let ends = |first: usize| bounds.iter().copied().skip(first).step_by(2 * units.len());
+    let width = |axis: usize| {
+        ends(2 * axis + 1).fold(f64::NEG_INFINITY, f64::max) - ends(2 * axis).fold(f64::INFINITY, f64::min)
+    };
+    units.iter().enumerate().map(|(axis, unit)| width(axis).max(0.0) * unit).collect()
+}
+
+/// What orders points by their distance from a face: a signed coordinate, and a hash of the point for ties, as on a grid.
+type Key = [f64; 2];
+
+fn key(x: &Dense<f64>, i: usize, face: usize) -> Key {
+    // The multiplier is 2⁶⁴ divided by the golden ratio.
+    let mix = |hash: u64, axis: usize| (hash.rotate_left(29) ^ x[(i, axis)].to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    [[1.0, -1.0][face % 2] * x[(i, face / 2)] + 0.0, ((0..x.cols()).fold(0, mix) >> 12) as f64]
+}
+
+/// The points that are nearest to the faces.
+pub(crate) struct Layer {
+    /// Two columns for each face, with the least keys in ascending order. The last is that of the first point outside.
+    pub keys: Mat<f64>,
+}
+
+impl Layer {
+    /// The layer of this `thickness` among the rows of `x`, which are some of `total` points.
+    pub fn new(x: &Dense<f64>, total: usize, thickness: usize) -> Self {
+        let faces = 2 * x.cols();
+        let count = ((LAYER * thickness as f64 * (total as f64).sqrt()) as usize).div_ceil(faces.max(1)).min(total);
+        Self::of_least(count + 1, faces, |face| (0..x.rows()).map(|i| key(x, i, face)).collect())
+    }
+
+    /// The layer of the points of both.
+    #[cfg(feature = "mpi")]
+    pub fn merged(&self, other: &Self) -> Self {
+        let count = self.keys.rows();
+        let both = |face: usize| (0..count).flat_map(|k| [self.key(k, face), other.key(k, face)]).collect();
+        Self::of_least(count, self.keys.cols() / 2, both)
+    }
+
+    fn of_least(count: usize, faces: usize, keys_of: impl Fn(usize) -> Vec<Key>) -> Self {
+        let by_key = |a: &Key, b: &Key| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]));
+        let least = |face: usize| {
+            let mut keys = keys_of(face);
+            keys.resize(keys.len().max(count), [f64::INFINITY; 2]);
+            keys.select_nth_unstable_by(count - 1, by_key);
+            keys[..count].sort_unstable_by(by_key);
+            keys[..count].to_vec()
+        };
+        let lists: Vec<Vec<Key>> = (0..faces).map(least).collect();
+        Self { keys: Mat::from_fn(count, 2 * faces, |k, j| lists[j / 2][k][j % 2]) }
+    }
+
+    fn key(&self, k: usize, face: usize) -> Key {
+        [self.keys[(k, 2 * face)], self.keys[(k, 2 * face + 1)]]
+    }
+
+    /// Whether row `i` of `x` lies in the layer.
+    pub fn holds(&self, x: &Dense<f64>, i: usize) -> bool {
+        (0..2 * x.cols()).any(|face| key(x, i, face) < self.key(self.keys.rows() - 1, face))
+    }
+
+    /// The ascending rows of `x` that lie in it.
+    pub fn points(&self, x: &Dense<f64>) -> Vec<usize> {
+        (0..x.rows()).filter(|&i| self.holds(x, i)).collect()
+    }
+}
