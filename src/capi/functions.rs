@@ -5,7 +5,7 @@ use super::callbacks::{Callback, Caller, ValuesFn};
 use super::options::UNBOUNDED;
 use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, Slot, choose};
 use crate::dense::{Scalar, View};
-use crate::functions::{cond, condest, funm, funmv, logm, power, signm, svds};
+use crate::functions::{cond, condest, frobenius_cond, funm, funmv, logm, power, signm, svds};
 
 type Operand = Ref<AnyMatrix>;
 type Made = Out<AnyMatrix>;
@@ -13,7 +13,10 @@ type Made = Out<AnyMatrix>;
 export! {
     fn hmx_funm(a: Operand, f: Callback<ValuesFn>, user: User, options: Settings, out: Made) {
         let (f, caller) = (f.required("f")?, Caller::new(&options));
-        out.give(typed!([a] T => options.run(|o| funm(&a.to::<T>(), &|x| caller.values(f, user, x), o)))?)
+        match typed!([a] T => options.run(|o| funm(&a.to::<T>(), &|x| caller.values(f, user, x), o)))? {
+            AnyMatrix::Real(result) => out.give_checked(result),
+            AnyMatrix::Complex(result) => out.give_checked(result),
+        }
     }
 
     fn hmx_funmv(a: Operand, f: Callback<ValuesFn>, user: User, b: Input, options: Settings, out: Out<Owned>) {
@@ -51,12 +54,8 @@ export! {
 
     fn hmx_condition(a: Operand, kind: i32, options: Settings, condition: Slot<f64>) {
         typed!([a] T => {
-            let frobenius = |a: &crate::Matrix<T>, o: &_| match a.inverse(o) {
-                Err(crate::Error::Singular(_)) => Ok(f64::INFINITY),
-                inverse => Ok(a.norm_fro() * inverse?.norm_fro()),
-            };
             let estimates: [fn(&crate::Matrix<T>, &_) -> _; 4] =
-                [cond, frobenius, condest, |a, o| condest(&a.adjoint(), o)];
+                [cond, frobenius_cond, condest, |a, o| condest(&a.adjoint(), o)];
             let estimate = choose(kind, "norm", estimates)?;
             condition.set(options.run(|o| estimate(&a.to(), o))?)
         })

@@ -15,6 +15,7 @@ pub use eigenvalues::{Eigenpairs, Target, Wanted, eigs, generalized_eigs};
 pub use exponential::{Exponential, expm};
 pub use general::{ScalarFunction, funm, funmv};
 pub use sign::signm;
+pub(crate) use singular_values::frobenius_cond;
 pub use singular_values::{SingularTriplets, cond, condest, svds};
 pub(crate) use square_root::roots;
 pub use square_root::{sqrtm, square_root};

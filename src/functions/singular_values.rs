@@ -4,11 +4,15 @@ use super::{Wanted, generalized_eigs};
 use crate::dense::pivoted::PivotedQr;
 use crate::dense::random::Random;
 use crate::dense::spectral::{svd, weigh_columns};
-use crate::dense::{C64, Dense, Mat, Scalar};
-use crate::error::{Result, ensure};
+use crate::dense::{C64, Dense, Mat, Scalar, unit_scale};
+use crate::error::{Error, Result, ensure};
 use crate::lowrank::{Apply, lanczos};
 use crate::matrix::Matrix;
 use crate::options::Options;
+use crate::verify::attainable;
+
+/// Eigenvalues of [0, A; A', 0] that differ by less than this, relative to its norm, may be one value.
+const INDISTINCT: f64 = 64.0 * f64::EPSILON;
 
 /// A * v = u * diag(values), with orthonormal columns in u and v, and descending values.
 #[allow(missing_docs)]
@@ -37,9 +41,13 @@ pub fn svds<T: Scalar>(
             v: Mat::identity(n, count),
         });
     }
+    let (a, unit) = &near_one(a)?;
     let (both, [rows, cols]) = a.as_hodlr().augmented();
     let (wanted, pairs) = if smallest { (Wanted::Nearest(C64::ZERO), 2 * count) } else { (Wanted::LargestReal, count) };
-    let vectors = generalized_eigs(&both.into(), None, pairs, wanted, tolerance, options)?.vectors.cast::<T>();
+    let found = generalized_eigs(&both.into(), None, pairs, wanted, tolerance, options)?;
+    let values: Vec<f64> = found.values.iter().map(|value| value.re).collect();
+    let chosen = if smallest { one_sign(&values, INDISTINCT * a.rough_norm()) } else { (0..count).collect() };
+    let vectors = found.vectors.select_cols(&chosen).cast::<T>();
     // The vector of a zero singular value may lie on one side alone; a faint random one then stands in on the other.
     let side = |places: &[usize]| {
         let spare = Random::at(places.len(), 16).matrix::<T>(places.len(), count).normalized().scaled(T::from(1e-6));
@@ -52,9 +60,29 @@ pub fn svds<T: Scalar>(
         a.times(adjoint, x).minus(&weigh_columns(y, &core.values)).norm_fro()
     };
     let residual = gap(false, &v, &u).max(gap(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
-    let allowed = 100.0 * tolerance.max(options.threshold).max(1e-14);
+    let allowed = 100.0 * tolerance.max(attainable(options));
     ensure!(residual <= allowed, NoConvergence, "svds did not converge: the relative residual is {residual:.1e}");
-    Ok(SingularTriplets { u, values: core.values, v })
+    Ok(SingularTriplets { u, values: core.values.iter().map(|value| value / unit).collect(), v })
+}
+
+/// A times the power of two that brings its norm near 1, and that power.
+fn near_one<T: Scalar>(a: &Matrix<T>) -> Result<(Matrix<T>, f64)> {
+    let unit = unit_scale(a.rough_norm());
+    Ok((a.scale(T::from(unit))?, unit))
+}
+
+/// Of the 2k eigenvalues of [0, A; A', 0] that are nearest to zero, those whose vectors hold k singular triplets.
+///
+/// A multiple value may be cut anywhere, so that its two signs belong to different triplets. But one sign has at least
+/// half of the values. Those within `noise` of zero, or of such a value, have no sign, and are all kept.
+fn one_sign(values: &[f64], noise: f64) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&i, &j| values[i].abs().total_cmp(&values[j].abs()));
+    let below = |k: usize| if k == 0 { 0.0 } else { values[order[k - 1]].abs() };
+    let zeros = (0..order.len()).take_while(|&k| values[order[k]].abs() - below(k) <= noise).count();
+    let (positive, negative): (Vec<usize>, Vec<usize>) = order[zeros..].iter().partition(|&&j| values[j] > 0.0);
+    let signed = if positive.len() >= negative.len() { positive } else { negative };
+    [&order[..zeros], &signed[..(values.len() - zeros).div_ceil(2)]].concat()
 }
 
 /// A lower bound on the 1-norm, by Hager's method with Higham's extra vector (ACM TOMS 14(4), 1988).
@@ -85,6 +113,8 @@ fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f6
     if m.min(n) == 0 {
         return Ok(0.0);
     }
+    // A matrix in ordinary units is left as it is, so that the factors that it remembers serve.
+    let a = &if a.rough_norm().powi(4).is_normal() { a.clone() } else { near_one(a)?.0 };
     let (factors, size) = ([a.factor(false, options)?, a.factor(true, options)?], a.rough_norm());
     let solve = |adjoint: bool, b: &Dense<T>| {
         let mut x = Mat::zeros(if adjoint { m } else { n }, b.cols());
@@ -105,6 +135,15 @@ fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f6
 /// solves. It is that of the matrix as it stands, while a solve's accuracy follows that of the equilibrated one.
 pub fn cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
     condition(a, &|cols, apply| lanczos::norm2(cols, apply, 1e-4), options)
+}
+
+/// The condition number in the Frobenius norm, at the cost of an inverse.
+pub(crate) fn frobenius_cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
+    let (a, _) = near_one(a)?;
+    match a.inverse(options) {
+        Err(Error::Singular(_)) => Ok(f64::INFINITY),
+        inverse => Ok(a.norm_fro() * inverse?.norm_fro()),
+    }
 }
 
 /// The condition number of a square matrix in the 1-norm, from below, and seldom off by a factor of 3.

@@ -3,11 +3,13 @@
 //! A guess may choose a method, but never the answer. So a result is measured last, against the operands as they were
 //! given, by products with random vectors. Nothing here knows how a result was computed, nor in which format.
 
+mod action;
 mod cache;
 pub(crate) mod definite;
 mod result;
 mod solve;
 
+pub(crate) use action::ActionLimits;
 pub(crate) use cache::FactorCache;
 pub(crate) use result::{Attempt, Check, Checked, Guess, agree, commutator, difference, relative_residual, total};
 pub(crate) use solve::{

@@ -3,12 +3,16 @@
 mod pencil;
 mod search;
 
-use crate::dense::{C64, Mat, Scalar, norm};
-use crate::error::{Result, ensure};
+use crate::dense::{C64, Dense, Mat, Scalar, View, norm, unit_scale};
+use crate::error::{Error, Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::scaling::weigh_rows;
+use crate::scaling::{Scaling, weigh_rows};
+use crate::verify::{Attempt, Check, allowed_residual};
 use pencil::Pencil;
+
+/// An imaginary part below this share of the real one may be the error of a real eigenvalue.
+const NEARLY_REAL: f64 = 1e-10;
 
 /// Which eigenvalues [`eigs`] seeks.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,7 +61,7 @@ pub fn eigs<T: Scalar>(
 /// `count` solutions of A * x = λ * M * x, where `None` stands for the identity. Each step costs `count`
 /// products or solves.
 ///
-/// Each pair's backward error, in the equilibrated matrices, is checked against `tolerance`.
+/// Each pair's backward error, in the equilibrated matrices and in the given ones, is checked against `tolerance`.
 pub fn generalized_eigs<T: Scalar>(
     a: &Matrix<T>,
     mass: Option<&Matrix<T>>,
@@ -78,34 +82,93 @@ pub fn generalized_eigs<T: Scalar>(
     if count == 0 {
         return Ok(Eigenpairs { values: Vec::new(), vectors: Mat::zeros(n, 0) });
     }
-    let a = &a.on_square_tree("eigs", options)?;
-    if let Some(pencil) = Pencil::hermitian(a, mass, options)? {
-        // The eigenvalues are real, so those nearest to a point are nearest to its real part.
-        let wanted = if centre.im == 0.0 { wanted } else { Wanted::Nearest(centre.re.into()) };
-        return search::pairs(&pencil, count, wanted, tolerance);
-    }
-    let balancing = match mass {
-        Some(mass) => mass.scaling().as_deref().cloned(),
-        None => a.balancing()?,
+    // The eigenvalues of the matrices near the norm 1 are those of the given ones times units[0] / units[1].
+    let units = [Some(a), mass].map(|a| a.map_or(1.0, |a| unit_scale(a.rough_norm().sqrt()).powi(2)));
+    let a = a.on_square_tree("eigs", options)?.scale(T::from(units[0]))?;
+    let mass = mass.map(|mass| mass.scale(T::from(units[1]))).transpose()?;
+    let centre = centre * units[0] / units[1];
+    ensure!(centre.is_finite(), NonFinite, "the shift overflows in the units of the matrix");
+    let near = |centre: C64| if let Wanted::Nearest(_) = wanted { Wanted::Nearest(centre) } else { wanted };
+    let given = Given { a: &a, mass: mass.as_ref(), allowed: allowed_backward_error(tolerance, options) };
+    let Eigenpairs { values, vectors } = match Pencil::hermitian(&a, given.mass, options)? {
+        Some(pencil) => {
+            // The eigenvalues are real, so those nearest to a point are nearest to its real part.
+            let pairs = given.first_to_pass(&[&|| search::pairs(&pencil, count, near(centre.re.into()), tolerance)])?;
+            Eigenpairs { vectors: pairs.vectors.scaled(units[1].sqrt().into()), ..pairs }
+        }
+        None => given.general(&|pencil| search::pairs(pencil, count, near(centre), tolerance), options)?,
     };
-    let balanced =
-        |a: &Matrix<T>| balancing.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling)).to_complex();
-    let pencil = Pencil::general(balanced(a), mass.map(balanced), options)?;
-    let Eigenpairs { mut values, mut vectors } = search::pairs(&pencil, count, wanted, tolerance)?;
-    if let Some(scaling) = balancing {
-        vectors = weigh_rows(&vectors, &scaling.cols);
+    Ok(Eigenpairs { values: values.iter().map(|value| value / units[0] * units[1]).collect(), vectors })
+}
+
+/// The backward error in norm that the tolerance and truncation explain.
+fn allowed_backward_error(tolerance: f64, options: &Options) -> f64 {
+    allowed_residual(&options.with_threshold(options.threshold.max(tolerance).max(search::LEAST_TOLERANCE)))
+}
+
+/// The user's matrices, up to powers of two, and the backward error that a pair may have in them.
+struct Given<'a, T> {
+    a: &'a Matrix<T>,
+    mass: Option<&'a Matrix<T>>,
+    allowed: f64,
+}
+
+impl<T: Scalar> Given<'_, T> {
+    /// The backward error in norm of `value` and the column `x`.
+    fn backward_error(&self, value: C64, x: &Dense<C64>) -> f64 {
+        let times = |a: &Matrix<T>| {
+            let parts = a.times(false, &Mat::beside(&[&x.map(|z| T::from(z.re)), &x.map(|z| T::from(z.im))]));
+            Mat::from_fn(x.rows(), 1, |i, _| parts[(i, 0)].cast::<C64>() + C64::I * parts[(i, 1)].cast::<C64>())
+        };
+        let residual = times(self.a).minus(&self.mass.map_or_else(|| x.to_mat(), times).scaled(value)).norm_fro();
+        let size = self.a.rough_norm() + value.norm() * self.mass.map_or(1.0, Matrix::rough_norm);
+        let error = residual / x.norm_fro() / size.max(f64::MIN_POSITIVE);
+        if error.is_nan() { f64::INFINITY } else { error }
     }
-    for (j, value) in values.iter_mut().enumerate() {
-        let column = vectors.col_mut(j);
-        normalize(column);
-        if !T::COMPLEX && value.im.abs() <= 1e-10 * value.re.abs() {
-            let turn = column.iter().map(|entry| entry * entry).sum::<C64>().sqrt().phase().conj();
-            column.iter_mut().for_each(|entry| *entry = C64::from((*entry * turn).re));
-            normalize(column);
-            value.im = 0.0;
+
+    /// The first pairs that all hold for these matrices. A miss is an error.
+    fn first_to_pass(&self, attempts: &[&Attempt<'_, Eigenpairs>]) -> Result<Eigenpairs> {
+        let measure = |Eigenpairs { values, vectors }: &Eigenpairs| {
+            (0..values.len()).map(|j| self.backward_error(values[j], &vectors.col_range(j..j + 1))).fold(0.0, f64::max)
+        };
+        let checked = Check { name: "eigs", allowed: self.allowed, measure: &measure }.first_to_pass(attempts)?;
+        checked.warning.map_or(Ok(checked.value), |message| Err(Error::NoConvergence(message)))
+    }
+
+    /// The pairs that `search` finds for the balanced pencil, or else for the pencil as it is.
+    fn general(&self, search: &dyn Fn(&Pencil<C64>) -> Result<Eigenpairs>, options: &Options) -> Result<Eigenpairs> {
+        let attempt = |scaling: Option<&Scaling>| {
+            let scaled = |a: &Matrix<T>| scaling.map_or_else(|| a.clone(), |scaling| a.rescaled(scaling)).to_complex();
+            let Eigenpairs { mut values, vectors } =
+                search(&Pencil::general(scaled(self.a), self.mass.map(scaled), options)?)?;
+            let mut vectors = scaling.map(|scaling| weigh_rows(&vectors, &scaling.cols)).unwrap_or(vectors);
+            for (j, value) in values.iter_mut().enumerate() {
+                normalize(vectors.col_mut(j));
+                self.make_real(value, vectors.col_mut(j));
+            }
+            Ok(Eigenpairs { values, vectors })
+        };
+        let balancing = match self.mass {
+            Some(mass) => mass.scaling().as_deref().cloned(),
+            None => self.a.balancing()?,
+        };
+        match balancing {
+            Some(scaling) => self.first_to_pass(&[&|| attempt(Some(&scaling)), &|| attempt(None)]),
+            None => self.first_to_pass(&[&|| attempt(None)]),
         }
     }
-    Ok(Eigenpairs { values, vectors })
+
+    /// Makes a nearly real pair of real matrices real, if it then still holds.
+    fn make_real(&self, value: &mut C64, x: &mut [C64]) {
+        if !T::COMPLEX && value.im.abs() <= NEARLY_REAL * value.re.abs() {
+            let turn = x.iter().map(|entry| entry * entry).sum::<C64>().sqrt().phase().conj();
+            let real = View::column(x).map(|entry| C64::from((entry * turn).re)).normalized();
+            if self.backward_error(value.re.into(), &real) <= self.allowed {
+                x.copy_from_slice(real.col(0));
+                value.im = 0.0;
+            }
+        }
+    }
 }
 
 fn normalize<T: Scalar>(x: &mut [T]) {

@@ -19,6 +19,8 @@ use crate::krylov::space::Space;
 use crate::matrix::{Factor, SINGULAR_RCOND};
 use crate::runtime::log_step;
 
+/// Rounding in the solves keeps a pair from meeting a smaller tolerance.
+pub(super) const LEAST_TOLERANCE: f64 = 1e-13;
 const MAX_CYCLES: usize = 120;
 /// The cycles after which the search settles for one digit less.
 const PATIENCE: usize = 8;
@@ -90,6 +92,13 @@ impl<'a, T: Scalar> Transformed<'a, T> {
 
     fn is_radial(&self) -> bool {
         !matches!(self.wanted, Wanted::SmallestReal | Wanted::LargestReal)
+    }
+
+    /// Whether a wanted value could hide in a sector. In one that faces away from the wanted side, the best Ritz value
+    /// is the innermost, which need not be near any eigenvalue: inside a ring it never converges.
+    fn has_rival(&self, sector: usize) -> bool {
+        let direction = std::f64::consts::TAU * sector as f64 / SECTORS as f64;
+        self.merit(C64::from_polar(1.0, direction)) > -0.5 || self.is_radial()
     }
 
     fn whole(&self, x: &Dense<T>) -> Result<Mat<T>> {
@@ -185,7 +194,8 @@ impl<T: Scalar> Ritz<T> {
             let sector = |j: usize| (turns(j) * SECTORS as f64).round() as usize % SECTORS;
             let mut order: Vec<usize> = (0..all.len()).collect();
             order.sort_by(|&i, &j| operator.merit(all[j]).total_cmp(&operator.merit(all[i])));
-            let (mut others, mut is_new) = (order.split_off(count), [true; SECTORS]);
+            let mut others = order.split_off(count);
+            let mut is_new: [bool; SECTORS] = std::array::from_fn(|sector| operator.has_rival(sector));
             order.extend(others.extract_if(.., |j| std::mem::take(&mut is_new[sector(*j)])));
             let sectors: Vec<usize> = order.iter().map(|&j| sector(j)).collect();
             order.extend(others.into_iter().take(kept.saturating_sub(order.len())));
@@ -284,7 +294,7 @@ pub(super) fn pairs<T: Scalar>(pencil: &Pencil<T>, count: usize, wanted: Wanted,
         vectors = mul(&vectors, &triangular_vectors(&t).cast());
     }
     let mut values: Vec<T> = values.into_iter().map(|value| operator.original(value)).collect();
-    let allowed = (10.0 * tolerance).max(pencil.slack).max(1e-12);
+    let allowed = (10.0 * tolerance.max(LEAST_TOLERANCE)).max(pencil.slack);
     for (j, value) in values.iter_mut().enumerate() {
         let (earlier, mut own) = vectors.all().cut_cols(j);
         let better = verified(pencil, value, own.col_range(0..1).to_mat(), &earlier, allowed)?;

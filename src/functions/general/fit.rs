@@ -3,6 +3,7 @@
 //! AAA supplies the poles. Far ones would come with residues that cancel, so a polynomial stands in for them, and all
 //! coefficients are then found by damped least squares (Costa and Trefethen, arXiv 2107.01574).
 
+use super::peaks::Peak;
 use super::{ScalarFunction, aaa, evaluate};
 use crate::dense::triangular::{self, Triangle};
 use crate::dense::tsqr::r_of;
@@ -21,8 +22,12 @@ const RING: i32 = 24;
 /// What rounding leaves of the largest value.
 const NOISE: f64 = 2e-14;
 
-/// The sum of `polynomial[k] * T_k((x - centre) / radius)` and of the real parts of residue / (x - pole).
+/// `size` times the sum of `polynomial[k] * T_k((x - centre) / radius)` and of the real parts of residue / (x - pole).
 pub(super) struct Fit {
+    /// The function's largest value.
+    pub size: f64,
+    /// The largest error on the samples, relative to that.
+    pub error: f64,
     pub centre: f64,
     pub radius: f64,
     pub polynomial: Vec<f64>,
@@ -32,17 +37,17 @@ pub(super) struct Fit {
     pub cancellation: f64,
 }
 
-/// Chebyshev points, and geometric ones toward the ends and toward zero: `steps` of them for each factor of 10.
-fn grid(intervals: &[[f64; 2]], count: usize, steps: f64) -> Vec<f64> {
+/// Chebyshev points, and geometric ones toward the ends, zero and the `peaks`: `steps` of them for each factor of 10.
+fn grid(intervals: &[[f64; 2]], peaks: &[Peak], count: usize, steps: f64) -> Vec<f64> {
     let mut points = Vec::new();
     for &[low, high] in intervals {
         let width = high - low;
         points.extend((0..=count).map(|k| low + width * (PI / 2.0 * k as f64 / count as f64).sin().powi(2)));
-        let centres = [low, high, 0.0].into_iter().filter(|centre| (low..=high).contains(centre));
-        for centre in centres {
-            let finest = if centre == 0.0 { 1e-12 * width } else { (1e-4 * centre.abs()).min(1e-7 * width) };
+        let finest = |centre: f64| if centre == 0.0 { 1e-12 * width } else { (1e-4 * centre.abs()).min(1e-7 * width) };
+        let usual = [low, high, 0.0].map(|centre| Peak { centre, spacing: finest(centre) });
+        for &Peak { centre, spacing } in usual.iter().chain(peaks).filter(|peak| (low..=high).contains(&peak.centre)) {
             let offsets =
-                (1..).map(|k| width * 10f64.powf(-f64::from(k) / steps)).take_while(|&offset| offset > finest);
+                (1..).map(|k| width * 10f64.powf(-f64::from(k) / steps)).take_while(|&offset| offset > spacing);
             points.extend(
                 offsets.flat_map(|offset| [centre - offset, centre + offset]).filter(|x| (low..=high).contains(x)),
             );
@@ -115,12 +120,19 @@ fn spread(poles: &[(C64, f64)]) -> Vec<C64> {
 
 /// Fits of the real part of `f` and, unless that is zero, of its imaginary part, on ascending `intervals`. They are
 /// within `threshold` of its largest value, on a grid that is far finer than the one they were made on.
-pub(super) fn fits(f: &ScalarFunction<'_>, intervals: &[[f64; 2]], threshold: f64) -> Result<(Fit, Option<Fit>)> {
-    let (low, high) = (intervals[0][0], intervals[intervals.len() - 1][1]);
+/// The user's matrix was multiplied by `unit`.
+pub(super) fn fits(
+    f: &ScalarFunction<'_>,
+    intervals: &[[f64; 2]],
+    peaks: &[Peak],
+    unit: f64,
+    threshold: f64,
+) -> Result<(Fit, Option<Fit>)> {
+    let (low, high) = (intervals[0][0] / unit, intervals[intervals.len() - 1][1] / unit);
     let place = format!("between {low:.6e} and {high:.6e}, where the eigenvalues lie");
-    let mut points = grid(intervals, POINTS.0, 8.0);
+    let mut points = grid(intervals, peaks, POINTS.0, 8.0);
     let fitted = points.len();
-    points.extend(grid(intervals, POINTS.1 + 1, 61.0));
+    points.extend(grid(intervals, peaks, POINTS.1 + 1, 61.0));
     let sample = |points: &[f64]| {
         let values = evaluate(f, &points.iter().map(|&x| x.into()).collect::<Vec<_>>())?;
         ensure!(values.iter().all(|value| value.is_finite()), NonFinite, "the function is NaN or Inf {place}");
@@ -140,7 +152,7 @@ pub(super) fn fits(f: &ScalarFunction<'_>, intervals: &[[f64; 2]], threshold: f6
             NoConvergence,
             "the function cannot be fitted {place}: the error stays at {error:.1e}. Is it smooth?"
         );
-        Ok(fit.times(size))
+        Ok(Fit { size, error, ..fit })
     };
     Ok((part(C64::re)?, values.iter().any(|value| value.im != 0.0).then(|| part(C64::im)).transpose()?))
 }
@@ -231,12 +243,14 @@ impl Fit {
         let mut next = |is_present: bool| if is_present { rest.next().unwrap_or(0.0) } else { 0.0 };
         let terms = poles.iter().map(|&(pole, distance)| (pole, C64::new(next(true), next(pole.im != 0.0)) * distance));
         let cancellation = x.iter().map(|entry| entry.abs()).sum::<f64>().max(1.0);
-        Self { centre, radius, polynomial: x[..=degree].to_vec(), terms: terms.collect(), cancellation }
-    }
-
-    fn times(mut self, factor: f64) -> Self {
-        self.polynomial.iter_mut().for_each(|coefficient| *coefficient *= factor);
-        self.terms.iter_mut().for_each(|term| term.1 *= factor);
-        self
+        Self {
+            size: 1.0,
+            error: 0.0,
+            centre,
+            radius,
+            polynomial: x[..=degree].to_vec(),
+            terms: terms.collect(),
+            cancellation,
+        }
     }
 }

@@ -2,17 +2,23 @@
 
 mod aaa;
 mod bounds;
+mod contours;
 mod fit;
+mod fitted;
+mod peaks;
 mod projected;
+mod quadrature;
+mod ritz;
 mod small;
 
-use crate::dense::{C64, Dense, Mat, Scalar};
+use crate::dense::spectral::weigh_columns;
+use crate::dense::{C64, Dense, Mat, Scalar, unit_scale};
 use crate::error::{Error, Result, ensure};
-use crate::matrix::{Factor, Matrix, through_parts};
+use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::runtime::{log_step, try_join};
 use crate::storage::AnyMatrix;
-use fit::Fit;
+use crate::verify::ActionLimits;
+use fitted::Survey;
 
 /// Returns the function's value at each of the given numbers.
 pub type ScalarFunction<'a> = dyn Fn(&[C64]) -> Result<Vec<C64>> + Sync + 'a;
@@ -29,138 +35,49 @@ fn evaluate(f: &ScalarFunction<'_>, points: &[C64]) -> Result<Vec<C64>> {
     Ok(values)
 }
 
-/// A Hermitian matrix, and the fits of a function's real and imaginary parts on its spectrum.
-struct Fitted<T> {
-    a: Matrix<T>,
-    real: Fit,
-    imaginary: Option<Fit>,
-}
-
-impl<T: Scalar> Fitted<T> {
-    fn new(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<Self> {
-        let exact = &Options { remember: false, ..options.finer(f64::INFINITY) };
-        let a = a.symmetrize(true, exact)?;
-        let [low, high] = bounds::ends(&a, exact)?;
-        let (real, imaginary) = match fit::fits(f, &[[low, high]], options.threshold) {
-            // The function may jump or blow up at zero, where no eigenvalue is.
-            Err(failure @ (Error::NoConvergence(_) | Error::NonFinite(_))) if low < 0.0 && high > 0.0 => {
-                let gap = bounds::gap(&a, exact)?.ok_or(failure)?;
-                fit::fits(f, &[[low, (-gap).max(low)], [gap.min(high), high]], options.threshold)?
-            }
-            other => other?,
-        };
-        Ok(Self { a, real, imaginary })
-    }
-
-    /// The factors of A - pole * I, in a type that holds the pole.
-    fn factor<S: Scalar>(&self, pole: C64, options: &Options) -> Result<Factor<S>> {
-        let factor = Factor::new(&self.a.cast::<S>().shift(-pole.cast::<S>(), options)?, options)?;
-        let cause = "the function is singular at an eigenvalue, to working precision";
-        factor.require_regular().map(|()| factor).map_err(|_| Error::Singular(cause.into()))
-    }
-
-    /// The Hermitian part of residue / (A - pole * I).
-    fn fraction(&self, (pole, residue): (C64, C64), options: &Options) -> Result<Matrix<T>> {
-        log_step("funm", 0, pole.norm());
-        if pole.im == 0.0 {
-            return self.factor::<T>(pole, options)?.into_quotient(None, options)?.scale(T::from(residue.re));
-        }
-        let inverse = self.factor::<C64>(pole, options)?.into_quotient(None, options)?;
-        Ok(match T::COMPLEX {
-            true => inverse.combine(residue / 2.0, &inverse.adjoint(), residue.conj() / 2.0, options)?.cast(),
-            false => inverse.real_part(residue, options).cast(),
-        })
-    }
-
-    /// The sum of some fractions, of which there is at least one.
-    fn fractions(&self, terms: &[(C64, C64)], options: &Options) -> Result<Matrix<T>> {
-        terms[1..]
-            .iter()
-            .try_fold(self.fraction(terms[0], options)?, |sum, &term| sum.add(&self.fraction(term, options)?, options))
-    }
-
-    fn matrix(&self, fit: &Fit, options: &Options) -> Result<Matrix<T>> {
-        let fine = &Options { remember: false, ..options.for_operands(&[&self.a]).finer(16.0 * fit.cancellation) };
-        let zero = Matrix::constant(self.a.format(), T::ZERO, self.a.tree())?;
-        let mut sum = clenshaw(&fit.polynomial, zero, |factor, next, after, coefficient| {
-            let x = self.a.shift(T::from(-fit.centre), fine)?;
-            x.mul(next, fine)?
-                .combine(T::from(factor / fit.radius), after, -T::ONE, fine)?
-                .shift(T::from(coefficient), fine)
-        })?;
-        if !fit.terms.is_empty() {
-            sum = sum.add(&self.fractions(&fit.terms, fine)?, fine)?;
-        }
-        Ok(sum.symmetrize(true, fine)?.compress(&options.for_operands(&[&self.a]).tighter(2.0)))
-    }
-
-    fn product(&self, fit: &Fit, b: &Dense<T>, options: &Options) -> Result<Mat<C64>> {
-        let exact = &Options { remember: false, ..options.finer(f64::INFINITY) };
-        let polynomial =
-            clenshaw(&fit.polynomial, Mat::zeros(b.rows(), b.cols()), |factor, next, after, coefficient| {
-                let mut sum = self
-                    .a
-                    .times(false, next)
-                    .zip(next, |image, x| (image - x.times(fit.centre)).times(factor) / fit.radius);
-                sum.all().add_scaled(T::from(coefficient), b);
-                Ok(sum.minus(after))
-            })?;
-        let (mut sum, given) = (polynomial.cast::<C64>(), b.cast::<C64>());
-        for &(pole, residue) in &fit.terms {
-            let mut add = |pole: C64, residue: C64| -> Result<()> {
-                let mut x = Mat::zeros(b.rows(), b.cols());
-                if pole.im == 0.0 {
-                    let factor = self.factor::<T>(pole, exact)?;
-                    through_parts(false, &given, x.all(), |b, x| factor.solve_to(b, x))?;
-                } else {
-                    self.factor::<C64>(pole, exact)?.solve_to(&given, x.all())?;
-                }
-                sum.all().add_scaled(residue, &x);
-                Ok(())
-            };
-            match T::COMPLEX && pole.im != 0.0 {
-                true => add(pole, residue / 2.0).and_then(|()| add(pole.conj(), residue.conj() / 2.0))?,
-                false => add(pole, residue)?,
-            }
-        }
-        Ok(sum.map(|entry| entry.cast::<T>().cast()))
-    }
-}
-
-/// A Chebyshev series. `step(factor, next, after, coefficient)` is factor * x * next - after + coefficient.
-fn clenshaw<X: Clone>(series: &[f64], zero: X, step: impl Fn(f64, &X, &X, f64) -> Result<X>) -> Result<X> {
-    let (mut next, mut after) = (zero.clone(), zero);
-    for (k, &coefficient) in series.iter().enumerate().rev() {
-        (next, after) = (step(if k == 0 { 1.0 } else { 2.0 }, &next, &after, coefficient)?, next);
-    }
-    Ok(next)
+/// The function that takes at unit * A the value of f at A.
+fn in_units<'a>(f: &'a ScalarFunction<'a>, unit: f64) -> impl Fn(&[C64]) -> Result<Vec<C64>> + Sync + 'a {
+    move |points| f(&points.iter().map(|point| point / unit).collect::<Vec<_>>())
 }
 
 /// f(A) for a Hermitian A, and an f that is smooth between its extreme eigenvalues, except perhaps in a gap around zero.
 ///
 /// A rational function is fitted to the threshold times the largest value of f there, or else the result is an error.
-/// It costs an inverse for each of its 5 to 60 poles. The result is complex if A is, or f on the real line.
+/// It costs an inverse for each of its 5 to 60 poles. The result is complex if A is, or f on the real line. It has a
+/// [`Matrix::warning`] if it does not commute with A, or if that largest value is far above its norm.
 pub fn funm<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<AnyMatrix> {
     let a = a.on_square_tree("funm", options)?;
     if a.rows() == 0 {
         return Ok(a.into());
     }
+    let unit = unit_scale(a.rough_norm());
+    let (a, f) = (&a.scale(T::from(unit))?, &in_units(f, unit));
     let advice = "funmv, expm, logm, sqrtm, signm and powers take any other";
     ensure!(a.is_hermitian_within(options.threshold), Argument, "funm needs a Hermitian matrix; {advice}");
-    let fitted = Fitted::new(&a, f, options)?;
-    let imaginary = || fitted.imaginary.as_ref().map(|fit| fitted.matrix(fit, options)).transpose();
-    Ok(match try_join(|| fitted.matrix(&fitted.real, options), imaginary)? {
-        (real, None) => real.into(),
-        (real, Some(imaginary)) => {
-            real.to_complex().combine(C64::ONE, &imaginary.to_complex(), C64::I, options)?.into()
+    let fitted = Survey::new(a, f, options)?.fit(f, unit, options)?;
+    let (real, imaginary) = fitted.parts(a, options)?;
+    let parts = || imaginary.iter().chain([&real]);
+    let error = fitted.relative_error(parts().map(Matrix::rough_norm).fold(0.0, f64::max));
+    let is_inaccurate = error > ActionLimits::new(1.0, options).rounding;
+    let warning = (parts().find_map(Matrix::warning).map(String::from))
+        .or_else(|| is_inaccurate.then(|| format!("funm missed its accuracy: {}", too_large(error))));
+    Ok(match imaginary {
+        None => real.with_warning(warning).into(),
+        Some(imaginary) => {
+            real.to_complex().combine(C64::ONE, &imaginary.to_complex(), C64::I, options)?.with_warning(warning).into()
         }
     })
+}
+
+fn too_large(error: f64) -> String {
+    format!("the function is far larger than the result, whose relative error may reach {error:.1e}")
 }
 
 /// f(A) * b, without forming f(A). What is real has an imaginary part of exactly zero.
 ///
 /// A Hermitian A takes the fit of [`funm`], at a factorization for each pole. Any other is projected on a rational
-/// Krylov space for each column, until the result settles; f must then be analytic around the eigenvalues.
+/// Krylov space for each column, until two estimates of the error are small; f must then be analytic around the
+/// eigenvalues. The error is relative to the result or, if that has decayed, to b. A miss is an error.
 pub fn funmv<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, b: &Dense<T>, options: &Options) -> Result<Mat<C64>> {
     let (a, rows) = (a.on_square_tree("funmv", options)?, b.rows());
     ensure!(rows == a.rows(), Size, "a function of a matrix of order {} cannot multiply {rows} rows", a.rows());
@@ -168,16 +85,37 @@ pub fn funmv<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, b: &Dense<T>, opt
     if b.is_empty() {
         return Ok(b.cast());
     }
-    if !a.is_hermitian_within(options.threshold) {
-        return projected::product(&a, f, b, options);
-    }
-    let fitted = match Fitted::new(&a, f, options) {
-        // A few eigenvalues may lie far apart, with anything between them.
-        Err(failure @ Error::NoConvergence(_)) => return projected::product(&a, f, b, options).map_err(|_| failure),
-        other => other?,
+    let unit = unit_scale(a.rough_norm());
+    let units: Vec<f64> = (0..b.cols()).map(|j| unit_scale(b.col_range(j..j + 1).max_abs())).collect();
+    let (a, f, b) = (&a.scale(T::from(unit))?, &in_units(f, unit), &weigh_columns(b, &units));
+    let product = match a.is_hermitian_within(options.threshold) {
+        true => hermitian_product(a, f, b, unit, options)?,
+        false => projected::product(a, f, b, &[], options)?,
     };
-    let imaginary = || fitted.imaginary.as_ref().map(|fit| fitted.product(fit, b, options)).transpose();
-    let (mut product, imaginary) = try_join(|| fitted.product(&fitted.real, b, options), imaginary)?;
-    imaginary.inspect(|part| product.all().add_scaled(C64::I, part));
+    let product = Mat::from_fn(rows, b.cols(), |i, j| product[(i, j)] / units[j]);
+    ensure!(product.is_finite(), NonFinite, "the result of funmv overflows");
     Ok(product)
+}
+
+/// The product by a fit, or else by projection, which needs the function only near the eigenvalues.
+fn hermitian_product<T: Scalar>(
+    a: &Matrix<T>,
+    f: &ScalarFunction<'_>,
+    b: &Dense<T>,
+    unit: f64,
+    options: &Options,
+) -> Result<Mat<C64>> {
+    let survey = Survey::new(a, f, options)?;
+    let limit = |condition: f64| ActionLimits::new(condition, options).rounding;
+    let fallback = match survey.fit(f, unit, options).and_then(|fitted| fitted.times(b, options)) {
+        Ok((product, error)) if error <= limit(1.0) => return Ok(product),
+        Ok((product, error)) if error <= limit(f64::INFINITY) => Ok(product),
+        Ok((_, error)) => Err(Error::NoConvergence(format!("funmv missed its accuracy: {}", too_large(error)))),
+        Err(failure @ Error::NoConvergence(_)) => Err(failure),
+        Err(failure) => return Err(failure),
+    };
+    match projected::product(a, f, b, &survey.peaks(), options) {
+        Err(failure) if failure.is_breakdown() => fallback,
+        other => other,
+    }
 }

@@ -1,95 +1,255 @@
 //! f(A) * b from a rational Krylov space (Güttel, GAMM-Mitteilungen 36(1), 2013).
 //!
 //! Nothing is known of the function's singularities, so the poles go round: infinity, which suits an entire or
-//! oscillating function, and the mirror image of the spectrum, which suits a stiff matrix.
+//! oscillating function, and the mirror image of the spectrum, which suits a stiff matrix. The plain method has
+//! no poles and no similarity.
+//!
+//! Successive results can agree long before they are right, as those of 1 + z^200 do for a shift. So a second
+//! measure must be small too. With A * V = V * H + D and y = f(H) * e1, the error is g(A) for the function
+//! g(z) = D * ((z - H) \ (f(z) * e1 - y)), which is sampled around the numerical range and at the peaks of f.
 
-use super::{ScalarFunction, small};
+use super::small::{Estimate, Small, real_if_close};
+use super::{ScalarFunction, evaluate, peaks};
 use crate::dense::basis::Columns;
-use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add};
+use crate::dense::random::Random;
+use crate::dense::schur::Schur;
+use crate::dense::tsqr::r_of;
+use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add, norm};
 use crate::error::{Error, Result};
 use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_map};
-use crate::scaling::weigh_rows;
+use crate::scaling::{Scaling, extremes, weigh_rows};
+use crate::verify::{ActionLimits, attainable};
 
+/// The small problem costs the cube of this.
 const MAX_DIMENSION: usize = 500;
-/// A result that has stopped improving is accepted if rounding explains that, up to this relative change.
-const DOUBT: f64 = 1e-6;
+/// The numerical range of H is enlarged by this factor, to reach beyond that of A.
+const ENLARGED: f64 = 1.05;
+/// By how much g may exceed the error, since it is sampled where A may have no eigenvalue.
+const OVERESTIMATE: f64 = 1e3;
+/// A change within this factor of the measured rounding errors is itself rounding.
+const SCATTER: f64 = 16.0;
+/// A pole must be this share of its modulus from the pseudospectrum, or the rounding errors of its solves fill the space.
+const CLEAR: f64 = 1e-2;
+/// The factor between the poles of two spaces whose results are compared.
+const OTHER_POLES: f64 = 1.7;
 
+/// f(A) * b. The `peaks` are points where f is known to change quickly.
 pub(super) fn product<T: Scalar>(
     a: &Matrix<T>,
     f: &ScalarFunction<'_>,
     b: &Dense<T>,
+    peaks: &[C64],
     options: &Options,
 ) -> Result<Mat<C64>> {
-    let balancing = a.balancing()?;
-    let a = &balancing.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
-    let b = &balancing.as_ref().map_or_else(|| b.to_mat(), |scaling| weigh_rows(b, &scaling.rows));
-    let operator = &MatrixOperator::new(a, false, options)?;
-    let spectrum = Spectrum::of(a, operator, false)?;
-    let mut poles = spectrum.poles_for(&spectrum);
-    poles.retain(|&pole| operator.factor(pole).is_ok_and(|factor| factor.require_regular().is_ok()));
-    let rounding = (64.0 * f64::EPSILON * spectrum.largest / spectrum.smallest).clamp(1e-11, DOUBT);
-    let limits = [options.threshold.max(1e-14), rounding.max(options.threshold)];
-    let columns = try_map(b.cols(), &|j| column(operator, &poles, f, &b.col_range(j..j + 1), limits))?;
-    let product = Mat::beside(&columns.iter().map(|column| &**column).collect::<Vec<_>>());
-    Ok(balancing.map(|scaling| weigh_rows(&product, &scaling.cols)).unwrap_or(product))
+    if let Some(scaling) = a.balancing()? {
+        match balanced(a, &scaling, f, b, peaks, options) {
+            Ok(Some(product)) => return Ok(product),
+            Err(error) if !error.is_breakdown() => return Err(error),
+            _ => {}
+        }
+    }
+    Ok(joined(&Projection::new(a, f, peaks, 1.0, options)?.columns(b)?))
 }
 
-/// `limits` are the relative change that is wanted, and the one that rounding may force.
-fn column<T: Scalar>(
-    operator: &MatrixOperator<T>,
-    poles: &[T],
+fn joined(columns: &[Estimate]) -> Mat<C64> {
+    Mat::beside(&columns.iter().map(|column| &*column.vector).collect::<Vec<_>>())
+}
+
+/// The product under a similarity, if it is right in the user's norm: because its error is small even under the
+/// largest scaling factor, or because a space with other poles gives the same.
+fn balanced<T: Scalar>(
+    a: &Matrix<T>,
+    scaling: &Scaling,
     f: &ScalarFunction<'_>,
     b: &Dense<T>,
-    limits: [f64; 2],
-) -> Result<Mat<C64>> {
-    let (mut space, mut images) = (Columns::new(b.rows()), Columns::new(b.rows()));
-    if space.absorb(b, 0.0).is_empty() {
-        return Ok(b.cast());
+    peaks: &[C64],
+    options: &Options,
+) -> Result<Option<Mat<C64>>> {
+    let (a, b) = (&a.rescaled(scaling), &weigh_rows(b, &scaling.rows));
+    let projection = Projection::new(a, f, peaks, 1.0, options)?;
+    let columns = projection.columns(b)?;
+    let product = weigh_rows(&joined(&columns), &scaling.cols);
+    let holds = |j: usize, error: f64| error <= projection.limits.rounding * norm(product.col(j));
+    let largest = extremes(&scaling.cols).1;
+    let is_right = product.is_finite()
+        && ((0..b.cols()).all(|j| holds(j, largest * columns[j].error)) || {
+            let other = joined(&Projection::new(a, f, peaks, OTHER_POLES, options)?.columns(b)?);
+            let difference = weigh_rows(&other, &scaling.cols).minus(&product);
+            (0..b.cols()).all(|j| holds(j, norm(difference.col(j))))
+        });
+    Ok(is_right.then_some(product))
+}
+
+/// An orthonormal basis of a rational Krylov space, and its product with A.
+struct Basis<'a, T> {
+    operator: &'a MatrixOperator<T>,
+    poles: &'a [T],
+    vectors: Columns<T>,
+    images: Columns<T>,
+    steps: usize,
+}
+
+impl<'a, T: Scalar> Basis<'a, T> {
+    fn new(operator: &'a MatrixOperator<T>, poles: &'a [T], start: &Dense<T>) -> Self {
+        let mut vectors = Columns::new(start.rows());
+        vectors.push(&start.normalized());
+        Self { operator, poles, vectors, images: Columns::new(start.rows()), steps: 0 }
     }
-    let start = mul(space.view().h(), b)[(0, 0)].cast::<C64>();
-    let (mut previous, mut least, mut turn) = (Mat::zeros(0, 1), f64::INFINITY, 0);
-    loop {
-        let wanted = space.count() + (space.count() / 4).max(2 * poles.len()).max(8);
+
+    /// Adds a quarter, and at least a round of the poles. Returns H, and whether the space can grow further.
+    fn grow(&mut self) -> Result<(Mat<T>, bool)> {
+        let Self { operator, poles, vectors, images, steps } = self;
+        let wanted = vectors.count() + (vectors.count() / 4).max(2 * poles.len()).max(8);
         let mut idle = 0;
-        while space.count() < wanted && idle <= 2 * poles.len() {
-            let last = space.view().col_range(space.count() - 1..space.count()).to_mat();
-            let next = match poles.get(turn / 2 % poles.len().max(1)).filter(|_| turn % 2 == 0) {
+        while vectors.count() < wanted && idle <= 2 * poles.len() {
+            let last = vectors.view().col_range(vectors.count() - 1..vectors.count()).to_mat();
+            let next = match poles.get(*steps / 2 % poles.len().max(1)).filter(|_| *steps % 2 == 0) {
                 Some(&pole) => operator.solve(pole, &last)?,
                 None => operator.apply(&last)?,
             };
-            (idle, turn) = (if space.absorb(&next, 4.0 * f64::EPSILON).is_empty() { idle + 1 } else { 0 }, turn + 1);
+            idle = if vectors.absorb(&next, 4.0 * f64::EPSILON).is_empty() { idle + 1 } else { 0 };
+            *steps += 1;
         }
-        images.push(&*operator.apply(&space.view().col_range(images.count()..space.count()))?);
-        let (y, doubt) = small::first_column(&mul(space.view().h(), &images.view()), f)?;
-        let mut change = y.clone();
-        change.all().part(0..previous.rows(), 0..1).add_scaled(-C64::ONE, &previous);
-        let is_invariant = space.count() < wanted;
-        let moved = if is_invariant { 0.0 } else { change.norm_fro() / y.norm_fro().max(f64::MIN_POSITIVE) };
-        let error =
-            if previous.is_empty() && !is_invariant || !y.is_finite() { f64::INFINITY } else { moved.max(doubt) };
-        log_step("funmv", space.count(), error);
-        let is_last = is_invariant || space.count() >= MAX_DIMENSION;
-        if error <= limits[0] || error <= limits[1] && (is_last || error > least / 4.0) {
-            return Ok(expanded(&space.view(), y.scaled(start), 4.0 * error.max(limits[0])));
+        images.push(&*operator.apply(&vectors.view().col_range(images.count()..vectors.count()))?);
+        Ok((mul(vectors.view().h(), &images.view()), vectors.count() == wanted))
+    }
+
+    /// The triangular factor of D, or `None` if the space is invariant but for rounding.
+    fn defect(&self, h: &Dense<T>) -> Option<Mat<C64>> {
+        let mut defect = self.images.view().to_mat();
+        mul_add(defect.all(), -T::ONE, &self.vectors.view(), h);
+        let is_rounding = h.rows() == defect.rows() || defect.norm_fro() <= SCATTER * f64::EPSILON * h.norm_fro();
+        (!is_rounding).then(|| r_of(&defect).cast())
+    }
+
+    /// V * y. For a real basis, an imaginary part within the `error` is dropped.
+    fn times(&self, y: &Dense<C64>, error: f64) -> Mat<C64> {
+        let basis = self.vectors.view();
+        let mut x = mul(&basis, &y.map(|entry| T::from(entry.re))).cast::<C64>();
+        if T::COMPLEX || y.map(C64::im).norm_fro() > error {
+            mul_add(x.all(), C64::I, &basis.cast::<C64>(), &y.map(|entry| C64::from(entry.im)));
         }
-        if is_last {
-            let advice = "Is the function finite and analytic around the eigenvalues?";
-            let cause = format!("funmv did not converge with {} vectors: the error is {error:.1e}", space.count());
-            return Err(Error::NoConvergence(format!("{cause}. {advice}")));
-        }
-        (previous, least) = (y, least.min(error));
+        x
     }
 }
 
-/// basis * y. For a real basis, an imaginary part within the relative `error` is dropped.
-fn expanded<T: Scalar>(basis: &Dense<T>, y: Mat<C64>, error: f64) -> Mat<C64> {
-    let mut x = mul(basis, &y.map(|entry| T::from(entry.re))).cast::<C64>();
-    if T::COMPLEX || y.map(C64::im).norm_fro() > error * y.norm_fro() {
-        mul_add(x.all(), C64::I, &basis.cast::<C64>(), &y.map(|entry| C64::from(entry.im)));
+/// What the columns of a product share.
+struct Projection<'a, T> {
+    operator: MatrixOperator<T>,
+    poles: Vec<T>,
+    f: &'a ScalarFunction<'a>,
+    peaks: Vec<C64>,
+    limits: ActionLimits,
+}
+
+impl<'a, T: Scalar> Projection<'a, T> {
+    /// The poles are multiplied by `stretch`.
+    fn new(a: &Matrix<T>, f: &'a ScalarFunction<'a>, peaks: &[C64], stretch: f64, options: &Options) -> Result<Self> {
+        let operator = MatrixOperator::new(a, false, options)?;
+        let spectrum = Spectrum::of(a, &operator, false)?;
+        let mut poles: Vec<T> = spectrum.poles_for(&spectrum).into_iter().map(|pole| pole.times(stretch)).collect();
+        let distance = |pole: T| operator.factor(pole).ok().and_then(|factor| Spectrum::distance(&factor));
+        poles.retain(|&pole| distance(pole).is_some_and(|distance| distance >= CLEAR * pole.abs()));
+        let (h, _) = Basis::new(&operator, &poles, &Random::at(a.rows(), 19).matrix(a.rows(), 1)).grow()?;
+        let found = peaks::among(f, &real_if_close(&Schur::new(&h)?.eigenvalues()), a.rows(), attainable(options))?;
+        let limits = ActionLimits::new(spectrum.largest / spectrum.smallest, options);
+        Ok(Self { operator, poles, f, peaks: [peaks, &found].concat(), limits })
     }
-    x
+
+    fn columns(&self, b: &Dense<T>) -> Result<Vec<Estimate>> {
+        try_map(b.cols(), &|j| match self.column(&self.poles, &b.col_range(j..j + 1)) {
+            // Poles draw Ritz values to where the function may be huge or singular.
+            Err(error) if error.is_breakdown() && !self.poles.is_empty() => {
+                self.column(&[], &b.col_range(j..j + 1)).map_err(|last| if last.is_breakdown() { error } else { last })
+            }
+            other => other,
+        })
+    }
+
+    fn column(&self, poles: &[T], b: &Dense<T>) -> Result<Estimate> {
+        if b.max_abs() == 0.0 {
+            return Ok(Estimate { vector: b.cast(), error: 0.0 });
+        }
+        let mut basis = Basis::new(&self.operator, poles, b);
+        let (mut previous, mut least_error) = (None::<Mat<C64>>, f64::INFINITY);
+        loop {
+            let (h, can_grow) = basis.grow()?;
+            let is_last = !can_grow || h.rows() >= MAX_DIMENSION;
+            let small = Small::new(&h, self.f)?;
+            let Estimate { vector: y, error: rounding } = small.first_column()?;
+            let change = match &previous {
+                _ if !can_grow => 0.0,
+                Some(previous) => distance(&y, previous),
+                None => f64::INFINITY,
+            };
+            let (length, mut error) = (y.norm_fro(), change.max(rounding));
+            log_step("funmv", h.rows(), error / length);
+            // The norm that the error is small beside, if there is one.
+            let mut scale = Some(length).filter(|_| can_grow && error <= self.limits.wanted * length);
+            if scale.is_none() && error.is_finite() && (is_last || error > least_error / 4.0) {
+                let floor = if error <= self.limits.rounding * length { 0.0 } else { small.floor()? };
+                if self.limits.scale(error, length, floor).is_some() {
+                    let rounding = rounding.max(distance(&y, &*self.reordered(&h)?));
+                    error = error.max(rounding);
+                    let is_rounding = change <= (SCATTER * rounding).max(self.limits.slow * length);
+                    scale = self.limits.scale(error, length, small.floor()?).filter(|_| is_rounding);
+                }
+            }
+            least_error = least_error.min(error);
+            if let Some(scale) = scale.filter(|_| error.is_finite()) {
+                let level = self.limits.wanted.max(error / scale);
+                let sampled = basis.defect(&h).map_or(Ok(0.0), |d| self.sampled_error(&small, &d, &y, scale))?;
+                if sampled <= OVERESTIMATE * level {
+                    let vector = basis.times(&y, 4.0 * level * scale).scaled(b.norm_fro().into());
+                    return Ok(Estimate { vector, error: error.max(f64::EPSILON * length) * b.norm_fro() });
+                }
+                error = sampled * scale.max(f64::MIN_POSITIVE);
+            }
+            if is_last {
+                return Err(failure(h.rows(), error / length.max(f64::MIN_POSITIVE), small.is_finite()));
+            }
+            previous = Some(y);
+        }
+    }
+
+    /// f(H) * e1 from another Schur form, with other rounding errors: that of H with all but its first index reversed.
+    fn reordered(&self, h: &Dense<T>) -> Result<Mat<C64>> {
+        let order: Vec<usize> = (0..1).chain((1..h.rows()).rev()).collect();
+        Ok(Small::new(&h.select(&order, &order), self.f)?.first_column()?.vector.select_rows(&order))
+    }
+
+    /// The largest sample of g, relative to f at the same point or to `scale`. Where the residual of the shifted system
+    /// exceeds 1, g is divided by it, which leaves the error of the rational function that interpolates f.
+    fn sampled_error(&self, small: &Small<'_>, defect: &Dense<C64>, y: &Dense<C64>, scale: f64) -> Result<f64> {
+        let centre = small.range().iter().sum::<C64>() / small.range().len() as f64;
+        let outside = small.range().iter().map(|point| centre + (point - centre) * ENLARGED);
+        let points = real_if_close(&outside.chain(self.peaks.iter().copied()).collect::<Vec<_>>());
+        let sample = |(&z, value): (&C64, C64)| {
+            let size = value.norm().max(scale).max(f64::MIN_POSITIVE);
+            let mut sides = Mat::beside(&[&Mat::identity(y.rows(), 1), &y.map(|entry| -entry / size)]);
+            sides[(0, 1)] += if value.is_finite() { value / size } else { C64::ONE };
+            let images = mul(defect, &small.resolvent(z, &sides));
+            norm(images.col(1)) / norm(images.col(0)).max(1.0)
+        };
+        Ok(points.iter().zip(evaluate(self.f, &points)?).map(sample).fold(0.0, f64::max))
+    }
+}
+
+/// The norm of y - x, where x is padded with zeros. It is infinite for NaN.
+fn distance(y: &Dense<C64>, x: &Dense<C64>) -> f64 {
+    let mut difference = y.to_mat();
+    difference.all().part(0..x.rows(), 0..1).add_scaled(-C64::ONE, x);
+    if difference.is_finite() { difference.norm_fro() } else { f64::INFINITY }
+}
+
+fn failure(dimension: usize, error: f64, is_finite: bool) -> Error {
+    let cause = match is_finite {
+        true => format!("the estimated relative error is {:.1e}", if error.is_nan() { f64::INFINITY } else { error }),
+        false => "the function is NaN or Inf at an approximate eigenvalue".into(),
+    };
+    Error::NoConvergence(format!("funmv did not converge with {dimension} vectors: {cause}"))
 }

@@ -1,139 +1,184 @@
 //! The first column of a function of a small dense matrix, from values of the function alone.
 //!
-//! Eigenvectors serve if they are well conditioned. Otherwise Cauchy's integral does, around a polygon that is far
-//! enough from the eigenvalues for the resolvent to be tame, and near enough for the function to be analytic.
+//! Eigenvectors serve if they are well conditioned. Otherwise Cauchy's integral does, along the polygon on which the
+//! integrand is least, among those inside which the function proves to be analytic. All errors are absolute.
 
-use super::{ScalarFunction, evaluate};
+use super::quadrature::{Panel, integrate};
+use super::{ScalarFunction, contours, evaluate};
 use crate::dense::schur::Schur;
-use crate::dense::spectral::eigh;
+use crate::dense::spectral::singular_values;
 use crate::dense::triangular::{self, Triangle};
-use crate::dense::{C64, Dense, Mat, Scalar, View, mul, norm};
+use crate::dense::{C64, Dense, Mat, Scalar, View, axpy, mul, norm};
 use crate::error::Result;
-use crate::runtime::checkpoint;
-use std::f64::consts::PI;
+use std::sync::OnceLock;
 
-/// An estimated error that is not worth another attempt.
+/// An estimated relative error that is not worth another attempt.
 const GOOD: f64 = 1e-13;
-/// The Gauss points of a panel, and the most panels.
-const ORDER: usize = 16;
-const MAX_PANELS: usize = 400;
+/// Up to this condition number of the eigenvectors, the function's values at the eigenvalues tell its size.
+const WELL_CONDITIONED: f64 = 1e3;
+/// The most polygons along which the resolvent is integrated.
+const MAX_INTEGRALS: usize = 3;
+/// The corners of a polygon at which its integrand is sampled, to rank it.
+const SAMPLED_CORNERS: usize = 12;
+/// The moments that must vanish. Symmetry can cancel the residues in the first few.
+const MOMENTS: usize = 8;
+/// By how much a known integral may miss its error estimate before the function counts as singular.
+const ANALYTIC: f64 = 100.0;
 
-/// f(a) * e1, and about its relative error, which is infinite if the function failed.
-pub(super) fn first_column<T: Scalar>(a: &Dense<T>, f: &ScalarFunction<'_>) -> Result<(Mat<C64>, f64)> {
-    let schur = Schur::new(a)?;
-    let (points, start) = (schur.eigenvalues(), schur.q.row_range(0..1).adjoint());
-    let values = evaluate(f, &points)?;
-    let mut best = by_eigenvectors(&schur.t, &values, &start);
-    let size = points.iter().fold(schur.t.max_abs(), |size, point| size.max(point.norm()));
-    // Each eigenvalue gets a disc, in proportion to its modulus or of one radius.
-    let discs = [(0.5, 0.0), (0.8, 0.0), (0.0, 1.0), (0.0, 4.0), (0.0, size / 4.0), (0.0, size / 32.0), (0.125, 0.0)];
-    for (share, radius) in discs {
-        if best.1 > GOOD && values.iter().all(|value| value.is_finite()) {
-            let found = by_contour(&schur.t, &values, &start, &hull(&points, share, radius), f)?;
-            best = found.filter(|found| found.1 < best.1).unwrap_or(best);
-        }
+/// A vector, and an estimate of the norm of its error, which is infinite if the function failed.
+pub(super) struct Estimate {
+    pub vector: Mat<C64>,
+    pub error: f64,
+}
+
+impl Estimate {
+    fn new(vector: Mat<C64>, error: f64) -> Self {
+        let error = if vector.is_finite() && !error.is_nan() { error } else { f64::INFINITY };
+        Self { vector, error }
     }
-    Ok((mul(&schur.q, &best.0), best.1))
 }
 
-/// The result, and its rounding error if it is a sum of terms of this total size.
-fn judged(sum: Mat<C64>, terms: f64) -> (Mat<C64>, f64) {
-    let error = if terms == 0.0 { 0.0 } else { f64::EPSILON * terms / sum.norm_fro() };
-    (sum, if error.is_nan() { f64::INFINITY } else { error })
+/// A function, and a small matrix in Schur form.
+pub(super) struct Small<'a> {
+    f: &'a ScalarFunction<'a>,
+    schur: Schur,
+    eigenvalues: Vec<C64>,
+    /// The function at the eigenvalues.
+    values: Vec<C64>,
+    /// The first unit vector, in the Schur basis.
+    start: Mat<C64>,
+    range: OnceLock<Vec<C64>>,
 }
 
-fn by_eigenvectors(t: &Dense<C64>, values: &[C64], b: &Dense<C64>) -> (Mat<C64>, f64) {
-    let (n, floor) = (t.rows(), (f64::EPSILON * t.max_abs()).max(f64::MIN_POSITIVE));
-    let mut vectors = Mat::identity(n, n);
-    for j in 0..n {
-        let column = vectors.col_mut(j);
-        column[..j].copy_from_slice(&t.col(j)[..j]);
-        for i in (0..j).rev() {
-            let gap = t[(j, j)] - t[(i, i)];
-            column[i] *= Scalar::recip(if gap.norm() < floor { floor.into() } else { gap });
-            let (above, entry) = column.split_at_mut(i);
-            crate::dense::axpy(above, entry[0], &t.col(i)[..i]);
-        }
+/// The points, without imaginary parts that are only rounding. Those would choose a side of a branch cut at random.
+pub(super) fn real_if_close(points: &[C64]) -> Vec<C64> {
+    let rounding = 16.0 * f64::EPSILON * View::column(points).max_abs();
+    let is_close = |z: C64| z.im.abs() <= rounding.min(f64::EPSILON.sqrt() * z.re.abs());
+    points.iter().map(|&z| if is_close(z) { z.re.into() } else { z }).collect()
+}
+
+impl<'a> Small<'a> {
+    pub fn new<T: Scalar>(a: &Dense<T>, f: &'a ScalarFunction<'a>) -> Result<Self> {
+        let schur = Schur::new(a)?;
+        let (eigenvalues, start) = (schur.eigenvalues(), schur.q.row_range(0..1).adjoint());
+        let values = evaluate(f, &real_if_close(&eigenvalues))?;
+        Ok(Self { f, schur, eigenvalues, values, start, range: OnceLock::new() })
     }
-    let mut weights = b.to_mat();
-    triangular::solve(&vectors, Triangle::Upper, false, weights.all());
-    let weights = weights.zip(&View::column(values), |weight, value| weight * value);
-    judged(mul(&vectors, &weights), (0..n).map(|j| weights[(j, 0)].norm() * norm(vectors.col(j))).sum())
-}
 
-/// The corners of the convex hull of the discs, anticlockwise.
-fn hull(centres: &[C64], share: f64, radius: f64) -> Vec<C64> {
-    let around = |&centre: &C64| {
-        (0..8).map(move |k| centre + C64::from_polar(share * centre.norm() + radius, PI / 4.0 * f64::from(k)))
-    };
-    let mut points: Vec<C64> = centres.iter().flat_map(around).collect();
-    points.sort_by(|a, b| a.re.total_cmp(&b.re).then(a.im.total_cmp(&b.im)));
-    let mut corners = Vec::new();
-    for _ in 0..2 {
-        let mut chain: Vec<C64> = Vec::new();
-        for &point in &points {
-            while matches!(chain[..], [.., a, b] if ((b - a).conj() * (point - a)).im <= 0.0) {
-                chain.pop();
+    /// Whether the function is finite at the eigenvalues.
+    pub fn is_finite(&self) -> bool {
+        self.values.iter().all(|value| value.is_finite())
+    }
+
+    /// Points on the boundary of the numerical range.
+    pub fn range(&self) -> &[C64] {
+        self.range.get_or_init(|| real_if_close(&contours::numerical_range(&self.schur.t)))
+    }
+
+    /// The function's largest modulus on the numerical range, but at most 1. A result that has decayed below this
+    /// is measured against it.
+    pub fn floor(&self) -> Result<f64> {
+        Ok(evaluate(self.f, self.range())?.iter().map(|value| value.norm().min(1.0)).fold(0.0, f64::max))
+    }
+
+    /// (z * I - a) \ b.
+    pub fn resolvent(&self, z: C64, b: &Dense<C64>) -> Mat<C64> {
+        let turned = mul(self.schur.q.h(), b);
+        mul(&self.schur.q, &Mat::from_columns(b.rows(), b.cols(), |j| self.solve(z, turned.col(j)).into_iter()))
+    }
+
+    /// The same in the Schur basis.
+    fn solve(&self, z: C64, b: &[C64]) -> Vec<C64> {
+        let mut x = b.to_vec();
+        for i in (0..x.len()).rev() {
+            x[i] *= Scalar::recip(z - self.eigenvalues[i]);
+            let (above, entry) = x.split_at_mut(i);
+            axpy(above, entry[0], &self.schur.t.col(i)[..i]);
+        }
+        x
+    }
+
+    /// f(a) * e1.
+    pub fn first_column(&self) -> Result<Estimate> {
+        let mut best = self.by_eigenvectors()?;
+        let is_good = |found: &Estimate| found.error.is_finite() && found.error <= GOOD * found.vector.norm_fro();
+        if !is_good(&best) && self.is_finite() {
+            let mut integrals = 0;
+            for (size, corners) in self.ranked_polygons()? {
+                if is_good(&best) || integrals == MAX_INTEGRALS || f64::EPSILON * size > best.error {
+                    break;
+                }
+                if let Some(found) = self.by_contour(&corners)? {
+                    integrals += 1;
+                    best = if found.error < best.error { found } else { best };
+                }
             }
-            chain.push(point);
         }
-        corners.extend(&chain[..chain.len() - 1]);
-        points.reverse();
+        Ok(Estimate { vector: mul(&self.schur.q, &best.vector), ..best })
     }
-    corners
-}
 
-/// The points and weights of Gauss rules on panels that are shorter than their distance from the `poles`.
-fn panels(corners: &[C64], poles: &[C64]) -> Option<Vec<(C64, C64)>> {
-    let link = |k: usize| k as f64 / (4.0 * (k * k) as f64 - 1.0).sqrt();
-    let (nodes, vectors) =
-        eigh(&Mat::from_fn(ORDER, ORDER, |i, j| if i.abs_diff(j) == 1 { link(i.max(j)) } else { 0.0 }));
-    let mut open: Vec<[C64; 2]> = (0..corners.len()).map(|k| [corners[k], corners[(k + 1) % corners.len()]]).collect();
-    let mut rule = Vec::new();
-    while let Some([from, to]) = open.pop() {
-        let (middle, half) = ((from + to) / 2.0, (to - from) / 2.0);
-        // Most functions that are singular are so at zero.
-        if poles.iter().chain(&[C64::ZERO]).any(|pole| (pole - middle).norm() < 2.0 * half.norm()) {
-            open.extend([[from, middle], [middle, to]]);
-        } else {
-            rule.extend(
-                (0..ORDER).map(|k| (middle + half * nodes[k], half * vectors[(0, k)].powi(2) / C64::new(0.0, PI))),
-            );
+    fn by_eigenvectors(&self) -> Result<Estimate> {
+        let t = &self.schur.t;
+        let (n, least_gap) = (t.rows(), (f64::EPSILON * t.max_abs()).max(f64::MIN_POSITIVE));
+        let mut vectors = Mat::identity(n, n);
+        for j in 0..n {
+            let column = vectors.col_mut(j);
+            column[..j].copy_from_slice(&t.col(j)[..j]);
+            for i in (0..j).rev() {
+                let gap = t[(j, j)] - t[(i, i)];
+                column[i] *= Scalar::recip(if gap.norm() < least_gap { least_gap.into() } else { gap });
+                let (above, entry) = column.split_at_mut(i);
+                axpy(above, entry[0], &t.col(i)[..i]);
+            }
         }
-        if rule.len() / ORDER + open.len() > MAX_PANELS {
-            return None;
-        }
+        let mut weights = self.start.clone();
+        triangular::solve(&vectors, Triangle::Upper, false, weights.all());
+        let parts: Vec<f64> = (0..n).map(|j| weights[(j, 0)].norm() * norm(vectors.col(j))).collect();
+        let (condition, terms): (f64, f64) =
+            (parts.iter().sum(), parts.iter().zip(&self.values).map(|(part, value)| part * value.norm()).sum());
+        // A function may vanish at the eigenvalues of a Jordan block, and its derivatives not.
+        let unseen = if condition <= WELL_CONDITIONED { 0.0 } else { condition * self.floor()? };
+        let sum = mul(&vectors, &weights.zip(&View::column(&self.values), |weight, value| weight * value));
+        Ok(Estimate::new(sum, f64::EPSILON * (terms + unseen)))
     }
-    Some(rule)
-}
 
-/// `None` if the polygon does not suit. The integral must also give the function's `values` at the eigenvalues.
-fn by_contour(
-    t: &Dense<C64>,
-    values: &[C64],
-    b: &Dense<C64>,
-    corners: &[C64],
-    f: &ScalarFunction<'_>,
-) -> Result<Option<(Mat<C64>, f64)>> {
-    let eigenvalues: Vec<C64> = (0..t.rows()).map(|i| t[(i, i)]).collect();
-    let Some(rule) = panels(corners, &eigenvalues).filter(|rule| !rule.is_empty()) else { return Ok(None) };
-    let samples = evaluate(f, &rule.iter().map(|node| node.0).collect::<Vec<_>>())?;
-    let terms: Vec<(C64, C64)> = rule.iter().zip(samples).map(|(&(z, weight), value)| (z, weight * value)).collect();
-    let at = |point: C64| terms.iter().map(|&(z, weight)| weight * Scalar::recip(z - point)).sum::<C64>();
-    let gaps: Vec<C64> = eigenvalues.iter().zip(values).map(|(&point, value)| at(point) - value).collect();
-    let flaw = norm(&gaps) / norm(values).max(f64::MIN_POSITIVE);
-    if flaw.is_nan() || flaw > 1e-8 {
-        return Ok(None);
+    /// The polygons, each after a rough integral of the norm of its integrand, the least first.
+    fn ranked_polygons(&self) -> Result<Vec<(f64, Vec<C64>)>> {
+        let least = singular_values(&self.schur.t).into_iter().fold(f64::INFINITY, f64::min);
+        let mut ranked = Vec::new();
+        for corners in contours::polygons(&self.eigenvalues, self.range(), least) {
+            let (values, count) = (evaluate(self.f, &corners)?, corners.len());
+            let stride = count.div_ceil(SAMPLED_CORNERS);
+            let term = |first: usize| {
+                let group = first..count.min(first + stride);
+                let length: f64 = group.clone().map(|k| (corners[(k + 1) % count] - corners[k]).norm()).sum();
+                let k = group.fold(first, |peak, k| if values[k].norm() > values[peak].norm() { k } else { peak });
+                length * norm(&self.solve(corners[k], self.start.col(0))) * values[k].norm()
+            };
+            let size = (0..count).step_by(stride).map(term).sum::<f64>() / std::f64::consts::TAU;
+            ranked.extend(size.is_finite().then_some((size, corners)));
+        }
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(ranked)
     }
-    let (mut sum, mut size, mut shifted) = (Mat::zeros(t.rows(), 1), 0.0, t.scaled(-C64::ONE));
-    for (z, weight) in terms {
-        checkpoint();
-        eigenvalues.iter().enumerate().for_each(|(i, point)| shifted[(i, i)] = z - point);
-        let mut x = b.scaled(weight);
-        triangular::solve(&shifted, Triangle::Upper, false, x.all());
-        sum.all().add_scaled(C64::ONE, &x);
-        size += x.norm_fro();
+
+    /// `None` unless the function is analytic inside the polygon: Cauchy's integral must give its values at the
+    /// eigenvalues, and its moments must vanish.
+    fn by_contour(&self, corners: &[C64]) -> Result<Option<Estimate>> {
+        let (n, count) = (self.eigenvalues.len(), corners.len());
+        let edges: Vec<Panel> = (0..count).map(|k| [corners[k], corners[(k + 1) % count]]).collect();
+        let centre = corners.iter().sum::<C64>() / count as f64;
+        let radius = corners.iter().map(|corner| (corner - centre).norm()).fold(0.0, f64::max);
+        let scalar_kernel = |z: C64| {
+            let moments = (0..MOMENTS as i32).map(|k| ((z - centre) / radius).powi(k) / radius);
+            self.eigenvalues.iter().map(|value| Scalar::recip(z - value)).chain(moments).collect()
+        };
+        let known = integrate(&edges, self.f, n + MOMENTS, &scalar_kernel)?;
+        let miss = known.value.minus(&View::column(&[&self.values[..], &[C64::ZERO; MOMENTS]].concat())).max_abs();
+        if !(known.error.is_finite() && miss <= ANALYTIC * known.error) {
+            return Ok(None);
+        }
+        let found = integrate(&known.panels, self.f, n, &|z| self.solve(z, self.start.col(0)))?;
+        Ok(Some(Estimate::new(found.value, found.error + miss)))
     }
-    let (sum, error) = judged(sum, size);
-    Ok(Some((sum, error.max(flaw))))
 }

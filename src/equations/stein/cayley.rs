@@ -1,19 +1,18 @@
-//! Stein equations, or discrete Sylvester and Lyapunov equations, through Cayley's transform.
+//! A Stein equation as a Sylvester equation, through Cayley's transform. It needs no stability.
 //!
 //! With P = A + g * I and Q = B + I / g, the equation A * X * B - X + C = 0 is the Sylvester equation with the
 //! coefficients P \ (A - g * I), (B - I / g) / Q and 2 * (P \ C) / Q.
 
-use super::equation::Method;
-use super::sylvester::{lyapunov, sylvester};
-use crate::dense::{Dense, Scalar, unit_scale};
+use super::Stein;
+use crate::dense::{Scalar, unit_scale};
+use crate::equations::{Method, lyapunov, sylvester};
 use crate::error::{Error, Result, ensure};
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::runtime::log_step;
-use crate::scaling::Scaling;
-use crate::verify::{relative_residual, total};
+use crate::verify::allowed_residual;
 
-const MAX_REFINEMENTS: usize = 3;
+const MAX_REFINEMENTS: usize = 2;
 
 /// A + g * I, factored, and its Cayley transform.
 fn cayley<T: Scalar>(a: &Matrix<T>, g: f64, options: &Options) -> Result<(Factor<T>, Matrix<T>)> {
@@ -44,30 +43,9 @@ fn choose<T: Scalar>(a: &Matrix<T>, adjoint: Option<&Matrix<T>>, options: &Optio
     Ok(best.1)
 }
 
-/// Solves A * X * B - X + C = 0, where `None` stands for B = A'. It costs four quotients and a [`sylvester`] equation,
-/// whose error is estimated; the residual of this one is checked too.
-pub fn stein<T: Scalar>(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let a = &a.on_square_tree("the equation", options)?;
-    let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
-    let other = adjoint.as_ref().unwrap_or(a);
-    let (m, n) = (a.rows(), other.rows());
-    ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
-    if m.min(n) == 0 {
-        return Ok(c.clone());
-    }
-    let (left, right) = (a.balancing()?, adjoint.as_ref().map(Matrix::balancing).transpose()?.flatten());
-    if left.is_none() && right.is_none() {
-        return solve(a, adjoint.as_ref(), c, options);
-    }
-    let (left, right) = (left.unwrap_or_else(|| Scaling::none(m, m)), right.unwrap_or_else(|| Scaling::none(n, n)));
-    let units = Scaling { rows: left.rows.clone(), cols: if b.is_some() { &right } else { &left }.rows.clone() };
-    let (adjoint, options) = (adjoint.map(|b| b.rescaled(&right)), &options.for_units(&units));
-    Ok(solve(&a.rescaled(&left), adjoint.as_ref(), &c.rescaled(&units), options)?.rescaled(&units.inverse()))
-}
-
-/// For balanced coefficients. `adjoint` is B', or `None` for A.
-fn solve<T: Scalar>(a: &Matrix<T>, adjoint: Option<&Matrix<T>>, c: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let (other, n) = (adjoint.unwrap_or(a), c.cols());
+/// The solution, refined while its residual is large and falling.
+pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
+    let (a, adjoint, other, c) = (&equation.a, equation.adjoint.as_ref(), equation.other(), &equation.c);
     let exact = &Options { remember: false, ..options.for_operands(&[a, other]).finer(f64::INFINITY) };
     let g = choose(a, adjoint, exact)?;
     let left = cayley(a, g, exact)?;
@@ -85,23 +63,15 @@ fn solve<T: Scalar>(a: &Matrix<T>, adjoint: Option<&Matrix<T>>, c: &Matrix<T>, o
         let singular = || Error::Singular("the equation is singular: two eigenvalues have nearly the product 1".into());
         solution.map_err(|cause| if matches!(cause, Error::Singular(_)) { singular() } else { cause })
     };
-    let (mut x, mut error) = (once(c)?, 0.0);
+    let (mut x, mut previous) = (once(c)?, f64::INFINITY);
     for step in 0..MAX_REFINEMENTS {
-        let residual = |h: bool, v: &Dense<T>| {
-            let (first, last) = if h { (a, other) } else { (other, a) };
-            total([last.times(false, &x.times(h, &first.times(true, v))), x.times(h, v).scaled(-T::ONE), c.times(h, v)])
-        };
-        error = relative_residual(
-            n,
-            &residual,
-            (a.rough_norm() * other.rough_norm() + 1.0) * x.rough_norm() + c.rough_norm(),
-        );
-        log_step("dlyap", step, error);
-        if error <= 16.0 * options.threshold.max(1e-14) {
-            return Ok(x);
+        let residual = equation.residual(&x, equation.norms());
+        log_step("dlyap", step, residual);
+        if residual <= allowed_residual(options) || residual >= previous {
+            break;
         }
         let rest = a.mul(&x, exact)?.mul(&other.adjoint(), exact)?.sub(&x, exact)?.add(c, exact)?;
-        x = x.add(&once(&rest)?, &options.tighter(4.0))?;
+        (x, previous) = (x.add(&once(&rest)?, &options.tighter(4.0))?, residual);
     }
-    Err(Error::NoConvergence(format!("no convergence: the solution's relative residual is {error:.3e}")))
+    Ok(x)
 }

@@ -1,0 +1,47 @@
+//! The series X = C + A * C * B + A² * C * B² + ..., summed by squaring (Smith, SIAM J. Appl. Math. 16(1), 1968).
+//!
+//! It converges if the product of the spectral radii is below 1. Its cost follows the ranks of the powers.
+
+use super::Stein;
+use crate::dense::{Scalar, unit_scale};
+use crate::error::{Error, Result};
+use crate::matrix::Matrix;
+use crate::options::Options;
+use crate::runtime::log_step;
+
+/// Enough for a product of the spectral radii of 1 - 1e-11. Beyond that, rounding in the powers decides.
+const MAX_SQUARINGS: usize = 42;
+/// By how much the terms are truncated below the threshold, since each squaring doubles the errors before it.
+const FINER: f64 = 128.0;
+
+/// The settings for the terms of a series.
+pub(super) fn for_terms<T: Scalar>(equation: &Stein<T>, options: &Options) -> Options {
+    let operands = [&equation.a, equation.other(), &equation.c];
+    Options { remember: false, ..options.for_operands(&operands).finer(FINER) }
+}
+
+pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
+    equation.finished(&sum(equation, &for_terms(equation, options))?, options)
+}
+
+/// The series, truncated by these `options` throughout.
+pub(super) fn sum<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
+    let (mut a, mut b, mut x) = (equation.a.clone(), equation.other().adjoint(), equation.c.clone());
+    let mut size = 0.0;
+    for step in 0..MAX_SQUARINGS {
+        size = a.rough_norm() * b.rough_norm();
+        log_step("dlyap", step, size);
+        if size <= f64::EPSILON {
+            return Ok(x);
+        } else if size.is_nan() || size * options.threshold > 1.0 {
+            break;
+        }
+        x = x.add(&a.mul(&x, options)?.mul(&b, options)?, options)?;
+        // One factor may grow while the other decays.
+        let share = unit_scale((a.rough_norm() / b.rough_norm()).sqrt());
+        let square = |a: &Matrix<T>, factor: f64| a.mul(a, options)?.scale(T::from(factor * factor));
+        a = square(&a, share)?;
+        b = if equation.adjoint.is_none() { a.adjoint() } else { square(&b, share.recip())? };
+    }
+    Err(Error::NoConvergence(format!("dlyap did not converge: the powers of the coefficients are still {size:.1e}")))
+}

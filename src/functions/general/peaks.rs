@@ -1,0 +1,114 @@
+//! Narrow peaks of a function on an interval, which a fit or a Krylov space would step over.
+//!
+//! A fourth difference is negligible where a grid resolves the function, whatever its background. So the function is
+//! scanned on a fine grid and at the points where eigenvalues may lie, and each place that stands out is magnified
+//! until it is resolved. A peak that touches none of these points cannot be found from values alone.
+
+use super::{ScalarFunction, evaluate};
+use crate::dense::C64;
+use crate::error::Result;
+
+/// The points of the scan for each eigenvalue, which cost less than the factorizations do; and the least and the most.
+const POINTS_PER_EIGENVALUE: usize = 512;
+const POINTS: (usize, usize) = (1 << 15, 1 << 23);
+/// The points of one call of the function.
+const BATCH: usize = 1 << 15;
+/// No fit has the poles for more peaks than this.
+const MAX_PEAKS: usize = 12;
+/// Each magnification divides the spacing by this.
+const ZOOM: i32 = 8;
+/// A peak is resolved once its fourth difference is this share of the largest one seen.
+const RESOLVED: f64 = 1e-2;
+/// The finest spacing, relative to the ends of the interval.
+const FINEST: f64 = 1e-13;
+/// A fourth difference magnifies rounding errors by 16, and a function's own can be several thresholds.
+const NOISE: f64 = 256.0;
+
+/// A place where the function changes quickly, and a spacing that resolves it there.
+#[derive(Clone, Copy)]
+pub(super) struct Peak {
+    pub centre: f64,
+    pub spacing: f64,
+}
+
+impl Peak {
+    /// Points on the peak, or on both sides of it if it is a jump.
+    pub fn points(self) -> [f64; 3] {
+        [-2.0, 0.0, 2.0].map(|steps| self.centre + steps * self.spacing)
+    }
+}
+
+/// The size of the fourth difference of five values, or zero if that is not finite.
+fn difference(v: &[C64]) -> f64 {
+    let size = ((v[0] + v[4]) - (v[1] + v[3]) * 4.0 + v[2] * 6.0).l1_norm();
+    if size.is_finite() { size } else { 0.0 }
+}
+
+/// The peaks inside [low, high] that exceed `threshold` times the function's largest value, for a matrix of the given
+/// `order`. Eigenvalues are likely at the `hints`.
+pub(super) fn between(
+    f: &ScalarFunction<'_>,
+    [low, high]: [f64; 2],
+    hints: &[f64],
+    order: usize,
+    threshold: f64,
+) -> Result<Vec<Peak>> {
+    let count = (POINTS_PER_EIGENVALUE * order).clamp(POINTS.0, POINTS.1);
+    let (spacing, finest) = ((high - low) / count as f64, FINEST * low.abs().max(high.abs()));
+    if spacing <= finest {
+        return Ok(Vec::new());
+    }
+    let sample = |points: &mut dyn Iterator<Item = f64>| {
+        evaluate(f, &points.map(|x| x.clamp(low, high).into()).collect::<Vec<_>>())
+    };
+    // The fourth difference at each place that stands out, and the place.
+    let (mut found, mut size) = (Vec::<(f64, f64)>::new(), 0.0f64);
+    let mut least = |values: &[C64]| {
+        size = values.iter().map(|value| value.l1_norm()).filter(|size| size.is_finite()).fold(size, f64::max);
+        NOISE * threshold * size
+    };
+    for first in (0..count).step_by(BATCH) {
+        let place = |k: usize| low + (first + k) as f64 * spacing;
+        let values = sample(&mut (0..(BATCH + 6).min(count + 1 - first)).map(place))?;
+        let (least, sizes) = (least(&values), values.windows(5).map(difference).collect::<Vec<_>>());
+        let maxima = sizes.windows(3).enumerate().filter(|(_, s)| s[1] > least && s[1] > s[0] && s[1] >= s[2]);
+        found.extend(maxima.map(|(k, s)| (s[1], place(k + 3))));
+    }
+    let hints: Vec<f64> = hints.iter().copied().filter(|x| (x - low).min(high - x) > 2.0 * spacing).collect();
+    for batch in hints.chunks(BATCH) {
+        let values = sample(&mut batch.iter().flat_map(|x| (-2..=2).map(move |k| x + f64::from(k) * spacing)))?;
+        least(&values);
+        found.extend(values.chunks(5).map(difference).zip(batch.iter().copied()));
+    }
+    let least = least(&[]);
+    found.retain(|(size, _)| *size > least);
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut peaks = Vec::new();
+    while let Some(&(mut largest, place)) = found.first().filter(|_| peaks.len() < MAX_PEAKS) {
+        found.retain(|(_, other)| (other - place).abs() > 4.0 * spacing);
+        let (mut peak, mut latest) = (Peak { centre: place, spacing }, largest);
+        while latest > RESOLVED * largest && peak.spacing > finest {
+            let finer = peak.spacing / f64::from(ZOOM);
+            let points: Vec<f64> = (-3 * ZOOM..=3 * ZOOM).map(|k| peak.centre + f64::from(k) * finer).collect();
+            let values = sample(&mut points.iter().copied())?;
+            let sizes = values.windows(5).map(difference).zip(&points[2..]);
+            let (size, centre) = sizes.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are points");
+            (peak, latest, largest) = (Peak { centre: *centre, spacing: finer }, size, largest.max(size));
+        }
+        peaks.push(peak);
+    }
+    Ok(peaks)
+}
+
+/// Points on the peaks along the segment between the two most distant `eigenvalues`. Only a spectrum that is close to
+/// a segment leaves an analytic function the room for a narrow peak.
+pub(super) fn among(f: &ScalarFunction<'_>, eigenvalues: &[C64], order: usize, threshold: f64) -> Result<Vec<C64>> {
+    let farthest = |from: C64| {
+        eigenvalues.iter().fold(from, |best, &z| if (z - from).norm() > (best - from).norm() { z } else { best })
+    };
+    let start = farthest(eigenvalues[0]);
+    let end = farthest(start);
+    let place = |t: f64| start + (end - start) * t;
+    let along = |points: &[C64]| f(&points.iter().map(|t| place(t.re)).collect::<Vec<_>>());
+    Ok(between(&along, [0.0, 1.0], &[], order, threshold)?.into_iter().flat_map(Peak::points).map(place).collect())
+}
