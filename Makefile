@@ -1,6 +1,7 @@
 # make           build the library and the Octave toolbox
 # make demo      install what is missing, build, and solve a dense system of 131072 unknowns
 # make test      install what is missing, and run the Rust, C and Octave tests
+# make test-long compare every operation with dense results on some eighty families; SEED=2 draws others
 # make mpi       build target/mpi/libhmx_mpi.so, the C library for MPI programs (docs/clusters.md)
 # make test-mpi  install what is missing, and test that library on 1 to 7 processes
 # make lint      run every linter
@@ -15,6 +16,7 @@ PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 OCTAVE ?= octave --no-gui --no-window-system --norc --quiet --no-history
 CARGO ?= cargo
+SEED ?= 1
 export CARGO_TARGET_DIR := target
 
 LIBRARY := target/release/libhmx.a
@@ -38,7 +40,7 @@ SYSTEM_LIBRARIES := -lpthread -ldl -lm
 endif
 
 .PHONY: all library toolbox demo test test-native test-octave test-install lint valgrind bench dist binary install clean
-.PHONY: mpi test-mpi bench-mpi test-octave10 test-arm test-wine check-ports check-workflows
+.PHONY: test-long mpi test-mpi bench-mpi test-octave10 test-arm test-wine check-ports check-workflows
 
 all: library
 	@if command -v mkoctfile >/dev/null; then $(MAKE) --no-print-directory $(GATEWAY); \
@@ -85,6 +87,11 @@ test-native: library
 
 test-octave: toolbox
 	$(OCTAVE) --eval "addpath(fullfile(pwd, 'octave')); run_tests('$(ONLY)')"
+
+test-long:
+	@sh octave/require.sh octave
+	@$(MAKE) --no-print-directory toolbox
+	$(OCTAVE) --eval "addpath('matlab', 'tests/octave', 'tests/octave/differential'); differential_test($(SEED), 1, '$(ONLY)')"
 
 test-install: binary
 	sh tests/install.sh target/dist/hmx-$(VERSION)-$(PLATFORM).tar.gz

@@ -4,6 +4,7 @@ function run_tests(pattern)
 %   Those of test_host.m are about Octave itself, and MATLAB leaves them out.
 root = fileparts(fileparts(mfilename('fullpath')));
 addpath(fullfile(root, 'matlab'), fullfile(root, 'examples'), fullfile(root, 'tests', 'octave'));
+addpath(fullfile(root, 'tests', 'octave', 'differential'));
 files = dir(fullfile(root, 'tests', 'octave', 'test_*.m'));
 if exist('OCTAVE_VERSION', 'builtin')
     addpath(fullfile(root, 'tests', 'octave', 'stand_ins'));

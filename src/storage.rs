@@ -19,6 +19,8 @@ const HALR: u64 = 2;
 /// The magic number, the version, the length, the format and the type.
 const HEADER_BYTES: usize = 40;
 const CHECKSUM_BYTES: usize = 4;
+/// The largest rank of a factor that has no rows. Its columns cost the file nothing, but cost each later product.
+const MAX_EMPTY_RANK: usize = 1 << 16;
 
 /// A matrix of either number type.
 #[derive(Clone)]
@@ -294,6 +296,14 @@ impl<'a> Reader<'a> {
         Ok(Mat::from_fn(rows, cols, |i, j| entry(width * (i + j * rows))))
     }
 
+    /// An array whose columns are as many as a rank.
+    fn factor<T: Scalar>(&mut self) -> Result<Mat<T>> {
+        let factor = self.array()?;
+        let (rows, rank) = (factor.rows(), factor.cols());
+        ensure!(rows > 0 || rank <= MAX_EMPTY_RANK, Format, "the data is corrupt: a factor has no rows but rank {rank}");
+        Ok(factor)
+    }
+
     fn is_branch(&mut self, depth: usize) -> Result<bool> {
         checkpoint();
         ensure!(depth <= MAX_DEPTH, Format, "the data is corrupt: its tree is too deep");
@@ -304,7 +314,7 @@ impl<'a> Reader<'a> {
         if !self.is_branch(depth)? {
             return Matrix::from_hodlr_parts(&HodlrParts::Leaf(&*self.array()?));
         }
-        let [u12, v12, u21, v21] = &[self.array()?, self.array()?, self.array()?, self.array()?];
+        let [u12, v12, u21, v21] = &[self.factor()?, self.factor()?, self.factor()?, self.factor()?];
         let (a11, a22) = (self.hodlr(depth + 1)?, self.hodlr(depth + 1)?);
         Matrix::from_hodlr_parts(&HodlrParts::Branch { a11, a22, u12, v12, u21, v21 })
     }
@@ -317,17 +327,17 @@ impl<'a> Reader<'a> {
                 let mut next = || self.halr(depth + 1);
                 Halr::branch([next()?, next()?, next()?, next()?])
             }
-            2 => Halr::low_rank(&*self.array()?, &*self.array()?),
+            2 => Halr::low_rank(&*self.factor()?, &*self.factor()?),
             _ => Err(Error::Format("the data is corrupt: a node is of no known kind, or too deep".into())),
         }
     }
 
     fn hss<T: Scalar>(&mut self, depth: usize) -> Result<HssNode<T>> {
         if !self.is_branch(depth)? {
-            let [d, u, v] = &[self.array()?, self.array()?, self.array()?];
+            let [d, u, v] = &[self.array()?, self.factor()?, self.factor()?];
             return HssNode::from_parts(&HssParts::Leaf { d, u, v });
         }
-        let [b12, b21, r, w] = &[self.array()?, self.array()?, self.array()?, self.array()?];
+        let [b12, b21, r, w] = &[self.array()?, self.array()?, self.factor()?, self.factor()?];
         let (a11, a22) = (self.hss(depth + 1)?, self.hss(depth + 1)?);
         HssNode::from_parts(&HssParts::Branch { a11, a22, b12, b21, r, w })
     }

@@ -13,6 +13,10 @@ classdef Factor
 
         function F = Factor(H, definite)
             if nargin
+                if definite && isfield(hmx_ticket(H), 'is_cholesky_factor')
+                    error('hmx:argument', ['this is the triangular R from chol of a hodlr matrix, and not the ' ...
+                                           'matrix R'' * R: pass the matrix itself']);
+                end
                 F.node = hmx.Node(hmx.core('factor', H, definite));
                 F.matrix = H;
                 F.definite = definite;
@@ -30,9 +34,9 @@ classdef Factor
             end
         end
 
-        function [magnitude, phase] = logdet(F)
-            %LOGDET Of the matrix that was factored, with det(A) = phase * exp(magnitude). O(n).
-            [magnitude, phase] = hmx.core('factor logdet', F.node.ticket);
+        function varargout = logdet(F)
+            %LOGDET [magnitude, phase] = LOGDET(F), of the matrix that was factored. O(n).
+            [varargout{1:max(nargout, 1)}] = hmx.core('factor logdet', F.node.ticket);
         end
 
         function v = invquad(F, B)

@@ -9,6 +9,8 @@ try
         R = hmx.Factor(A, true);
     else
         R = hmx.forward('chol', A);
+        % For hmx.Factor, which cannot tell a diagonal factor from a diagonal matrix by its entries.
+        R.hmx_issued.is_cholesky_factor = true;
     end
 catch failure
     if nargout < 2 || ~strcmp(failure.identifier, 'hmx:notPositiveDefinite')

@@ -1,4 +1,6 @@
-function [magnitude, phase] = logdet(A)
+function varargout = logdet(A)
 %LOGDET [magnitude, phase] = LOGDET(A), with det(A) = phase * exp(magnitude), at the cost of a solve.
-[magnitude, phase] = hmx.core('logdet', A);
+%   With one output, it warns if the phase is not 1, since A is then not positive definite.
+%   The result of CHOL of a hodlr matrix is the triangular R itself, so its LOGDET is half that of A.
+[varargout{1:max(nargout, 1)}] = hmx.core('logdet', A);
 end

@@ -1,4 +1,5 @@
 // The entry point.
+#include <array>
 #include <cstdio>
 #include <cstdlib>
 
@@ -40,9 +41,16 @@ struct Report {
 
     // Through `error` or `warning`, since Octave's own MEX functions put the file's name in front.
     void raise(const char *function) const {
-        if (!identifier[0]) return;
-        mxArray *arguments[] = {mxCreateString(identifier), mxCreateString("%s"), mxCreateString(message)};
-        mexCallMATLAB(0, nullptr, 3, arguments, function);
+        if (identifier[0]) mexCallMATLAB(0, nullptr, 3, arguments().data(), function);
+    }
+
+    // Gives the warning, unless the user has turned it into an error.
+    bool try_to_warn() const {
+        return !identifier[0] || !mexCallMATLABWithTrap(0, nullptr, 3, arguments().data(), "warning");
+    }
+
+    std::array<mxArray *, 3> arguments() const {
+        return {mxCreateString(identifier), mxCreateString("%s"), mxCreateString(message)};
     }
 };
 
@@ -50,6 +58,7 @@ struct Report {
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     Report error{}, warning{};
+    int given = 0;
     try {
         const auto command = commands().find(nrhs > 0 ? text_of(prhs[0]) : "");
         if (command == commands().end()) throw Failure{"argument", "unknown gateway command"};
@@ -57,8 +66,8 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
         const auto variant = call.is_halr() ? commands().find("halr " + command->first) : command;
         (variant == commands().end() ? command : variant)->second(call);
         call.finish();
-        for (int k = 0; k < std::max(nlhs, 1) && k < static_cast<int>(call.results.size()); k++)
-            plhs[k] = call.results[k];
+        given = std::min(std::max(nlhs, 1), static_cast<int>(call.results.size()));
+        for (int k = 0; k < given; k++) plhs[k] = call.results[k];
         if (call.warning.kind) warning.set(call.warning);
     } catch (const Failure &failure) {
         error.set({(std::string("hmx:") + failure.kind).c_str(), failure.message});
@@ -66,5 +75,8 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
         error.set({"hmx:memory", "out of memory"});
     }
     error.raise("error");
+    if (warning.try_to_warn()) return;
+    // The results will never reach an owner.
+    for (int k = 0; k < given; k++) release(plhs[k]);
     warning.raise("warning");
 }

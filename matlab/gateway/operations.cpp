@@ -134,7 +134,7 @@ void add_factorizations(Commands &commands) {
         } else {
             c.check(hmx_factorize(a, c.flag(1), c.options(), entry.factor.out()));
         }
-        // The solves will warn of a singular matrix; a warning that is an error here would leak.
+        // The solves will warn of a singular matrix.
         c.warning.kind = nullptr;
         c.give(issue_ticket(std::move(entry), a));
     };

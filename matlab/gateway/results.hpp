@@ -1,6 +1,8 @@
 // Results that are given in the same way for hmx_matrix and for hmx_halr.
 #pragma once
 
+#include <cmath>
+
 #include "call.hpp"
 
 // (A, side, x): a product with a dense matrix, or a solve.
@@ -16,10 +18,18 @@ template <class A, class Function> void with_dense(Call &c, const A *a, Function
     c.check(function(a, side, x, c.options(), &y));
 }
 
+// Rounding can turn the phase of a positive determinant by this much, if the matrix is ill conditioned.
+constexpr double NEGLIGIBLE_PHASE = 1e-6;
+
 template <class Function> void determinant(Call &c, Function function) {
     double log_abs;
     hmx_complex phase;
     c.check(function(&log_abs, &phase));
+    if (c.wanted < 2 && !c.warning.kind && (phase.re < 0 || std::fabs(phase.im) > NEGLIGIBLE_PHASE)) {
+        c.warning = {"hmx:notPositiveDefinite", std::string("the determinant is ") + (phase.im ? "complex" : "negative") +
+                                                    ", and logdet gives the logarithm of its modulus; "
+                                                    "[magnitude, phase] = logdet(A) gives both"};
+    }
     c.give(mxCreateDoubleScalar(log_abs));
     c.give(phase.im == 0 ? mxCreateDoubleScalar(phase.re) : copy_of(phase));
 }

@@ -2,12 +2,14 @@
 //! of W \ B. O(k² n) once, and O(k² log n) for each column.
 //!
 //! A column of B meets the nodes off its own path only through their row bases. What each of those subtrees adds to
-//! the length is therefore one quadratic form, which all columns share.
+//! the length is therefore one quadratic form, which all columns share. A form is kept as the R factor of a QR
+//! factorization, since its Gram matrix would square the condition number of W.
 
 use super::cholesky::Cholesky;
 use super::sweep::Sweep;
 use super::{Hss, Node, nest};
-use crate::dense::{Dense, Mat, Scalar, mul, mul_add, norm};
+use crate::dense::tsqr::r_of;
+use crate::dense::{Dense, Mat, Scalar, mul, norm};
 use crate::runtime::join;
 
 /// The columns that go up the tree together.
@@ -19,26 +21,25 @@ struct Responses<T>(Option<Box<[Response<T>; 2]>>);
 struct Response<T> {
     /// What the sibling sends up.
     sent: Mat<T>,
-    /// The quadratic form of all that it eliminates.
+    /// The R of the quadratic form R' * R of all that it eliminates.
     form: Mat<T>,
     below: Responses<T>,
 }
 
-/// The responses below a node, and what it sends and its quadratic form, for its own row basis.
+/// The responses below a node, and what it sends and the R of its quadratic form, for its own row basis.
 fn respond<T: Scalar>(factors: &Cholesky<T>, b: &Hss<T>) -> (Responses<T>, Mat<T>, Mat<T>) {
     let basis = b.u.transient();
     let (Node::Branch(blocks), Some([first, second])) = (&b.node, factors.children()) else {
         let (z, sent) = factors.forward(&basis);
-        return (Responses(None), sent, mul(z.h(), &z));
+        return (Responses(None), sent, r_of(&z));
     };
     let ((below1, sent1, form1), (below2, sent2, form2)) =
         join(|| respond(first, &blocks.a11), || respond(second, &blocks.a22));
     let (z, sent) = factors.forward(&nest(&sent1, &sent2, &basis));
-    let mut form = mul(z.h(), &z);
-    mul_add(form.all(), T::ONE, basis.h(), &nest(&form1, &form2, &basis));
+    let form = r_of(&Mat::stacked(&[&z, &nest(&form1, &form2, &basis)]));
     let response = |below: Responses<T>, coupling: &Dense<T>, sent: &Mat<T>, form: &Mat<T>| Response {
         sent: mul(sent, coupling),
-        form: mul(coupling.h(), &mul(form, coupling)),
+        form: mul(form, coupling),
         below,
     };
     let both =
@@ -66,11 +67,7 @@ fn rise<T: Scalar>(
             let child = |k: usize, b: &Hss<T>, start: usize, squares: &mut [f64]| {
                 let Response { sent: response, form, below } = &responses[k];
                 let (sent, coordinates) = rise(children[k], b, below, start, squares);
-                let image = mul(form, &coordinates);
-                for (j, square) in squares.iter_mut().enumerate() {
-                    *square +=
-                        image.col(j).iter().zip(coordinates.col(j)).map(|(&x, y)| (x * y.conj()).re()).sum::<f64>();
-                }
+                add_squared_lengths(squares, &mul(form, &coordinates));
                 (sent, mul(response, &coordinates), coordinates)
             };
             let at = blocks.a11.cols();
@@ -82,8 +79,12 @@ fn rise<T: Scalar>(
         }
     };
     let (z, sent) = factors.forward(&input);
-    squares.iter_mut().enumerate().for_each(|(j, square)| *square += norm(z.col(j)).powi(2));
+    add_squared_lengths(squares, &z);
     (sent, coordinates)
+}
+
+fn add_squared_lengths<T: Scalar>(squares: &mut [f64], columns: &Dense<T>) {
+    squares.iter_mut().enumerate().for_each(|(j, square)| *square += norm(columns.col(j)).powi(2));
 }
 
 impl<T: Scalar> Cholesky<T> {

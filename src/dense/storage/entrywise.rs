@@ -105,7 +105,10 @@ impl<T: Scalar> Dense<T> {
 
     /// The largest real or imaginary part; not finite if any entry is not.
     pub(crate) fn max_abs(&self) -> f64 {
-        if self.ld == self.rows && !self.is_empty() {
+        if self.is_empty() {
+            return 0.0;
+        }
+        if self.ld == self.rows {
             // SAFETY: the columns follow one another without gaps.
             let all = unsafe { std::slice::from_raw_parts(self.ptr, self.rows * self.cols) };
             return f64::from_bits(max_bits(all));

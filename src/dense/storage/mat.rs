@@ -47,7 +47,8 @@ impl Layout {
 
 impl<T: Scalar> Mat<T> {
     /// # Safety
-    /// The caller writes every entry before any is read.
+    /// The caller writes every entry before it is read or borrowed as a column. `copy_from`, `place`, `fill`,
+    /// `copy_adjoint` and a product that does not accumulate write without such a borrow.
     pub(crate) unsafe fn uninit(rows: usize, cols: usize) -> Self {
         // SAFETY: the caller's promise.
         unsafe { Self::uninit_in(Layout::Padded, rows, cols) }

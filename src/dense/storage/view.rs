@@ -2,6 +2,7 @@
 
 use crate::dense::vector::{Scalar, axpy};
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 use std::ops::{Deref, Index, IndexMut, Range};
 
 /// Read access to a column-major matrix: what [`Mat`], [`View`] and [`ViewMut`] dereference to.
@@ -94,7 +95,7 @@ impl<T: PartialEq> PartialEq for Dense<T> {
     fn eq(&self, other: &Self) -> bool {
         // Without a branch for each entry, a column is compared in vector registers.
         let equal = |j: usize| self.col(j).iter().zip(other.col(j)).fold(true, |same, (a, b)| same & (a == b));
-        (self.rows, self.cols) == (other.rows, other.cols) && (0..self.cols).all(equal)
+        (self.rows, self.cols) == (other.rows, other.cols) && (self.is_empty() || (0..self.cols).all(equal))
     }
 }
 
@@ -220,13 +221,26 @@ impl<'a, T: Scalar> ViewMut<'a, T> {
             // SAFETY: both are one run of entries, and this one is borrowed exclusively.
             unsafe { std::ptr::copy_nonoverlapping(source.ptr, self.0.ptr, self.rows * self.cols) }
         } else if self.rows > 0 {
-            (0..self.cols).for_each(|j| self.col_mut(j).copy_from_slice(source.col(j)));
+            (0..self.cols).for_each(|j| {
+                // SAFETY: both columns have this length, and this one is borrowed exclusively.
+                unsafe { std::ptr::copy_nonoverlapping(source.col(j).as_ptr(), self.slots(j).as_mut_ptr().cast(), self.rows) }
+            });
         }
     }
 
     /// Sets every entry to `value`.
     pub fn fill(&mut self, value: T) {
-        (0..self.cols).for_each(|j| self.col_mut(j).fill(value));
+        if !self.is_empty() {
+            (0..self.cols).for_each(|j| self.slots(j).fill(MaybeUninit::new(value)));
+        }
+    }
+
+    /// Column `j` for overwriting, which unlike [`ViewMut::col_mut`] need not be initialized.
+    #[inline(always)]
+    fn slots(&mut self, j: usize) -> &mut [MaybeUninit<T>] {
+        assert!(j < self.cols);
+        // SAFETY: the column is in range, the borrow is exclusive, and the callers write only initialized values.
+        unsafe { std::slice::from_raw_parts_mut(self.0.ptr.wrapping_add(j * self.ld).cast(), self.rows) }
     }
 
     pub(crate) fn clear_rows(&mut self, rows: &[usize]) {

@@ -42,7 +42,7 @@ impl<T: Scalar> Factor<T> {
         if let (Method::Cholesky(factors), _) | (_, Some(factors)) = (&factors.solver, root.get()) {
             return Ok(factors);
         }
-        let found = Cholesky::new(&matrix.as_hss(&options.tighter(8.0).unweighted()), true);
+        let found = Cholesky::new(&matrix.as_hss(&options.exact().unweighted()), true);
         found.map(|found| root.get_or_init(|| found)).map_err(|_| Error::NotPositiveDefinite)
     }
 
@@ -63,6 +63,8 @@ impl<T: Scalar> Factor<T> {
     pub fn inverse_quadratic(&self, b: &Matrix<T>, options: &Options) -> Result<Vec<f64>> {
         let (n, rows) = (self.order(), b.rows());
         ensure!(rows == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {rows} rows");
+        // A variance is a small difference of these squares, so no change of tree or format may truncate.
+        let options = &options.exact();
         let (factors, b) = (self.root(options)?, b.with_row_tree(self.tree(), options)?);
         let weights = self.scaling.as_ref().map(|own| Scaling { rows: own.rows.clone(), cols: vec![1.0; b.cols()] });
         Ok(factors.inverse_quadratic(&weights.map_or_else(|| b.clone(), |own| b.rescaled(&own)).as_hss(options)))
