@@ -43,7 +43,7 @@ pub struct Options {
     /// Whether a constructor that samples a function of the indices also reads every other entry, without storing it, and
     /// mends what the samples missed. That takes O(k n²) time.
     pub check_all_entries: bool,
-    /// Whether truncations heed the scale of each row and column. Iterations on even operands turn it off.
+    /// Whether truncations heed the scale of each row and column. Iterations on well scaled operands turn it off.
     pub(crate) equilibrate: bool,
 }
 

@@ -300,7 +300,11 @@ impl<'a> Reader<'a> {
     fn factor<T: Scalar>(&mut self) -> Result<Mat<T>> {
         let factor = self.array()?;
         let (rows, rank) = (factor.rows(), factor.cols());
-        ensure!(rows > 0 || rank <= MAX_EMPTY_RANK, Format, "the data is corrupt: a factor has no rows but rank {rank}");
+        ensure!(
+            rows > 0 || rank <= MAX_EMPTY_RANK,
+            Format,
+            "the data is corrupt: a factor has no rows but rank {rank}"
+        );
         Ok(factor)
     }
 

@@ -22,11 +22,13 @@ pub(crate) struct Roots<T> {
     pub root: Matrix<T>,
     pub inverse: Option<Matrix<T>>,
     pub rcond: f64,
+    /// What had to be added to the diagonal of a singular matrix, relative to its norm. The residual is that much larger.
+    shift: f64,
 }
 
 /// The principal square root of A, and its inverse. A must be regular; see [`square_root`].
 pub fn sqrtm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<(Matrix<T>, Matrix<T>)> {
-    let Roots { root, inverse, rcond } = roots(a, true, options)?;
+    let Roots { root, inverse, rcond, .. } = roots(a, true, options)?;
     require_rcond(rcond).map(|()| (root, inverse.expect("it was asked for")))
 }
 
@@ -39,26 +41,27 @@ pub fn square_root<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix
 pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Options) -> Result<Roots<T>> {
     let a = a.on_square_tree("sqrtm", options)?;
     if a.rough_norm() == 0.0 {
-        return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a });
+        return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a, shift: 0.0 });
     }
     let method = |similarity: Option<&Scaling>| {
         let units = Units::new(&a, similarity, options)?;
-        let Roots { root, inverse, rcond } = Problem::new(&units.matrix, &units.options).solve(with_inverse)?;
+        let Roots { root, inverse, rcond, shift } = Problem::new(&units.matrix, &units.options).solve(with_inverse)?;
         let (restored, half) =
             (|x: Matrix<T>, factor: f64| units.restored(&x).scale(T::from(factor)), units.factor.sqrt());
         Ok(Roots {
             root: restored(root, half.recip())?,
             inverse: inverse.map(|y| restored(y, half)).transpose()?,
             rcond,
+            shift,
         })
     };
-    let measure = |Roots { root, inverse, rcond }: &Roots<T>| {
+    let measure = |Roots { root, inverse, rcond, shift }: &Roots<T>| {
         let of_inverse =
             inverse.as_ref().filter(|_| with_inverse && require_rcond(*rcond).is_ok()).map_or(0.0, |inverse| {
                 let size = root.rough_norm() * inverse.rough_norm();
                 difference(a.rows(), &|adjoint, v| root.product_times(inverse, adjoint, v), &|_, v| v.to_mat(), size)
             });
-        residual(&a, root).max(of_inverse)
+        (residual(&a, root) - shift).max(of_inverse)
     };
     let check = Check { name: "sqrtm", allowed: allowed_residual(options), measure: &measure };
     let Checked { value, warning } = check.with_or_without(a.similarity()?, &method)?;
@@ -125,7 +128,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         }
         let (_, root, inverse) =
             best.ok_or_else(|| Error::NoConvergence("sqrtm did not converge: is there a negative eigenvalue?".into()))?;
-        Ok(Roots { root, inverse, rcond: if shift > 0.0 { 0.0 } else { rcond } })
+        Ok(Roots { root, inverse, rcond: if shift > 0.0 { 0.0 } else { rcond }, shift: shift / size })
     }
 
     /// What must be added to the diagonal to undo the errors that have made a semidefinite matrix indefinite, or to

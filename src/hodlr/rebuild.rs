@@ -55,7 +55,7 @@ impl<T: Scalar> Hodlr<T> {
     /// norm 1. This matrix is right in norm, which is `norm`, and so is the result.
     ///
     /// Where a large row meets a large column in a small entry, even rounding errors can exceed the norm. Those rows are
-    /// then stored as they are. If they are too many, the block stays as it was.
+    /// then stored as they are. If they are too many, or that does not help, the block stays as it was.
     pub fn rebuilt(
         &self,
         source: &dyn Source<T>,
@@ -70,17 +70,18 @@ impl<T: Scalar> Hodlr<T> {
                 Request { tolerance, hint: old.rank().max(FIRST_HINT), most: usize::MAX, scaling: Some(weights) };
             let [rows, cols] = [&weights.rows[block.rows.clone()], &weights.cols[block.cols.clone()]].map(reciprocals);
             let new = source.finest(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
-            let products = [&new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));
-            if agree(cols.len(), &products[0], &products[1], norm / MARGIN, options) {
+            let is_right = |new: &LowRank<T>| {
+                let [new, old] = [new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));
+                agree(cols.len(), &new, &old, norm / MARGIN, options)
+            };
+            if is_right(&new) {
                 return Ok(new);
             }
-            let [rows, cols] = heavy(&new, [&rows, &cols], norm);
-            let (columns, indices) = if cols.len() < rows.len() { (true, cols) } else { (false, rows) };
-            if indices.len() > MAX_VERBATIM {
-                Ok(old.clone())
-            } else {
-                with_verbatim(&new, source, block, columns, &indices)
-            }
+            let [heavy_rows, heavy_cols] = heavy(&new, [&rows, &cols], norm);
+            let columns = heavy_cols.len() < heavy_rows.len();
+            let indices = if columns { heavy_cols } else { heavy_rows };
+            let mended = (indices.len() <= MAX_VERBATIM).then(|| with_verbatim(&new, source, block, columns, &indices));
+            Ok(mended.transpose()?.filter(is_right).unwrap_or_else(|| old.clone()))
         };
         self.remade(&Block::whole(self.rows(), self.cols()), hermitian, &remake)
     }

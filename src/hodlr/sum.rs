@@ -47,6 +47,16 @@ impl<T: Scalar> Hodlr<T> {
         Self::sum_with(parts, Pending::none(parts[0].1.rows(), parts[0].1.cols(), tolerance, hermitian))
     }
 
+    /// The sum with a matrix on the same tree, with the factors of both side by side.
+    pub fn exact_sum(&self, other: &Self) -> Self {
+        let (Node::Branch(a), Node::Branch(b)) = (&self.node, &other.node) else {
+            return Self::leaf(self.end_leaf(false).zip(other.end_leaf(false), |x, y| x + y));
+        };
+        let both =
+            |x: &LowRank<T>, y: &LowRank<T>| LowRank::new(Mat::beside(&[&x.u, &y.u]), Mat::beside(&[&x.v, &y.v]));
+        Self::branch(a.a11.exact_sum(&b.a11), both(&a.a12, &b.a12), both(&a.a21, &b.a21), a.a22.exact_sum(&b.a22))
+    }
+
     pub(super) fn sum_with(parts: &[Summand<'_, T>], pending: Pending<T>) -> Self {
         let (mut leaves, mut branches) = (Vec::new(), Vec::new());
         for &(alpha, a) in parts {

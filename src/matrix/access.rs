@@ -121,7 +121,7 @@ impl<T: Scalar> Matrix<T> {
         }
     }
 
-    /// What `cut` makes of the HODLR form, under the `weights` unless they spoil it in norm. It must commute with them.
+    /// What `cut` makes of the HODLR form, under the `weights`, with which it must commute.
     pub(super) fn part_under<S: Scalar>(
         &self,
         weights: Option<&Scaling>,
@@ -129,11 +129,13 @@ impl<T: Scalar> Matrix<T> {
         cut: impl Fn(&Hodlr<T>) -> Hodlr<S>,
     ) -> Matrix<S> {
         let plain = Matrix::from(cut(&self.as_hodlr()));
-        let weighted = weights.and_then(|weights| {
-            let scaled = Matrix::from(cut(&self.rescaled(weights).as_hodlr()));
-            scaled.unscaled_if_right(weights, &|adjoint, x| plain.times(adjoint, x), self.rough_norm(), options)
-        });
-        weighted.unwrap_or(plain)
+        let Some(weights) = weights else { return plain };
+        Matrix::from(cut(&self.rescaled(weights).as_hodlr())).unscaled_beside(
+            weights,
+            &plain,
+            self.rough_norm(),
+            options,
+        )
     }
 
     /// The entries of modulus above `floor`. Blocks that are bounded below it are not formed.

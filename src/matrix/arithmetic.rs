@@ -1,5 +1,6 @@
 //! Sums, products and entrywise maps.
 
+use super::unscaling::Exact;
 use super::weights::Weights;
 use super::{Format, MARGIN, Matrix, Storage, either, recompressed};
 use crate::cluster::{Tree, check_limits};
@@ -44,27 +45,26 @@ impl<T: Scalar> Matrix<T> {
     pub fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self> {
         ensure!(alpha.is_finite() && beta.is_finite(), NonFinite, "a coefficient is NaN or Inf");
         let (a, b) = self.aligned(other, "a sum", options)?;
-        if let Some(Weights { solving, truncating }) = Self::sum_weights([(alpha, &a), (beta, &b)], options) {
-            let exact = |adjoint: bool, v: &Dense<T>| {
-                let [alpha, beta] = [alpha, beta].map(|factor| if adjoint { factor.conj() } else { factor });
-                a.times(adjoint, v).zip(&b.times(adjoint, v), |x, y| alpha * x + beta * y)
-            };
-            let size = rough_operator_norm(a.cols(), &|adjoint, v| solving.apply(&exact, adjoint, v));
-            let (x, y, tolerance) =
-                (a.rescaled(&truncating), b.rescaled(&truncating), Tolerance::new(options, size / MARGIN));
-            let sum: Self = match (&x.storage, &y.storage) {
-                (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
-                _ => Hodlr::sum_to(&[(alpha, &x.as_hodlr()), (beta, &y.as_hodlr())], tolerance).into(),
-            };
-            let terms = alpha.abs() * a.rough_norm() + beta.abs() * b.rough_norm();
-            if let Some(sum) = sum.unscaled_if_right(&truncating, &exact, terms, options) {
-                return Ok(sum);
-            }
-        }
-        Ok(match (&a.storage, &b.storage) {
+        let plain = || match (&a.storage, &b.storage) {
             (Storage::Hss(a), Storage::Hss(b)) => recompressed(a.sum(alpha, b, beta), options),
             _ => Hodlr::sum(&[(alpha, &a.as_hodlr()), (beta, &b.as_hodlr())], None, options).into(),
-        })
+        };
+        let Some(Weights { solving, truncating }) = Self::sum_weights([(alpha, &a), (beta, &b)], options) else {
+            return Ok(plain());
+        };
+        let apply = |adjoint: bool, v: &Dense<T>| {
+            let [alpha, beta] = [alpha, beta].map(|factor| if adjoint { factor.conj() } else { factor });
+            a.times(adjoint, v).zip(&b.times(adjoint, v), |x, y| alpha * x + beta * y)
+        };
+        let scaled_norm = rough_operator_norm(a.cols(), &|adjoint, v| solving.apply(&apply, adjoint, v));
+        let (x, y) = (a.rescaled(&truncating), b.rescaled(&truncating));
+        let tolerance = Tolerance::new(options, scaled_norm / MARGIN);
+        let sum: Self = match (&x.storage, &y.storage) {
+            (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
+            _ => Hodlr::sum_to(&[(alpha, &x.as_hodlr()), (beta, &y.as_hodlr())], tolerance).into(),
+        };
+        let size = alpha.abs() * a.rough_norm() + beta.abs() * b.rough_norm();
+        Ok(sum.unscaled(&truncating, &Exact { apply: &apply, size }, options, plain))
     }
 
     /// A + B.
@@ -123,10 +123,9 @@ impl<T: Scalar> Matrix<T> {
         let middle = range_scale(a.rough_norm()).sqrt() / range_scale(b.rough_norm()).sqrt();
         let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![middle; inner] });
         let right = b.rescaled(&Scaling { rows: vec![middle.recip(); inner], cols: scaling.cols.clone() });
-        let (exact, size) =
-            (|adjoint: bool, x: &Dense<T>| a.product_times(&b, adjoint, x), a.rough_norm() * b.rough_norm());
-        let weighted = left.product(&right, options).unscaled_if_right(&scaling, &exact, size, options);
-        Ok(weighted.unwrap_or_else(|| a.product(&b, options)))
+        let apply = |adjoint: bool, x: &Dense<T>| a.product_times(&b, adjoint, x);
+        let exact = Exact { apply: &apply, size: a.rough_norm() * b.rough_norm() };
+        Ok(left.product(&right, options).unscaled(&scaling, &exact, options, || a.product(&b, options)))
     }
 
     /// A * B for trees that conform, truncated against its norm alone.
@@ -160,9 +159,7 @@ impl<T: Scalar> Matrix<T> {
                 return Ok(scaled.rescaled(&left.inverse()).rescaled(&right.inverse()));
             }
             let plain = a.hadamard(&b, &options.unweighted())?;
-            let weighted =
-                scaled.rescaled(&left.inverse()).unscaled_if_right(&right, &|h, x| plain.times(h, x), size, options);
-            return Ok(weighted.unwrap_or(plain));
+            return Ok(scaled.unscaled_beside(&left.then(&right), &plain, size, options));
         }
         let format = match (&a.storage, &b.storage) {
             (Storage::Hss(a), Storage::Hss(b)) if a.rank() * b.rank() <= MAX_KRONECKER_RANK => {

@@ -120,7 +120,7 @@ impl<T: Scalar> Matrix<T> {
         Self::from_operator(format, products, None, tree, &sample, options)
     }
 
-    /// What `sample` makes of the checked products; again of the scaled ones, if that result is uneven.
+    /// What `sample` makes of the checked products; again of the scaled ones, if that result is badly scaled.
     fn from_operator(
         format: Format,
         products: &ProductFunction<'_, T>,
@@ -149,10 +149,8 @@ impl<T: Scalar> Matrix<T> {
         let products = |adjoint: bool, x: &Dense<T>| {
             Ok(weigh_rows(&*checked(adjoint, &weigh_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
         };
-        let in_norm = |adjoint: bool, x: &Dense<T>| plain.times(adjoint, x);
-        let found =
-            minimal(&products, Some(&scaling))?.unscaled_if_right(&scaling, &in_norm, plain.rough_norm(), options);
-        Ok(found.unwrap_or(plain).convert(format, options))
+        let found = minimal(&products, Some(&scaling))?.unscaled_beside(&scaling, &plain, plain.rough_norm(), options);
+        Ok(found.convert(format, options))
     }
 
     /// The weights of the matrix that this one approximates, unless its products are only accurate in norm,

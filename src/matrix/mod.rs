@@ -14,6 +14,7 @@ mod mixed;
 mod nodes;
 mod solve;
 mod triangular;
+mod unscaling;
 mod weights;
 
 pub(crate) use crate::verify::{SINGULAR_RCOND, require_rcond};
@@ -319,10 +320,7 @@ impl<T: Scalar> Matrix<T> {
             self.weights(tree.depth(), options).and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
         let Some(weights) = weights else { return build(self) };
         let (plain, scaled) = (build(self)?, build(&self.rescaled(&weights))?);
-        let in_norm = |adjoint: bool, x: &Dense<T>| plain.times(adjoint, x);
-        Ok(scaled
-            .unscaled_if_right(&weights.restricted(rows, cols), &in_norm, self.rough_norm(), options)
-            .unwrap_or(plain))
+        Ok(scaled.unscaled_beside(&weights.restricted(rows, cols), &plain, self.rough_norm(), options))
     }
 
     /// The same matrix with the least ranks for the threshold. O(k² n log n), or O(k² n).

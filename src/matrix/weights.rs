@@ -2,14 +2,13 @@
 //!
 //! A matrix's weights are a function of its generators alone, so remembering them changes no result.
 
-use super::{MARGIN, Matrix, either};
+use super::{Matrix, either};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, range_scale};
 use crate::error::Result;
-use crate::lowrank::{Apply, Tolerance};
+use crate::lowrank::Apply;
 use crate::options::{FINEST, Options};
 use crate::scaling::{EVEN, Norms, Scaling, Start, Symmetrizer, Window};
-use crate::verify::agree;
 use std::sync::Arc;
 
 /// No row or column is much smaller than the others if the norm is within this factor of each diagonal entry.
@@ -139,36 +138,6 @@ impl<T: Scalar> Matrix<T> {
         } else {
             self.rescaled(&Scaling { rows: vec![root; self.rows()], cols: vec![root; self.cols()] })
         }
-    }
-
-    /// What `truncate` makes of the matrix under the `weights`, at the tolerance that it is handed. `None` if the
-    /// weights spoil the result in norm.
-    pub(super) fn truncated(
-        &self,
-        weights: Option<&Scaling>,
-        options: &Options,
-        truncate: impl FnOnce(&Self, &Tolerance) -> Self,
-    ) -> Option<Self> {
-        let Some(weights) = weights else {
-            let size = if self.tree().depth() == 0 { 0.0 } else { self.rough_norm() };
-            return Some(truncate(self, &Tolerance::new(options, size / MARGIN)));
-        };
-        let scaled = self.rescaled(weights);
-        let result = truncate(&scaled, &Tolerance::new(options, scaled.rough_norm().min(1.0) / MARGIN));
-        result.unscaled_if_right(weights, &|adjoint, x| self.times(adjoint, x), self.rough_norm(), options)
-    }
-
-    /// The result of which this is the form under `weights`, if that is right in norm, by its `exact` products and the
-    /// `size` of its terms.
-    pub(super) fn unscaled_if_right(
-        &self,
-        weights: &Scaling,
-        exact: &Apply<'_, T>,
-        size: f64,
-        options: &Options,
-    ) -> Option<Self> {
-        let result = self.rescaled(&weights.inverse());
-        agree(self.cols(), &|adjoint, x| result.times(adjoint, x), exact, size, options).then_some(result)
     }
 
     /// The weights of alpha * A + beta * B on one tree, unless neither term nor their sum needs any.

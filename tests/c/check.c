@@ -56,6 +56,7 @@ int main(void) {
         test_points(format);
         test_sampling(format);
         test_misuse(format);
+        test_leaks(format);
     }
     hmx_options_free(options);
     printf("hmx %s: %d C checks failed\n", hmx_version(), failures);

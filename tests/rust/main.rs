@@ -18,6 +18,7 @@ macro_rules! every_kind {
 mod arithmetic;
 mod compression;
 mod functions;
+mod fuzzed_files;
 mod points;
 mod reference;
 mod session;

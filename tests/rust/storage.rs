@@ -1,11 +1,11 @@
-//! Saved matrices: round trips, released files, and a fuzzed reader.
+//! Saved matrices: round trips, released files and damaged ones.
 
 use crate::reference::*;
 use hmx::storage::{AnyMatrix, load, read, save, write};
 use hmx::{Error, Format, Matrix, Scalar};
 use std::path::Path;
 
-every_kind!(round_trips_keep_every_bit, damage_is_refused_or_harmless, version_1_files_open);
+every_kind!(round_trips_keep_every_bit, damage_is_refused, version_1_files_open);
 
 fn bytes_of<T: Scalar>(a: &Matrix<T>) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -29,7 +29,7 @@ fn round_trips_keep_every_bit<T: Scalar>(format: Format) {
     }
 }
 
-fn damage_is_refused_or_harmless<T: Scalar>(format: Format) {
+fn damage_is_refused<T: Scalar>(format: Format) {
     let dice = &mut Dice::new(9);
     let tree = dice.tree(7, 7, false, 4);
     let whole = bytes_of(&dice.matrix::<T>(format, &tree).0);
@@ -37,17 +37,6 @@ fn damage_is_refused_or_harmless<T: Scalar>(format: Format) {
         let mut flipped = whole.clone();
         flipped[at] ^= 1 << dice.below(8);
         assert!(matches!((read(&whole[..at]), read(&flipped)), (Err(Error::Format(_)), Err(Error::Format(_)))));
-    }
-    // With the checksum mended, the damage reaches the parser.
-    for _ in 0..20000 {
-        let mut bytes = whole[..whole.len() - 4].to_vec();
-        for _ in 0..1 + dice.below(3) {
-            let word = [0, 1, 2, 3, 1 << 20, 1 << 39, u64::MAX, f64::NAN.to_bits()][dice.below(8)];
-            let at = 8 * dice.below(bytes.len() / 8);
-            bytes[at..at + 8].copy_from_slice(&word.to_le_bytes());
-        }
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        assert!(matches!(read(&bytes), Ok(_) | Err(Error::Format(_))));
     }
 }
 

@@ -223,7 +223,9 @@ impl<'a, T: Scalar> ViewMut<'a, T> {
         } else if self.rows > 0 {
             (0..self.cols).for_each(|j| {
                 // SAFETY: both columns have this length, and this one is borrowed exclusively.
-                unsafe { std::ptr::copy_nonoverlapping(source.col(j).as_ptr(), self.slots(j).as_mut_ptr().cast(), self.rows) }
+                unsafe {
+                    std::ptr::copy_nonoverlapping(source.col(j).as_ptr(), self.slots(j).as_mut_ptr().cast(), self.rows)
+                }
             });
         }
     }

@@ -1,0 +1,109 @@
+function tests = test_verification()
+tests = localfunctions();
+end
+
+function A = birth_and_death(n, digits)
+rates = diag(10.^(digits * rand(n - 1, 1)), 1) + diag(10.^(digits * rand(n - 1, 1)), -1);
+A = diag(sum(rates, 2) + 1) - rates;
+end
+
+function test_no_similarity_spoils_a_generator(make)
+trials(2, @(seed) solve_generator(make));
+end
+
+function solve_generator(make)
+% The similarity that makes it symmetric spans dozens of decades.
+leaf_size(32);
+n = 200;
+[A, C, b] = deal(birth_and_death(n, 4), 1 ./ (1 + abs((1:n)' - (1:n))).^2, ones(n, 1) / n);
+agree(lyap(make(-A), make(C)), sylvester(A, A', C), 1e-7);
+agree(sqrtm(make(A)), sqrtm(A), 1e-8);
+X = full(care(make(-A), b, make(C)));
+agree(X * (b * b') * X + A' * X + X * A, C, 1e-6);
+end
+
+function test_small_rows_of_full_rank_are_kept(make)
+leaf_size(32);
+[Q, ~] = qr(randn(80));
+[A, x] = deal([eye(80), zeros(80); Q, Q'], randn(160, 1));
+for unit = 10.^[-13 -15 -17 -22]
+    d = [ones(80, 1); unit * ones(80, 1)];
+    agree(make(d .* A) \ (d .* (A * x)), x);
+    agree(d .* (make(A' .* d') \ (A' * x)), x);
+end
+end
+
+function test_a_tall_band_survives_a_halr_copy(make)
+leaf_size(8);
+halroption('block-size', 8);
+T = full(tridiagonal([-1 2 -1], 156));
+agree(make(halr(T(:, 1:78))), T(:, 1:78));
+end
+
+function test_results_do_not_depend_on_what_is_cached(make)
+leaf_size(16);
+[A, b] = deal(units(100, 20, 2) .* decaying(100, 100), randn(100, 1));
+[fresh, used] = deal(make(A), make(A));
+assert(all(isfinite(used \ b)));
+assert(isequal((3 * used) \ b, (3 * fresh) \ b) && isequal(full(used + used'), full(fresh + fresh')));
+end
+
+function test_a_loose_halr_solve_leaves_a_tight_one_alone()
+halroption('block-size', 16);
+[A, b] = deal(decaying(200, 200), randn(200, 1));
+[fresh, used] = deal(halr(A), halr(A));
+halroption('threshold', 1e-4);
+agree(b' / used, b' / A, 1e-3);
+agree(used \ b, A \ b, 1e-3);
+halroption('threshold', 1e-12);
+assert(isequal(used \ b, fresh \ b) && isequal(b' / used, b' / fresh));
+agree(b' / used, b' / A);
+end
+
+function test_variances_with_a_small_nugget(make)
+[X, Y, keys] = deal(rand(800, 2), rand(200, 2), {'scale', 0.3, 'format', func2str(make)});
+for nugget = [1e-6 1e-8]
+    A = hmkernel('gaussian', X, keys{:}, 'nugget', nugget);
+    B = hmkernel('gaussian', Y, X, keys{:});
+    want = 1 - sum((chol(full(A))' \ full(B')).^2)';
+    for C = {B', hodlr(B'), hss(B')}
+        % A change of class is the user's own truncation.
+        exact = isa(C{1}, class(B));
+        agree((1 - invquad(A, C{1})) ./ want, ones(200, 1), 1e-12 / nugget * (1 + 1000 * ~exact));
+    end
+end
+end
+
+function test_a_triangular_factor_is_not_taken_for_its_matrix()
+leaf_size(8);
+for A = {well_conditioned(40, 1, false), diag(1:40)}
+    R = chol(hodlr(A{1}));
+    refuses(@() invquad(R, ones(40, 1)), 'hmx:argument', 'triangular');
+    refuses(@() impl_chol_solve(R, ones(40, 1)), 'hmx:argument', 'triangular');
+    agree(2 * logdet(R), sum(log(eig(A{1}))));
+    agree(invquad(R' * R, ones(40, 1)), sum(A{1} \ ones(40, 1)));
+end
+refuses(@() invquad(chol(hodlr(well_conditioned(40, 1, false)))', ones(40, 1)), 'hmx:argument', 'Hermitian');
+end
+
+function test_logdet_warns_when_it_drops_a_sign(make)
+leaf_size(8);
+A = well_conditioned(41, 1, true);
+for H = {make(-A), make(1i * A), halr(-A), ulv(make(-A))}
+    warns(@() logdet(H{1}), 'hmx:notPositiveDefinite');
+    lastwarn('');
+    [magnitude, phase] = logdet(H{1});
+    agree([magnitude, abs(phase)], [sum(log(eig(A))), 1]);
+    assert(isempty(lastwarn()) && real(phase) < 0.5);
+end
+agree(logdet(make(A)), sum(log(eig(A))));
+assert(det(make(-real(A))) < 0 && isempty(lastwarn()));
+end
+
+function test_a_warning_that_is_an_error_leaks_nothing(make)
+leaf_size(8);
+H = make(diag([0, ones(1, 39)]));
+live = hmx.core('live');
+warns(@() inv(H), singular_warning());
+assert(hmx.core('live') == live);
+end
