@@ -40,7 +40,9 @@ pub(super) fn give<T: Scalar>(
     out: Made,
     work: impl FnOnce(&Options) -> Result<Halr<T>> + Send,
 ) -> Outcome {
-    out.give(settings.run(work)?)
+    let result = settings.run(work)?;
+    let outcome = super::status::warn_of_miss(result.warning());
+    out.give(result.with_warning(None)).and(outcome)
 }
 
 /// A tree as the header lists it, or NULL.

@@ -119,9 +119,8 @@ impl Typed for AnyMatrix {
 impl Out<AnyMatrix> {
     /// Hands over a result. Its warning, if it has one, becomes the status.
     fn give_checked<T: Scalar>(self, result: Matrix<T>) -> status::Outcome {
-        let warning = result.warning().map(|message| crate::Error::NoConvergence(message.into()));
-        self.give(result.with_warning(None))?;
-        warning.map_or(Ok(()), |warning| Err(status::Failure::Warning(warning)))
+        let outcome = status::warn_of_miss(result.warning());
+        self.give(result.with_warning(None)).and(outcome)
     }
 }
 

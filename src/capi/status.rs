@@ -69,3 +69,8 @@ pub extern "C" fn hmx_last_error() -> *const c_char {
 pub extern "C" fn hmx_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
+
+/// The status of a result that has this warning, or none.
+pub(super) fn warn_of_miss(warning: Option<&str>) -> Outcome {
+    warning.map_or(Ok(()), |message| Err(Failure::Warning(Error::NoConvergence(message.into()))))
+}

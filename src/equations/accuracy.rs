@@ -33,8 +33,9 @@ pub(super) struct Gauge<T> {
 }
 
 impl<T: Scalar> Gauge<T> {
-    pub fn new(equation: &Equation<T>, options: &Options) -> Result<Self> {
-        let (a, (b, flip)) = (&equation.a, equation.right());
+    /// `None` stands for B = A'.
+    pub fn new(a: &Matrix<T>, b: Option<&Matrix<T>>, options: &Options) -> Result<Self> {
+        let (b, flip) = (b.unwrap_or(a), b.is_none());
         let is_shared = flip && a.has_hermitian_generators();
         let operators = [MatrixOperator::new(a, false, options)?, MatrixOperator::new(b, flip, options)?];
         let (left, right) = try_join(
@@ -65,11 +66,16 @@ impl<T: Scalar> Gauge<T> {
     /// About the error of x, relative to its norm. `None` if the spectra are too far from one ray for that.
     pub fn forward_error(&self, equation: &Equation<T>, x: &Matrix<T>) -> Result<Option<f64>> {
         let probes = Random::at(x.cols(), 5).matrix::<T>(x.cols(), 2);
-        let error = unless_singular(self.solution_times(&|v| equation.residual(x, false, v), &probes))?;
+        let error = self.error_times(&|v| equation.residual(x, false, v), &probes)?;
         // A probe sees the truncation errors of all the blocks.
         let leaves = x.rows() as f64 * x.cols() as f64 / x.tree().weight();
         let size = x.times(false, &probes).norm_fro().max(x.rough_norm() * (2.0 * leaves).sqrt());
         Ok(error.map(|error| error.norm_fro() / size.max(f64::MIN_POSITIVE)))
+    }
+
+    /// About the product of the error with the `probes`, given that of the `residual`; `None` as for the forward error.
+    pub fn error_times(&self, residual: &dyn Fn(&Dense<T>) -> Mat<T>, probes: &Mat<T>) -> Result<Option<Mat<T>>> {
+        unless_singular(self.solution_times(residual, probes))
     }
 
     /// A lower bound on the norm of the solution, from its product with the slowest modes of B; or 0.

@@ -1,8 +1,10 @@
 //! Sylvester equations with a HALR right-hand side, by divide and conquer on its tree (Massei, Robol and Kressner,
 //! NLAA 29(6), 2022): each block is solved with the coefficients' diagonal blocks, and their couplings have low rank.
 
+use super::accuracy::Gauge;
 use super::galerkin::Stopping;
 use super::low_rank::correction;
+use super::residual::probe;
 use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar, range_scale, sylvester::sylvester};
 use crate::error::{Result, ensure};
@@ -14,7 +16,7 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::try_join;
-use crate::verify::{allowed_residual, relative_residual, total};
+use crate::verify::{allowed_bound, allowed_residual, error_warning, relative_residual, total};
 use std::sync::{Arc, Mutex, PoisonError};
 
 const MAX_DIMENSION: usize = 1500;
@@ -97,7 +99,8 @@ fn node<T: Scalar>(a: &Coefficient<T>, b: &Coefficient<T>, c: &Halr<T>, options:
     x.combine(T::ONE, &low_rank(a, b, &rhs, tolerance.absolute(), options)?, T::ONE, options)
 }
 
-/// Solves A * X + X * B + C = 0 on the tree of C, where `None` stands for B = A'. The residual is checked.
+/// Solves A * X + X * B + C = 0 on the tree of C, where `None` stands for B = A'. The residual is checked,
+/// and X has a [`Halr::warning`] if its error may still be large.
 ///
 /// Every diagonal block of A must make a regular equation with every one of B, as those of definite matrices do.
 pub fn adaptive_sylvester<T: Scalar>(
@@ -113,8 +116,9 @@ pub fn adaptive_sylvester<T: Scalar>(
             adaptive_sylvester(&a, b.as_ref(), &c.scale(T::from(units[1]))?, options)?,
             units[0].sqrt() / units[1].sqrt(),
         );
-        return x.scale(T::from(root))?.scale(T::from(root));
+        return Ok(x.scale(T::from(root))?.scale(T::from(root))?.with_warning(x.warning().map(String::from)));
     }
+    let (given_a, given_b) = (a, b);
     let a = a.on_square_tree("the equation", options)?;
     let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
     let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
@@ -139,5 +143,15 @@ pub fn adaptive_sylvester<T: Scalar>(
         NoConvergence,
         "no convergence: the solution's relative residual is {error:.3e}"
     );
-    Ok(x)
+    // The residual bounds the error, relative to C. That is far too much for a stiff equation, so a large bound gives
+    // way to an estimate, if there is one.
+    let mut forward = error * size / c.rough_norm().max(f64::MIN_POSITIVE);
+    if forward > allowed_bound(options) {
+        let (gauge, probes) = (Gauge::new(given_a, given_b, options)?, probe(n));
+        if let Some(image) = gauge.error_times(&|v| residual(false, v), &probes)? {
+            forward = image.norm_fro() / x.times(false, &probes).norm_fro();
+        }
+    }
+    let warning = error_warning("lyap", forward, allowed_bound(options));
+    Ok(x.with_warning(warning))
 }

@@ -1,6 +1,7 @@
 //! Sylvester, Lyapunov, Stein, Riccati and quadratic matrix equations.
 //!
-//! The hierarchical solvers check their residual or their error, and fail rather than return a poor solution.
+//! The hierarchical solvers check their residual or their error, and warn or fail rather than return a poor solution
+//! in silence: see [`Matrix::warning`](crate::Matrix::warning).
 //! The `low_rank_` solvers take any [`Operator`](crate::krylov::Operator), and return factors with
 //! a [`Report`] that says whether the tolerance was met.
 

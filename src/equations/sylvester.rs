@@ -10,7 +10,7 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::log_step;
 use crate::scaling::Scaling;
-use crate::verify::{Check, Guess, allowed_residual, relative_residual};
+use crate::verify::{Check, Guess, allowed_bound, allowed_residual, error_warning, relative_residual};
 
 /// The most corrections that a solution gets.
 const MAX_REFINEMENTS: usize = 4;
@@ -90,7 +90,7 @@ impl<T: Scalar> Equation<T> {
 
     fn attempts(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
         let options = &options.for_operands(&[&self.a, self.right().0]);
-        let gauge = &Gauge::new(self, options)?;
+        let gauge = &Gauge::new(&self.a, self.b.as_ref(), options)?;
         let iterate = |method: Method| {
             self.refined(
                 &|equation, options| iterations::solve(equation, method, gauge.condition(), options),
@@ -121,25 +121,28 @@ impl<T: Scalar> Equation<T> {
         let (allowed, mut previous) = (allowed_residual(options), f64::INFINITY);
         let rounding = f64::EPSILON * gauge.condition();
         for step in 0..=MAX_REFINEMENTS {
-            let is_huge = x.rough_norm() * gauge.size * f64::EPSILON > self.c.rough_norm();
+            // For coefficients far from normal, this shows a condition number that their spectra do not.
+            let growth = x.rough_norm() * gauge.size / self.c.rough_norm().max(f64::MIN_POSITIVE);
             ensure!(
-                !is_huge,
+                growth * f64::EPSILON <= 1.0,
                 Singular,
                 "the equation is singular to working precision: A and -B nearly share an eigenvalue"
             );
             let backward = gauge.backward_error(self, &x);
-            let is_settled = backward > 1e-3 || backward * gauge.condition() <= allowed;
-            let forward = if is_settled { None } else { gauge.forward_error(self, &x)? }.unwrap_or(0.0);
+            let is_settled = backward > 1e-3 || backward * gauge.condition().max(growth) <= allowed;
+            let estimate = if is_settled { None } else { gauge.forward_error(self, &x)? };
+            let forward = estimate.unwrap_or(0.0);
             let error = backward.max(forward);
             log_step("lyap", step, error);
             // A correction cannot remove the errors of computing the residual.
             let is_stuck = step == MAX_REFINEMENTS || backward > 1e-3 || error > 0.5 * previous;
             let wanted = allowed.max(rounding);
             if backward <= allowed && forward <= if is_stuck { STUCK * wanted } else { wanted / 4.0 } {
-                let warning = format!(
-                    "lyap missed its accuracy: the estimated relative error is {forward:.1e}, not {wanted:.1e}"
-                );
-                return Ok(x.with_warning((forward > 4.0 * wanted).then_some(warning)));
+                let warning = match estimate {
+                    Some(error) => error_warning("lyap", error, 4.0 * wanted),
+                    None => error_warning("lyap", backward * growth, allowed_bound(options)),
+                };
+                return Ok(x.with_warning(warning));
             }
             previous = error;
             if is_stuck {

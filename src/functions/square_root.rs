@@ -1,14 +1,14 @@
 //! The square root, by the scaled Denman-Beavers iteration (Higham, Functions of Matrices, 6.3), or, where its
 //! inverses would drown the large eigenvalues, by quadrature (Hale, Higham and Trefethen, SINUM 46(5), 2008).
 
-use super::units::Units;
+use super::units::{Detour, Units};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
-use crate::scaling::{Scaling, extremes};
+use crate::scaling::extremes;
 use crate::verify::{Check, Checked, allowed_residual, attainable, difference, require_rcond};
 use std::f64::consts::PI;
 
@@ -43,8 +43,8 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
     if a.rough_norm() == 0.0 {
         return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a, shift: 0.0 });
     }
-    let method = |similarity: Option<&Scaling>| {
-        let units = Units::new(&a, similarity, options)?;
+    let method = |detour: Option<&Detour>| {
+        let units = Units::new(&a, detour, options);
         let Roots { root, inverse, rcond, shift } = Problem::new(&units.matrix, &units.options).solve(with_inverse)?;
         let (restored, half) =
             (|x: Matrix<T>, factor: f64| units.restored(&x).scale(T::from(factor)), units.factor.sqrt());
@@ -64,7 +64,7 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
         (residual(&a, root) - shift).max(of_inverse)
     };
     let check = Check { name: "sqrtm", allowed: allowed_residual(options), measure: &measure };
-    let Checked { value, warning } = check.with_or_without(a.similarity()?, &method)?;
+    let Checked { value, warning } = check.with_or_without(Detour::for_matrix(&a, options)?, &method)?;
     Ok(Roots { root: value.root.with_warning(warning), ..value })
 }
 

@@ -1,35 +1,62 @@
-//! The units in which a function of a matrix is computed.
+//! The units and the format in which a function of a matrix is computed.
 
 use crate::dense::{Scalar, unit_scale};
 use crate::error::Result;
-use crate::matrix::Matrix;
+use crate::matrix::{Format, Matrix};
 use crate::options::Options;
 use crate::scaling::Scaling;
-use crate::verify::{Check, allowed_residual};
+use crate::verify::{Check, Guess, allowed_residual, attainable};
 
-/// A matrix that is brought near the norm 1, and perhaps balanced by a similarity.
+/// Another way to a function than through the matrix as it stands.
+pub(super) enum Detour {
+    Similarity(Scaling),
+    /// The inverse of an ill-conditioned matrix has a small residual on both sides in HSS form, but only on one side in
+    /// HODLR form.
+    Hss,
+}
+
+impl Detour {
+    /// The one that may help with this matrix.
+    pub fn for_matrix<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Option<Guess<Self>>> {
+        if a.format() == Format::Hodlr && a.is_hermitian_within(attainable(options)) {
+            return Ok(Some(Guess { value: Self::Hss, goes_first: false }));
+        }
+        Ok(a.similarity()?.map(|Guess { value, goes_first }| Guess { value: Self::Similarity(value), goes_first }))
+    }
+}
+
+/// A matrix that is brought near the norm 1, and perhaps taken on a detour.
 pub(super) struct Units<'a, T> {
     pub matrix: Matrix<T>,
     /// The power of four that it was multiplied by.
     pub factor: f64,
     /// The settings for an iteration on it.
     pub options: Options,
-    similarity: Option<&'a Scaling>,
+    detour: Option<&'a Detour>,
 }
 
 impl<'a, T: Scalar> Units<'a, T> {
-    pub fn new(a: &Matrix<T>, similarity: Option<&'a Scaling>, options: &Options) -> Result<Self> {
-        let similar = similarity.map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
-        let root = unit_scale(similar.rough_norm().sqrt()).min(2f64.powi(511));
-        let matrix = similar.times_square_of(root);
+    pub fn new(a: &Matrix<T>, detour: Option<&'a Detour>, options: &Options) -> Self {
+        let moved = match detour {
+            None => a.clone(),
+            Some(Detour::Similarity(scaling)) => a.rescaled(scaling),
+            Some(Detour::Hss) => a.convert(Format::Hss, &options.exact()),
+        };
+        let root = unit_scale(moved.rough_norm().sqrt()).min(2f64.powi(511));
+        let matrix = moved.times_square_of(root);
         let options = Options { remember: false, ..options.for_operands(&[&matrix]) };
-        Ok(Self { options, matrix, factor: root * root, similarity })
+        Self { options, matrix, factor: root * root, detour }
     }
 
-    /// A function of the matrix, compressed and without the similarity.
+    /// A function of the matrix, compressed and back from the detour.
     pub fn restored(&self, x: &Matrix<T>) -> Matrix<T> {
-        let Some(similarity) = self.similarity else { return x.compress(&self.options) };
-        x.compress(&self.options.for_units(similarity)).rescaled(&similarity.inverse())
+        match self.detour {
+            None => x.compress(&self.options),
+            Some(Detour::Similarity(scaling)) => {
+                x.compress(&self.options.for_units(scaling)).rescaled(&scaling.inverse())
+            }
+            Some(Detour::Hss) => x.convert(Format::Hodlr, &self.options),
+        }
     }
 }
 
@@ -47,9 +74,9 @@ pub(super) fn checked<T: Scalar>(
         return Ok(a.clone());
     }
     let check = Check { name, allowed: allowed_residual(options), measure: &|x| a.commutator(x).max(residual(x)) };
-    let method = |similarity: Option<&Scaling>| {
-        let units = Units::new(a, similarity, options)?;
+    let method = |detour: Option<&Detour>| {
+        let units = Units::new(a, detour, options);
         Ok(units.restored(&function(&units.matrix, units.factor, &units.options)?))
     };
-    check.with_or_without(a.similarity()?, &method).map(Matrix::from)
+    check.with_or_without(Detour::for_matrix(a, options)?, &method).map(Matrix::from)
 }

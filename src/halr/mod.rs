@@ -31,6 +31,7 @@ pub struct Halr<T> {
     cols: usize,
     depth: usize,
     node: Node<T>,
+    warning: Option<String>,
 }
 
 #[derive(Clone)]
@@ -92,13 +93,19 @@ fn fitted(sizes: [(usize, usize); 4], depth: usize) -> Result<(usize, usize)> {
 
 impl<T: Scalar> From<Mat<T>> for Halr<T> {
     fn from(block: Mat<T>) -> Self {
-        Self { rows: block.rows(), cols: block.cols(), depth: 0, node: Node::Dense(Mat::into_leaf(block)) }
+        Self {
+            rows: block.rows(),
+            cols: block.cols(),
+            depth: 0,
+            node: Node::Dense(Mat::into_leaf(block)),
+            warning: None,
+        }
     }
 }
 
 impl<T: Scalar> From<LowRank<T>> for Halr<T> {
     fn from(block: LowRank<T>) -> Self {
-        Self { rows: block.u.rows(), cols: block.v.rows(), depth: 0, node: Node::LowRank(block) }
+        Self { rows: block.u.rows(), cols: block.v.rows(), depth: 0, node: Node::LowRank(block), warning: None }
     }
 }
 
@@ -122,7 +129,8 @@ impl<T: Scalar> Halr<T> {
     pub(crate) fn joined(blocks: [Self; 4]) -> Self {
         let (rows, cols) = (blocks[0].rows + blocks[3].rows, blocks[0].cols + blocks[3].cols);
         let depth = 1 + blocks.iter().map(|block| block.depth).fold(0, usize::max);
-        Self { rows, cols, depth, node: Node::Branch(Arc::new(Branch { blocks, solvers: FactorCache::default() })) }
+        let node = Node::Branch(Arc::new(Branch { blocks, solvers: FactorCache::default() }));
+        Self { rows, cols, depth, node, warning: None }
     }
 
     fn zero(rows: usize, cols: usize) -> Self {
@@ -136,6 +144,15 @@ impl<T: Scalar> Halr<T> {
             Node::LowRank(block) => Parts::LowRank(block),
             Node::Branch(b) => Parts::Branch(&b.blocks),
         }
+    }
+
+    /// As [`Matrix::warning`](crate::Matrix::warning).
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    pub(crate) fn with_warning(self, warning: Option<String>) -> Self {
+        Self { warning, ..self }
     }
 
     /// The number of rows.

@@ -128,8 +128,8 @@ impl<T: Scalar> Matrix<T> {
         options: &Options,
         cut: impl Fn(&Hodlr<T>) -> Hodlr<S>,
     ) -> Matrix<S> {
-        let plain = Matrix::from(cut(&self.as_hodlr()));
-        let Some(weights) = weights else { return plain };
+        let Some(weights) = weights else { return cut(&self.as_hodlr()).into() };
+        let plain = self.in_range(|a| Ok(cut(&a.as_hodlr()).into())).expect("cutting cannot fail");
         Matrix::from(cut(&self.rescaled(weights).as_hodlr())).unscaled_beside(
             weights,
             &plain,

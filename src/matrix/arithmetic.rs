@@ -158,7 +158,7 @@ impl<T: Scalar> Matrix<T> {
             if !a.is_badly_scaled() && !b.is_badly_scaled() {
                 return Ok(scaled.rescaled(&left.inverse()).rescaled(&right.inverse()));
             }
-            let plain = a.hadamard(&b, &options.unweighted())?;
+            let plain = a.in_range(|a| b.in_range(|b| a.hadamard(b, &options.unweighted())))?;
             return Ok(scaled.unscaled_beside(&left.then(&right), &plain, size, options));
         }
         let format = match (&a.storage, &b.storage) {

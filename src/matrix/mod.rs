@@ -319,7 +319,7 @@ impl<T: Scalar> Matrix<T> {
         let weights =
             self.weights(tree.depth(), options).and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
         let Some(weights) = weights else { return build(self) };
-        let (plain, scaled) = (build(self)?, build(&self.rescaled(&weights))?);
+        let (plain, scaled) = (self.in_range(build)?, build(&self.rescaled(&weights))?);
         Ok(scaled.unscaled_beside(&weights.restricted(rows, cols), &plain, self.rough_norm(), options))
     }
 

@@ -8,7 +8,7 @@ use crate::dense::{Dense, Mat, Scalar, range_scale};
 use crate::error::Result;
 use crate::lowrank::Apply;
 use crate::options::{FINEST, Options};
-use crate::scaling::{EVEN, Norms, Scaling, Start, Symmetrizer, Window};
+use crate::scaling::{EVEN, Norms, Scaling, Start, Symmetrizer, Window, spread};
 use std::sync::Arc;
 
 /// No row or column is much smaller than the others if the norm is within this factor of each diagonal entry.
@@ -140,6 +140,12 @@ impl<T: Scalar> Matrix<T> {
         }
     }
 
+    /// What a `method` that commutes with scalar factors makes of the matrix, with a power of two taken out meanwhile.
+    pub(super) fn in_range<S: Scalar>(&self, method: impl FnOnce(&Self) -> Result<Matrix<S>>) -> Result<Matrix<S>> {
+        let root = range_scale(self.rough_norm()).sqrt();
+        Ok(method(&self.times_square_of(root))?.times_square_of(root.recip()))
+    }
+
     /// The weights of alpha * A + beta * B on one tree, unless neither term nor their sum needs any.
     pub(super) fn sum_weights(terms: [(T, &Self); 2], options: &Options) -> Option<Weights> {
         let [(alpha, a), (beta, b)] = terms;
@@ -181,10 +187,12 @@ impl<T: Scalar> Matrix<T> {
             second.times(adjoint, &first.times(adjoint, x).zip(&signs, |entry, sign| entry * sign))
         };
         let (m, n) = (self.rows(), other.cols());
-        let rows = Start::Rows(left.as_ref().map_or_else(|| vec![1.0; m], |own| own.rows.clone()));
-        let cols = Start::Cols(right.as_ref().map_or_else(|| vec![1.0; n], |own| own.cols.clone()));
-        // A diagonal factor has no weights of its own: the other one knows its side.
-        let starts = if left.is_none() || other.rank() == 0 { vec![rows, cols] } else { vec![cols, rows] };
+        let rows = left.as_ref().map_or_else(|| vec![1.0; m], |own| own.rows.clone());
+        let cols = right.as_ref().map_or_else(|| vec![1.0; n], |own| own.cols.clone());
+        // Weights that differ less have less room for error. A diagonal factor cannot tell its rows' from its columns'.
+        let prefers_rows = spread(&rows) <= spread(&cols) || other.rank() == 0;
+        let (rows, cols) = (Start::Rows(rows), Start::Cols(cols));
+        let starts = if prefers_rows { vec![rows, cols] } else { vec![cols, rows] };
         let diagonal = self.diagonal_sizes().into_iter().zip(other.diagonal_sizes()).map(|(x, y)| x * y).collect();
         Some(Norms::new(m, n, &product, diagonal).equilibrate(starts))
     }

@@ -36,6 +36,11 @@ fn median(mut values: Vec<f64>) -> f64 {
     values.get(values.len() / 2).copied().unwrap_or(0.0)
 }
 
+fn median_deviation(values: &[f64]) -> f64 {
+    let middle = median(values.to_vec());
+    median(values.iter().map(|value| (value - middle).abs()).collect())
+}
+
 impl Symmetrizer {
     /// `diagonal` holds moduli. An entry whose opposite is zero is brought to `share` times the diagonal. O(n).
     pub fn new<T: Scalar>(diagonal: &[f64], window: &Window<'_, T>, share: f64) -> Result<Self> {
@@ -64,7 +69,12 @@ impl Symmetrizer {
                 }
             }
         }
-        let mut explained = 1.0 + 0.75 * median(logs.iter().map(|log| (log - typical).abs()).collect());
+        // If only the rows or only the columns are scaled, the diagonal shows the whole similarity.
+        let is_one_sided = [1.0, -1.0].iter().any(|sign| {
+            let other_side: Vec<f64> = bits.iter().zip(&roots).map(|(bits, root)| bits + sign * root.log2()).collect();
+            median_deviation(&other_side) <= 1.0
+        });
+        let mut explained = if is_one_sided { f64::INFINITY } else { 1.0 + 0.75 * median_deviation(&logs) };
         if 2 * jumps.len() <= n {
             return Ok(Self { bits, trend: gentle, explained });
         }

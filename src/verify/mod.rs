@@ -11,7 +11,9 @@ mod solve;
 
 pub(crate) use action::ActionLimits;
 pub(crate) use cache::FactorCache;
-pub(crate) use result::{Attempt, Check, Checked, Guess, agree, commutator, difference, relative_residual, total};
+pub(crate) use result::{
+    Attempt, Check, Checked, Guess, agree, commutator, difference, error_warning, relative_residual, total,
+};
 pub(crate) use solve::{
     Factorization, Quality, Solve, System, Verified, probes, reciprocal_condition, require_rcond, with_solution,
 };

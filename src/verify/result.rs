@@ -38,6 +38,12 @@ pub(crate) fn commutator<T: Scalar>(n: usize, a: &Apply<'_, T>, x: &Apply<'_, T>
     relative_residual(n, &apply, scale)
 }
 
+/// What to tell the user if an estimate of a result's relative `error` exceeds what is `allowed`.
+pub(crate) fn error_warning(name: &str, error: f64, allowed: f64) -> Option<String> {
+    (error > allowed)
+        .then(|| format!("{name} missed its accuracy: the relative error may be {error:.1e}, not {allowed:.1e}"))
+}
+
 /// One way to compute a result.
 pub(crate) type Attempt<'a, X> = dyn Fn() -> Result<X> + 'a;
 

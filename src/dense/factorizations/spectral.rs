@@ -37,13 +37,14 @@ pub(crate) fn svd<T: Scalar>(a: &Dense<T>) -> Svd<T> {
         let Svd { u, values, v } = svd(&a.adjoint());
         return Svd { u: v, values, v: u };
     }
+    let (unit, scale) = normalized(a);
     if m > n {
         // faer would reduce a tall matrix with its own QR, which drops small columns.
-        let (q, r) = thin_qr(a.to_mat());
-        let square = svd(&r);
-        return Svd { u: mul(&q, &square.u), ..square };
+        let (q, r) = thin_qr(unit);
+        let Svd { u, values, v } = svd(&r);
+        return Svd { u: mul(&q, &u), values: unscaled(Some(values), scale), v };
     }
-    let ((unit, scale), mut u, mut v) = (normalized(a), Mat::identity(n, n), Mat::identity(n, n));
+    let (mut u, mut v) = (Mat::identity(n, n), Mat::identity(n, n));
     let values = if n == 0 { Vec::new() } else { unscaled(backend::svd(&unit, Some((u.all(), v.all()))), scale) };
     Svd { u, values, v }
 }
@@ -52,9 +53,9 @@ pub(crate) fn singular_values<T: Scalar>(a: &Dense<T>) -> Vec<f64> {
     if a.is_empty() {
         return Vec::new();
     }
-    let square = if a.rows() < a.cols() { r_of(&a.adjoint()) } else { r_of(a) };
-    let (unit, scale) = normalized(&square);
-    unscaled(backend::svd(&unit, None), scale)
+    let (unit, scale) = normalized(a);
+    let square = if a.rows() < a.cols() { r_of(&unit.adjoint()) } else { r_of(&unit) };
+    unscaled(backend::svd(&square, None), scale)
 }
 
 pub(crate) fn norm2<T: Scalar>(a: &Dense<T>) -> f64 {

@@ -181,7 +181,8 @@ values = values(1:3);
 end
 
 function X = low_rank_sylvester(p)
-[U, V] = ek_sylv(p.P, p.B, p.x, p.x, inf, 1e-13 * p.norm);
+% The tolerance bounds the residual relative to X alone, unless the coefficients are small.
+[U, V] = ek_sylv(p.P, p.B, p.x, p.x, inf, 1e-13 * max(1, p.norm));
 X = U * V';
 end
 
