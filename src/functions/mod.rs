@@ -20,3 +20,12 @@ pub use singular_values::{SingularTriplets, cond, condest, svds};
 pub(crate) use square_root::roots;
 pub use square_root::{sqrtm, square_root};
 pub use stieltjes::{logm, power};
+
+use crate::dense::{Scalar, range_scale};
+use crate::matrix::Matrix;
+
+/// A times its [`range_scale`], and that factor. In ordinary units it is A itself, with all that it remembers.
+fn in_range<T: Scalar>(a: &Matrix<T>) -> (Matrix<T>, f64) {
+    let unit = range_scale(a.rough_norm());
+    (a.times_square_of(unit.sqrt()), unit)
+}

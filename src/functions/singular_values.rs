@@ -1,15 +1,15 @@
 //! A few singular triplets, as eigenpairs of [0, A; A', 0], and estimates of the condition number.
 
-use super::{Wanted, generalized_eigs};
+use super::{Wanted, generalized_eigs, in_range};
 use crate::dense::pivoted::PivotedQr;
 use crate::dense::random::Random;
 use crate::dense::spectral::{svd, weigh_columns};
-use crate::dense::{C64, Dense, Mat, Scalar, unit_scale};
+use crate::dense::{C64, Dense, Mat, Scalar};
 use crate::error::{Error, Result, ensure};
 use crate::lowrank::{Apply, lanczos};
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::verify::attainable;
+use crate::verify::allowed_triplet_residual;
 
 /// Eigenvalues of [0, A; A', 0] that differ by less than this, relative to its norm, may be one value.
 const INDISTINCT: f64 = 64.0 * f64::EPSILON;
@@ -41,7 +41,7 @@ pub fn svds<T: Scalar>(
             v: Mat::identity(n, count),
         });
     }
-    let (a, unit) = &near_one(a)?;
+    let (a, unit) = &in_range(a);
     let (both, [rows, cols]) = a.as_hodlr().augmented();
     let (wanted, pairs) = if smallest { (Wanted::Nearest(C64::ZERO), 2 * count) } else { (Wanted::LargestReal, count) };
     let found = generalized_eigs(&both.into(), None, pairs, wanted, tolerance, options)?;
@@ -60,15 +60,9 @@ pub fn svds<T: Scalar>(
         a.times(adjoint, x).minus(&weigh_columns(y, &core.values)).norm_fro()
     };
     let residual = gap(false, &v, &u).max(gap(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
-    let allowed = 100.0 * tolerance.max(attainable(options));
+    let allowed = allowed_triplet_residual(tolerance, options);
     ensure!(residual <= allowed, NoConvergence, "svds did not converge: the relative residual is {residual:.1e}");
     Ok(SingularTriplets { u, values: core.values.iter().map(|value| value / unit).collect(), v })
-}
-
-/// A times the power of two that brings its norm near 1, and that power.
-fn near_one<T: Scalar>(a: &Matrix<T>) -> Result<(Matrix<T>, f64)> {
-    let unit = unit_scale(a.rough_norm());
-    Ok((a.scale(T::from(unit))?, unit))
 }
 
 /// Of the 2k eigenvalues of [0, A; A', 0] that are nearest to zero, those whose vectors hold k singular triplets.
@@ -113,8 +107,7 @@ fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f6
     if m.min(n) == 0 {
         return Ok(0.0);
     }
-    // A matrix in ordinary units is left as it is, so that the factors that it remembers serve.
-    let a = &if a.rough_norm().powi(4).is_normal() { a.clone() } else { near_one(a)?.0 };
+    let (a, _) = &in_range(a);
     let (factors, size) = ([a.factor(false, options)?, a.factor(true, options)?], a.rough_norm());
     let solve = |adjoint: bool, b: &Dense<T>| {
         let mut x = Mat::zeros(if adjoint { m } else { n }, b.cols());
@@ -139,7 +132,7 @@ pub fn cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
 
 /// The condition number in the Frobenius norm, at the cost of an inverse.
 pub(crate) fn frobenius_cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
-    let (a, _) = near_one(a)?;
+    let (a, _) = in_range(a);
     match a.inverse(options) {
         Err(Error::Singular(_)) => Ok(f64::INFINITY),
         inverse => Ok(a.norm_fro() * inverse?.norm_fro()),

@@ -1,6 +1,7 @@
 //! What is asked of f(A) * b, which has no residual. Its error is estimated from results by different routes.
 
-use super::{allowed_residual, attainable};
+use super::{Checked, allowed_residual, attainable};
+use crate::error::{Error, Result};
 use crate::options::Options;
 
 /// The relative error that rounding is granted, for a well-conditioned matrix and for a singular one.
@@ -30,5 +31,12 @@ impl ActionLimits {
     /// `floor`, which is at most the length of b.
     pub fn scale(&self, error: f64, length: f64, floor: f64) -> Option<f64> {
         if error <= self.rounding * length { Some(length) } else { (error <= self.slow * floor).then_some(floor) }
+    }
+}
+
+impl<X> Checked<X> {
+    /// The value, for a result that cannot carry a warning. A miss is then an error.
+    pub fn or_refused(self) -> Result<X> {
+        self.warning.map_or(Ok(self.value), |message| Err(Error::NoConvergence(message)))
     }
 }

@@ -4,12 +4,12 @@ mod cayley;
 mod smith;
 mod substitution;
 
-use crate::dense::{Dense, Scalar, unit_scale};
-use crate::error::{Error, Result, ensure};
+use crate::dense::{Dense, Scalar, range_scale};
+use crate::error::{Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::scaling::Scaling;
-use crate::verify::{Attempt, Check, allowed_residual, relative_residual, total};
+use crate::verify::{Check, Checked, Guess, allowed_residual, relative_residual, total};
 use std::cell::OnceCell;
 
 /// A * X * B - X + C = 0.
@@ -19,8 +19,6 @@ struct Stein<T> {
     adjoint: Option<Matrix<T>>,
     c: Matrix<T>,
 }
-
-type Method<T> = fn(&Stein<T>, &Options) -> Result<Matrix<T>>;
 
 impl<T: Scalar> Stein<T> {
     /// B'.
@@ -45,17 +43,18 @@ impl<T: Scalar> Stein<T> {
     }
 
     /// The equation under the similarities that balance A and B, if there are any, and the scaling of its X.
-    fn balanced(&self) -> Result<Option<(Self, Scaling)>> {
-        let left = self.a.balancing()?;
-        let right = self.adjoint.as_ref().map_or_else(|| Ok(left.clone()), Matrix::balancing)?;
-        if left.is_none() && right.is_none() {
-            return Ok(None);
-        }
-        let [left, right] = [(left, self.c.rows()), (right, self.c.cols())]
-            .map(|(scaling, n)| scaling.unwrap_or_else(|| Scaling::none(n, n)));
+    fn balanced(&self) -> Result<Option<Guess<(Self, Scaling)>>> {
+        let (left, right) =
+            (self.a.similarity()?, self.adjoint.as_ref().map(Matrix::similarity).transpose()?.flatten());
+        let Some(goes_first) = left.iter().chain(&right).map(|guess| guess.goes_first).max() else { return Ok(None) };
+        let [left, right] = [(left, self.c.rows()), (right, self.c.cols())].map(|(guess, n)| {
+            guess
+                .filter(|guess| guess.goes_first == goes_first)
+                .map_or_else(|| Scaling::none(n, n), |guess| guess.value)
+        });
         let (a, adjoint) = (self.a.rescaled(&left), self.adjoint.as_ref().map(|b| b.rescaled(&right)));
-        let scaling = Scaling { rows: left.rows, cols: right.rows };
-        Ok(Some((Self { a, adjoint, c: self.c.rescaled(&scaling) }, scaling)))
+        let scaling = Scaling { cols: if adjoint.is_some() { right.rows } else { left.rows.clone() }, rows: left.rows };
+        Ok(Some(Guess { value: (Self { a, adjoint, c: self.c.rescaled(&scaling) }, scaling), goes_first }))
     }
 
     /// A solution of any format and tree, as the user gets it.
@@ -66,35 +65,34 @@ impl<T: Scalar> Stein<T> {
         Ok(if is_hermitian { x.symmetrize(true, options)? } else { x }.compress(options))
     }
 
-    /// The first result that passes the check against this equation. Each method is tried with balancing first.
-    fn solve(&self, options: &Options) -> Result<Matrix<T>> {
-        let methods: &[Method<T>] = match substitution::suits(self, options) {
-            true => &[substitution::solve, cayley::solve, smith::solve],
-            false => &[cayley::solve, smith::solve],
-        };
-        let (balanced, singular) = (&self.balanced()?, &OnceCell::new());
-        let mut attempts: Vec<Box<Attempt<'_, Matrix<T>>>> = Vec::new();
-        for method in methods {
-            let run = move |equation: &Self, options: &Options| {
-                method(equation, options).inspect_err(|error| {
-                    if matches!(error, Error::Singular(_)) {
-                        singular.get_or_init(|| error.clone());
-                    }
-                })
-            };
-            if let Some((equation, scaling)) = balanced {
-                let attempt = move || Ok(run(equation, &options.for_units(scaling))?.rescaled(&scaling.inverse()));
-                attempts.push(Box::new(attempt));
-            }
-            attempts.push(Box::new(move || run(self, options)));
-        }
+    /// The first result that passes the check against this equation, with balancing or without it.
+    fn solve(&self, options: &Options) -> Result<Checked<Matrix<T>>> {
+        let guess = self.balanced()?;
         // Norms that a similarity has inflated would excuse any residual.
-        let norms = balanced.as_ref().map_or(self.norms(), |(equation, _)| equation.norms());
+        let norms = guess.as_ref().map_or(self.norms(), |guess| guess.value.0.norms());
         let norms = [0, 1].map(|k| norms[k].min(self.norms()[k]));
         let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &|x| self.residual(x, norms) };
-        match check.first_to_pass(&attempts.iter().map(Box::as_ref).collect::<Vec<_>>()) {
-            Err(error) if error.is_breakdown() => Err(singular.get().cloned().unwrap_or(error)),
-            checked => Ok(checked?.into()),
+        check.with_or_without(guess, &|balanced| match balanced {
+            Some((equation, scaling)) => Ok(equation.best(&options.for_units(scaling))?.rescaled(&scaling.inverse())),
+            None => self.best(options),
+        })
+    }
+
+    /// The result of the first method that solves the equation as it stands, or else of the best.
+    fn best(&self, options: &Options) -> Result<Matrix<T>> {
+        let measure = |x: &Matrix<T>| self.residual(x, self.norms());
+        let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &measure };
+        // Only the transform can tell that an equation is singular, so its error is the one to report.
+        let failure = OnceCell::new();
+        let transformed = || cayley::solve(self, options).inspect_err(|error| _ = failure.set(error.clone()));
+        let substituted = || substitution::solve(self, options);
+        let checked = match substitution::goes_first(self, options) {
+            true => check.first_to_pass(&[&substituted, &transformed]),
+            false => check.first_to_pass(&[&transformed, &substituted]),
+        };
+        match checked {
+            Err(error) if error.is_breakdown() => Err(failure.into_inner().unwrap_or(error)),
+            checked => Ok(checked?.value),
         }
     }
 }
@@ -112,17 +110,15 @@ pub fn stein<T: Scalar>(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, opt
     if m.min(n) == 0 {
         return Ok(c.clone().with_warning(None));
     }
-    // Powers of two give A and B one size, and put C as far above 1 as X is below it.
+    // Powers of four give A and B one size, and put C as far above 1 as X is below it.
     let [left, right] = [&a, adjoint.as_ref().unwrap_or(&a)].map(|a| a.rough_norm().sqrt());
-    let share = if left.min(right) > 0.0 { unit_scale(left) / unit_scale(right) } else { 1.0 };
-    let units = [unit_scale(c.rough_norm()), unit_scale((left * right).max(1.0)).recip()];
+    let share = if left.min(right) > 0.0 { range_scale(left / right).sqrt() } else { 1.0 };
+    let roots = [range_scale(c.rough_norm()).sqrt(), range_scale((left * right).max(1.0)).sqrt().recip()];
     let equation = Stein {
-        a: a.scale(T::from(share))?,
-        adjoint: adjoint.map(|b| b.scale(T::from(share.recip()))).transpose()?,
-        c: c.scale(T::from(units[0]))?.scale(T::from(units[1]))?,
+        a: a.times_square_of(share),
+        adjoint: adjoint.map(|b| b.times_square_of(share.recip())),
+        c: c.times_square_of(roots[0]).times_square_of(roots[1]),
     };
-    let x = equation.solve(options)?;
-    let factors = Some(units[0] * units[1]).filter(|both| both.is_normal()).map_or(units.to_vec(), |both| vec![both]);
-    let restored = factors.iter().try_fold(x.clone(), |x, factor| x.scale(T::from(factor.recip())))?;
-    Ok(restored.with_warning(x.warning().map(String::from)))
+    let Checked { value, warning } = equation.solve(options)?;
+    Ok(value.times_square_of((roots[0] * roots[1]).recip()).with_warning(warning))
 }

@@ -9,8 +9,12 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::log_step;
 
-/// Enough for a product of the spectral radii of 1 - 1e-11. Beyond that, rounding in the powers decides.
-const MAX_SQUARINGS: usize = 42;
+/// The relative error that truncation may leave in the last power. Beyond that, truncation decides whether they decay.
+const MAX_DRIFT: f64 = 1e-2;
+/// The squarings that any threshold is granted, in which a nilpotent leaf vanishes.
+const MIN_SQUARINGS: usize = 12;
+/// Powers of a larger rank are as good as dense, so the series is given up.
+const MAX_RANK: usize = 256;
 /// By how much the terms are truncated below the threshold, since each squaring doubles the errors before it.
 const FINER: f64 = 128.0;
 
@@ -20,20 +24,17 @@ pub(super) fn for_terms<T: Scalar>(equation: &Stein<T>, options: &Options) -> Op
     Options { remember: false, ..options.for_operands(&operands).finer(FINER) }
 }
 
-pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
-    equation.finished(&sum(equation, &for_terms(equation, options))?, options)
-}
-
 /// The series, truncated by these `options` throughout.
 pub(super) fn sum<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
     let (mut a, mut b, mut x) = (equation.a.clone(), equation.other().adjoint(), equation.c.clone());
     let mut size = 0.0;
-    for step in 0..MAX_SQUARINGS {
+    let squarings = ((MAX_DRIFT / options.threshold).log2() as usize).max(MIN_SQUARINGS);
+    for step in 0..squarings {
         size = a.rough_norm() * b.rough_norm();
         log_step("dlyap", step, size);
         if size <= f64::EPSILON {
             return Ok(x);
-        } else if size.is_nan() || size * options.threshold > 1.0 {
+        } else if size.is_nan() || size * options.threshold > 1.0 || a.rank().max(b.rank()) > MAX_RANK {
             break;
         }
         x = x.add(&a.mul(&x, options)?.mul(&b, options)?, options)?;

@@ -61,7 +61,7 @@ fn triangular<'a, T: Scalar>(a: &'a Hodlr<T>, tolerance: &Tolerance) -> Option<(
 }
 
 /// Whether both coefficients are block triangular, with diagonals that promise short series.
-pub(super) fn suits<T: Scalar>(equation: &Stein<T>, options: &Options) -> bool {
+pub(super) fn goes_first<T: Scalar>(equation: &Stein<T>, options: &Options) -> bool {
     let median = |a: &Matrix<T>| {
         let mut sizes: Vec<f64> = a.diagonal(0).into_iter().map(T::abs).collect();
         *sizes.select_nth_unstable_by(a.rows() / 2, f64::total_cmp).1

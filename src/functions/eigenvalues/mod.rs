@@ -3,12 +3,13 @@
 mod pencil;
 mod search;
 
-use crate::dense::{C64, Dense, Mat, Scalar, View, norm, unit_scale};
-use crate::error::{Error, Result, ensure};
+use super::in_range;
+use crate::dense::{C64, Dense, Mat, Scalar, View, norm};
+use crate::error::{Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::scaling::{Scaling, weigh_rows};
-use crate::verify::{Attempt, Check, allowed_residual};
+use crate::verify::{Check, Guess, allowed_backward_error};
 use pencil::Pencil;
 
 /// An imaginary part below this share of the real one may be the error of a real eigenvalue.
@@ -82,10 +83,10 @@ pub fn generalized_eigs<T: Scalar>(
     if count == 0 {
         return Ok(Eigenpairs { values: Vec::new(), vectors: Mat::zeros(n, 0) });
     }
-    // The eigenvalues of the matrices near the norm 1 are those of the given ones times units[0] / units[1].
-    let units = [Some(a), mass].map(|a| a.map_or(1.0, |a| unit_scale(a.rough_norm().sqrt()).powi(2)));
-    let a = a.on_square_tree("eigs", options)?.scale(T::from(units[0]))?;
-    let mass = mass.map(|mass| mass.scale(T::from(units[1]))).transpose()?;
+    // The eigenvalues of the matrices in range are those of the given ones times units[0] / units[1].
+    let ((a, unit), mass) = (in_range(a), mass.map(in_range));
+    let units = [unit, mass.as_ref().map_or(1.0, |(_, unit)| *unit)];
+    let (a, mass) = (a.on_square_tree("eigs", options)?, mass.map(|(mass, _)| mass));
     let centre = centre * units[0] / units[1];
     ensure!(centre.is_finite(), NonFinite, "the shift overflows in the units of the matrix");
     let near = |centre: C64| if let Wanted::Nearest(_) = wanted { Wanted::Nearest(centre) } else { wanted };
@@ -93,17 +94,12 @@ pub fn generalized_eigs<T: Scalar>(
     let Eigenpairs { values, vectors } = match Pencil::hermitian(&a, given.mass, options)? {
         Some(pencil) => {
             // The eigenvalues are real, so those nearest to a point are nearest to its real part.
-            let pairs = given.first_to_pass(&[&|| search::pairs(&pencil, count, near(centre.re.into()), tolerance)])?;
+            let pairs = given.checked(None, &|_| search::pairs(&pencil, count, near(centre.re.into()), tolerance))?;
             Eigenpairs { vectors: pairs.vectors.scaled(units[1].sqrt().into()), ..pairs }
         }
         None => given.general(&|pencil| search::pairs(pencil, count, near(centre), tolerance), options)?,
     };
     Ok(Eigenpairs { values: values.iter().map(|value| value / units[0] * units[1]).collect(), vectors })
-}
-
-/// The backward error in norm that the tolerance and truncation explain.
-fn allowed_backward_error(tolerance: f64, options: &Options) -> f64 {
-    allowed_residual(&options.with_threshold(options.threshold.max(tolerance).max(search::LEAST_TOLERANCE)))
 }
 
 /// The user's matrices, up to powers of two, and the backward error that a pair may have in them.
@@ -126,18 +122,25 @@ impl<T: Scalar> Given<'_, T> {
         if error.is_nan() { f64::INFINITY } else { error }
     }
 
-    /// The first pairs that all hold for these matrices. A miss is an error.
-    fn first_to_pass(&self, attempts: &[&Attempt<'_, Eigenpairs>]) -> Result<Eigenpairs> {
+    /// The pairs that the `method` finds, with the `guess` or without it, if they all hold. A miss is an error.
+    fn checked(
+        &self,
+        guess: Option<Guess<Scaling>>,
+        method: &dyn Fn(Option<&Scaling>) -> Result<Eigenpairs>,
+    ) -> Result<Eigenpairs> {
         let measure = |Eigenpairs { values, vectors }: &Eigenpairs| {
             (0..values.len()).map(|j| self.backward_error(values[j], &vectors.col_range(j..j + 1))).fold(0.0, f64::max)
         };
-        let checked = Check { name: "eigs", allowed: self.allowed, measure: &measure }.first_to_pass(attempts)?;
-        checked.warning.map_or(Ok(checked.value), |message| Err(Error::NoConvergence(message)))
+        Check { name: "eigs", allowed: self.allowed, measure: &measure }.with_or_without(guess, method)?.or_refused()
     }
 
-    /// The pairs that `search` finds for the balanced pencil, or else for the pencil as it is.
+    /// The pairs that `search` finds for the balanced pencil, or for the pencil as it is.
     fn general(&self, search: &dyn Fn(&Pencil<C64>) -> Result<Eigenpairs>, options: &Options) -> Result<Eigenpairs> {
-        let attempt = |scaling: Option<&Scaling>| {
+        let guess = match self.mass {
+            Some(mass) => mass.scaling().as_deref().map(|scaling| Guess { value: scaling.clone(), goes_first: true }),
+            None => self.a.similarity()?,
+        };
+        self.checked(guess, &|scaling| {
             let scaled = |a: &Matrix<T>| scaling.map_or_else(|| a.clone(), |scaling| a.rescaled(scaling)).to_complex();
             let Eigenpairs { mut values, vectors } =
                 search(&Pencil::general(scaled(self.a), self.mass.map(scaled), options)?)?;
@@ -147,15 +150,7 @@ impl<T: Scalar> Given<'_, T> {
                 self.make_real(value, vectors.col_mut(j));
             }
             Ok(Eigenpairs { values, vectors })
-        };
-        let balancing = match self.mass {
-            Some(mass) => mass.scaling().as_deref().cloned(),
-            None => self.a.balancing()?,
-        };
-        match balancing {
-            Some(scaling) => self.first_to_pass(&[&|| attempt(Some(&scaling)), &|| attempt(None)]),
-            None => self.first_to_pass(&[&|| attempt(None)]),
-        }
+        })
     }
 
     /// Makes a nearly real pair of real matrices real, if it then still holds.

@@ -18,9 +18,8 @@ use crate::krylov::Operator;
 use crate::krylov::space::Space;
 use crate::matrix::{Factor, SINGULAR_RCOND};
 use crate::runtime::log_step;
+use crate::verify::allowed_scaled_backward_error;
 
-/// Rounding in the solves keeps a pair from meeting a smaller tolerance.
-pub(super) const LEAST_TOLERANCE: f64 = 1e-13;
 const MAX_CYCLES: usize = 120;
 /// The cycles after which the search settles for one digit less.
 const PATIENCE: usize = 8;
@@ -294,7 +293,7 @@ pub(super) fn pairs<T: Scalar>(pencil: &Pencil<T>, count: usize, wanted: Wanted,
         vectors = mul(&vectors, &triangular_vectors(&t).cast());
     }
     let mut values: Vec<T> = values.into_iter().map(|value| operator.original(value)).collect();
-    let allowed = (10.0 * tolerance.max(LEAST_TOLERANCE)).max(pencil.slack);
+    let allowed = allowed_scaled_backward_error(tolerance).max(pencil.slack);
     for (j, value) in values.iter_mut().enumerate() {
         let (earlier, mut own) = vectors.all().cut_cols(j);
         let better = verified(pencil, value, own.col_range(0..1).to_mat(), &earlier, allowed)?;

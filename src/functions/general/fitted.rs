@@ -10,7 +10,7 @@ use crate::options::Options;
 use crate::runtime::{log_step, try_join};
 use crate::verify::{Check, allowed_residual, attainable, commutator};
 
-/// A Hermitian matrix whose norm is near 1, the ends of its spectrum, and the narrow peaks of a function between them.
+/// A Hermitian matrix, the ends of its spectrum, and the narrow peaks of a function between them.
 pub(super) struct Survey<T> {
     a: Matrix<T>,
     ends: [f64; 2],
@@ -24,8 +24,9 @@ fn exact(options: &Options) -> Options {
 impl<T: Scalar> Survey<T> {
     pub fn new(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<Self> {
         let a = a.symmetrize(true, &exact(options))?;
-        let (ends, mut hints) = try_join(|| bounds::ends(&a, &exact(options)), || Ok(ritz::values(&a)))?;
-        hints.extend(a.diagonal(0).into_iter().map(T::re));
+        let ends = bounds::ends(&a, &exact(options))?;
+        let hints =
+            |is_thorough| [ritz::values(&a, is_thorough), a.diagonal(0).into_iter().map(T::re).collect()].concat();
         let peaks = peaks::between(f, ends, &hints, a.rows(), attainable(options))?;
         Ok(Self { a, ends, peaks })
     }

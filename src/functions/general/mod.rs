@@ -11,6 +11,7 @@ mod quadrature;
 mod ritz;
 mod small;
 
+use super::in_range;
 use crate::dense::spectral::weigh_columns;
 use crate::dense::{C64, Dense, Mat, Scalar, unit_scale};
 use crate::error::{Error, Result, ensure};
@@ -50,8 +51,8 @@ pub fn funm<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options)
     if a.rows() == 0 {
         return Ok(a.into());
     }
-    let unit = unit_scale(a.rough_norm());
-    let (a, f) = (&a.scale(T::from(unit))?, &in_units(f, unit));
+    let (a, unit) = in_range(&a);
+    let (a, f) = (&a, &in_units(f, unit));
     let advice = "funmv, expm, logm, sqrtm, signm and powers take any other";
     ensure!(a.is_hermitian_within(options.threshold), Argument, "funm needs a Hermitian matrix; {advice}");
     let fitted = Survey::new(a, f, options)?.fit(f, unit, options)?;
@@ -85,9 +86,9 @@ pub fn funmv<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, b: &Dense<T>, opt
     if b.is_empty() {
         return Ok(b.cast());
     }
-    let unit = unit_scale(a.rough_norm());
+    let (a, unit) = in_range(&a);
     let units: Vec<f64> = (0..b.cols()).map(|j| unit_scale(b.col_range(j..j + 1).max_abs())).collect();
-    let (a, f, b) = (&a.scale(T::from(unit))?, &in_units(f, unit), &weigh_columns(b, &units));
+    let (a, f, b) = (&a, &in_units(f, unit), &weigh_columns(b, &units));
     let product = match a.is_hermitian_within(options.threshold) {
         true => hermitian_product(a, f, b, unit, options)?,
         false => projected::product(a, f, b, &[], options)?,

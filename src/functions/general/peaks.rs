@@ -9,8 +9,10 @@ use crate::dense::C64;
 use crate::error::Result;
 
 /// The points of the scan for each eigenvalue, which cost less than the factorizations do; and the least and the most.
-const POINTS_PER_EIGENVALUE: usize = 512;
-const POINTS: (usize, usize) = (1 << 15, 1 << 23);
+const POINTS_PER_EIGENVALUE: usize = 128;
+const POINTS: (usize, usize) = (1 << 15, 1 << 21);
+/// By this factor a thorough scan is finer.
+const THOROUGH: usize = 8;
 /// The points of one call of the function.
 const BATCH: usize = 1 << 15;
 /// No fit has the poles for more peaks than this.
@@ -45,48 +47,72 @@ fn difference(v: &[C64]) -> f64 {
 }
 
 /// The peaks inside [low, high] that exceed `threshold` times the function's largest value, for a matrix of the given
-/// `order`. Eigenvalues are likely at the `hints`.
+/// `order`. `hints(is_thorough)` gives points where eigenvalues are likely.
+///
+/// A function that looks constant is more likely a window that was missed, so it is scanned again, thoroughly.
 pub(super) fn between(
     f: &ScalarFunction<'_>,
-    [low, high]: [f64; 2],
-    hints: &[f64],
+    ends: [f64; 2],
+    hints: &dyn Fn(bool) -> Vec<f64>,
     order: usize,
     threshold: f64,
 ) -> Result<Vec<Peak>> {
-    let count = (POINTS_PER_EIGENVALUE * order).clamp(POINTS.0, POINTS.1);
-    let (spacing, finest) = ((high - low) / count as f64, FINEST * low.abs().max(high.abs()));
-    if spacing <= finest {
+    if ends[1] - ends[0] <= FINEST * ends[0].abs().max(ends[1].abs()) {
         return Ok(Vec::new());
     }
+    let count = (POINTS_PER_EIGENVALUE * order).clamp(POINTS.0, POINTS.1);
+    match scan(f, ends, &hints(false), count, threshold)? {
+        None => Ok(scan(f, ends, &hints(true), THOROUGH * count, threshold)?.unwrap_or_default()),
+        Some(peaks) => Ok(peaks),
+    }
+}
+
+/// The peaks that touch the `hints` or one of `count` points, or `None` if the function is constant on all of those.
+fn scan(
+    f: &ScalarFunction<'_>,
+    [low, high]: [f64; 2],
+    hints: &[f64],
+    count: usize,
+    threshold: f64,
+) -> Result<Option<Vec<Peak>>> {
+    let (spacing, finest) = ((high - low) / count as f64, FINEST * low.abs().max(high.abs()));
     let sample = |points: &mut dyn Iterator<Item = f64>| {
         evaluate(f, &points.map(|x| x.clamp(low, high).into()).collect::<Vec<_>>())
     };
     // The fourth difference at each place that stands out, and the place.
-    let (mut found, mut size) = (Vec::<(f64, f64)>::new(), 0.0f64);
+    let (mut found, mut size, mut variation) = (Vec::<(f64, Peak)>::new(), 0.0f64, 0.0f64);
     let mut least = |values: &[C64]| {
         size = values.iter().map(|value| value.l1_norm()).filter(|size| size.is_finite()).fold(size, f64::max);
         NOISE * threshold * size
     };
     for first in (0..count).step_by(BATCH) {
-        let place = |k: usize| low + (first + k) as f64 * spacing;
+        // The points crowd toward the ends, as the eigenvalues of a differential operator do.
+        let place = |k: usize| {
+            let t = (first + k) as f64 / count as f64;
+            low + (high - low) * t * t * (3.0 - 2.0 * t)
+        };
         let values = sample(&mut (0..(BATCH + 6).min(count + 1 - first)).map(place))?;
+        variation = values.iter().map(|value| (value - values[0]).l1_norm()).fold(variation, f64::max);
         let (least, sizes) = (least(&values), values.windows(5).map(difference).collect::<Vec<_>>());
         let maxima = sizes.windows(3).enumerate().filter(|(_, s)| s[1] > least && s[1] > s[0] && s[1] >= s[2]);
-        found.extend(maxima.map(|(k, s)| (s[1], place(k + 3))));
+        found.extend(maxima.map(|(k, s)| (s[1], Peak { centre: place(k + 3), spacing: place(k + 3) - place(k + 2) })));
     }
     let hints: Vec<f64> = hints.iter().copied().filter(|x| (x - low).min(high - x) > 2.0 * spacing).collect();
     for batch in hints.chunks(BATCH) {
         let values = sample(&mut batch.iter().flat_map(|x| (-2..=2).map(move |k| x + f64::from(k) * spacing)))?;
         least(&values);
-        found.extend(values.chunks(5).map(difference).zip(batch.iter().copied()));
+        found.extend(values.chunks(5).map(difference).zip(batch.iter().map(|&centre| Peak { centre, spacing })));
     }
     let least = least(&[]);
     found.retain(|(size, _)| *size > least);
+    if found.is_empty() && variation <= least {
+        return Ok(None);
+    }
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut peaks = Vec::new();
-    while let Some(&(mut largest, place)) = found.first().filter(|_| peaks.len() < MAX_PEAKS) {
-        found.retain(|(_, other)| (other - place).abs() > 4.0 * spacing);
-        let (mut peak, mut latest) = (Peak { centre: place, spacing }, largest);
+    while let Some(&(mut largest, mut peak)) = found.first().filter(|_| peaks.len() < MAX_PEAKS) {
+        found.retain(|(_, other)| (other.centre - peak.centre).abs() > 4.0 * peak.spacing.max(other.spacing));
+        let mut latest = largest;
         while latest > RESOLVED * largest && peak.spacing > finest {
             let finer = peak.spacing / f64::from(ZOOM);
             let points: Vec<f64> = (-3 * ZOOM..=3 * ZOOM).map(|k| peak.centre + f64::from(k) * finer).collect();
@@ -97,7 +123,7 @@ pub(super) fn between(
         }
         peaks.push(peak);
     }
-    Ok(peaks)
+    Ok(Some(peaks))
 }
 
 /// Points on the peaks along the segment between the two most distant `eigenvalues`. Only a spectrum that is close to
@@ -110,5 +136,9 @@ pub(super) fn among(f: &ScalarFunction<'_>, eigenvalues: &[C64], order: usize, t
     let end = farthest(start);
     let place = |t: f64| start + (end - start) * t;
     let along = |points: &[C64]| f(&points.iter().map(|t| place(t.re)).collect::<Vec<_>>());
-    Ok(between(&along, [0.0, 1.0], &[], order, threshold)?.into_iter().flat_map(Peak::points).map(place).collect())
+    Ok(between(&along, [0.0, 1.0], &|_| Vec::new(), order, threshold)?
+        .into_iter()
+        .flat_map(Peak::points)
+        .map(place)
+        .collect())
 }

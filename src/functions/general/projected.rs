@@ -15,14 +15,14 @@ use crate::dense::random::Random;
 use crate::dense::schur::Schur;
 use crate::dense::tsqr::r_of;
 use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add, norm};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_map};
 use crate::scaling::{Scaling, extremes, weigh_rows};
-use crate::verify::{ActionLimits, attainable};
+use crate::verify::{ActionLimits, Check, attainable};
 
 /// The small problem costs the cube of this.
 const MAX_DIMENSION: usize = 500;
@@ -45,21 +45,18 @@ pub(super) fn product<T: Scalar>(
     peaks: &[C64],
     options: &Options,
 ) -> Result<Mat<C64>> {
-    if let Some(scaling) = a.balancing()? {
-        match balanced(a, &scaling, f, b, peaks, options) {
-            Ok(Some(product)) => return Ok(product),
-            Err(error) if !error.is_breakdown() => return Err(error),
-            _ => {}
-        }
-    }
-    Ok(joined(&Projection::new(a, f, peaks, 1.0, options)?.columns(b)?))
+    let plain = || Ok(joined(&Projection::new(a, f, peaks, 1.0, options)?.columns(b)?));
+    let method = |scaling: Option<&Scaling>| scaling.map_or_else(plain, |by| balanced(a, by, f, b, peaks, options));
+    // Each method has met the limits by its own estimates, in the user's norm. There is no residual to add to those.
+    let measure = |product: &Mat<C64>| if product.is_finite() { 0.0 } else { f64::INFINITY };
+    Check { name: "funmv", allowed: 0.0, measure: &measure }.with_or_without(a.similarity()?, &method)?.or_refused()
 }
 
 fn joined(columns: &[Estimate]) -> Mat<C64> {
     Mat::beside(&columns.iter().map(|column| &*column.vector).collect::<Vec<_>>())
 }
 
-/// The product under a similarity, if it is right in the user's norm: because its error is small even under the
+/// The product under a similarity. It must be right in the user's norm: because its error is small even under the
 /// largest scaling factor, or because a space with other poles gives the same.
 fn balanced<T: Scalar>(
     a: &Matrix<T>,
@@ -68,20 +65,24 @@ fn balanced<T: Scalar>(
     b: &Dense<T>,
     peaks: &[C64],
     options: &Options,
-) -> Result<Option<Mat<C64>>> {
+) -> Result<Mat<C64>> {
     let (a, b) = (&a.rescaled(scaling), &weigh_rows(b, &scaling.rows));
     let projection = Projection::new(a, f, peaks, 1.0, options)?;
     let columns = projection.columns(b)?;
     let product = weigh_rows(&joined(&columns), &scaling.cols);
-    let holds = |j: usize, error: f64| error <= projection.limits.rounding * norm(product.col(j));
+    let worst = |error: &dyn Fn(usize) -> f64| {
+        (0..b.cols()).map(|j| error(j) / norm(product.col(j)).max(f64::MIN_POSITIVE)).fold(0.0, f64::max)
+    };
     let largest = extremes(&scaling.cols).1;
-    let is_right = product.is_finite()
-        && ((0..b.cols()).all(|j| holds(j, largest * columns[j].error)) || {
-            let other = joined(&Projection::new(a, f, peaks, OTHER_POLES, options)?.columns(b)?);
-            let difference = weigh_rows(&other, &scaling.cols).minus(&product);
-            (0..b.cols()).all(|j| holds(j, norm(difference.col(j))))
-        });
-    Ok(is_right.then_some(product))
+    let mut error = worst(&|j| largest * columns[j].error);
+    if error > projection.limits.rounding {
+        let other = joined(&Projection::new(a, f, peaks, OTHER_POLES, options)?.columns(b)?);
+        let other = weigh_rows(&other, &scaling.cols);
+        error = worst(&|j| distance(&other.col_range(j..j + 1), &product.col_range(j..j + 1)));
+    }
+    let holds = error <= projection.limits.rounding;
+    ensure!(holds, NoConvergence, "funmv missed its accuracy: two results have the relative difference {error:.1e}");
+    Ok(product)
 }
 
 /// An orthonormal basis of a rational Krylov space, and its product with A.

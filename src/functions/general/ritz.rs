@@ -3,25 +3,26 @@
 //! Lost orthogonality only repeats values, so twice as many steps as rows find nearly all of them.
 
 use crate::dense::random::Random;
-use crate::dense::{Mat, Scalar, mul};
+use crate::dense::{Mat, Scalar, mul, unit_scale};
 use crate::matrix::Matrix;
 use crate::runtime::checkpoint;
 
-/// Up to this order, all eigenvalues cost no more than the factorizations of a fit.
-const SMALL_ORDER: usize = 1024;
+/// Up to the first order, all eigenvalues cost no more than a fit. Up to the second, a thorough search affords them.
+const SMALL_ORDER: (usize, usize) = (400, 4096);
 /// The steps for a larger matrix, which find its isolated eigenvalues.
 const FEW_STEPS: usize = 48;
 /// QR steps converge cubically, so an eigenvalue seldom takes more than three.
 const MAX_SWEEPS: usize = 30;
 
-/// Ritz values of an A whose norm is near 1, in no order.
-pub(super) fn values<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
-    let (a, n) = (a.finer(), a.rows());
+/// Ritz values of A, in no order.
+pub(super) fn values<T: Scalar>(a: &Matrix<T>, is_thorough: bool) -> Vec<f64> {
+    let (unit, a, n) = (unit_scale(a.rough_norm()), a.finer(), a.rows());
+    let is_small = n <= if is_thorough { SMALL_ORDER.1 } else { SMALL_ORDER.0 };
     let (mut current, mut previous) = (Random::at(n, 20).matrix::<T>(n, 1).normalized(), Mat::zeros(n, 1));
     let (mut diagonal, mut below) = (Vec::new(), Vec::new());
-    for _ in 0..if n <= SMALL_ORDER { 2 * n } else { FEW_STEPS } {
+    for _ in 0..if is_small { 2 * n } else { FEW_STEPS } {
         checkpoint();
-        let mut next = a.times(false, &current).minus(&previous);
+        let mut next = a.times(false, &current).zip(&previous, |image, x| image.times(unit) - x);
         let along = mul(current.h(), &next)[(0, 0)].re();
         next.all().add_scaled(T::from(-along), &current);
         let length = next.norm_fro();
@@ -32,7 +33,7 @@ pub(super) fn values<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
         }
         (previous, current) = (current.scaled(T::from(length)), next.normalized());
     }
-    tridiagonal_eigenvalues(diagonal, below)
+    tridiagonal_eigenvalues(diagonal, below).into_iter().map(|value| value / unit).collect()
 }
 
 /// The eigenvalues of the matrix with the diagonal `d` and the subdiagonal `e`, by implicit QR steps with Wilkinson's
