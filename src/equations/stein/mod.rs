@@ -98,8 +98,8 @@ impl<T: Scalar> Stein<T> {
 }
 
 /// Solves A * X * B - X + C = 0, where `None` stands for B = A'. It costs four quotients and a
-/// [`sylvester`](super::sylvester()) equation. Shifts and other block triangular coefficients with small eigenvalues are
-/// solved by substitution, and Smith's squaring is the last resort for stable ones.
+/// [`sylvester`](super::sylvester()) equation. Shifts, and stable coefficients for which that fails, are solved by
+/// substitution and Smith's squaring, on the HODLR form. A shift of order n may take n products with thin blocks.
 ///
 /// The residual is checked. A miss is a [`Matrix::warning`], or an error if it is large.
 pub fn stein<T: Scalar>(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {

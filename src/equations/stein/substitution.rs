@@ -5,7 +5,7 @@
 //! that are known by then. A diagonal block is solved in the same way, and any other is a series of low rank.
 
 use super::{Stein, smith};
-use crate::dense::{Dense, Mat, Scalar};
+use crate::dense::{Dense, Mat, Scalar, norm};
 use crate::error::{Error, Result};
 use crate::hodlr::{Branch, Hodlr, Node};
 use crate::lowrank::recompress::{Term, compress};
@@ -16,6 +16,8 @@ use crate::runtime::checkpoint;
 
 /// Up to this product of typical eigenvalues, a series has fewer terms than a Sylvester equation takes solves.
 const SMALL_EIGENVALUES: f64 = 0.7;
+/// A triangular matrix is far from normal if its diagonal holds at most this share of its Frobenius norm.
+const DIAGONAL_SHARE: f64 = 0.8;
 /// The terms that are added to a series at once, and the most beyond the order, after which a shift has vanished.
 const BATCH: usize = 16;
 const EXTRA_TERMS: usize = 1024;
@@ -60,8 +62,10 @@ fn triangular<'a, T: Scalar>(a: &'a Hodlr<T>, tolerance: &Tolerance) -> Option<(
     Some((a, [first, 1 - first]))
 }
 
-/// Whether both coefficients are block triangular, with diagonals that promise short series.
+/// Whether the coefficients are like shifts: block triangular, with diagonals that promise short series, and so far
+/// from normal that Cayley's transform is slow or fails.
 pub(super) fn goes_first<T: Scalar>(equation: &Stein<T>, options: &Options) -> bool {
+    let is_far_from_normal = |a: &Matrix<T>| norm(&a.diagonal(0)) <= DIAGONAL_SHARE * a.norm_fro();
     let median = |a: &Matrix<T>| {
         let mut sizes: Vec<f64> = a.diagonal(0).into_iter().map(T::abs).collect();
         *sizes.select_nth_unstable_by(a.rows() / 2, f64::total_cmp).1
@@ -70,7 +74,10 @@ pub(super) fn goes_first<T: Scalar>(equation: &Stein<T>, options: &Options) -> b
         triangular(&a.as_hodlr(), &Tolerance::new(&smith::for_terms(equation, options), a.rough_norm())).is_some()
     };
     let (a, other) = (&equation.a, equation.other());
-    median(a) * median(other) <= SMALL_EIGENVALUES && is_triangular(a) && is_triangular(other)
+    median(a) * median(other) <= SMALL_EIGENVALUES
+        && (is_far_from_normal(a) || is_far_from_normal(other))
+        && is_triangular(a)
+        && is_triangular(other)
 }
 
 pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {

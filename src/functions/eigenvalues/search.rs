@@ -89,6 +89,13 @@ impl<'a, T: Scalar> Transformed<'a, T> {
         }
     }
 
+    /// The residual that rounding in the matrix explains for a value of the inverse. The copies of a multiple
+    /// eigenvalue at the centre are scattered by that much, and cannot be told apart.
+    fn rounding(&self, value: T) -> f64 {
+        let size = |centre: T| self.pencil.scales().0 + centre.abs();
+        self.inverse.as_ref().map_or(0.0, |(centre, _)| f64::EPSILON * size(*centre) * value.abs() * value.abs())
+    }
+
     fn is_radial(&self) -> bool {
         !matches!(self.wanted, Wanted::SmallestReal | Wanted::LargestReal)
     }
@@ -251,10 +258,11 @@ fn search<T: Scalar>(
         let merit = |j: usize| operator.merit(values[j].cast());
         // The solves' own errors may be what is left. The pairs are checked in the end, and mended.
         let tolerance = tolerance.max(1e-14 * 10f64.powi(cycle.min(6 * PATIENCE) as i32 / PATIENCE as i32));
+        let noise = |j: usize| noise.max(if cycle < PATIENCE { 0.0 } else { operator.rounding(values[j]) });
         let is_open = |&j: &usize| {
             let matters =
                 j < sought || j >= count && sought == count && merit(j) + 2.0 * residual(j) > merit(count - 1);
-            matters && space.size() < free && residual(j) > noise.max(tolerance * values[j].abs())
+            matters && space.size() < free && residual(j) > noise(j).max(tolerance * values[j].abs())
         };
         let mut is_new = [true; SECTORS];
         let open: Vec<usize> =

@@ -10,6 +10,9 @@ use crate::options::Options;
 use crate::runtime::{log_step, try_join};
 use crate::verify::{Check, allowed_residual, attainable, commutator};
 
+/// Up to the first order, all eigenvalues cost about as much as a fit. Up to the second, a thorough search affords them.
+const SMALL_ORDER: (usize, usize) = (512, 4096);
+
 /// A Hermitian matrix, the ends of its spectrum, and the narrow peaks of a function between them.
 pub(super) struct Survey<T> {
     a: Matrix<T>,
@@ -25,8 +28,14 @@ impl<T: Scalar> Survey<T> {
     pub fn new(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<Self> {
         let a = a.symmetrize(true, &exact(options))?;
         let ends = bounds::ends(&a, &exact(options))?;
-        let hints =
-            |is_thorough| [ritz::values(&a, is_thorough), a.diagonal(0).into_iter().map(T::re).collect()].concat();
+        let hints = |is_thorough: bool| {
+            let finds_all = a.rows() <= if is_thorough { SMALL_ORDER.1 } else { SMALL_ORDER.0 };
+            let mut hints = ritz::values(&a, finds_all);
+            hints.extend(a.diagonal(0).into_iter().map(T::re));
+            // Only here is the function given complex numbers.
+            hints.extend(if is_thorough && !finds_all { peaks::from_above(f, ends)? } else { None });
+            Ok(hints)
+        };
         let peaks = peaks::between(f, ends, &hints, a.rows(), attainable(options))?;
         Ok(Self { a, ends, peaks })
     }

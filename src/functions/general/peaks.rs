@@ -9,10 +9,10 @@ use crate::dense::C64;
 use crate::error::Result;
 
 /// The points of the scan for each eigenvalue, which cost less than the factorizations do; and the least and the most.
-const POINTS_PER_EIGENVALUE: usize = 128;
+const POINTS_PER_EIGENVALUE: usize = 256;
 const POINTS: (usize, usize) = (1 << 15, 1 << 21);
 /// By this factor a thorough scan is finer.
-const THOROUGH: usize = 8;
+const THOROUGH: usize = 4;
 /// The points of one call of the function.
 const BATCH: usize = 1 << 15;
 /// No fit has the poles for more peaks than this.
@@ -53,7 +53,7 @@ fn difference(v: &[C64]) -> f64 {
 pub(super) fn between(
     f: &ScalarFunction<'_>,
     ends: [f64; 2],
-    hints: &dyn Fn(bool) -> Vec<f64>,
+    hints: &dyn Fn(bool) -> Result<Vec<f64>>,
     order: usize,
     threshold: f64,
 ) -> Result<Vec<Peak>> {
@@ -61,8 +61,8 @@ pub(super) fn between(
         return Ok(Vec::new());
     }
     let count = (POINTS_PER_EIGENVALUE * order).clamp(POINTS.0, POINTS.1);
-    match scan(f, ends, &hints(false), count, threshold)? {
-        None => Ok(scan(f, ends, &hints(true), THOROUGH * count, threshold)?.unwrap_or_default()),
+    match scan(f, ends, &hints(false)?, count, threshold)? {
+        None => Ok(scan(f, ends, &hints(true)?, THOROUGH * count, threshold)?.unwrap_or_default()),
         Some(peaks) => Ok(peaks),
     }
 }
@@ -126,6 +126,26 @@ fn scan(
     Ok(Some(peaks))
 }
 
+/// The centre of a window that is zero at the middle of the interval, and too narrow for any grid.
+///
+/// By the maximum principle, an analytic function cannot also be zero on a line above it. So that line is searched,
+/// and lowered toward the place where the function is not zero.
+pub(super) fn from_above(f: &ScalarFunction<'_>, [low, high]: [f64; 2]) -> Result<Option<f64>> {
+    let (mut centre, mut half, mut count) = (low / 2.0 + high / 2.0, high / 2.0 - low / 2.0, POINTS.0);
+    if evaluate(f, &[centre.into()])?[0] != C64::ZERO {
+        return Ok(None);
+    }
+    while half > FINEST * low.abs().max(high.abs()) {
+        let spacing = 2.0 * half / count as f64;
+        let points: Vec<C64> = (0..=count).map(|k| C64::new(centre - half + k as f64 * spacing, spacing)).collect();
+        let values = evaluate(f, &points)?;
+        let Some(first) = values.iter().position(|value| *value != C64::ZERO) else { return Ok(None) };
+        let run = values[first..].iter().take_while(|value| **value != C64::ZERO).count();
+        (centre, half, count) = (points[first].re + (run - 1) as f64 * spacing / 2.0, spacing, 2 * ZOOM as usize);
+    }
+    Ok(Some(centre))
+}
+
 /// Points on the peaks along the segment between the two most distant `eigenvalues`. Only a spectrum that is close to
 /// a segment leaves an analytic function the room for a narrow peak.
 pub(super) fn among(f: &ScalarFunction<'_>, eigenvalues: &[C64], order: usize, threshold: f64) -> Result<Vec<C64>> {
@@ -134,11 +154,9 @@ pub(super) fn among(f: &ScalarFunction<'_>, eigenvalues: &[C64], order: usize, t
     };
     let start = farthest(eigenvalues[0]);
     let end = farthest(start);
-    let place = |t: f64| start + (end - start) * t;
-    let along = |points: &[C64]| f(&points.iter().map(|t| place(t.re)).collect::<Vec<_>>());
-    Ok(between(&along, [0.0, 1.0], &|_| Vec::new(), order, threshold)?
-        .into_iter()
-        .flat_map(Peak::points)
-        .map(place)
-        .collect())
+    let place = |t: C64| start + (end - start) * t;
+    let along = |points: &[C64]| f(&points.iter().copied().map(place).collect::<Vec<_>>());
+    let hints = |is_thorough| Ok(Vec::from_iter(if is_thorough { from_above(&along, [0.0, 1.0])? } else { None }));
+    let found = between(&along, [0.0, 1.0], &hints, order, threshold)?;
+    Ok(found.into_iter().flat_map(Peak::points).map(|t| place(t.into())).collect())
 }

@@ -34,6 +34,9 @@ const OVERESTIMATE: f64 = 1e3;
 const SCATTER: f64 = 16.0;
 /// A pole must be this share of its modulus from the pseudospectrum, or the rounding errors of its solves fill the space.
 const CLEAR: f64 = 1e-2;
+/// A solve is dropped if less than this share of it is new, as beside an eigenvalue that the space holds already.
+/// Its rounding error, divided by that share, would perturb the matrix for all later steps.
+const LEAST_NEW: f64 = 3e-3;
 /// The factor between the poles of two spaces whose results are compared.
 const OTHER_POLES: f64 = 1.7;
 
@@ -108,11 +111,11 @@ impl<'a, T: Scalar> Basis<'a, T> {
         let mut idle = 0;
         while vectors.count() < wanted && idle <= 2 * poles.len() {
             let last = vectors.view().col_range(vectors.count() - 1..vectors.count()).to_mat();
-            let next = match poles.get(*steps / 2 % poles.len().max(1)).filter(|_| *steps % 2 == 0) {
-                Some(&pole) => operator.solve(pole, &last)?,
-                None => operator.apply(&last)?,
+            let (next, negligible) = match poles.get(*steps / 2 % poles.len().max(1)).filter(|_| *steps % 2 == 0) {
+                Some(&pole) => (operator.solve(pole, &last)?, LEAST_NEW),
+                None => (operator.apply(&last)?, 4.0 * f64::EPSILON),
             };
-            idle = if vectors.absorb(&next, 4.0 * f64::EPSILON).is_empty() { idle + 1 } else { 0 };
+            idle = if vectors.absorb(&next, negligible).is_empty() { idle + 1 } else { 0 };
             *steps += 1;
         }
         images.push(&*operator.apply(&vectors.view().col_range(images.count()..vectors.count()))?);

@@ -7,20 +7,17 @@ use crate::dense::{Mat, Scalar, mul, unit_scale};
 use crate::matrix::Matrix;
 use crate::runtime::checkpoint;
 
-/// Up to the first order, all eigenvalues cost no more than a fit. Up to the second, a thorough search affords them.
-const SMALL_ORDER: (usize, usize) = (400, 4096);
-/// The steps for a larger matrix, which find its isolated eigenvalues.
+/// The steps that find the isolated eigenvalues.
 const FEW_STEPS: usize = 48;
 /// QR steps converge cubically, so an eigenvalue seldom takes more than three.
 const MAX_SWEEPS: usize = 30;
 
-/// Ritz values of A, in no order.
-pub(super) fn values<T: Scalar>(a: &Matrix<T>, is_thorough: bool) -> Vec<f64> {
+/// Ritz values of A, in no order. If it `finds_all`, it takes 2n products.
+pub(super) fn values<T: Scalar>(a: &Matrix<T>, finds_all: bool) -> Vec<f64> {
     let (unit, a, n) = (unit_scale(a.rough_norm()), a.finer(), a.rows());
-    let is_small = n <= if is_thorough { SMALL_ORDER.1 } else { SMALL_ORDER.0 };
     let (mut current, mut previous) = (Random::at(n, 20).matrix::<T>(n, 1).normalized(), Mat::zeros(n, 1));
     let (mut diagonal, mut below) = (Vec::new(), Vec::new());
-    for _ in 0..if is_small { 2 * n } else { FEW_STEPS } {
+    for _ in 0..if finds_all { 2 * n } else { FEW_STEPS } {
         checkpoint();
         let mut next = a.times(false, &current).zip(&previous, |image, x| image.times(unit) - x);
         let along = mul(current.h(), &next)[(0, 0)].re();
