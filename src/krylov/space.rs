@@ -53,7 +53,12 @@ impl<'a, T: Scalar> Space<'a, T> {
 
     /// Extends the space to hold x, and returns the number of new columns.
     pub fn absorb(&mut self, x: &Dense<T>) -> Result<usize> {
-        let fresh = self.basis.absorb(x, DEPENDENT);
+        self.absorb_above(x, DEPENDENT)
+    }
+
+    /// The same, without the directions that hold at most `negligible` of the length of x's columns.
+    pub fn absorb_above(&mut self, x: &Dense<T>, negligible: f64) -> Result<usize> {
+        let fresh = self.basis.absorb(x, negligible);
         if fresh.cols() > 0 {
             let mut image = step(self.operator, T::from(f64::INFINITY), &fresh)?;
             let (below, right) = (mul(fresh.h(), &self.defect.view()), mul(self.basis.view().h(), &image));

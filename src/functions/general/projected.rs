@@ -10,12 +10,12 @@
 
 use super::small::{Estimate, Small, real_if_close};
 use super::{ScalarFunction, evaluate, peaks};
-use crate::dense::basis::Columns;
 use crate::dense::random::Random;
 use crate::dense::schur::Schur;
 use crate::dense::tsqr::r_of;
 use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add, norm};
 use crate::error::{Error, Result, ensure};
+use crate::krylov::space::Space;
 use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::matrix::Matrix;
@@ -30,8 +30,12 @@ const MAX_DIMENSION: usize = 500;
 const ENLARGED: f64 = 1.05;
 /// By how much g may exceed the error, since it is sampled where A may have no eigenvalue.
 const OVERESTIMATE: f64 = 1e3;
+/// The relative error of a product with A.
+const PRODUCT_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A change within this factor of the measured rounding errors is itself rounding.
 const SCATTER: f64 = 16.0;
+/// While the result still changes, a small problem needs no smaller error than this share of the change.
+const EARLY: f64 = 1e-4;
 /// A pole must be this share of its modulus from the pseudospectrum, or the rounding errors of its solves fill the space.
 const CLEAR: f64 = 1e-2;
 /// A solve is dropped if less than this share of it is new, as beside an eigenvalue that the space holds already.
@@ -88,51 +92,58 @@ fn balanced<T: Scalar>(
     Ok(product)
 }
 
-/// An orthonormal basis of a rational Krylov space, and its product with A.
+/// A rational Krylov space that grows along its defect D. Its last vector would do in exact arithmetic, but may hold
+/// nothing of D in practice.
 struct Basis<'a, T> {
     operator: &'a MatrixOperator<T>,
     poles: &'a [T],
-    vectors: Columns<T>,
-    images: Columns<T>,
+    space: Space<'a, T>,
     steps: usize,
 }
 
 impl<'a, T: Scalar> Basis<'a, T> {
-    fn new(operator: &'a MatrixOperator<T>, poles: &'a [T], start: &Dense<T>) -> Self {
-        let mut vectors = Columns::new(start.rows());
-        vectors.push(&start.normalized());
-        Self { operator, poles, vectors, images: Columns::new(start.rows()), steps: 0 }
+    fn new(operator: &'a MatrixOperator<T>, poles: &'a [T], start: &Dense<T>) -> Result<Self> {
+        Ok(Self { operator, poles, space: Space::new(operator, &start.normalized())?, steps: 0 })
     }
 
     /// Adds a quarter, and at least a round of the poles. Returns H, and whether the space can grow further.
     fn grow(&mut self) -> Result<(Mat<T>, bool)> {
-        let Self { operator, poles, vectors, images, steps } = self;
-        let wanted = vectors.count() + (vectors.count() / 4).max(2 * poles.len()).max(8);
-        let mut idle = 0;
-        while vectors.count() < wanted && idle <= 2 * poles.len() {
-            let last = vectors.view().col_range(vectors.count() - 1..vectors.count()).to_mat();
-            let (next, negligible) = match poles.get(*steps / 2 % poles.len().max(1)).filter(|_| *steps % 2 == 0) {
-                Some(&pole) => (operator.solve(pole, &last)?, LEAST_NEW),
-                None => (operator.apply(&last)?, 4.0 * f64::EPSILON),
-            };
-            idle = if vectors.absorb(&next, negligible).is_empty() { idle + 1 } else { 0 };
-            *steps += 1;
+        let size = self.space.size();
+        let wanted = size + (size / 4).max(2 * self.poles.len()).max(8);
+        while self.space.size() < wanted && !self.is_invariant() {
+            let (size, turn) = (self.space.size(), self.steps / 2 % self.poles.len().max(1));
+            // D has rank one, but for rounding, so a step of the power method finds its range.
+            let (defect, mixed) = (self.space.defect(), Random::at(size, 21).matrix(size, 1));
+            let weights = mul(defect.h(), &mul(&defect, &mixed).normalized()).normalized();
+            let next = mul(&defect, &weights).normalized();
+            let pole = self.poles.get(turn).filter(|_| self.steps.is_multiple_of(2));
+            self.steps += 1;
+            if let Some(&pole) = pole {
+                self.space.absorb_above(&*self.operator.solve(pole, &next)?, LEAST_NEW)?;
+            } else if self.space.absorb(&next)? == 0 {
+                break;
+            }
         }
-        images.push(&*operator.apply(&vectors.view().col_range(images.count()..vectors.count()))?);
-        Ok((mul(vectors.view().h(), &images.view()), vectors.count() == wanted))
+        Ok((self.space.h.clone(), self.space.size() == wanted))
+    }
+
+    /// Whether each column of D is only the rounding error of its product.
+    fn is_invariant(&self) -> bool {
+        let (defect, h) = (self.space.defect(), &self.space.h);
+        let is_rounding = |j: usize| norm(defect.col(j)) <= PRODUCT_ROUNDING * norm(h.col(j));
+        h.rows() == defect.rows() || (0..h.cols()).rev().all(is_rounding)
     }
 
     /// The triangular factor of D, or `None` if the space is invariant but for rounding.
-    fn defect(&self, h: &Dense<T>) -> Option<Mat<C64>> {
-        let mut defect = self.images.view().to_mat();
-        mul_add(defect.all(), -T::ONE, &self.vectors.view(), h);
-        let is_rounding = h.rows() == defect.rows() || defect.norm_fro() <= SCATTER * f64::EPSILON * h.norm_fro();
+    fn defect(&self) -> Option<Mat<C64>> {
+        let (defect, h) = (self.space.defect(), &self.space.h);
+        let is_rounding = self.is_invariant() || defect.norm_fro() <= SCATTER * f64::EPSILON * h.norm_fro();
         (!is_rounding).then(|| r_of(&defect).cast())
     }
 
     /// V * y. For a real basis, an imaginary part within the `error` is dropped.
     fn times(&self, y: &Dense<C64>, error: f64) -> Mat<C64> {
-        let basis = self.vectors.view();
+        let basis = self.space.basis();
         let mut x = mul(&basis, &y.map(|entry| T::from(entry.re))).cast::<C64>();
         if T::COMPLEX || y.map(C64::im).norm_fro() > error {
             mul_add(x.all(), C64::I, &basis.cast::<C64>(), &y.map(|entry| C64::from(entry.im)));
@@ -158,7 +169,7 @@ impl<'a, T: Scalar> Projection<'a, T> {
         let mut poles: Vec<T> = spectrum.poles_for(&spectrum).into_iter().map(|pole| pole.times(stretch)).collect();
         let distance = |pole: T| operator.factor(pole).ok().and_then(|factor| Spectrum::distance(&factor));
         poles.retain(|&pole| distance(pole).is_some_and(|distance| distance >= CLEAR * pole.abs()));
-        let (h, _) = Basis::new(&operator, &poles, &Random::at(a.rows(), 19).matrix(a.rows(), 1)).grow()?;
+        let (h, _) = Basis::new(&operator, &poles, &Random::at(a.rows(), 19).matrix(a.rows(), 1))?.grow()?;
         let found = peaks::among(f, &real_if_close(&Schur::new(&h)?.eigenvalues()), a.rows(), attainable(options))?;
         let limits = ActionLimits::new(spectrum.largest / spectrum.smallest, options);
         Ok(Self { operator, poles, f, peaks: [peaks, &found].concat(), limits })
@@ -178,18 +189,21 @@ impl<'a, T: Scalar> Projection<'a, T> {
         if b.max_abs() == 0.0 {
             return Ok(Estimate { vector: b.cast(), error: 0.0 });
         }
-        let mut basis = Basis::new(&self.operator, poles, b);
+        let mut basis = Basis::new(&self.operator, poles, b)?;
         let (mut previous, mut least_error) = (None::<Mat<C64>>, f64::INFINITY);
         loop {
             let (h, can_grow) = basis.grow()?;
             let is_last = !can_grow || h.rows() >= MAX_DIMENSION;
             let small = Small::new(&h, self.f)?;
-            let Estimate { vector: y, error: rounding } = small.first_column()?;
-            let change = match &previous {
+            let change = |y: &Dense<C64>| match &previous {
                 _ if !can_grow => 0.0,
-                Some(previous) => distance(&y, previous),
+                Some(previous) => distance(y, previous),
                 None => f64::INFINITY,
             };
+            let sufficient =
+                |y: &Dense<C64>| (self.limits.wanted * y.norm_fro()).max(EARLY * change(y).min(y.norm_fro()));
+            let Estimate { vector: y, error: rounding } = small.first_column(&sufficient)?;
+            let change = change(&y);
             let (length, mut error) = (y.norm_fro(), change.max(rounding));
             log_step("funmv", h.rows(), error / length);
             // The norm that the error is small beside, if there is one.
@@ -199,16 +213,18 @@ impl<'a, T: Scalar> Projection<'a, T> {
                 if self.limits.scale(error, length, floor).is_some() {
                     let rounding = rounding.max(distance(&y, &*self.reordered(&h)?));
                     error = error.max(rounding);
-                    let is_rounding = change <= (SCATTER * rounding).max(self.limits.slow * length);
+                    let scatter = if poles.is_empty() { SCATTER } else { LEAST_NEW.recip() };
+                    let is_rounding = change <= (scatter * rounding).max(self.limits.slow * length);
                     scale = self.limits.scale(error, length, small.floor()?).filter(|_| is_rounding);
                 }
             }
             least_error = least_error.min(error);
             if let Some(scale) = scale.filter(|_| error.is_finite()) {
                 let level = self.limits.wanted.max(error / scale);
-                let sampled = basis.defect(&h).map_or(Ok(0.0), |d| self.sampled_error(&small, &d, &y, scale))?;
+                let sampled = basis.defect().map_or(Ok(0.0), |d| self.sampled_error(&small, &d, &y, scale))?;
                 if sampled <= OVERESTIMATE * level {
-                    let vector = basis.times(&y, 4.0 * level * scale).scaled(b.norm_fro().into());
+                    let start = mul(basis.space.basis().col_range(0..1).h(), b)[(0, 0)].cast();
+                    let vector = basis.times(&y, 4.0 * level * scale).scaled(start);
                     return Ok(Estimate { vector, error: error.max(f64::EPSILON * length) * b.norm_fro() });
                 }
                 error = sampled * scale.max(f64::MIN_POSITIVE);
@@ -223,7 +239,7 @@ impl<'a, T: Scalar> Projection<'a, T> {
     /// f(H) * e1 from another Schur form, with other rounding errors: that of H with all but its first index reversed.
     fn reordered(&self, h: &Dense<T>) -> Result<Mat<C64>> {
         let order: Vec<usize> = (0..1).chain((1..h.rows()).rev()).collect();
-        Ok(Small::new(&h.select(&order, &order), self.f)?.first_column()?.vector.select_rows(&order))
+        Ok(Small::new(&h.select(&order, &order), self.f)?.first_column(&|_| 0.0)?.vector.select_rows(&order))
     }
 
     /// The largest sample of g, relative to f at the same point or to `scale`. Where the residual of the shifted system

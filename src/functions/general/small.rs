@@ -17,7 +17,9 @@ const GOOD: f64 = 1e-13;
 /// Up to this condition number of the eigenvectors, the function's values at the eigenvalues tell its size.
 const WELL_CONDITIONED: f64 = 1e3;
 /// The most polygons along which the resolvent is integrated.
-const MAX_INTEGRALS: usize = 3;
+const MAX_INTEGRALS: usize = 4;
+/// By this factor a polygon must promise to lower the error.
+const WORTHWHILE: f64 = 4.0;
 /// The corners of a polygon at which its integrand is sampled, to rank it.
 const SAMPLED_CORNERS: usize = 12;
 /// The moments that must vanish. Symmetry can cancel the residues in the first few.
@@ -98,14 +100,15 @@ impl<'a> Small<'a> {
         x
     }
 
-    /// f(a) * e1.
-    pub fn first_column(&self) -> Result<Estimate> {
+    /// f(a) * e1. The cheap result is kept if its error is small, or at most what `sufficient` grants to it.
+    pub fn first_column(&self, sufficient: &dyn Fn(&Dense<C64>) -> f64) -> Result<Estimate> {
         let mut best = self.by_eigenvectors()?;
         let is_good = |found: &Estimate| found.error.is_finite() && found.error <= GOOD * found.vector.norm_fro();
-        if !is_good(&best) && self.is_finite() {
+        let is_sufficient = best.error.is_finite() && best.error <= sufficient(&mul(&self.schur.q, &best.vector));
+        if !is_good(&best) && !is_sufficient && self.is_finite() {
             let mut integrals = 0;
             for (size, corners) in self.ranked_polygons()? {
-                if is_good(&best) || integrals == MAX_INTEGRALS || f64::EPSILON * size > best.error {
+                if is_good(&best) || integrals == MAX_INTEGRALS || WORTHWHILE * f64::EPSILON * size > best.error {
                     break;
                 }
                 if let Some(found) = self.by_contour(&corners)? {
@@ -162,23 +165,28 @@ impl<'a> Small<'a> {
         Ok(ranked)
     }
 
-    /// `None` unless the function is analytic inside the polygon: Cauchy's integral must give its values at the
-    /// eigenvalues, and its moments must vanish.
+    /// The function must be analytic inside the polygon. The result is `None` unless its moments vanish, which is cheap
+    /// to test, and has an infinite error unless Cauchy's integral also gives its values at the eigenvalues.
     fn by_contour(&self, corners: &[C64]) -> Result<Option<Estimate>> {
         let (n, count) = (self.eigenvalues.len(), corners.len());
         let edges: Vec<Panel> = (0..count).map(|k| [corners[k], corners[(k + 1) % count]]).collect();
         let centre = corners.iter().sum::<C64>() / count as f64;
         let radius = corners.iter().map(|corner| (corner - centre).norm()).fold(0.0, f64::max);
-        let scalar_kernel = |z: C64| {
-            let moments = (0..MOMENTS as i32).map(|k| ((z - centre) / radius).powi(k) / radius);
-            self.eigenvalues.iter().map(|value| Scalar::recip(z - value)).chain(moments).collect()
+        let moments = |z: C64| {
+            let point = (z - centre) / radius;
+            std::iter::successors(Some(C64::from(radius.recip())), |power| Some(power * point)).take(MOMENTS).collect()
         };
-        let known = integrate(&edges, self.f, n + MOMENTS, &scalar_kernel)?;
-        let miss = known.value.minus(&View::column(&[&self.values[..], &[C64::ZERO; MOMENTS]].concat())).max_abs();
-        if !(known.error.is_finite() && miss <= ANALYTIC * known.error) {
+        let vanishing = integrate(&edges, self.f, MOMENTS, &moments)?;
+        if !(vanishing.error.is_finite() && vanishing.value.max_abs() <= ANALYTIC * vanishing.error) {
             return Ok(None);
         }
+        let poles = |z: C64| self.eigenvalues.iter().map(|value| Scalar::recip(z - value)).collect();
+        let known = integrate(&vanishing.panels, self.f, n, &poles)?;
+        let miss = known.value.minus(&View::column(&self.values)).max_abs();
+        if !(known.error.is_finite() && miss <= ANALYTIC * known.error) {
+            return Ok(Some(Estimate::new(known.value, f64::INFINITY)));
+        }
         let found = integrate(&known.panels, self.f, n, &|z| self.solve(z, self.start.col(0)))?;
-        Ok(Some(Estimate::new(found.value, found.error + miss)))
+        Ok(Some(Estimate::new(found.value, found.error + miss.max(vanishing.value.max_abs()))))
     }
 }
