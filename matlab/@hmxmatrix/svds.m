@@ -1,6 +1,7 @@
 function [U, S, V, flag] = svds(A, varargin)
 %SVDS s = SVDS(A [, k [, which [, opts]]]) gives k (6) singular values, and [U, S, V] = SVDS(...) their vectors too.
-%   which is 'largest' (or 'L', the default), or 'smallest' (or 0) for a square A. They come in descending order.
+%   which is 'largest' (or 'L', the default), or 'smallest' (or 0) for a square A. They come in descending order,
+%   and a multiple value is repeated.
 %   The residuals are checked against opts.tol (1e-12). It costs as much as EIGS at twice the order and rank.
 %   See also EIGS, COND, NORM.
 [k, which, opts] = hmx.optional(varargin, {6, 'largest', struct()});

@@ -58,6 +58,22 @@ for t = [30 100 300]
 end
 end
 
+function test_funmv_of_a_singular_generator(make)
+leaf_size(32);
+G = full(tridiagonal([2 -3 1], 300));
+[G, b] = deal(G - diag(sum(G, 2)), randn(300, 1));
+agree(funmv(make(G), @exp, b), expm(G) * b);
+agree(funmv(make(G'), @(z) exp(10 * z), b), expm(10 * G') * b);
+end
+
+function test_a_window_that_no_grid_touches()
+[n, j] = deal(5000, 1700);
+[centre, v] = deal(4 * sin(j * pi / (2 * n + 2))^2, sin(j * pi * (1:n)' / (n + 1)));
+b = randn(n, 1);
+y = funmv(hss('banded', tridiagonal([-1 2 -1], n)), @(x) exp(-((x - centre) / 1e-9).^2), b);
+agree(y, v * (v' * b) / (v' * v), 1e-6);
+end
+
 function test_narrow_peaks(make)
 leaf_size(32);
 trials(3, @(seed) peak_trial(make, seed));
@@ -155,6 +171,14 @@ for A = {L, 1i * circshift(L, 1), circshift(eye(50), 1), kron(eye(3), shift_matr
         agree([U' * U, V' * V, U' * A{1} * V], [eye(k), eye(k), S]);
     end
 end
+end
+
+function test_a_large_null_space(make)
+leaf_size(20);
+A = randn(60, 3) * randn(3, 60);
+[U, S, V] = svds(make(A), 2, 'smallest');
+agree([U' * U, V' * V], [eye(2), eye(2)]);
+assert(norm([A * V, A' * U]) + norm(S) < 1e-11 * norm(A));
 end
 
 function test_extreme_units(make)
