@@ -1,6 +1,6 @@
 //! What is asked of f(A) * b, which has no residual. Its error is estimated from results by different routes.
 
-use super::{Checked, allowed_residual, attainable};
+use super::{Checked, USELESS, allowed_residual, attainable};
 use crate::error::{Error, Result};
 use crate::options::Options;
 
@@ -17,6 +17,8 @@ pub(crate) struct ActionLimits {
     pub slow: f64,
     /// What ends one whose changes are shown to be rounding.
     pub rounding: f64,
+    /// What leaves hardly a digit.
+    pub useless: f64,
 }
 
 impl ActionLimits {
@@ -24,7 +26,7 @@ impl ActionLimits {
     pub fn new(condition: f64, options: &Options) -> Self {
         let rounding = (GROWTH * f64::EPSILON * condition).clamp(ROUNDING_RANGE.0, ROUNDING_RANGE.1);
         let slow = allowed_residual(options);
-        Self { wanted: attainable(options), slow, rounding: rounding.max(slow) }
+        Self { wanted: attainable(options), slow, rounding: rounding.max(slow), useless: USELESS }
     }
 
     /// The norm that an `error` from rounding is small beside: the `length` of the answer or, if that has decayed, the

@@ -66,6 +66,14 @@ agree(funmv(make(G), @exp, b), expm(G) * b);
 agree(funmv(make(G'), @(z) exp(10 * z), b), expm(10 * G') * b);
 end
 
+function test_funmv_beside_a_penalty(make)
+% Rounding in the products hides all other eigenvalues.
+leaf_size(32);
+A = full(tridiagonal([-1.3 2 -0.7], 60));
+A(60, 60) = 1e20;
+refuses(@() funmv(make(A), @(z) 1 ./ (1 + z), randn(60, 1)), 'hmx:noConvergence');
+end
+
 function test_a_window_that_no_grid_touches()
 [n, j] = deal(5000, 1700);
 [centre, v] = deal(4 * sin(j * pi / (2 * n + 2))^2, sin(j * pi * (1:n)' / (n + 1)));

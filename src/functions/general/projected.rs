@@ -221,7 +221,10 @@ impl<'a, T: Scalar> Projection<'a, T> {
             least_error = least_error.min(error);
             if let Some(scale) = scale.filter(|_| error.is_finite()) {
                 let level = self.limits.wanted.max(error / scale);
-                let sampled = basis.defect().map_or(Ok(0.0), |d| self.sampled_error(&small, &d, &y, scale))?;
+                let sampled = match basis.defect() {
+                    Some(defect) => self.sampled_error(&small, &defect, &y, scale)?,
+                    None => self.undetermined(&h, &y, scale.max(small.floor()?))?,
+                };
                 if sampled <= OVERESTIMATE * level {
                     let start = mul(basis.space.basis().col_range(0..1).h(), b)[(0, 0)].cast();
                     let vector = basis.times(&y, 4.0 * level * scale).scaled(start);
@@ -240,6 +243,16 @@ impl<'a, T: Scalar> Projection<'a, T> {
     fn reordered(&self, h: &Dense<T>) -> Result<Mat<C64>> {
         let order: Vec<usize> = (0..1).chain((1..h.rows()).rev()).collect();
         Ok(Small::new(&h.select(&order, &order), self.f)?.first_column(&|_| 0.0)?.vector.select_rows(&order))
+    }
+
+    /// The change of y, relative to `scale`, under a shift as large as the rounding errors of H; or zero if that leaves
+    /// y some digits. Beside a huge eigenvalue a space looks invariant, though the others are lost in rounding.
+    fn undetermined(&self, h: &Dense<T>, y: &Dense<C64>, scale: f64) -> Result<f64> {
+        let mut shifted = h.to_mat();
+        shifted.all().shift_diagonal(T::from(-f64::EPSILON * h.max_abs()));
+        let other = Small::new(&shifted, self.f)?.first_column(&|_| self.limits.wanted * scale)?.vector;
+        let change = distance(y, &other) / scale.max(f64::MIN_POSITIVE);
+        Ok(if change <= self.limits.useless { 0.0 } else { change })
     }
 
     /// The largest sample of g, relative to f at the same point or to `scale`. Where the residual of the shifted system
