@@ -117,7 +117,7 @@ impl<T: Scalar> Equation<T> {
 
     /// Solves, and solves again for the residual while the error is too large.
     fn refined(&self, once: &Solver<'_, T>, gauge: &Gauge<T>, options: &Options) -> Result<Matrix<T>> {
-        let (mut x, exact) = (once(self, options)?, &options.with_threshold(f64::EPSILON));
+        let mut x = once(self, options)?;
         let (allowed, mut previous) = (allowed_residual(options), f64::INFINITY);
         let rounding = f64::EPSILON * gauge.condition();
         for step in 0..=MAX_REFINEMENTS {
@@ -138,24 +138,55 @@ impl<T: Scalar> Equation<T> {
             let is_stuck = step == MAX_REFINEMENTS || backward > 1e-3 || error > 0.5 * previous;
             let wanted = allowed.max(rounding);
             if backward <= allowed && forward <= if is_stuck { STUCK * wanted } else { wanted / 4.0 } {
-                let warning = match estimate {
-                    Some(error) => error_warning("lyap", error, 4.0 * wanted),
-                    None => error_warning("lyap", backward * growth, allowed_bound(options)),
+                return match estimate {
+                    Some(error) => Ok(x.with_warning(error_warning("lyap", error, 4.0 * wanted))),
+                    None => self.confirmed(x, backward * growth, once, options),
                 };
-                return Ok(x.with_warning(warning));
             }
             previous = error;
             if is_stuck {
                 break;
             }
-            let b = self.b.clone().unwrap_or_else(|| self.a.adjoint());
-            let c = self.a.mul(&x, exact)?.add(&x.mul(&b, exact)?, exact)?.add(&self.c, exact)?;
             let coarse = &options.with_threshold((options.threshold / error / 4.0).min(1e-4).max(options.threshold));
-            x = x.add(&once(&Self { c, ..self.clone() }, coarse)?, &options.tighter(4.0).unweighted())?;
+            x = x.add(&once(&self.for_correction(&x, options)?, coarse)?, &options.tighter(4.0).unweighted())?;
         }
         Err(Error::NoConvergence(format!(
             "no convergence: the solution's relative residual or error is {previous:.3e}"
         )))
+    }
+
+    /// The equation whose solution must be added to x.
+    fn for_correction(&self, x: &Matrix<T>, options: &Options) -> Result<Self> {
+        let (b, exact) = (self.b.clone().unwrap_or_else(|| self.a.adjoint()), &options.with_threshold(f64::EPSILON));
+        let c = self.a.mul(x, exact)?.add(&x.mul(&b, exact)?, exact)?.add(&self.c, exact)?;
+        Ok(Self { c, ..self.clone() })
+    }
+
+    /// A solution with a small residual, of whose `error` only a bound is known. While that is large, the size of a
+    /// correction takes its place.
+    fn confirmed(
+        &self,
+        mut x: Matrix<T>,
+        mut error: f64,
+        once: &Solver<'_, T>,
+        options: &Options,
+    ) -> Result<Matrix<T>> {
+        for _ in 0..MAX_REFINEMENTS {
+            if error <= allowed_bound(options) {
+                break;
+            }
+            let correction = match once(&self.for_correction(&x, options)?, options) {
+                Err(failure) if failure.is_breakdown() => break,
+                other => other?,
+            };
+            let size = correction.rough_norm() / x.rough_norm();
+            if size > 0.5 * error {
+                error = size;
+                break;
+            }
+            (x, error) = (x.add(&correction, &options.tighter(4.0).unweighted())?, size);
+        }
+        Ok(x.with_warning(error_warning("lyap", error, allowed_bound(options))))
     }
 }
 
