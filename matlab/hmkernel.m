@@ -23,6 +23,10 @@ function [A, varargout] = hmkernel(kernel, varargin)
 %     'wavenumber'         the k of 'helmholtz'
 %     'threshold'          that of HSSOPTION or HODLROPTION, 1e-12; a larger one is much faster
 %     'format'      'hss'  or 'hodlr', which is converted from it
+%
+%   With a positive nugget, the first five kernels give a definite matrix at any threshold, since they are truncated
+%   below the nugget. If the nugget is lost in rounding errors and the matrix is not definite, there is a warning.
+%   A function may join opposite faces of the points' bounding box, as a periodic one does.
 %   See also HMORDER, LOGDET, CHOL_APPLY, INVQUAD.
 if nargin < 2
     error('hmx:argument', 'hmkernel needs a kernel and points');

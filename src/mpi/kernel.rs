@@ -10,20 +10,20 @@ use super::parts::{Bases, Joint, Parts};
 use super::sites::{Map, Sites};
 use super::weights::Weights;
 use crate::cluster::Tree;
-use crate::dense::{Dense, Mat, Scalar};
 use crate::dense::random::Random;
-use crate::points::faces::Layer;
-use crate::verify::Checked;
+use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
 use crate::points::Kernel;
+use crate::points::faces::Layer;
 use crate::points::skeletons::{Care, Skeleton, Skeletonizer};
 use crate::points::verified::{CHECKED_ROWS, Errors, FACE_PROBES, Known, MILD, REWEIGHINGS, Verdict};
 use crate::points::verified::{face_errors, failure, mirror, symmetry_of, unrepeatability};
 use crate::runtime::log_step;
 use crate::scaling::{Scaling, weigh, weigh_rows};
+use crate::verify::Checked;
 use std::sync::Arc;
 
 /// A kernel on this process's points, which are in the order of their `tree`.
@@ -77,12 +77,20 @@ impl<T: Scalar> Problem<'_, T> {
         work: impl FnOnce(&Skeletonizer<'_, T>, &Scaling) -> Result<R>,
     ) -> Result<R> {
         let sites: Vec<Sites> = own.iter().zip(around).map(|(own, around)| Sites::joined(&[own, around])).collect();
-        let boxes: Vec<_> = sites.iter().zip(trees).map(|(sites, tree)| sites.boxes(tree, self.units).periodic(periods)).collect();
+        let boxes: Vec<_> =
+            sites.iter().zip(trees).map(|(sites, tree)| sites.boxes(tree, self.units).periodic(periods)).collect();
         let [y, z] = ends(&sites);
         let read = |rows: &[usize], cols: &[usize]| {
             self.kernel.block(&y.points.select_rows(rows), &z.points.select_rows(cols), self.units)
         };
-        let problem = Skeletonizer { entries: Entries(&read), boxes: ends(&boxes), root: 1, tree: trees[0], care, layers: layer.map(|layer| [layer; 2]) };
+        let problem = Skeletonizer {
+            entries: Entries(&read),
+            boxes: ends(&boxes),
+            root: 1,
+            tree: trees[0],
+            care,
+            layers: layer.map(|layer| [layer; 2]),
+        };
         work(&problem, &Scaling { rows: y.weights.clone(), cols: z.weights.clone() })
     }
 
@@ -97,12 +105,11 @@ impl<T: Scalar> Problem<'_, T> {
         let own = self.sites(&Scaling::none(n, n), Symmetry::Hermitian);
         let around = map.surroundings(&own, &|process| known.is_none().then_some(process..process + 1), 1, None)?;
         let sampling = Sampling { care: Care::new(Symmetry::None, self.known, options), periods: &[], layer: None };
-        let (mut leaves, seen) =
-            self.among((&own, &around), [self.tree; 2], sampling, |problem, all| {
-                let leaves = problem.leaves()?;
-                let seen = known.map_or_else(|| symmetry_of(&problem.entries, &leaves, all.rows.len()), Ok)?;
-                Ok((leaves, seen))
-            })?;
+        let (mut leaves, seen) = self.among((&own, &around), [self.tree; 2], sampling, |problem, all| {
+            let leaves = problem.leaves()?;
+            let seen = known.map_or_else(|| symmetry_of(&problem.entries, &leaves, all.rows.len()), Ok)?;
+            Ok((leaves, seen))
+        })?;
         let kinds = [Symmetry::Hermitian, Symmetry::Symmetric];
         let objections = self.processes.fold(&kinds.map(|kind| f64::from(n > 0 && kind != seen)), f64::max)?;
         let symmetry = (0..2).find(|&k| objections[k] == 0.0).map_or(Symmetry::None, |k| kinds[k]);
@@ -123,7 +130,8 @@ impl<T: Scalar> Problem<'_, T> {
             let peaks = [0, 1].map(|k| if peaks[k].is_finite() { peaks[k] } else { 0.0 });
             problem.build(leaves, weights, peaks).map(|(node, skeletons)| (node, kept(&own, &skeletons), peaks))
         })?;
-        let around = map.surroundings(&skeletons, &|process| processes.kept_by(process), care.effort, sampling.layer)?;
+        let around =
+            map.surroundings(&skeletons, &|process| processes.kept_by(process), care.effort, sampling.layer)?;
         let mut joint = None;
         processes.climb(packed(&skeletons), |packets| {
             let [first, second] =
@@ -150,7 +158,8 @@ impl<T: Scalar> Problem<'_, T> {
     /// The layer of this `thickness` among the points of all processes.
     fn layer(&self, thickness: usize) -> Result<Layer> {
         let own = Layer::new(self.x, self.starts[self.processes.size], thickness);
-        let merge = |mut a: Packet, mut b: Packet| Packet::of(&Layer { keys: a.take() }.merged(&Layer { keys: b.take() }).keys);
+        let merge =
+            |mut a: Packet, mut b: Packet| Packet::of(&Layer { keys: a.take() }.merged(&Layer { keys: b.take() }).keys);
         Ok(Layer { keys: self.processes.reduce(Packet::of(&own.keys), &merge)?.take() })
     }
 
@@ -166,17 +175,20 @@ impl<T: Scalar> Problem<'_, T> {
         };
         let mut all = processes.reduce(Packet::of(&self.x.select_rows(&own)).with(&probes), &stack)?;
         let (points, probes) = (all.take::<f64>(), all.take::<T>());
-        let read =
-            |rows: &[usize], cols: &[usize]| self.kernel.block(&self.x.select_rows(rows), &points.select_rows(cols), self.units);
+        let read = |rows: &[usize], cols: &[usize]| {
+            self.kernel.block(&self.x.select_rows(rows), &points.select_rows(cols), self.units)
+        };
         let cols: Vec<usize> = (0..points.rows()).collect();
-        let sizes = processes.fold(&face_errors(&Entries(&read), [&own, &cols], &probes, &found, &weights.rows)?, f64::max)?;
+        let sizes =
+            processes.fold(&face_errors(&Entries(&read), [&own, &cols], &probes, &found, &weights.rows)?, f64::max)?;
         Ok([sizes[0], sizes[1]])
     }
 
     /// The largest [`unrepeatability`] that a process sees among its own points.
     fn unrepeatability(&self) -> Result<f64> {
         let (x, n) = (self.x, self.x.rows());
-        let read = |rows: &[usize], cols: &[usize]| self.kernel.block(&x.select_rows(rows), &x.select_rows(cols), self.units);
+        let read =
+            |rows: &[usize], cols: &[usize]| self.kernel.block(&x.select_rows(rows), &x.select_rows(cols), self.units);
         let own = unrepeatability(&Entries(&read), &Random::at(n, 12).subset(n, CHECKED_ROWS.0), n)?;
         Ok(self.processes.fold(&[own], f64::max)?[0])
     }
@@ -204,6 +216,12 @@ impl<T: Scalar> Problem<'_, T> {
         Ok(if self.known.is_radial { errors } else { errors.with_faces(self.face_errors(parts, weights, care)?) })
     }
 
+    /// A lower bound on the norm of the matrix, from its diagonal blocks.
+    fn norm(&self, parts: &Parts<T>) -> Result<f64> {
+        let own = if self.x.rows() == 0 { 0.0 } else { parts.block.rough_norm() };
+        Ok(self.processes.fold(&[own], f64::max)?[0])
+    }
+
     /// The weights that equilibrate the matrix, if it needs any.
     pub fn scaling(&self, parts: &Parts<T>, symmetric: bool, options: &Options) -> Result<Option<Scaling>> {
         let mut weights = Weights::of_blocks(self.processes, &parts.block, options)?;
@@ -220,14 +238,14 @@ impl<T: Scalar> Problem<'_, T> {
         let map = &Map::new(self.processes, self.x, self.units, known.is_radial)?;
         let (leaves, symmetry) = self.leaves(map, options)?;
         let (mut care, mut weights) = (Care::new(symmetry, known, options), Scaling::none(n, n));
-        let mut reweighings = if known.is_even { 0 } else { REWEIGHINGS };
+        let (mut reweighings, mut is_weighted) = (if known.is_even { 0 } else { REWEIGHINGS }, false);
         for pass in 1.. {
             let parts = self.attempt(map, &leaves, &weights, care)?;
             if reweighings > 0
                 && let Some(own) = self.scaling(&parts, care.symmetry != Symmetry::None, options)?
             {
                 let change = self.processes.spread_of(&weights.inverse().then(&own))?;
-                weights = own;
+                (weights, is_weighted) = (own, true);
                 if change > MILD {
                     reweighings -= 1;
                     continue;
@@ -237,7 +255,12 @@ impl<T: Scalar> Problem<'_, T> {
             log_step("kernel matrix", pass, errors.relative());
             match care.judge(errors, self.starts[self.processes.size], known, options) {
                 Verdict::Accepted(warning) => {
-                    return Ok((Checked { value: parts, warning }, care.symmetry == Symmetry::Hermitian));
+                    let none = Scaling::none(n, n);
+                    if !is_weighted || self.errors(&parts, &none, &care)?.are_right_in_norm(self.norm(&parts)?, options)
+                    {
+                        return Ok((Checked { value: parts, warning }, care.symmetry == Symmetry::Hermitian));
+                    }
+                    (weights, is_weighted, reweighings) = (none, false, 0);
                 }
                 Verdict::Again => {}
                 Verdict::Failed => return Err(failure(errors, self.unrepeatability()?)),

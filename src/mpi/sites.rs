@@ -95,7 +95,8 @@ impl<'a> Map<'a> {
             own.iter().map(|sites| layer.map_or_else(Vec::new, |layer| layer.points(&sites.points))).collect();
         let sample = |side: usize, corners: &Dense<f64>, random: &mut Random| {
             let target = Boxes::new(corners, units, &Tree::leaf(2, 2), true).periodic(&self.periods);
-            let cells = if corners.is_finite() { boxes[side].cells(None, &before, &target, 0) } else { Vec::new() };
+            let cells =
+                if corners.is_finite() { boxes[side].cells(None, &before, &target, 0, true) } else { Vec::new() };
             let (mut picks, mut shares) = (in_layer[side].clone(), vec![1.0; in_layer[side].len()]);
             for places in cells.into_iter().map(|cell| cell.places) {
                 let drawn = random.subset(places.len(), PER_CELL.saturating_mul(effort));

@@ -27,6 +27,13 @@ pub(crate) struct Boxes<'a> {
     bounds: Vec<[f64; 2]>,
 }
 
+/// A box to which a distance is measured, across the faces too if there are `periods`.
+#[derive(Clone, Copy)]
+struct Bounds<'a> {
+    ends: &'a [[f64; 2]],
+    periods: &'a [f64],
+}
+
 /// Points whose influence on a box varies little among them, or which are few.
 pub(crate) struct Cell {
     /// Their places among the surviving points.
@@ -71,7 +78,7 @@ impl<'a> Boxes<'a> {
         boxes
     }
 
-    /// The same boxes, whose distances from others are measured across opposite faces too.
+    /// The same boxes, whose distances from others can be measured across opposite faces too.
     pub fn periodic(self, periods: &'a [f64]) -> Self {
         Self { periods, ..self }
     }
@@ -111,16 +118,17 @@ impl<'a> Boxes<'a> {
     }
 
     /// The squared distance from box `id` to other bounds. It is infinite for an empty box.
-    fn squared_gap(&self, id: usize, other: &[[f64; 2]]) -> f64 {
+    fn squared_gap(&self, id: usize, other: Bounds<'_>) -> f64 {
         let gap = |(axis, (a, b)): (usize, (&[f64; 2], &[f64; 2]))| {
-            let across = self.periods.get(axis).map_or(f64::INFINITY, |period| period - (a[1] - b[0]).max(b[1] - a[0]));
+            let across =
+                other.periods.get(axis).map_or(f64::INFINITY, |period| period - (a[1] - b[0]).max(b[1] - a[0]));
             (a[0] - b[1]).max(b[0] - a[1]).min(across).max(0.0).powi(2)
         };
-        self.bounds(id).iter().zip(other).enumerate().map(gap).sum()
+        self.bounds(id).iter().zip(other.ends).enumerate().map(gap).sum()
     }
 
     /// The same to the points in box `id`, as told by its parts of at most this `diameter`, or `best` if that is less.
-    fn squared_distance(&self, id: usize, other: &[[f64; 2]], diameter: f64, best: f64) -> f64 {
+    fn squared_distance(&self, id: usize, other: Bounds<'_>, diameter: f64, best: f64) -> f64 {
         let gap = self.squared_gap(id, other);
         let is_told = gap >= best || self.nodes[id].diameter <= diameter.max(gap.sqrt());
         let Some([first, second]) = self.children(id).filter(|_| !is_told) else { return gap.min(best) };
@@ -130,8 +138,16 @@ impl<'a> Boxes<'a> {
     }
 
     /// The cells that these boxes' surviving points, except those of box `own`, form around box `target` of `targets`.
-    /// `before[i]` counts the survivors below point i.
-    pub fn cells(&self, own: Option<usize>, before: &[usize], targets: &Self, target: usize) -> Vec<Cell> {
+    /// `before[i]` counts the survivors below point i. Distances may be measured `across_faces` too.
+    pub fn cells(
+        &self,
+        own: Option<usize>,
+        before: &[usize],
+        targets: &Self,
+        target: usize,
+        across_faces: bool,
+    ) -> Vec<Cell> {
+        let periods = if across_faces { targets.periods } else { &[] };
         let (mut cells, mut open, excluded) = (Vec::new(), vec![0], own.map_or(0..0, |own| self.points(own)));
         let size = targets.nodes[target].diameter;
         while let Some(id) = open.pop() {
@@ -143,7 +159,9 @@ impl<'a> Boxes<'a> {
             let holds_own = points.start < excluded.end && excluded.start < points.end;
             let gap = match holds_own {
                 true => 0.0,
-                false => targets.squared_distance(target, self.bounds(id), *diameter, f64::INFINITY).sqrt(),
+                false => targets
+                    .squared_distance(target, Bounds { ends: self.bounds(id), periods }, *diameter, f64::INFINITY)
+                    .sqrt(),
             };
             let is_cell = !holds_own && (gap >= SEPARATION * diameter || places.len() <= FINEST / 2);
             match self.children(id).filter(|_| !is_cell) {

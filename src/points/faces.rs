@@ -1,6 +1,6 @@
 //! The faces of the bounding box, along which a user's kernel may join points that are far apart in their coordinates.
 //!
-//! Opposite faces count as adjacent when samples are drawn, which covers a periodic seam such as the date line. For any
+//! Opposite faces count as adjacent when nearest neighbours are sought, which covers a periodic seam such as the date line. For any
 //! other junction, such as a pole, the points nearest to all the faces are checked against one another.
 
 use crate::dense::{Dense, Mat};
@@ -29,7 +29,8 @@ type Key = [f64; 2];
 
 fn key(x: &Dense<f64>, i: usize, face: usize) -> Key {
     // The multiplier is 2⁶⁴ divided by the golden ratio.
-    let mix = |hash: u64, axis: usize| (hash.rotate_left(29) ^ x[(i, axis)].to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mix =
+        |hash: u64, axis: usize| (hash.rotate_left(29) ^ x[(i, axis)].to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     [[1.0, -1.0][face % 2] * x[(i, face / 2)] + 0.0, ((0..x.cols()).fold(0, mix) >> 12) as f64]
 }
 

@@ -26,7 +26,7 @@ pub(crate) mod verified;
 pub use named::Radial;
 
 use crate::cluster::Tree;
-use crate::dense::{Dense, Mat, Scalar, View};
+use crate::dense::{Dense, Mat, Scalar, View, range_scale};
 use crate::error::{Error, Result, ensure};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
@@ -147,7 +147,8 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         };
         a.weigh_and_shift(weights.as_deref(), nugget.as_deref());
         let is_level = |list: &[T]| list.len() <= 1;
-        let is_even = known.is_even && y.is_none() && is_level(self.nugget) && is_level(self.weights);
+        let is_in_range = range_scale(self.variance) == 1.0;
+        let is_even = known.is_even && is_in_range && y.is_none() && is_level(self.nugget) && is_level(self.weights);
         let a = if is_even { Matrix::from(a).well_scaled() } else { a.into() };
         let options = &options.tighter(4.0);
         Ok(match known.nugget {
@@ -190,7 +191,12 @@ struct Points<'a> {
 }
 
 impl Points<'_> {
-    fn skeletonized<T: Scalar>(&self, kernel: &Kernel<'_, T>, known: Known, options: &Options) -> Result<Checked<Hss<T>>> {
+    fn skeletonized<T: Scalar>(
+        &self,
+        kernel: &Kernel<'_, T>,
+        known: Known,
+        options: &Options,
+    ) -> Result<Checked<Hss<T>>> {
         kernel.validate(self.units, self.x.max_abs().max(self.y.map_or(0.0, Dense::max_abs)))?;
         let read = |rows: &[usize], cols: &[usize]| {
             kernel.block(&self.y.unwrap_or(self.x).select_rows(rows), &self.x.select_rows(cols), self.units)

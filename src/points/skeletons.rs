@@ -146,7 +146,8 @@ impl<T: Scalar> Skeletonizer<'_, T> {
         weights: &Scaling,
     ) -> Survivors {
         let (size, others) = (self.boxes[side].points(0).end, &weights.side(side == 1)[rest..]);
-        let points: Vec<usize> = skeletons.clone().flat_map(|skeleton| &skeleton.points).copied().chain(rest..size).collect();
+        let points: Vec<usize> =
+            skeletons.clone().flat_map(|skeleton| &skeleton.points).copied().chain(rest..size).collect();
         let in_layer = self.layers.map_or_else(Vec::new, |layers| {
             (0..points.len()).filter(|&place| layers[side].holds(self.boxes[side].sites, points[place])).collect()
         });
@@ -242,7 +243,11 @@ impl<T: Scalar> Level<'_, T> {
         expected: usize,
     ) -> Result<Interpolation<T>> {
         let (Skeletonizer { boxes, care: Care { effort, .. }, .. }, others) = (self.problem, self.survivors[1 - side]);
-        let cells = boxes[1 - side].cells(Some(pair[1 - side]), &others.before, boxes[side], pair[side]);
+        let cells_around = |across_faces: bool| {
+            boxes[1 - side].cells(Some(pair[1 - side]), &others.before, boxes[side], pair[side], across_faces)
+        };
+        // Most kernels have no seam. Until a check finds one, only the nearest neighbours are sought across the faces.
+        let cells = cells_around(self.problem.care.layer > 0);
         let mut random = Random::at(pair[side], 2 * effort + side);
         let mut sample = |count: usize| draw(&cells, count, random.index(1 << 30) as f64 / f64::from(1 << 30));
         let mut count = ((expected as f64 * OVERSAMPLING) as usize + SPARE).saturating_mul(*effort);
@@ -258,7 +263,8 @@ impl<T: Scalar> Level<'_, T> {
         let own = boxes[side].sites.select_rows(candidates.0);
         let Boxes { sites, units, periods, .. } = boxes[1 - side];
         let sites = Sites { candidates: &own, others: sites, survivors: &others.points, units, periods: &[] };
-        let across_faces = boxes[side].is_near_face(pair[side]).then_some(Sites { periods, ..sites });
+        let across_faces =
+            boxes[side].is_near_face(pair[side]).then(|| (Sites { periods, ..sites }, cells_around(true)));
         loop {
             let limit = self.limit(block.norm_fro(), boxes[side].points(pair[side]).len());
             let found = Interpolation::new(&block, limit);
@@ -270,8 +276,9 @@ impl<T: Scalar> Level<'_, T> {
             let by_chance = fresh.len();
             known.extend(fresh.iter().map(|&(place, _)| place));
             known.sort_unstable();
-            let neighbours = across_faces.iter().chain([&sites]).flat_map(|sites| nearest(sites, &cells, &known, 0.0));
-            fresh.extend(sorted(neighbours.collect()).into_iter().map(|place| (place, 1.0)));
+            let mut neighbours = nearest(&sites, &cells, &known, 0.0);
+            neighbours.extend(across_faces.iter().flat_map(|(sites, cells)| nearest(sites, cells, &known, 0.0)));
+            fresh.extend(sorted(neighbours).into_iter().map(|place| (place, 1.0)));
             let checked = self.read(side, &fresh, candidates)?;
             let residual = found.residual(&checked);
             if residual.norm_fro() <= SLACK * limit {

@@ -69,6 +69,11 @@ impl Errors {
         Self { at_faces, longest: self.longest.max(longest), ..self }
     }
 
+    /// Whether errors without weights are small beside the `norm` of the matrix. Weights can hide large ones.
+    pub fn are_right_in_norm(&self, norm: f64, options: &Options) -> bool {
+        self.largest.max(self.at_faces) <= SLACK * options.threshold.max(NOISE) * norm.max(self.longest)
+    }
+
     pub fn relative(&self) -> f64 {
         self.largest.max(self.at_faces) / self.longest.max(f64::MIN_POSITIVE)
     }
@@ -280,7 +285,13 @@ pub(crate) fn skeletonize<T: Scalar>(
         let errors = problem.errors(&a, &weights, known)?;
         log_step("kernel matrix", pass + 1, errors.relative());
         match problem.care.judge(errors, m.max(n), known, options) {
-            Verdict::Accepted(warning) => return Ok(Checked { value: a, warning }),
+            Verdict::Accepted(warning) => {
+                let (none, norm) = (Scaling::none(m, n), || Matrix::from(a.clone()).rough_norm());
+                if weights == none || problem.errors(&a, &none, known)?.are_right_in_norm(norm(), options) {
+                    return Ok(Checked { value: a, warning });
+                }
+                (weights, reweighings) = (none, 0);
+            }
             Verdict::Again => {}
             Verdict::Failed => return Err(failure(errors, unrepeatability(&entries, &care.checked_rows(m), n)?)),
         }

@@ -35,6 +35,8 @@ impl Nugget {
     /// The warning for a matrix whose error could not be brought below `excess` times what it may be.
     pub fn warning(&self, excess: f64) -> String {
         let (size, safe) = (self.size, self.size * excess);
-        format!("the matrix may not be definite: rounding errors are too large for a nugget of {size:.1e}; {safe:.1e} would do")
+        format!(
+            "the matrix may not be definite: rounding errors are too large for a nugget of {size:.1e}; {safe:.1e} would do"
+        )
     }
 }

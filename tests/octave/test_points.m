@@ -250,7 +250,8 @@ twisted = @(X) [ring(X(:, 1)), (X(:, 2) - 0.5) .* [cos(pi * X(:, 1)), sin(pi * X
 n = 2000;
 stations = [360 * rand(n, 1) - 180, asind(2 * rand(n, 1) - 1)];
 cases = {rand(n, 1), ring, 0.002; rand(n, 2), ring, 0.02; rand(n, 3), ring, 0.05; rand(n, 4), ring, 0.1
-         stations, globe, 0.06; stations, globe, 0.2; rand(n, 2), twisted, 0.03};
+         stations, globe, 0.06; stations, globe, 0.2; rand(n, 2), twisted, 0.03
+         rand(n, 2), @(X) ring(X * [1 0; 0.3 1]), 0.02};
 for k = 1:size(cases, 1)
     [X, embed, range] = cases{k, :};
     kernel = @(Y, Z) wendland(Y, Z, embed, range);
@@ -258,6 +259,16 @@ for k = 1:size(cases, 1)
     agree(A, kernel(X(p, :), X(p, :)), 1e-11);
     [B, q, p] = hmkernel(kernel, X(1:700, :), X(701:end, :));
     agree(B, kernel(X(q, :), X(700 + p, :)), 1e-11);
+end
+end
+
+function test_a_variance_in_extreme_units()
+X = rand(600, 2);
+for variance = [1e-300, 1e300]
+    for format = {'hss', 'hodlr'}
+        [A, p] = hmkernel('exponential', X, 'variance', variance, 'nugget', variance, 'format', format{1});
+        agree(full(A) / variance, dense_kernel('exponential', X(p, :), X(p, :), 1, 0) + eye(600), 1e-11);
+    end
 end
 end
 
