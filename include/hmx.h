@@ -107,7 +107,10 @@ enum {
     HMX_OPTION_CONCURRENT_CALLBACKS = 6,
     /* 0: hmx_from_entries and its kin sample the entries. 1: they also read every other entry, without
      * storing it, and mend what the samples missed, in O(k n^2) time. */
-    HMX_OPTION_CHECK_ALL_ENTRIES = 7
+    HMX_OPTION_CHECK_ALL_ENTRIES = 7,
+    /* 0. 1: the matrix of hmx_halr_from_entries and hmx_halr_adaptive is declared Hermitian, as by the
+     * argument `hermitian` of hmx_from_entries. No other function reads it. */
+    HMX_OPTION_HALR_HERMITIAN = 8
 };
 enum { HMX_COMPRESSION_QR = 0, HMX_COMPRESSION_SVD = 1, HMX_COMPRESSION_LANCZOS = 2 };
 enum { HMX_NORM_TWO = 0, HMX_NORM_FROBENIUS = 1, HMX_NORM_ONE = 2, HMX_NORM_INFINITY = 3 };
@@ -232,7 +235,9 @@ typedef struct hmx_kernel {
 /* The order p of the points in every kernel matrix on them and, unless `tree` is NULL, its tree. */
 hmx_status hmx_order_points(const hmx_array *x, const hmx_options *options, hmx_dense **p, hmx_tree **tree);
 /* K(q, p) between y and x, or K(p, p) if y is NULL. q may be NULL. O(k^2 n), from O(k n) entries; the
- * result is checked against random rows. Symmetry is noticed, and the block size is not read. */
+ * result is checked against random rows and, for a function, among the points near the faces of the
+ * bounding box. Symmetry is noticed, and the block size is not read. A definite named kernel with a positive
+ * nugget stays definite at any threshold; if rounding prevents that, the status is HMX_WARNING_NO_CONVERGENCE. */
 hmx_status hmx_from_kernel(int32_t format, const hmx_kernel *kernel, const hmx_array *y, const hmx_array *x,
                            const hmx_options *options, hmx_matrix **out, hmx_dense **q, hmx_dense **p);
 
@@ -568,6 +573,7 @@ hmx_status hmx_halr_from_sparse(const hmx_sparse *a, int32_t exact, const hmx_ar
                                 hmx_halr **out);
 hmx_status hmx_halr_identity(int64_t rows, int64_t cols, const hmx_array *tree, const hmx_options *options,
                              hmx_halr **out);
+/* Samples as hmx_from_entries does. See HMX_OPTION_CHECK_ALL_ENTRIES and HMX_OPTION_HALR_HERMITIAN. */
 hmx_status hmx_halr_from_entries(int32_t type, int64_t rows, int64_t cols, hmx_entries_fn entries, void *user,
                                  const hmx_array *tree, const hmx_options *options, hmx_halr **out);
 /* Given the first and one past the last row and column of a block, sets *answer: 0 if it is zero, 1 if nothing

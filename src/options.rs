@@ -43,7 +43,11 @@ pub struct Options {
     /// Whether a constructor that samples a function of the indices also reads every other entry, without storing it, and
     /// mends what the samples missed. That takes O(k n²) time.
     pub check_all_entries: bool,
-    /// Whether truncations heed the scale of each row and column. Iterations on well scaled operands turn it off.
+    /// Whether the function that [`Halr::from_entries`](crate::halr::Halr::from_entries) or
+    /// [`Halr::adaptive`](crate::halr::Halr::adaptive) samples is declared Hermitian. The other formats take that as an
+    /// argument.
+    pub halr_hermitian: bool,
+    /// Whether truncations heed the scale of each row and column. Iterations on even operands turn it off.
     pub(crate) equilibrate: bool,
 }
 
@@ -56,6 +60,7 @@ impl Default for Options {
             norm: Norm::Two,
             remember: true,
             check_all_entries: false,
+            halr_hermitian: false,
             equilibrate: true,
         }
     }

@@ -1,9 +1,9 @@
 function ticket = construct_halr(given)
 %CONSTRUCT_HALR The ticket of the halr matrix for the arguments of its constructor.
 [given, tree] = deal(hmx.chars(given), []);
-check_all = false;
+sampling = {};
 if ischar(given{1}) && any(strcmpi(given{1}, {'handle', 'adaptive'}))
-    [given, ~, check_all] = hmx.sampling_keys(given, 3);
+    [given, sampling{1:2}] = hmx.sampling_keys(given, 3);
 end
 at = find(strcmpi(given, 'cluster'), 1);
 if ~isempty(at)
@@ -25,11 +25,11 @@ elseif issparse(A)
 elseif isnumeric(A) || islogical(A)
     ticket = hmx.core('halr dense', A, tree);
 else
-    ticket = from_keyword(A, given(2:end), tree, check_all);
+    ticket = from_keyword(A, given(2:end), tree, sampling);
 end
 end
 
-function ticket = from_keyword(keyword, given, tree, check_all)
+function ticket = from_keyword(keyword, given, tree, sampling)
 least = {'banded', 'low-rank', 'zeros', 'ones', 'eye', 'handle', 'adaptive', 'matvec'; 1, 2, 1, 1, 1, 3, 3, 3};
 keyword = hmx.choice(keyword, least(1, :), 'the first argument, unless it is a matrix,');
 if numel(given) < least{2, strcmp(keyword, least(1, :))}
@@ -50,14 +50,14 @@ switch keyword
         sizes = dimensions(given);
         ticket = hmx.core('halr eye', sizes(1), sizes(2), tree);
     case 'handle'
-        ticket = hmx.core('halr handle', entries(given{1}), given{2:3}, tree, check_all);
+        ticket = hmx.core('halr handle', entries(given{1}), given{2:3}, tree, sampling{:});
     case 'adaptive'
         if ~isempty(tree)
             error('hmx:argument', '''adaptive'' chooses its own tree, and takes no ''cluster''');
         end
         [most, support, nrm] = hmx.optional(given(4:end), {inf, [], 0});
         ticket = hmx.core('halr adaptive', entries(given{1}), support, given{2:3}, hmx.rank_limit(most), nrm, ...
-                          check_all);
+                          sampling{:});
     case 'matvec'
         if ~all(cellfun(@(f) isa(f, 'function_handle'), given(1:2))) || (isempty(tree) && numel(given) < 5)
             error('hmx:argument', '''matvec'' takes two function handles, a rank, and a size or a ''cluster''');

@@ -1,14 +1,19 @@
 function [given, hermitian, check_all] = sampling_keys(given, required)
 %SAMPLING_KEYS Takes 'hermitian' and 'check', with their values, out of the arguments of a constructor.
 %   GIVEN starts with the keyword and the REQUIRED arguments, of which the last two are the size.
+%   Surplus arguments are ignored, as in every constructor. Text gets a warning, since it may be a misspelt key.
 [hermitian, check_all] = deal(false);
 k = required + 2;
 while k <= numel(given)
-    if ~ischar(given{k}) || strcmpi(given{k}, 'cluster')
+    if ~ischar(given{k}) || ~any(strcmpi(given{k}, {'hermitian', 'check'}))
+        if ischar(given{k}) && ~isempty(given{k}) && ~any(strcmpi(given{k}, {'cluster', 'progress'}))
+            warning('hmx:argument', 'the argument "%s" is ignored: the options are hermitian, check and cluster', ...
+                    given{k});
+        end
         k = k + 1;
         continue
     end
-    key = hmx.choice(given{k}, {'hermitian', 'check', 'cluster'}, 'the name of an option');
+    key = lower(given{k});
     if k == numel(given)
         error('hmx:argument', 'the option ''%s'' has no value', key);
     end

@@ -14,6 +14,11 @@ classdef hodlr < hmxmatrix
     %   Any form may end with 'cluster', rows [, cols]: the last index of each of 2^p leaves, or a
     %   matrix whose tree to use.
     %
+    %   'handle' samples a matrix of more than 2^20 entries, and can miss a few isolated ones. Two keys may follow n:
+    %     'check', 'all'      also reads every other entry, without storing it, and mends what the samples missed,
+    %                         in O(k n^2) time. The default is 'sample'.
+    %     'hermitian', true   declares A = A', so that the blocks below the diagonal are not read.
+    %
     %   A leaf holds F. A branch is [A11, U12*V12'; U21*V21', A22], of size sz. All can be written.
     %
     %   Example:

@@ -5,6 +5,8 @@ classdef hss < hmxmatrix
     %   HSS('handle', Afun, Afunt, Aeval, m, n [, rank hint])
     %
     %   where Afun(v) is A*v and Afunt(v) is A'*v for blocks of vectors, and Aeval(I, J) a block.
+    %   With 'hermitian', true at the end, Afun serves for Afunt. 'check', 'all' is accepted and changes nothing,
+    %   since the products see every entry.
     %   HSS('matvec', Afun, Afunt, m, n) needs no entries, and takes O(k) vectors beyond the block size.
     %
     %   A leaf (leafnode) holds D and the bases U and V. A branch is [A11, U1*B12*V2'; U2*B21*V1', A22],

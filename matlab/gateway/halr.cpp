@@ -97,17 +97,19 @@ void add_halr_constructors(Commands &commands) {
     commands["halr repartition"] = [](Call &c) {
         one<Halr>(c, hmx_halr_repartition, c.halr(0), listed_tree(c, 1), c.integer(2));
     };
-    // (Aeval, m, n, tree, check all).
+    // (Aeval, m, n, tree, hermitian, check all).
     commands["halr handle"] = [](Call &c) {
-        check(hmx_options_set(c.options(), HMX_OPTION_CHECK_ALL_ENTRIES, c.flag(4)));
+        check(hmx_options_set(c.options(), HMX_OPTION_HALR_HERMITIAN, c.flag(4)));
+        check(hmx_options_set(c.options(), HMX_OPTION_CHECK_ALL_ENTRIES, c.flag(5)));
         called_back(c, [&](int32_t type, hmx_halr **out) {
             return hmx_halr_from_entries(type, c.integer(1), c.integer(2), halr_entries, &c, listed_tree(c, 3),
                                          c.options(), out);
         });
     };
-    // (Aeval, support, m, n, rank, norm, check all).
+    // (Aeval, support, m, n, rank, norm, hermitian, check all).
     commands["halr adaptive"] = [](Call &c) {
-        check(hmx_options_set(c.options(), HMX_OPTION_CHECK_ALL_ENTRIES, c.flag(6)));
+        check(hmx_options_set(c.options(), HMX_OPTION_HALR_HERMITIAN, c.flag(6)));
+        check(hmx_options_set(c.options(), HMX_OPTION_CHECK_ALL_ENTRIES, c.flag(7)));
         called_back(c, [&](int32_t type, hmx_halr **out) {
             return hmx_halr_adaptive(type, c.integer(2), c.integer(3), halr_entries,
                                      c.absent(1) ? nullptr : halr_support, &c, c.integer(4), c.real(5), c.options(),

@@ -109,6 +109,7 @@ impl Settings {
             5 => self.options.remember = value != 0.0,
             6 => self.concurrent = value != 0.0,
             7 => self.options.check_all_entries = choose(value as i32, "flag, which is 0 or 1", [false, true])?,
+            8 => self.options.halr_hermitian = choose(value as i32, "flag, which is 0 or 1", [false, true])?,
             _ => return Err(Error::Argument(format!("{key} is not a valid option"))),
         }
         self.options.validate()?;
@@ -137,11 +138,12 @@ export! {
     }
 
     fn hmx_options_get(options: Settings, key: i32, value: Slot<f64>) {
-        let Options { block_size, threshold, compression, norm, remember, check_all_entries, .. } = options.options;
+        let Options { block_size, threshold, compression, norm, remember, .. } = options.options;
         let (compression, norm) = (f64::from(compression as u8), f64::from(norm as u8));
         let (threads, concurrent) = (options.threads as f64, options.concurrent.into());
-        let (remember, check_all) = (remember.into(), check_all_entries.into());
-        let values = [block_size as f64, threshold, compression, norm, threads, remember, concurrent, check_all];
+        let (check_all, hermitian) = (options.options.check_all_entries.into(), options.options.halr_hermitian.into());
+        let values =
+            [block_size as f64, threshold, compression, norm, threads, remember.into(), concurrent, check_all, hermitian];
         value.set(choose(key, "option", values)?)
     }
 

@@ -95,6 +95,47 @@ impl<T: Scalar> Source<T> for Selected<'_, T> {
     }
 }
 
+/// The quarters of a block, which `make` builds. If it `is_mirrored`, the lower one is the adjoint of the upper one.
+fn quarters<T: Scalar>(is_mirrored: bool, make: &(dyn Fn(usize) -> Result<Halr<T>> + Sync)) -> Result<[Halr<T>; 4]> {
+    let mut parts = try_four(&|k| if is_mirrored && k == 2 { Ok(Halr::zero(0, 0)) } else { make(k) })?;
+    if is_mirrored {
+        parts[2] = parts[1].adjoint();
+    }
+    Ok(parts)
+}
+
+/// Whether one tree is the transpose of the other.
+fn are_transposes(a: &Partition, b: &Partition) -> bool {
+    let have_like_shapes = || match (a.shape(), b.shape()) {
+        (Shape::Split(a), Shape::Split(b)) => (0..4).all(|k| are_transposes(&a[k], &b[[0, 2, 1, 3][k]])),
+        (a, b) => a == b,
+    };
+    a.size == (b.size.1, b.size.0) && have_like_shapes()
+}
+
+/// The places of the diagonal leaves of a tree that occupies `block`, in order, if all are dense.
+fn dense_diagonal(tree: &Partition, block: Block) -> Option<Vec<Block>> {
+    match tree.shape() {
+        Shape::Dense => Some(vec![block]),
+        Shape::LowRank => None,
+        Shape::Split(trees) => {
+            let [b11, _, _, b22] = block.quarters(trees[0].size.0, trees[0].size.1);
+            Some([dense_diagonal(&trees[0], b11)?, dense_diagonal(&trees[3], b22)?].concat())
+        }
+    }
+}
+
+/// The source of an m×n matrix with these `entries`.
+fn sampled<'a, T: Scalar>(
+    entries: &'a EntryFunction<'a, T>,
+    (m, n): (usize, usize),
+    options: &Options,
+) -> Result<Sampled<'a, T>> {
+    options.validate()?;
+    ensure!(!options.halr_hermitian || m == n, Size, "a Hermitian matrix must be square, not {m}x{n}");
+    barrier(|| Ok(Sampled::new(Entries(entries), (m, n), options.halr_hermitian, options)))
+}
+
 /// A tree that is being chosen.
 struct Adapter<'a, T> {
     source: &'a dyn Source<T>,
@@ -123,7 +164,8 @@ impl<T: Scalar> Adapter<'_, T> {
         }
         let (corner, is_dense) = (halves(size)[0], |part: &Halr<T>| matches!(part.node, Node::Dense(_)));
         let places = block.quarters(corner.0, corner.1);
-        let parts = try_four(&|k| self.node(&places[k]))?;
+        let is_mirrored = self.source.is_declared_hermitian() && block.rows == block.cols;
+        let parts = quarters(is_mirrored, &|k| self.node(&places[k]))?;
         let (all_dense, all_low) =
             (parts.iter().all(is_dense), parts.iter().all(|part| part.depth == 0 && !is_dense(part)));
         let whole = Halr::joined(parts);
@@ -159,12 +201,18 @@ impl<T: Scalar> Halr<T> {
             request: &Request<'_>,
         ) -> Result<Halr<T>> {
             Ok(match tree.shape() {
-                Shape::Dense => source.dense(block)?.into(),
+                Shape::Dense => {
+                    let node = Node::Dense(Mat::into_leaf(source.leaf(block)?));
+                    Halr { rows: block.rows.len(), cols: block.cols.len(), depth: 0, node }
+                }
                 Shape::LowRank if block.is_empty() => Halr::zero(block.rows.len(), block.cols.len()),
                 Shape::LowRank => source.low_rank(block, request)?.expect("the rank has no limit").into(),
                 Shape::Split(trees) => {
                     let places = block.quarters(trees[0].size.0, trees[0].size.1);
-                    Halr::joined(try_four(&|k| node(source, &trees[k], &places[k], request))?)
+                    let is_mirrored = source.is_declared_hermitian()
+                        && block.rows == block.cols
+                        && are_transposes(&trees[1], &trees[2]);
+                    Halr::joined(quarters(is_mirrored, &|k| node(source, &trees[k], &places[k], request))?)
                 }
             })
         }
@@ -218,6 +266,8 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// Compresses a matrix by cross approximation, with the limits of [`Matrix::from_entries`].
+    ///
+    /// With [`Options::halr_hermitian`], the lower blocks are not read wherever the tree is symmetric.
     pub fn from_entries(
         entries: &EntryFunction<'_, T>,
         (m, n): (usize, usize),
@@ -225,7 +275,8 @@ impl<T: Scalar> Halr<T> {
         options: &Options,
     ) -> Result<Self> {
         let tree = chosen(tree, (m, n), 1, options)?;
-        Self::build(&Sampled::new(Entries(entries), m, n, options), &tree, 0.0, options)
+        let leaves = dense_diagonal(&tree, Block::whole(m, n)).unwrap_or_default();
+        Self::build(&sampled(entries, (m, n), options)?.with_leaves(leaves)?, &tree, 0.0, options)
     }
 
     /// The same on a tree with a low-rank leaf wherever the rank allows. A block that must split costs as many lines as
@@ -238,10 +289,10 @@ impl<T: Scalar> Halr<T> {
     ) -> Result<Self> {
         check_limits(m, n, 0)?;
         let mut random = Random::at(m, n);
-        let mut sampled =
+        let mut estimate =
             || Entries(entries).read(&random.subset(m, 128), &random.subset(n, 128), false).map(|a| rough_norm(&a));
-        let norm = how.norm.map_or_else(&mut sampled, Ok)?;
-        Self::adapt(&Sampled::new(Entries(entries), m, n, options), (m, n), how, norm, options)
+        let norm = how.norm.map_or_else(&mut estimate, Ok)?;
+        Self::adapt(&sampled(entries, (m, n), options)?, (m, n), how, norm, options)
     }
 
     /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one

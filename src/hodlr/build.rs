@@ -28,6 +28,15 @@ pub(crate) struct Request<'a> {
     pub scaling: Option<&'a Scaling>,
 }
 
+/// What the couplings of a node's ancestors suggest to a source that samples one of its blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Clues {
+    /// The row of the block, counted from its first, that mattered most in them.
+    pub row: Option<usize>,
+    /// Whether they were mirrored.
+    pub seems_mirrored: bool,
+}
+
 /// Answers requests for one block.
 pub(crate) type Compressor<'a, T> = dyn FnMut(&Request<'_>) -> Result<Option<LowRank<T>>> + 'a;
 
@@ -74,12 +83,16 @@ pub(crate) trait Source<T: Scalar>: Sync {
     fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
         self.dense(block).map(Arc::new)
     }
-    /// Whether [`Source::finest_and_symmetry`] may find a symmetry.
+    /// Whether its user has declared it Hermitian.
+    fn is_declared_hermitian(&self) -> bool {
+        false
+    }
+    /// Whether [`Source::coupling`] may find a symmetry.
     fn may_be_symmetric(&self) -> bool {
         false
     }
-    /// [`Source::finest`], and how the block opposite mirrors `block`.
-    fn finest_and_symmetry(&self, block: &Block, request: &Request<'_>) -> Result<(Option<LowRank<T>>, Symmetry)> {
+    /// [`Source::finest`], and how the block opposite mirrors `block`, if the clues suggest that it does.
+    fn coupling(&self, block: &Block, request: &Request<'_>, _clues: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
         Ok((self.finest(block, request)?, Symmetry::None))
     }
     /// Products with the whole matrix, or with all but its diagonal, if every entry is at hand.
@@ -119,8 +132,9 @@ impl<T: Scalar> Hodlr<T> {
     pub fn build(source: &dyn Source<T>, tree: &Tree, hermitian: bool, options: &Options) -> Result<Self> {
         tree.require_memory::<T>()?;
         let tolerance = tolerance_for(source, tree, options)?;
-        let builder = Builder { source, hermitian: hermitian && tree.is_square(), seems_mirrored: source.may_be_symmetric() };
-        builder.node(tree, &Block::whole(tree.rows(), tree.cols()), &tolerance, FIRST_HINT)
+        let builder =
+            Builder { source, hermitian: hermitian && tree.is_square(), seems_mirrored: source.may_be_symmetric() };
+        builder.node(tree, &Block::whole(tree.rows(), tree.cols()), &tolerance, FIRST_HINT, &vec![0.0; tree.rows()])
     }
 }
 
@@ -131,49 +145,72 @@ struct Builder<'a, T> {
     seems_mirrored: bool,
 }
 
+/// The `sizes` of the rows of a `coupling`, each increased by its entry in the leading factor.
+fn with_coupling<T: Scalar>(sizes: &[f64], coupling: &LowRank<T>) -> Vec<f64> {
+    if coupling.rank() == 0 {
+        return sizes.to_vec();
+    }
+    sizes.iter().zip(coupling.u.col(0)).map(|(size, entry)| size + entry.re().abs() + entry.im().abs()).collect()
+}
+
 impl<T: Scalar> Builder<'_, T> {
-    fn low_rank(&self, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<LowRank<T>> {
+    /// A block, and how the one opposite mirrors it if it `seems_mirrored`. `sizes` are those of its rows so far.
+    fn coupling(
+        &self,
+        block: &Block,
+        request: &Request<'_>,
+        sizes: &[f64],
+        seems_mirrored: bool,
+    ) -> Result<(LowRank<T>, Symmetry)> {
         if block.is_empty() {
-            return Ok(LowRank::zero(block.rows.len(), block.cols.len()));
+            return Ok((LowRank::zero(block.rows.len(), block.cols.len()), Symmetry::None));
         }
-        let request = Request { tolerance: *tolerance, hint, most: usize::MAX, scaling: None };
-        let found = match self.source.is_exact() {
-            true => self.source.low_rank(block, &request),
-            false => self.source.finest(block, &request),
+        let row = (0..sizes.len()).filter(|&i| sizes[i] > 0.0).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
+        let (found, symmetry) = match self.source.is_exact() {
+            true => (self.source.low_rank(block, request)?, Symmetry::None),
+            false => self.source.coupling(block, request, Clues { row, seems_mirrored })?,
         };
-        Ok(found?.expect("the rank has no limit"))
+        Ok((found.expect("the rank has no limit"), symmetry))
     }
 
     /// The two off-diagonal blocks of a node, and whether the second only mirrors the first.
-    fn couplings(&self, [b12, b21]: [&Block; 2], tolerance: &Tolerance, hint: usize) -> Result<([LowRank<T>; 2], bool)> {
+    fn couplings(
+        &self,
+        [b12, b21]: [&Block; 2],
+        request: &Request<'_>,
+        (top, bottom): (&[f64], &[f64]),
+    ) -> Result<([LowRank<T>; 2], bool)> {
+        let alone = |block: &Block, sizes: &[f64]| self.coupling(block, request, sizes, false).map(|found| found.0);
         let is_opposite = b12.rows == b21.cols && b12.cols == b21.rows && !b12.is_empty();
         let (a12, symmetry) = if self.hermitian {
-            (self.low_rank(b12, tolerance, hint)?, Symmetry::Hermitian)
+            (alone(b12, top)?, Symmetry::Hermitian)
         } else if self.seems_mirrored && is_opposite {
-            let request = Request { tolerance: *tolerance, hint, most: usize::MAX, scaling: None };
-            let (found, symmetry) = self.source.finest_and_symmetry(b12, &request)?;
-            (found.expect("the rank has no limit"), symmetry)
+            self.coupling(b12, request, top, true)?
         } else {
-            let both = try_join(|| self.low_rank(b12, tolerance, hint), || self.low_rank(b21, tolerance, hint))?;
-            return Ok((both.into(), false));
+            return Ok((try_join(|| alone(b12, top), || alone(b21, bottom))?.into(), false));
         };
         let a21 = match symmetry {
             Symmetry::Hermitian => a12.adjoint(),
             Symmetry::Symmetric => a12.adjoint().map(T::conj),
-            Symmetry::None => self.low_rank(b21, tolerance, hint)?,
+            Symmetry::None => alone(b21, bottom)?,
         };
         Ok(([a12, a21], symmetry != Symmetry::None))
     }
 
-    fn node(&self, tree: &Tree, block: &Block, tolerance: &Tolerance, hint: usize) -> Result<Hodlr<T>> {
+    /// `sizes` tell how much each row matters in the couplings of the node's ancestors.
+    fn node(&self, tree: &Tree, block: &Block, tolerance: &Tolerance, hint: usize, sizes: &[f64]) -> Result<Hodlr<T>> {
         let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.leaf(block)?)) };
         let [b11, b12, b21, b22] = block.quarters(first.rows(), first.cols());
-        let ([a12, a21], is_mirrored) = self.couplings([&b12, &b21], tolerance, hint)?;
+        let request = Request { tolerance: *tolerance, hint, most: usize::MAX, scaling: None };
+        let (top, bottom) = sizes.split_at(first.rows());
+        let ([a12, a21], is_mirrored) = self.couplings([&b12, &b21], &request, (top, bottom))?;
         let below = Self { seems_mirrored: is_mirrored || self.seems_mirrored && b12.is_empty(), ..*self };
         let tolerance = tolerance.seeing(a12.leading_norm().max(a21.leading_norm()) / MARGIN);
         let hint = a12.rank().max(a21.rank());
-        let (a11, a22) =
-            try_join(|| below.node(first, &b11, &tolerance, hint), || below.node(second, &b22, &tolerance, hint))?;
+        let (a11, a22) = try_join(
+            || below.node(first, &b11, &tolerance, hint, &with_coupling(top, &a12)),
+            || below.node(second, &b22, &tolerance, hint, &with_coupling(bottom, &a21)),
+        )?;
         Ok(Hodlr::branch(a11, a12, a21, a22))
     }
 }

@@ -1,13 +1,13 @@
 //! The source of a matrix that is known by a function of its indices.
 
-use super::build::{Request, Source};
+use super::build::{Clues, Request, Source};
 use crate::cluster::{Block, Tree};
-use crate::dense::{Mat, Scalar};
-use crate::error::{Result, ensure};
+use crate::dense::{Mat, Scalar, mul};
+use crate::error::{Error, Result, ensure};
 use crate::lowrank::cross::Cross;
 use crate::lowrank::cross::lattice::{Lattice, Profile};
 use crate::lowrank::entries::Entries;
-use crate::lowrank::{LowRank, Symmetry};
+use crate::lowrank::{Apply, LowRank, Symmetry, Tolerance};
 use crate::options::Options;
 use crate::runtime::{barrier, try_map};
 use std::sync::Arc;
@@ -20,11 +20,14 @@ const ROUNDED_SYMMETRY: f64 = 1e-8;
 /// A matrix known by a function of its indices. O(k n log n) entries are read.
 pub(crate) struct Sampled<'a, T> {
     entries: Entries<'a, T>,
-    exhaustive: bool,
+    /// The place of the matrix, if it is small enough to be read whole.
+    whole: Option<Block>,
     lattice: Lattice,
     /// The leaves that were read beforehand, in the order of the diagonal.
     leaves: Vec<(Block, Arc<Mat<T>>)>,
     may_be_symmetric: bool,
+    /// That of a diagonal block, relative to its largest entry, if the matrix is declared Hermitian.
+    allowed_asymmetry: Option<f64>,
 }
 
 /// The places of the leaves of a tree that occupies `block`, in order.
@@ -35,7 +38,7 @@ fn leaf_blocks(tree: &Tree, block: Block) -> Vec<Block> {
 }
 
 /// A leaf of a matrix that is declared Hermitian, made exactly so off its diagonal. The diagonal may hold a complex shift.
-fn declared_hermitian<T: Scalar>(leaf: Mat<T>, options: &Options) -> Result<Mat<T>> {
+fn declared_hermitian<T: Scalar>(leaf: Mat<T>, allowed_asymmetry: f64) -> Result<Mat<T>> {
     if leaf.is_hermitian() {
         return Ok(leaf);
     }
@@ -45,7 +48,7 @@ fn declared_hermitian<T: Scalar>(leaf: Mat<T>, options: &Options) -> Result<Mat<
     }
     let gap = mirrored.minus(&leaf).max_abs() / size;
     ensure!(
-        gap <= ROUNDED_SYMMETRY.max(options.threshold),
+        gap <= allowed_asymmetry,
         Argument,
         "the matrix is declared Hermitian, but a diagonal block differs from its adjoint by {gap:.1e} of its largest entry"
     );
@@ -53,37 +56,52 @@ fn declared_hermitian<T: Scalar>(leaf: Mat<T>, options: &Options) -> Result<Mat<
 }
 
 impl<'a, T: Scalar> Sampled<'a, T> {
-    /// For any blocks of a matrix of this size.
-    pub fn new(entries: Entries<'a, T>, rows: usize, cols: usize, options: &Options) -> Self {
-        let (exhaustive, lattice) = (rows.saturating_mul(cols) <= EXHAUSTIVE, Lattice::new(rows, cols, options));
-        Self { entries, exhaustive, lattice, leaves: Vec::new(), may_be_symmetric: false }
+    /// For any blocks of a matrix of this size, which may be declared `hermitian`.
+    pub fn new(entries: Entries<'a, T>, (m, n): (usize, usize), hermitian: bool, options: &Options) -> Self {
+        Self {
+            entries,
+            whole: (m.saturating_mul(n) <= EXHAUSTIVE).then(|| Block::whole(m, n)),
+            lattice: Lattice::new(m, n, options),
+            leaves: Vec::new(),
+            may_be_symmetric: false,
+            allowed_asymmetry: hermitian.then(|| ROUNDED_SYMMETRY.max(options.threshold)),
+        }
     }
 
-    /// For the blocks of `tree`. Its leaves are read at once, since they tell where to look in the other blocks.
+    /// For the blocks of `tree`.
     pub fn on_tree(entries: Entries<'a, T>, tree: &Tree, hermitian: bool, options: &Options) -> Result<Self> {
         options.validate()?;
         tree.require_memory::<T>()?;
+        let plain = Self::new(entries, (tree.rows(), tree.cols()), hermitian && tree.is_square(), options);
+        plain.with_leaves(leaf_blocks(tree, Block::whole(tree.rows(), tree.cols())))
+    }
+
+    /// Reads the leaves at these `blocks`, which cover the diagonal in order. They tell where to look in the other blocks.
+    pub fn with_leaves(self, blocks: Vec<Block>) -> Result<Self> {
         barrier(|| {
-            let blocks = leaf_blocks(tree, Block::whole(tree.rows(), tree.cols()));
             let read = |k: usize| {
-                let leaf = entries.block(&blocks[k])?;
-                let leaf = if hermitian && tree.is_square() { declared_hermitian(leaf, options)? } else { leaf };
+                let leaf = self.dense(&blocks[k])?;
                 Ok((Profile::of_leaf(&blocks[k], &leaf), Mat::into_leaf(leaf)))
             };
             let (profiles, leaves): (Vec<_>, Vec<_>) = try_map(blocks.len(), &read)?.into_iter().unzip();
-            let (profile, plain) = (Profile::joined(&profiles), Self::new(entries, tree.rows(), tree.cols(), options));
-            let prominent = profile.prominent(plain.lattice.spacing);
+            let profile = Profile::joined(&profiles);
+            let prominent = profile.prominent(self.lattice.spacing);
             Ok(Self {
-                lattice: plain.lattice.with(prominent),
+                lattice: self.lattice.with(prominent),
                 leaves: blocks.into_iter().zip(leaves).collect(),
                 may_be_symmetric: profile.is_symmetric(),
-                ..plain
+                ..self
             })
         })
     }
 
     /// Lets `work` approximate the block under the weights of `request`.
-    fn crossed<R>(&self, block: &Block, request: &Request<'_>, work: impl FnOnce(Cross<'_, T>) -> Result<R>) -> Result<R> {
+    fn crossed<R>(
+        &self,
+        block: &Block,
+        request: &Request<'_>,
+        work: impl FnOnce(Cross<'_, T>) -> Result<R>,
+    ) -> Result<R> {
         let scaled = request
             .scaling
             .map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.weighted(scaling, rows, cols));
@@ -92,13 +110,17 @@ impl<'a, T: Scalar> Sampled<'a, T> {
     }
 
     fn compress(&self, cross: &mut Cross<'_, T>, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        cross.compress(&request.tolerance, request.hint, request.most, self.exhaustive)
+        cross.compress(&request.tolerance, request.hint, request.most, self.whole.is_some())
     }
 }
 
 impl<T: Scalar> Source<T> for Sampled<'_, T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        self.entries.block(block)
+        let entries = self.entries.block(block)?;
+        match self.allowed_asymmetry {
+            Some(allowed) if block.rows == block.cols => declared_hermitian(entries, allowed),
+            _ => Ok(entries),
+        }
     }
 
     fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
@@ -115,18 +137,40 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
 
     /// All its requests share what has been read of the block.
     fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        self.crossed(block, request, |mut cross| {
-            request.finest(block, self.margin(), &mut |request| self.compress(&mut cross, request))
-        })
+        let finest = |request: &Request<'_>| {
+            self.crossed(block, request, |mut cross| {
+                request.finest(block, self.margin(), &mut |request| self.compress(&mut cross, request))
+            })
+        };
+        let Some((rows, cols)) = request.weights(block) else { return finest(request) };
+        match barrier(|| finest(request)) {
+            // Weights from a sample are a guess, under which an entry that it missed may overflow.
+            Err(Error::NonFinite(_)) => {
+                let tolerance = Tolerance::new(&request.tolerance.options, 0.0);
+                Ok(finest(&Request { tolerance, scaling: None, ..*request })?.map(|plain| plain.rescaled(rows, cols)))
+            }
+            result => result,
+        }
+    }
+
+    /// A matrix that is read whole gives its exact row and column norms. If the function fails, samples must do.
+    fn products(&self, with_diagonal: bool) -> Option<Box<Apply<'_, T>>> {
+        let whole = self.entries.block(self.whole.as_ref().filter(|_| !self.is_declared_hermitian())?).ok()?;
+        let a = whole.masked(|diagonal| with_diagonal || diagonal != 0);
+        Some(Box::new(move |adjoint, x| mul(a.op(adjoint), x)))
+    }
+
+    fn is_declared_hermitian(&self) -> bool {
+        self.allowed_asymmetry.is_some()
     }
 
     fn may_be_symmetric(&self) -> bool {
         self.may_be_symmetric
     }
 
-    fn finest_and_symmetry(&self, block: &Block, request: &Request<'_>) -> Result<(Option<LowRank<T>>, Symmetry)> {
+    fn coupling(&self, block: &Block, request: &Request<'_>, clues: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
         self.crossed(block, request, |cross| {
-            let mut cross = cross.comparing();
+            let mut cross = if clues.seems_mirrored { cross.comparing() } else { cross }.trying(clues.row);
             let found = request.finest(block, self.margin(), &mut |request| self.compress(&mut cross, request))?;
             Ok((found, cross.symmetry()?))
         })

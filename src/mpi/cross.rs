@@ -20,7 +20,7 @@ use crate::dense::{Dense, Mat, Scalar, mul, mul_add, norm};
 use crate::error::Result;
 use crate::indices::Sorted;
 use crate::lowrank::Tolerance;
-use crate::lowrank::cross::lattice::{Lattice, ROWS_AT_ONCE};
+use crate::lowrank::cross::lattice::Lattice;
 use crate::lowrank::cross::rules::{Findings, MAX_FOLLOWED, Progress, Step, candidates, residual_limit};
 use crate::lowrank::entries::Entries;
 use crate::lowrank::recompress::compress_given;
@@ -34,6 +34,10 @@ const MANY_CROSSES: usize = 8;
 const FEW_CHECKS: usize = 2;
 /// A candidate row gives a cross only if it shows in a single column, so its error counts as spread over few.
 const CANDIDATE_SPREAD: f64 = 2.0;
+/// The columns of one part of a block's lattice, and the rows of it that are read at once. They bound the messages and
+/// the memory.
+const PART_COLS: usize = 2048;
+const ROWS_AT_ONCE: usize = 256;
 
 /// What the processes of both halves know of a block.
 struct BlockState {
@@ -98,6 +102,11 @@ struct Cross<'a, T> {
 }
 
 impl<T: Scalar> Source<'_, T> {
+    /// The columns of each part of the lattice of a block with these `cols`.
+    fn parts(&self, cols: &Range<usize>) -> std::slice::Chunks<'_, usize> {
+        self.lattice.cols_in(cols).chunks(PART_COLS)
+    }
+
     /// Compresses the blocks between the halves of `range`, from O(k) of their rows and columns.
     pub fn compress(&self, range: &Range<usize>) -> Result<Coupling<T>> {
         let (halves, rank) = (halves(range), self.processes.rank);
@@ -105,7 +114,8 @@ impl<T: Scalar> Source<'_, T> {
         let blocks = [0, 1].map(|block| {
             let (rows, cols) = (Search::new(lines(block), 0), Search::new(lines(1 - block), 1));
             let is_done = rows.len().min(cols.len()) == 0 || self.hermitian && block == 1;
-            let progress = Progress::new(self.lattice.parts(&lines(1 - block)).len());
+            // A cross can move an error into columns that have been checked.
+            let progress = Progress::new(self.parts(&lines(1 - block)).len(), self.options.check_all_entries);
             BlockState { rows, cols, size: 0.0, progress, step: if is_done { Step::Done } else { Step::Follow } }
         });
         let (own, half) = (self.starts[rank]..self.starts[rank + 1], usize::from(halves[1].contains(&rank)));
@@ -219,7 +229,7 @@ impl<T: Scalar> Cross<'_, T> {
             let (rows, packed, taken) = (Lines::take(packet), packet.take::<T>(), packet.indices());
             let (pivots, size, found) = (packet.indices(), packet.list()[0], take_findings(packet));
             if block == self.half && !taken.is_empty() {
-                self.factors[0].push(&divide(&residuals.select_cols(&taken), &packed, Triangle::Upper, false));
+                self.extend_u(&residuals.select_cols(&taken), &packed, &rows.indices[..taken.len()]);
             }
             let block = &mut self.blocks[block];
             block.rows.record(&rows.indices[..taken.len()]);
@@ -231,6 +241,18 @@ impl<T: Scalar> Cross<'_, T> {
             (rows, packed)
         });
         Ok(theirs)
+    }
+
+    /// Extends U by the `residuals` of the pivot columns, whose L and U at the `pivots` are `packed`.
+    fn extend_u(&mut self, residuals: &Dense<T>, packed: &Dense<T>, pivots: &[usize]) {
+        let mut fresh = divide(residuals, packed, Triangle::Upper, false);
+        // V is computed from L, and a small pivot magnifies the rounding errors by which these rows would differ from it.
+        for (k, pivot) in pivots.iter().enumerate().filter(|(_, pivot)| self.own.contains(pivot)) {
+            for j in 0..pivots.len() {
+                fresh[(pivot - self.own.start, j)] = if j < k { packed[(k, j)] } else { T::from(f64::from(j == k)) };
+            }
+        }
+        self.factors[0].push(&fresh);
     }
 
     /// Chooses the crosses from the tournament's result.
@@ -249,7 +271,8 @@ impl<T: Scalar> Cross<'_, T> {
         let is_following = taken.len() >= MANY_CROSSES && 3 * taken.len() >= lengths.len();
         // After a round without a cross, none can have pointed to these.
         let is_unexpected = |&&k: &&usize| k >= columns.pointed_to || block.rows.was_idle();
-        let unexpected = if is_following || block.rows.rank() == 0 { 0 } else { taken.iter().filter(is_unexpected).count() };
+        let unexpected =
+            if is_following || block.rows.rank() == 0 { 0 } else { taken.iter().filter(is_unexpected).count() };
         let found = Findings { crosses: taken.len(), unexpected, has_candidates, is_following };
         let count = if is_following && !has_candidates { FEW_CHECKS } else { usize::MAX };
         let checks = checks.select(&(0..count.min(checks.indices.len())).collect::<Vec<_>>());
@@ -277,7 +300,7 @@ impl<T: Scalar> Cross<'_, T> {
         let checks = if block.step == Step::Done { Vec::new() } else { block.cols.checks(block.checks()) };
         let grid = match block.step {
             Step::Search { .. } => block.cols.grid(),
-            Step::Lattice { part } => self.source.lattice.parts(block.cols.range()).nth(part).unwrap_or(&[]).to_vec(),
+            Step::Lattice { part } => self.source.parts(block.cols.range()).nth(part).unwrap_or(&[]).to_vec(),
             Step::Follow | Step::Done => Vec::new(),
         };
         let [checks, grid] = [checks, grid].map(|lines| block.cols.open_in(&lines, &self.own));
@@ -294,7 +317,11 @@ impl<T: Scalar> Cross<'_, T> {
             Lines::<T>::take(&mut a).and(&Lines::take(&mut b)).put(packet)
         };
         let [_, mut theirs] = self.confer(grid.put(own), &combine, conclude)?;
-        Ok(Proposal { whole: Lines::take(&mut theirs), pointed_to: theirs.indices()[0], sampled: Lines::take(&mut theirs) })
+        Ok(Proposal {
+            whole: Lines::take(&mut theirs),
+            pointed_to: theirs.indices()[0],
+            sampled: Lines::take(&mut theirs),
+        })
     }
 
     /// Truncates both blocks, with factors that are nearly orthonormal under the weights.

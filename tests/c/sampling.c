@@ -33,6 +33,16 @@ void test_sampling(int32_t format) {
         CHECK(fabs(entry(a, ROW, COL) - 1) < 1e-12 && fabs(entry(a, COL, ROW) - hermitian) < 1e-12);
         hmx_matrix_free(a);
     }
+    for (int32_t hermitian = 0; hermitian < 2; hermitian++) {
+        hmx_halr *adaptive;
+        OK(hmx_options_set(checking, HMX_OPTION_HALR_HERMITIAN, hermitian));
+        OK(hmx_halr_from_entries(HMX_REAL, LARGE, LARGE, isolated, NULL, NULL, checking, &adaptive));
+        OK(hmx_halr_to_matrix(format, adaptive, NULL, options, &a));
+        CHECK(fabs(entry(a, ROW, COL) - 1) < 1e-12 && fabs(entry(a, COL, ROW) - hermitian) < 1e-12);
+        hmx_matrix_free(a), hmx_halr_free(adaptive);
+    }
+    hmx_halr *none;
+    CHECK(hmx_halr_from_entries(HMX_REAL, N, N + 1, isolated, NULL, NULL, checking, &none) == HMX_ERROR_SIZE);
     CHECK(hmx_from_entries(format, HMX_REAL, N, N, 1, kernel_entries, NULL, NULL, options, &a) == HMX_ERROR_ARGUMENT);
     hmx_options_free(checking);
 }

@@ -74,6 +74,27 @@ for radius = [0.06 0.03 0]
     for background = {eye(m^2), stencil(m^2, 1), harmonic(m^2)}
         A = background{1} - 0.01 * q .* G .* q';
         agree(sampled(A), A);
+        agree(halr('handle', full(A), m^2, m^2), A);
+    end
+end
+end
+
+function test_a_point_that_shows_in_no_leaf_stays_coupled()
+% The first inclusion ends just inside a leaf, and no point is coupled to itself.
+n = 4096;
+inside = [1020:1025, 1700, 3000:3004];
+A = speye(n);
+A(inside, inside) = A(inside, inside) + (1 - eye(12)) ./ (1 + abs(inside' - inside));
+V = randn(n, 2);
+agree(sampled(A) * V, A * V);
+end
+
+function test_small_matrices_keep_rows_in_any_units()
+n = 750;
+for shift = [7 375]
+    for d = 10.^(40 * [(1:n)' / n, rand(n, 1)] - 20)
+        P = diag(ones(n - shift, 1), shift);
+        agree(full(sampled(d .* P)) ./ d, P);
     end
 end
 end
@@ -105,6 +126,35 @@ A(1111, 333) = 1e-3;
 agree(sampled(A, 'check', 'all'), A);
 end
 
+function test_checking_all_entries_survives_fill_in()
+% Entries that share rows and columns: each cross moves an error to where a zero was.
+n = 4400;
+[rows, cols] = deal(randi(n, 30, 1), randi(n, 30, 1));
+A = speye(n) + sparse(rows(randi(30, 90, 1)), cols(randi(30, 90, 1)), 10.^(-6 * rand(90, 1)), n, n);
+V = randn(n, 2);
+agree(sampled(A, 'check', 'all') * V, A * V, 1e-12);
+end
+
+function test_declared_symmetry_of_halr()
+n = 1201;
+w = exp(1i * (1:n)');
+A = w .* harmonic(n) .* w';
+for form = {{'handle', n, n}, {'adaptive', n, n, 40}}
+    tally = containers.Map({'entries'}, {0});
+    H = halr(form{1}{1}, @(i, j) counted(tally, A, i, j), form{1}{2:end}, 'hermitian', true);
+    declared = tally('entries');
+    agree(H, A);
+    assert(norm(full(H.A12)' - full(H.A21), 1) < 10 * eps);
+    halr(form{1}{1}, @(i, j) counted(tally, A, i, j), form{1}{2:end});
+    assert(declared < 0.9 * (tally('entries') - declared));
+end
+% A tree that is not symmetric stays as it was given.
+C = halr('adaptive', triu(A), n, n, 40);
+H = halr('handle', A, n, n, 'cluster', C, 'hermitian', true);
+agree(H, A);
+assert(H.A21.admissible && ~H.A11.admissible);
+end
+
 function test_declared_symmetry()
 n = 1200;
 K = harmonic(n);
@@ -122,9 +172,17 @@ end
 function test_bad_keys()
 A = harmonic(40);
 for keys = {{'hermitian'}, {'hermitian', 2}, {'hermitian', 'yes'}, {'hermitian', []}, {'hermitian', NaN}, {'check'}, ...
-            {'check', true}, {'check', 'some'}, {'hermitean', true}}
+            {'check', true}, {'check', 'some'}}
     refuses(@() sampled(A, keys{1}{:}), 'hmx:argument');
+    refuses(@() halr('handle', A, 40, 40, keys{1}{:}), 'hmx:argument');
+    refuses(@() hss('handle', @(v) A * v, @(v) A * v, @(i, j) A(i, j), 40, 40, keys{1}{:}), 'hmx:argument');
 end
+warns(@() sampled(A, 'hermitean', true), 'hmx:argument');
+lastwarn('');
+agree(halr('handle', A, 40, 40, 'progress'), A);
+agree(sampled(A, 1e-6, []), A);
+assert(isempty(lastwarn()));
+refuses(@() halr('handle', triu(A), 40, 40, 'hermitian', true), 'hmx:argument', 'declared Hermitian');
 refuses(@() sampled(A(:, 1:30), 'hermitian', true), 'hmx:size');
 refuses(@() sampled(triu(A), 'hermitian', true), 'hmx:argument', 'declared Hermitian');
 refuses(@() sampled(1i * A, 'hermitian', true), 'hmx:argument', 'declared Hermitian');
@@ -135,6 +193,7 @@ n = 1200;
 A = harmonic(n) + triu(harmonic(n));
 for unit = [1e-296, 1e300, 1e-296i]
     agree(full(sampled(unit * A)) / unit, A, 1e-11);
+    agree(full(halr('handle', unit * A, n, n)) / unit, A, 1e-11);
 end
 % The far blocks of a narrow Gaussian pass through the subnormal numbers.
 A = exp(-((1:n)' - (1:n) - 700).^2 / 400);

@@ -18,9 +18,10 @@ const PER_ROW: f64 = 16.0;
 const MIN_SPACING: f64 = 4.0;
 /// The leaves add up to two rows in this many spacings, so that they cannot multiply the cost.
 const SPACINGS_PER_PICK: usize = 4;
-/// The columns of one part of a block's lattice, and the rows of it that are read at once. They bound the memory.
-const PART: usize = 2048;
-pub(crate) const ROWS_AT_ONCE: usize = 256;
+/// A block's lattice is read in parts of this many entries, which bounds the memory.
+const PART_ENTRIES: usize = 1 << 19;
+/// The least rows of a part. With fewer, a pass over the factors would cost more than the entries.
+const MIN_PART_ROWS: usize = 64;
 /// A grid has about this many random rows, whose place those of a lattice can take.
 const SMALL: usize = 20;
 
@@ -59,16 +60,24 @@ impl Lattice {
         within(&self.rows, range)
     }
 
+    pub fn cols_in(&self, range: &Range<usize>) -> &[usize] {
+        within(&self.cols, range)
+    }
+
     /// The rows and columns in `block`, counted from its first, if they are too few to be worth a call of their own.
     pub(super) fn of_small_block(&self, block: &Block) -> Option<[Vec<usize>; 2]> {
-        let sides = [(&self.rows, &block.rows), (&self.cols, &block.cols)].map(|(all, range)| (within(all, range), range));
+        let sides =
+            [(&self.rows, &block.rows), (&self.cols, &block.cols)].map(|(all, range)| (within(all, range), range));
         let local = |(own, range): (&[usize], &Range<usize>)| own.iter().map(|index| index - range.start).collect();
         sides.iter().all(|(own, _)| own.len() <= SMALL).then(|| sides.map(local))
     }
 
-    /// The columns of each part of the lattice of a block with these columns.
-    pub fn parts(&self, range: &Range<usize>) -> std::slice::Chunks<'_, usize> {
-        within(&self.cols, range).chunks(PART)
+    /// The rows of each part of the lattice of `block`.
+    ///
+    /// A part has all the columns, since a later cross can bring an error into any column, but not into a row that has none.
+    pub(super) fn parts(&self, block: &Block) -> std::slice::Chunks<'_, usize> {
+        let rows = PART_ENTRIES / self.cols_in(&block.cols).len().max(1);
+        self.rows_in(&block.rows).chunks(rows.max(MIN_PART_ROWS))
     }
 }
 

@@ -67,7 +67,8 @@ impl<'a, T: Scalar> Mirror<'a, T> {
 
     /// Keeps the adjoint of a grid, in place of the last.
     pub fn keep_grid(&mut self, rows: &[usize], cols: &[usize], own: &Dense<T>) {
-        self.grid = self.is_possible().then(|| Sample { picks: rows.into(), places: cols.into(), values: own.to_mat() });
+        self.grid =
+            self.is_possible().then(|| Sample { picks: rows.into(), places: cols.into(), values: own.to_mat() });
     }
 
     /// Keeps the `checks` and the [`dominant`] ones of a round's rows or columns.

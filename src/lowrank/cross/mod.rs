@@ -25,13 +25,13 @@ use crate::dense::pivoted::PivotedQr;
 use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
 use crate::dense::triangular::{Triangle, divide};
-use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add, norm};
+use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add, norm, range_scale};
 use crate::error::Result;
 use crate::indices::complement;
 use crate::options::Norm;
 use crate::runtime::checkpoint;
 use eliminate::eliminate;
-use lattice::{Lattice, ROWS_AT_ONCE};
+use lattice::Lattice;
 use mirror::Mirror;
 use rules::{CANDIDATE_MARGIN, Findings, MAX_FOLLOWED, NOISE, Progress, Step, candidates, residual_limit};
 use side::{CHECKS, RANDOM_IN_GRID, Side, sorted};
@@ -69,7 +69,7 @@ pub(crate) fn cross_dense<T: Scalar>(
     if hint + CHECKS < a.rows().min(a.cols()) / 8 && state.converges(hint, a.rows().min(a.cols()) / 8, most)? {
         let (u, v) = (state.u.view(), state.v.view());
         if is_witnessed(block, a, &u, &v, tolerance) {
-            return Ok(Some(compress_independent(&u, &v, tolerance)));
+            return Ok(Some(state.truncated(tolerance)));
         }
     }
     let hint = hint.max(state.u.count());
@@ -106,7 +106,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
     pub fn new(block: &'a Block, entries: Entries<'a, T>, lattice: &'a Lattice, tolerance: &Tolerance) -> Self {
         let (m, n) = (block.rows.len(), block.cols.len());
         let in_grid = lattice.of_small_block(block);
-        let parts = if in_grid.is_some() { 0 } else { lattice.parts(&block.cols).len() };
+        let parts = if in_grid.is_some() { 0 } else { lattice.parts(block).len() };
         Self {
             block,
             entries,
@@ -120,11 +120,17 @@ impl<'a, T: Scalar> Cross<'a, T> {
             v: Columns::new(n),
             rows: Side::new(m),
             cols: Side::new(n),
-            progress: Progress::new(parts),
+            progress: Progress::new(parts, false),
             last_rows: Vec::new(),
             peaks: Vec::new(),
             whole: None,
         }
+    }
+
+    /// The same approximation, whose first round also reads this row of the block.
+    pub fn trying(mut self, row: Option<usize>) -> Self {
+        self.rows.candidates.extend(row);
+        self
     }
 
     /// The same approximation, which also compares what it reads with the block opposite.
@@ -159,11 +165,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
             if self.converges(hint, side / 2, most)? {
                 // At a high rank the crosses leave an error of their own, which is near the tolerance.
                 let options = tolerance.options.tighter(if self.u.count() > LOW_RANK { 1.5 } else { 1.0 });
-                return Ok(Some(compress_independent(
-                    &self.u.view(),
-                    &self.v.view(),
-                    &Tolerance { options, ..*tolerance },
-                )));
+                return Ok(Some(self.truncated(&Tolerance { options, ..*tolerance })));
             }
             if self.u.count() > most {
                 return Ok(None);
@@ -174,6 +176,16 @@ impl<'a, T: Scalar> Cross<'a, T> {
             None => self.read_rest()?,
         };
         Ok(sketch_dense(self.block, self.whole.insert(whole), tolerance, hint.max(self.u.count()), most))
+    }
+
+    /// The crosses at their least rank. U holds the block's size, which is taken out if it is near an end of the range.
+    fn truncated(&self, tolerance: &Tolerance) -> LowRank<T> {
+        let (u, v, unit) = (self.u.view(), self.v.view(), range_scale(self.u.view().max_abs()));
+        if unit == 1.0 {
+            return compress_independent(&u, &v, tolerance);
+        }
+        let [rows, cols] = [u.rows(), v.rows()].map(|size| vec![unit.sqrt().recip(); size]);
+        compress_independent(&u.scaled(T::from(unit)), &v, &tolerance.times(unit)).rescaled(&rows, &cols)
     }
 
     /// Runs rounds until the block is done. False if it is small, needs `max_rows` rows or more, or has a rank above
@@ -214,16 +226,14 @@ impl<'a, T: Scalar> Cross<'a, T> {
     fn check_lattice(&mut self, part: usize) -> Result<Findings> {
         let (lattice, block) = (self.lattice, self.block);
         let local = |indices: &[usize], start: usize| indices.iter().map(|index| index - start).collect::<Vec<_>>();
-        let cols = local(lattice.parts(&block.cols).nth(part).expect("the part exists"), block.cols.start);
-        let v = self.v.view().select_rows(&cols);
-        for rows in local(lattice.rows_in(&block.rows), block.rows.start).chunks(ROWS_AT_ONCE) {
-            let mut residuals = self.read(rows, &cols, true)?;
-            self.mirror.compare(rows, &cols, true, &residuals)?;
-            self.see(residuals.max_abs());
-            let limits = self.limits(&residuals, true);
-            mul_add(residuals.all(), -T::ONE, &v, self.u.view().select_rows(rows).h());
-            self.rows.candidates.extend(candidates(&residuals, &limits).into_iter().map(|k| rows[k]));
-        }
+        let rows = local(lattice.parts(block).nth(part).expect("the part exists"), block.rows.start);
+        let cols = local(lattice.cols_in(&block.cols), block.cols.start);
+        let mut residuals = self.read(&rows, &cols, true)?;
+        self.mirror.compare(&rows, &cols, true, &residuals)?;
+        self.see(residuals.max_abs());
+        let limits = self.limits(&residuals, true);
+        mul_add(residuals.all(), -T::ONE, &self.v.view().select_rows(&cols), self.u.view().select_rows(&rows).h());
+        self.rows.candidates.extend(candidates(&residuals, &limits).into_iter().map(|k| rows[k]));
         Ok(Findings { has_candidates: !self.rows.candidates.is_empty(), ..Findings::default() })
     }
 

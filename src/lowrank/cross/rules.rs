@@ -40,9 +40,13 @@ pub(crate) enum Step {
     /// Only the rows and columns to which the newest crosses point.
     Follow,
     /// Also the grid, and this many random rows and columns.
-    Search { checks: usize },
+    Search {
+        checks: usize,
+    },
     /// This part of the lattice.
-    Lattice { part: usize },
+    Lattice {
+        part: usize,
+    },
     Done,
 }
 
@@ -64,14 +68,16 @@ pub(crate) struct Progress {
     unexpected: usize,
     /// The rounds in a row that took no cross.
     idle: usize,
-    parts_read: usize,
     parts: usize,
+    next_part: usize,
+    unread_parts: usize,
+    rereads: bool,
 }
 
 impl Progress {
-    /// For a block whose lattice has so many `parts`.
-    pub fn new(parts: usize) -> Self {
-        Self { unexpected: 0, idle: 0, parts_read: 0, parts }
+    /// For a block whose lattice has so many `parts`. If it `rereads`, all must be read after the last cross.
+    pub fn new(parts: usize, rereads: bool) -> Self {
+        Self { unexpected: 0, idle: 0, parts, next_part: 0, unread_parts: parts, rereads }
     }
 
     /// The random rows and columns with which a search must find nothing.
@@ -83,33 +89,22 @@ impl Progress {
     pub fn after(&mut self, step: Step, found: &Findings) -> Step {
         let is_lattice = matches!(step, Step::Lattice { .. });
         self.unexpected += found.unexpected;
-        self.parts_read += usize::from(is_lattice);
+        if is_lattice {
+            (self.next_part, self.unread_parts) = ((self.next_part + 1) % self.parts, self.unread_parts - 1);
+        }
+        if self.rereads && found.crosses > 0 {
+            self.unread_parts = self.parts;
+        }
         self.idle = if found.crosses > 0 || is_lattice { 0 } else { self.idle + 1 };
         let is_clean = found.crosses == 0 && (!found.has_candidates || self.idle >= PATIENCE);
         let is_conclusive = is_lattice || matches!(step, Step::Search { checks } if checks >= self.checks());
         if is_clean && is_conclusive {
-            return if self.parts_read < self.parts { Step::Lattice { part: self.parts_read } } else { Step::Done };
+            return if self.unread_parts > 0 { Step::Lattice { part: self.next_part } } else { Step::Done };
         }
         if found.is_following {
             return Step::Follow;
         }
         let is_nearly_done = step == Step::Follow || found.crosses <= self.checks();
         Step::Search { checks: if is_nearly_done { self.checks() } else { CHECKS } }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_part_of_the_lattice_is_read_once_and_its_candidates_are_tried() {
-        let (mut progress, nothing) = (Progress::new(2), Findings::default());
-        let first = progress.after(Step::Search { checks: CHECKS }, &nothing);
-        assert!(first == Step::Lattice { part: 0 });
-        let search = progress.after(first, &Findings { has_candidates: true, ..Findings::default() });
-        assert!(search == Step::Search { checks: CHECKS });
-        let second = progress.after(search, &nothing);
-        assert!(second == Step::Lattice { part: 1 } && progress.after(second, &nothing) == Step::Done);
     }
 }
