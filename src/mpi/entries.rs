@@ -17,8 +17,9 @@ use crate::scaling::{EVEN, Scaling};
 use crate::verify::Checked;
 use std::sync::Arc;
 
-/// How often the blocks between the processes may be compressed under new weights.
-const MAX_PASSES: usize = 6;
+/// How often the blocks between the processes may be compressed. Each pass resolves about twelve more digits of the rows
+/// that are zero in their diagonal blocks.
+const MAX_PASSES: usize = 10;
 /// The most by which the rows, and the columns, of a well scaled matrix are weighted to bring its norm towards 1: 2¹²⁸.
 /// That keeps its residuals clear of underflow, and cannot make a larger coupling overflow.
 const MAX_LIFT: f64 = (1u128 << 127) as f64 * 2.0;
@@ -46,13 +47,17 @@ pub(super) fn from_entries<T: Scalar>(
         }
         let used = processes.unless_even(&weights.truncating)?;
         let whole_norm = if used.is_some() { 1.0 } else { most[1] * lift * lift };
-        let (used, usual_rank) = (used.unwrap_or_else(|| Scaling::congruence(vec![lift; n])), 2 * most[0] as usize + 32);
+        let (used, usual_rank) =
+            (used.unwrap_or_else(|| Scaling::congruence(vec![lift; n])), 2 * most[0] as usize + 32);
         let entries = Entries(entries);
         let parts = coupled(
             &block,
             &Source { processes, entries, starts, weights: &used, lattice, hermitian, usual_rank, whole_norm, options },
         )?;
         weights.settle(&parts, hermitian)?;
+        if pass == 1 && processes.size > 1 {
+            weights.lift_zeros(&parts)?;
+        }
         let change = processes.spread_of(&used.inverse().then(&weights.truncating))?;
         if pass == MAX_PASSES || change <= EVEN {
             let warning = (change > EVEN).then(|| {
@@ -68,7 +73,12 @@ pub(super) fn from_entries<T: Scalar>(
 }
 
 /// The lattice of the whole matrix, with the rows and columns that stand out in the leaves of each process's `block`.
-fn lattice<T: Scalar>(processes: &Processes, block: &Matrix<T>, starts: &[usize], options: &Options) -> Result<Lattice> {
+fn lattice<T: Scalar>(
+    processes: &Processes,
+    block: &Matrix<T>,
+    starts: &[usize],
+    options: &Options,
+) -> Result<Lattice> {
     fn profile<T: Scalar>(a: &Hodlr<T>) -> Profile {
         match &a.node {
             Node::Leaf(leaf) => Profile::of_leaf(&Block::whole(a.rows(), a.cols()), leaf),

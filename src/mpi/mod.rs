@@ -118,7 +118,8 @@ impl<T: Scalar> DistributedMatrix<T> {
             let settings = [T::COMPLEX.into(), hermitian.into(), options.threshold, options.check_all_entries.into()];
             processes.agree("from_entries", &settings, "type, symmetry, threshold and checking")?;
             let starts = processes.starts(rows)?;
-            let (Checked { value: parts, warning }, scaling) = entries::from_entries(processes, entries, &starts, hermitian, options)?;
+            let (Checked { value: parts, warning }, scaling) =
+                entries::from_entries(processes, entries, &starts, hermitian, options)?;
             Ok(Self { division: Division::new(processes, &starts, None), parts, scaling, warning })
         })
     }
@@ -152,7 +153,8 @@ impl<T: Scalar> DistributedMatrix<T> {
             tree.require_memory::<T>()?;
             let least = if x.rows() == 0 { f64::INFINITY } else { kernel.least_eigenvalue() };
             let known = kernel.known(processes.fold(&[least], f64::min)?[0], starts[processes.size]);
-            let problem = kernel::Problem { processes, kernel, units: &units, x: &points, tree: &tree, starts: &even, known };
+            let problem =
+                kernel::Problem { processes, kernel, units: &units, x: &points, tree: &tree, starts: &even, known };
             let (Checked { value: mut parts, warning }, hermitian) = problem.build(options)?;
 
             let (weights, are_level) = routed(processes, &route, weights, x.rows(), T::ONE)?;

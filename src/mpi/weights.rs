@@ -18,6 +18,14 @@ const PROBES: usize = 3;
 const MAX_SWEEPS: usize = 64;
 /// Outside its block, a scaled line may have up to this norm.
 const LARGE: f64 = 16.0;
+/// The factor on the weight of a row or a column that seems zero. It reaches far below any threshold, and its square
+/// is far from overflow.
+const ZERO_LIFT: f64 = (1u128 << 100) as f64 * (1u128 << 100) as f64;
+
+/// For each row, whether it is zero.
+fn are_zero<T: Scalar>(a: &Mat<T>) -> Vec<bool> {
+    (0..a.rows()).map(|i| (0..a.cols()).all(|j| a[(i, j)] == T::ZERO)).collect()
+}
 
 /// The weights of this process's rows and columns.
 #[derive(Clone)]
@@ -53,6 +61,20 @@ impl Weights {
         Ok(Self { factoring, truncating })
     }
 
+    /// Gives a large weight to the rows and columns that are zero in `parts`, so that the next compression finds them
+    /// if they are only small.
+    pub fn lift_zeros<T: Scalar>(&mut self, parts: &Parts<T>) -> Result<()> {
+        let (probes, weights) =
+            (Random::at(parts.processes.rank, 17).matrix::<T>(parts.block.rows(), PROBES), &self.factoring);
+        let factors = |columns: bool| -> Result<Vec<f64>> {
+            let image = parts.times(columns, &weigh_rows(&probes, weights.side(!columns)))?;
+            Ok(are_zero(&image).into_iter().map(|is_zero| if is_zero { ZERO_LIFT } else { 1.0 }).collect())
+        };
+        let change = Scaling { rows: factors(false)?, cols: factors(true)? };
+        (self.factoring, self.truncating) = (self.factoring.then(&change), self.truncating.then(&change));
+        Ok(())
+    }
+
     /// Heeds the couplings between the processes. A `symmetric` matrix keeps equal weights on both sides.
     pub fn settle<T: Scalar>(&mut self, parts: &Parts<T>, symmetric: bool) -> Result<()> {
         let (processes, n) = (&parts.processes, parts.block.rows());
@@ -66,7 +88,7 @@ impl Weights {
         let is_zero = [false, true].map(|columns| {
             let probes = Random::at(processes.rank, 15).matrix::<T>(n, PROBES);
             let image = parts.block.times(columns, &weigh_rows(&probes, self.factoring.side(!columns)));
-            (0..n).map(|i| (0..PROBES).all(|j| image[(i, j)] == T::ZERO)).collect::<Vec<bool>>()
+            are_zero(&image)
         });
         for _ in 0..if processes.size > 1 { MAX_SWEEPS } else { 0 } {
             let rows: Vec<f64> = norms(&self.factoring, false)?;
@@ -80,7 +102,9 @@ impl Weights {
             // A row and a column that meet only outside their blocks both move, so each by half.
             let towards_one = |sizes: &[f64], is_zero: &[bool]| {
                 let is_off = |size: f64| size > 0.0 && !(LARGE.recip()..=LARGE).contains(&size);
-                let factor = |(&size, &is_zero): (&f64, &bool)| if is_zero && is_off(size) { unit_scale(size.sqrt()) } else { 1.0 };
+                let factor = |(&size, &is_zero): (&f64, &bool)| {
+                    if is_zero && is_off(size) { unit_scale(size.sqrt()) } else { 1.0 }
+                };
                 sizes.iter().zip(is_zero).map(factor).collect::<Vec<f64>>()
             };
             let outside = Scaling { rows: towards_one(&rows, &is_zero[0]), cols: towards_one(&cols, &is_zero[1]) };

@@ -54,6 +54,8 @@ static number isolated(int64_t i, int64_t j) { return decay(i, j) + (noise(i * 5
 
 static double wild(int64_t i) { return pow(10, 40 * noise(i, 15) - 20); }
 static number cyclic(int64_t i, int64_t j) { return (i + 1) % N == j ? wild(i) : 0; }
+static double steep(int64_t i) { return pow(10, 40.0 * (double)i / N - 20); }
+static number far_cyclic(int64_t i, int64_t j) { return (i + 7) % N == j ? steep(i) : 0; }
 static double least(int64_t i) { return 1e-296 + 0 * (double)i; }
 static number near_underflow(int64_t i, int64_t j) { return least(i) * decay(i, j); }
 
@@ -97,7 +99,9 @@ void test_entries(void) {
     OK(hmx_options_set(options, HMX_OPTION_CHECK_ALL_ENTRIES, 1));
     run("isolated entries", 0, (problem){4500, HMX_REAL, isolated, NULL, NULL, 4e-12, 1e-11});
     OK(hmx_options_set(options, HMX_OPTION_CHECK_ALL_ENTRIES, 0));
+    run("a longer shift in graded units", 0, (problem){N, HMX_REAL, far_cyclic, steep, NULL, 1e-10, 1e-10});
     run("a cyclic shift in many units", 0, (problem){N, HMX_REAL, cyclic, wild, NULL, 1e-10, 1e-10});
-    run("near underflow", 0, (problem){N, HMX_REAL, near_underflow, least, NULL, 4e-12, 1e-11});
+    /* The last bound also holds the two log-determinants, of -7e5 each, to 1e-7. */
+    run("near underflow", 0, (problem){N, HMX_REAL, near_underflow, least, NULL, 4e-12, 1e-10});
     for (int64_t n = 1; n < 12; n += 4) run("few rows", 0, (problem){n, HMX_COMPLEX, waves, NULL, NULL, 1e-12, 1e-11});
 }
