@@ -19,8 +19,8 @@ use crate::options::Options;
 use crate::points::Kernel;
 use crate::points::faces::Layer;
 use crate::points::skeletons::{Care, Skeleton, Skeletonizer};
-use crate::points::verified::{CHECKED_ROWS, Errors, FACE_PROBES, Known, MILD, REWEIGHINGS, Verdict};
-use crate::points::verified::{face_errors, failure, mirror, symmetry_of, unrepeatability};
+use crate::points::verified::{CHECKED_ROWS, Errors, FACE_PROBES, Known, REWEIGHINGS, Verdict};
+use crate::points::verified::{face_errors, failure, mirror, needs_reweighing, symmetry_of, unrepeatability};
 use crate::runtime::log_step;
 use crate::scaling::{Scaling, weigh, weigh_rows};
 use crate::verify::Checked;
@@ -246,7 +246,7 @@ impl<T: Scalar> Problem<'_, T> {
             {
                 let change = self.processes.spread_of(&weights.inverse().then(&own))?;
                 (weights, is_weighted) = (own, true);
-                if change > MILD {
+                if needs_reweighing(change, reweighings) {
                     reweighings -= 1;
                     continue;
                 }

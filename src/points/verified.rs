@@ -13,7 +13,7 @@ use crate::lowrank::entries::Entries;
 use crate::matrix::Matrix;
 use crate::options::{FINEST, Options};
 use crate::runtime::{join, log_step};
-use crate::scaling::{Scaling, weigh, weigh_rows};
+use crate::scaling::{EVEN, Scaling, weigh, weigh_rows};
 use crate::verify::Checked;
 use crate::verify::definite::Nugget;
 use std::sync::Arc;
@@ -28,10 +28,15 @@ const FACE_ROWS_AT_ONCE: usize = 128;
 const SLACK: f64 = 8.0;
 /// What rounding leaves of a row, after its way through the bases.
 const NOISE: f64 = 2e-14;
-/// How often the weights may be found anew.
-pub(crate) const REWEIGHINGS: usize = 4;
-/// Weights that change by up to this spread, as those of a singular kernel at close pairs do, only serve the check.
-pub(crate) const MILD: f64 = 65536.0;
+/// How often the weights may be found anew. Each pass resolves as many more digits of a small row as the threshold has.
+pub(crate) const REWEIGHINGS: usize = 8;
+/// First weights of up to this spread, as those of a singular kernel at close pairs are, only serve the check.
+const MILD: f64 = 65536.0;
+
+/// Whether a `change` of the weights by this spread calls for another pass, with so many `reweighings` left.
+pub(crate) fn needs_reweighing(change: f64, reweighings: usize) -> bool {
+    change > if reweighings == REWEIGHINGS { MILD } else { EVEN }
+}
 
 /// What is known about a kernel beforehand.
 #[derive(Clone, Copy)]
@@ -277,7 +282,7 @@ pub(crate) fn skeletonize<T: Scalar>(
             let own = own.map(|own| if problem.care.symmetry == Symmetry::None { own } else { own.symmetric() });
             let change = own.as_ref().map_or(1.0, |own| weights.inverse().then(own).spread());
             weights = own.unwrap_or(weights);
-            if change > MILD {
+            if needs_reweighing(change, reweighings) {
                 reweighings -= 1;
                 continue;
             }
