@@ -401,6 +401,8 @@ hmx_status hmx_hss_matrix(const hmx_hss *node, hmx_matrix **out);
 void hmx_hss_free(hmx_hss *node);
 
 /* ---- Matrix functions ------------------------------------------------------------------------ */
+/* Each checks its result against A. A matrix that misses comes with HMX_WARNING_NO_CONVERGENCE, or is
+ * refused with HMX_ERROR_NO_CONVERGENCE if it has hardly a digit. hmx_last_error gives the figure. */
 
 /* Chebyshev applies to Hermitian matrices, and hands any other to Pade. */
 enum { HMX_EXPM_AUTOMATIC = 0, HMX_EXPM_PADE = 1, HMX_EXPM_TAYLOR = 2, HMX_EXPM_CHEBYSHEV = 3 };
@@ -417,7 +419,7 @@ hmx_status hmx_logm(const hmx_matrix *a, const hmx_options *options, hmx_matrix 
 hmx_status hmx_real_power(const hmx_matrix *a, double exponent, const hmx_options *options, hmx_matrix **out);
 /* No eigenvalue may be on the imaginary axis. About 10 inverses. */
 hmx_status hmx_signm(const hmx_matrix *a, const hmx_options *options, hmx_matrix **out);
-/* y = f(x), entry by entry, for two complex columns. */
+/* y = f(x), entry by entry, for two complex columns. x need not be real, even for a Hermitian matrix. */
 typedef int32_t (*hmx_values_fn)(void *user, const hmx_array *x, hmx_array *y);
 /* f(A) for a Hermitian A, by a rational fit between its extreme eigenvalues, to the threshold times the largest
  * value there; HMX_ERROR_NO_CONVERGENCE if f has none. An inverse for each of 5 to 60 poles. */
@@ -443,7 +445,7 @@ hmx_status hmx_generalized_eigs(const hmx_matrix *a, const hmx_matrix *mass, int
                                 hmx_dense **values, hmx_dense **vectors);
 
 /* ---- Matrix equations ------------------------------------------------------------------------ */
-/* Each checks its result, and fails rather than return a poor one. The first four keep the relative
+/* Each checks its result, and warns or fails as a matrix function does. The first four keep the relative
  * error of X near the threshold, or near eps times the condition number if that is larger. */
 
 /* All but the first need A and B both stable, or both anti-stable. */
@@ -628,7 +630,7 @@ hmx_status hmx_halr_solve(const hmx_halr *a, int32_t side, const hmx_array *b, c
 hmx_status hmx_halr_divide(const hmx_halr *a, const hmx_halr *b, const hmx_options *options, hmx_halr **out);
 hmx_status hmx_halr_logdet(const hmx_halr *a, const hmx_options *options, double *log_abs, hmx_complex *phase);
 hmx_status hmx_halr_lu(const hmx_halr *a, const hmx_options *options, hmx_halr **l, hmx_halr **u);
-/* X has the tree of C. Its residual is checked. The diagonal blocks of A and B must make regular equations. */
+/* X has the tree of C. It is checked, but not refined. The diagonal blocks of A and B must make regular equations. */
 hmx_status hmx_halr_sylvester(const hmx_matrix *a, const hmx_matrix *b, const hmx_halr *c, const hmx_options *options,
                               hmx_halr **x);
 

@@ -47,7 +47,7 @@ pub struct Options {
     /// [`Halr::adaptive`](crate::halr::Halr::adaptive) samples is declared Hermitian. The other formats take that as an
     /// argument.
     pub halr_hermitian: bool,
-    /// Whether truncations heed the scale of each row and column. Iterations on even operands turn it off.
+    /// Whether truncations heed the scale of each row and column. Iterations on well scaled operands turn it off.
     pub(crate) equilibrate: bool,
 }
 

@@ -1,8 +1,8 @@
 //! Status codes, the per-thread message, and the barrier that no panic crosses.
 
 use crate::error::Error;
-use crate::matrix::require_rcond;
 use crate::runtime::Session;
+use crate::verify::require_rcond;
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 

@@ -10,7 +10,7 @@ use crate::lowrank::tools::check_factors;
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
-use crate::verify::{Check, allowed_residual, relative_residual, total};
+use crate::verify::{Check, Checked, allowed_residual, relative_residual, total};
 
 fn require_orders<T: Scalar>(coefficients: [&Matrix<T>; 3]) -> Result<usize> {
     let n = coefficients[0].rows();
@@ -25,10 +25,37 @@ pub fn quadratic<T: Scalar>(
     max_steps: usize,
     options: &Options,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
-    let n = require_orders(coefficients)?;
+    require_orders(coefficients)?;
     let root = range_scale(coefficients.map(Matrix::rough_norm).into_iter().fold(0.0, f64::max)).sqrt();
-    let in_range = coefficients.map(|a| a.times_square_of(root));
-    let (coefficients, options) = (in_range.each_ref(), &options.for_operands(&in_range.each_ref()));
+    let [a2, a1, a0] = &coefficients.map(|a| a.times_square_of(root));
+    let measure = |(g, f): &(Matrix<T>, Matrix<T>)| residual([a2, a1, a0], g).max(residual([a0, a1, a2], f));
+    let check = Check { name: "cyclic reduction", allowed: allowed_residual(options), measure: &measure };
+    let is_weighted = [a2, a1, a0].iter().any(|a| a.is_badly_scaled());
+    let method = |_: Option<&()>, options: &Options| {
+        cyclic_reduction([a2, a1, a0], max_steps, &options.for_operands(&[a2, a1, a0]))
+    };
+    let Checked { value: (g, f), warning } = check.down_to_plain(None, is_weighted, options, &method)?;
+    Ok((g.with_warning(warning.clone()), f.with_warning(warning)))
+}
+
+/// The norm of A2 * X² + A1 * X + A0, relative to those of its terms.
+fn residual<T: Scalar>([a2, a1, a0]: [&Matrix<T>; 3], x: &Matrix<T>) -> f64 {
+    let apply = |adjoint: bool, v: &Dense<T>| match adjoint {
+        false => {
+            let xv = x.times(false, v);
+            total([a2.product_times(x, false, &xv), a1.times(false, &xv), a0.times(false, v)])
+        }
+        true => total([x.times(true, &total([a2.product_times(x, true, v), a1.times(true, v)])), a0.times(true, v)]),
+    };
+    let terms = (a2.rough_norm() * x.rough_norm() + a1.rough_norm()) * x.rough_norm() + a0.rough_norm();
+    relative_residual(x.cols(), &apply, terms)
+}
+
+fn cyclic_reduction<T: Scalar>(
+    coefficients: [&Matrix<T>; 3],
+    max_steps: usize,
+    options: &Options,
+) -> Result<(Matrix<T>, Matrix<T>)> {
     let fine = &options.tighter(8.0);
     let [mut up, mut middle, mut down] = coefficients.map(Matrix::clone);
     let (mut for_g, mut for_f) = (middle.clone(), middle.clone());
@@ -59,28 +86,10 @@ pub fn quadratic<T: Scalar>(
         let balance = below.sqrt() / above.sqrt();
         (up, down) = (up_up.scale(T::from(-balance))?, down_down.scale(T::from(-1.0 / balance))?);
     }
-    let finish = |reduced: &Matrix<T>, [a2, a1, a0]: [&Matrix<T>; 3]| {
-        let measure = |x: &Matrix<T>| {
-            let apply = |adjoint: bool, v: &Dense<T>| match adjoint {
-                false => {
-                    let xv = x.times(false, v);
-                    total([a2.product_times(x, false, &xv), a1.times(false, &xv), a0.times(false, v)])
-                }
-                true => {
-                    total([x.times(true, &total([a2.product_times(x, true, v), a1.times(true, v)])), a0.times(true, v)])
-                }
-            };
-            relative_residual(
-                n,
-                &apply,
-                (a2.rough_norm() * x.rough_norm() + a1.rough_norm()) * x.rough_norm() + a0.rough_norm(),
-            )
-        };
-        let check = Check { name: "cyclic reduction", allowed: allowed_residual(options), measure: &measure };
-        check.first_to_pass(&[&|| reduced.divide(a0, options).map_err(breakdown)?.scale(-T::ONE)]).map(Matrix::from)
+    let finish = |reduced: &Matrix<T>, constant: &Matrix<T>| {
+        reduced.divide(constant, options).map_err(breakdown)?.scale(-T::ONE)
     };
-    let [a2, a1, a0] = coefficients;
-    try_join(|| finish(&for_g, [a2, a1, a0]), || finish(&for_f, [a0, a1, a2]))
+    try_join(|| finish(&for_g, coefficients[2]), || finish(&for_f, coefficients[0]))
 }
 
 /// inv(M) * A.

@@ -45,13 +45,14 @@ pub fn riccati<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, options: &
     let check = Check { name: "care", allowed: allowed_residual(options), measure: &|x| residual(a, b, c, x) };
     let format = if a.format() == c.format() { a.format() } else { Format::Hodlr };
     let (a, c) = (&a.convert(format, options), &c.repartition(a.tree(), options)?.convert(format, options));
-    let method = |weights: Option<&Vec<f64>>| {
+    let method = |weights: Option<&Vec<f64>>, options: &Options| {
         let Some(weights) = weights else { return Problem::new(a, b, c, options)?.solve() };
         let (states, units) = (Scaling::similarity(weights.clone()), Scaling::congruence(weights.clone()));
         let (a, b, c) = (a.rescaled(&states), weigh_rows(b, &units.rows), c.rescaled(&units.inverse()));
         Ok(Problem::new(&a, &b, &c, &options.for_units(&units))?.solve()?.rescaled(&units))
     };
-    Ok(Matrix::from(check.with_or_without(balancing(a, b, c)?, &method)?).times_square_of(size.recip()))
+    let x = check.down_to_plain(balancing(a, b, c)?, a.is_badly_scaled(), options, &method)?;
+    Ok(Matrix::from(x).times_square_of(size.recip()))
 }
 
 /// The residual of a Hermitian X, relative to what a relative change of X, or of C, can make of it.

@@ -59,10 +59,17 @@ fn checked<T: Scalar>(
         relative_residual(x.cols(), &|adjoint, v| given.residual(x, adjoint, v), terms)
     };
     let check = Check { name: "lyap", allowed: allowed_residual(options), measure: &measure };
-    let x = check.with_or_without(equation.similarities()?, &|similarities| match similarities {
-        Some(similarities) => equation.balanced(similarities, method, options),
-        None => equation.attempts(method, options),
-    })?;
+    let is_weighted = equation.a.is_badly_scaled() || equation.right().0.is_badly_scaled();
+    let x =
+        check.down_to_plain(
+            equation.similarities()?,
+            is_weighted,
+            options,
+            &|similarities, options| match similarities {
+                Some(similarities) => equation.balanced(similarities, method, options),
+                None => equation.attempts(method, options),
+            },
+        )?;
     Ok(Matrix::from(x).times_square_of(left / right))
 }
 

@@ -47,14 +47,15 @@ pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) ->
         Automatic | Chebyshev(_) => Pade(9),
         other => other,
     };
-    let attempt = |similarity: Option<&Scaling>| {
+    let attempt = |similarity: Option<&Scaling>, options: &Options| {
         let Some(similarity) = similarity else { return by_method(&finer, method, options) };
         Ok(by_method(&finer.rescaled(similarity), method, &options.for_units(similarity))?
             .rescaled(&similarity.inverse()))
     };
-    let similarity = if matches!(method, Chebyshev(_)) { None } else { finer.similarity()? };
+    let is_weighted = !matches!(method, Chebyshev(_)) && finer.is_badly_scaled();
+    let similarity = if is_weighted { finer.similarity()? } else { None };
     let check = Check { name: "expm", allowed: allowed_residual(options), measure: &|x| a.commutator(x) };
-    let result = Matrix::from(check.with_or_without(similarity, &attempt)?);
+    let result = Matrix::from(check.down_to_plain(similarity, is_weighted, options, &attempt)?);
     Ok(result.merged(given.tree()).with_warning(result.warning().map(String::from)))
 }
 

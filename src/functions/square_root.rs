@@ -43,7 +43,7 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
     if a.rough_norm() == 0.0 {
         return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a, shift: 0.0 });
     }
-    let method = |detour: Option<&Detour>| {
+    let method = |detour: Option<&Detour>, options: &Options| {
         let units = Units::new(&a, detour, options);
         let Roots { root, inverse, rcond, shift } = Problem::new(&units.matrix, &units.options).solve(with_inverse)?;
         let (restored, half) =
@@ -64,7 +64,8 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
         (residual(&a, root) - shift).max(of_inverse)
     };
     let check = Check { name: "sqrtm", allowed: allowed_residual(options), measure: &measure };
-    let Checked { value, warning } = check.with_or_without(Detour::for_matrix(&a, options)?, &method)?;
+    let Checked { value, warning } =
+        check.down_to_plain(Detour::for_matrix(&a, options)?, a.is_badly_scaled(), options, &method)?;
     Ok(Roots { root: value.root.with_warning(warning), ..value })
 }
 

@@ -10,8 +10,8 @@ use crate::verify::{Check, Guess, allowed_residual, attainable};
 /// Another way to a function than through the matrix as it stands.
 pub(super) enum Detour {
     Similarity(Scaling),
-    /// The inverse of an ill-conditioned matrix has a small residual on both sides in HSS form, but only on one side in
-    /// HODLR form.
+    /// The HSS form, without weights. There the inverse of an ill-conditioned matrix has a small residual on both sides,
+    /// and in HODLR form only on one.
     Hss,
 }
 
@@ -44,6 +44,7 @@ impl<'a, T: Scalar> Units<'a, T> {
         };
         let root = unit_scale(moved.rough_norm().sqrt()).min(2f64.powi(511));
         let matrix = moved.times_square_of(root);
+        let options = if matches!(detour, Some(Detour::Hss)) { options.unweighted() } else { *options };
         let options = Options { remember: false, ..options.for_operands(&[&matrix]) };
         Self { options, matrix, factor: root * root, detour }
     }
@@ -74,9 +75,9 @@ pub(super) fn checked<T: Scalar>(
         return Ok(a.clone());
     }
     let check = Check { name, allowed: allowed_residual(options), measure: &|x| a.commutator(x).max(residual(x)) };
-    let method = |detour: Option<&Detour>| {
+    let method = |detour: Option<&Detour>, options: &Options| {
         let units = Units::new(a, detour, options);
         Ok(units.restored(&function(&units.matrix, units.factor, &units.options)?))
     };
-    check.with_or_without(Detour::for_matrix(a, options)?, &method).map(Matrix::from)
+    check.down_to_plain(Detour::for_matrix(a, options)?, a.is_badly_scaled(), options, &method).map(Matrix::from)
 }

@@ -133,7 +133,7 @@ impl<T: Scalar> Halr<T> {
         let base = match exponent {
             0 => return Self::identity(n, n, None, options),
             1.. => self.clone(),
-            _ => self.divide(None, options).and_then(|(x, rcond)| crate::matrix::require_rcond(rcond).map(|()| x))?,
+            _ => self.divide(None, options).and_then(|(x, rcond)| crate::verify::require_rcond(rcond).map(|()| x))?,
         };
         (0..count.ilog2()).rev().try_fold(base.clone(), |partial, bit| {
             let squared = partial.mul(&partial, options)?;

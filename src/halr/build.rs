@@ -203,7 +203,7 @@ impl<T: Scalar> Halr<T> {
             Ok(match tree.shape() {
                 Shape::Dense => {
                     let node = Node::Dense(Mat::into_leaf(source.leaf(block)?));
-                    Halr { rows: block.rows.len(), cols: block.cols.len(), depth: 0, node }
+                    Halr { rows: block.rows.len(), cols: block.cols.len(), depth: 0, node, warning: None }
                 }
                 Shape::LowRank if block.is_empty() => Halr::zero(block.rows.len(), block.cols.len()),
                 Shape::LowRank => source.low_rank(block, request)?.expect("the rank has no limit").into(),

@@ -14,6 +14,8 @@ use crate::verify::agree;
 
 /// The most rows or columns of a block that are stored as they are. They cost as much as a leaf of the default size.
 const MAX_VERBATIM: usize = 256;
+/// The part of a matrix's allowed error that one block may have. It must exceed the error of the block's old form.
+const BLOCK_SHARE: f64 = 0.25;
 
 /// Makes an off-diagonal block anew, given its place and its present form.
 type Remake<'a, T> = dyn Fn(&Block, &LowRank<T>) -> Result<LowRank<T>> + Sync + 'a;
@@ -72,7 +74,7 @@ impl<T: Scalar> Hodlr<T> {
             let new = source.finest(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
             let is_right = |new: &LowRank<T>| {
                 let [new, old] = [new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));
-                agree(cols.len(), &new, &old, norm / MARGIN, options)
+                agree(cols.len(), &new, &old, BLOCK_SHARE * norm, options)
             };
             if is_right(&new) {
                 return Ok(new);

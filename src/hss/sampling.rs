@@ -5,7 +5,7 @@ use super::{Branch, Hss, Node};
 use crate::cluster::{Block, Tree};
 use crate::dense::pivoted::PivotedQr;
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, mul, mul_add};
+use crate::dense::{Dense, Mat, Scalar, mul, mul_add, range_scale};
 use crate::error::{Error, Result};
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
@@ -44,8 +44,10 @@ impl<T: Scalar> Sampler<'_, T> {
     fn interpolate(&self, all: Skeleton<T>, height: usize, is_root: bool) -> Option<(Mat<T>, Skeleton<T>)> {
         let count = all.samples.cols();
         let limit = self.tolerance * GROWTH.powi(height.min(12) as i32) * (count as f64).sqrt();
-        let (picks, x) =
-            PivotedQr::new(all.samples.adjoint(), if is_root { f64::INFINITY } else { limit }).interpolation();
+        // Near an end of the range, the small pivots would underflow.
+        let (mut columns, unit) = (all.samples.adjoint(), range_scale(all.samples.max_abs()));
+        columns.all().scale(T::from(unit));
+        let (picks, x) = PivotedQr::new(columns, if is_root { f64::INFINITY } else { limit * unit }).interpolation();
         let skeleton = Skeleton {
             indices: picks.iter().map(|&k| all.indices[k]).collect(),
             samples: all.samples.select_rows(&picks),

@@ -17,7 +17,6 @@ mod triangular;
 mod unscaling;
 mod weights;
 
-pub(crate) use crate::verify::{SINGULAR_RCOND, require_rcond};
 pub(crate) use balancing::WORTH_BALANCING;
 pub use construct::Loewner;
 pub use factor::Factor;

@@ -14,6 +14,8 @@ use crate::runtime::{checkpoint, join};
 const PROBES: usize = 16;
 /// A scaled norm in this range needs no other weight. It absorbs the noise of the estimates.
 const SETTLED: std::ops::Range<f64> = 0.4..3.0;
+/// What that noise may add to the weights of a row and its column.
+const NOISE_BITS: f64 = 3.0;
 /// Sweeps that have not settled by then are creeping.
 const MAX_SWEEPS: usize = 4;
 
@@ -203,14 +205,16 @@ struct Candidate<X> {
     weights: X,
 }
 
-/// The first candidate that no later one beats by more than the 3 bits of the estimates' noise. A riskier one must
+/// The first candidate that no later one beats by more than the estimates' noise. A riskier one must
 /// also gain half its risk in some row.
 fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> X {
     let better = |old: Candidate<X>, new: Candidate<X>| {
         let gains = new.merit.iter().zip(&old.merit).map(|(new, old)| new - old);
         let is_worth_the_risk = gains.clone().any(|gain| 2.0 * gain > new.risk - old.risk);
-        let clear_gain: f64 = gains.map(|gain| gain - gain.clamp(-3.0, 3.0)).sum();
-        if is_worth_the_risk && clear_gain > 2.0 { new } else { old }
+        // Where gains and losses cancel, as for a permutation, what is left of their sum is noise too.
+        let losers = gains.clone().filter(|&gain| gain < -NOISE_BITS).count() as f64;
+        let clear_gain: f64 = gains.map(|gain| gain - gain.clamp(-NOISE_BITS, NOISE_BITS)).sum();
+        if is_worth_the_risk && clear_gain > 2.0 + 4.0 * NOISE_BITS * losers.sqrt() { new } else { old }
     };
     candidates.reduce(better).expect("there is a candidate").weights
 }

@@ -77,12 +77,36 @@ impl<X> Check<'_, X> {
         guess: Option<Guess<G>>,
         method: &dyn Fn(Option<&G>) -> Result<X>,
     ) -> Result<Checked<X>> {
-        let plain = || method(None);
-        match guess {
-            None => self.first_to_pass(&[&plain]),
-            Some(Guess { value, goes_first: true }) => self.first_to_pass(&[&|| method(Some(&value)), &plain]),
-            Some(Guess { value, goes_first: false }) => self.first_to_pass(&[&plain, &|| method(Some(&value))]),
-        }
+        self.in_order(guess, method, None)
+    }
+
+    /// The same for a `method` that truncates, by the options that it is handed. If the operands are scaled so that it
+    /// `is_weighted`, the plain method is the one without weights, and comes last.
+    pub fn down_to_plain<G>(
+        &self,
+        guess: Option<Guess<G>>,
+        is_weighted: bool,
+        options: &Options,
+        method: &dyn Fn(Option<&G>, &Options) -> Result<X>,
+    ) -> Result<Checked<X>> {
+        let plain = || method(None, &options.unweighted());
+        self.in_order(guess, &|guess| method(guess, options), (is_weighted && options.equilibrate).then_some(&plain))
+    }
+
+    fn in_order<G>(
+        &self,
+        guess: Option<Guess<G>>,
+        method: &dyn Fn(Option<&G>) -> Result<X>,
+        last: Option<&Attempt<'_, X>>,
+    ) -> Result<Checked<X>> {
+        let (without, with) = (|| method(None), || method(guess.as_ref().map(|guess| &guess.value)));
+        let mut attempts: Vec<&Attempt<'_, X>> = match &guess {
+            None => vec![&without],
+            Some(Guess { goes_first: true, .. }) => vec![&with, &without],
+            Some(Guess { goes_first: false, .. }) => vec![&without, &with],
+        };
+        attempts.extend(last);
+        self.first_to_pass(&attempts)
     }
 
     /// The first result of the `attempts` that passes. One of them is the plain method.

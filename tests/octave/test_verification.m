@@ -33,6 +33,22 @@ for unit = 10.^[-13 -15 -17 -22]
 end
 end
 
+function test_a_permutation_is_scaled_by_rows(make)
+% Scaled columns would explain it as well, so only the convention decides.
+for shift = [7 200]
+    [P, d, x] = deal(circshift(eye(400), shift, 2), units(400, 40, 2), randn(400, 1));
+    for H = {make(d .* P), make(sparse(d .* P))}
+        agree(H{1} \ (d .* (P * x)), x);
+    end
+end
+end
+
+function test_products_and_entries_near_underflow()
+A = decaying(1200, 1200);
+B = 1e-296 * A;
+agree(1e296 * full(hss('handle', @(v) B * v, @(v) B' * v, @(i, j) B(i, j), 1200, 1200)), A);
+end
+
 function test_a_tall_band_survives_a_halr_copy(make)
 leaf_size(8);
 halroption('block-size', 8);

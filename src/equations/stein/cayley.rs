@@ -36,7 +36,7 @@ fn choose<T: Scalar>(a: &Matrix<T>, adjoint: Option<&Matrix<T>>, options: &Optio
         best = if quality > 2.0 * best.0 { (quality, g) } else { best };
     }
     ensure!(
-        best.0 >= crate::matrix::SINGULAR_RCOND,
+        best.0 >= crate::verify::SINGULAR_RCOND,
         Singular,
         "the equation is singular: two eigenvalues have the product 1"
     );

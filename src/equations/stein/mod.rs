@@ -72,7 +72,8 @@ impl<T: Scalar> Stein<T> {
         let norms = guess.as_ref().map_or(self.norms(), |guess| guess.value.0.norms());
         let norms = [0, 1].map(|k| norms[k].min(self.norms()[k]));
         let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &|x| self.residual(x, norms) };
-        check.with_or_without(guess, &|balanced| match balanced {
+        let is_weighted = [&self.a, self.other(), &self.c].iter().any(|operand| operand.is_badly_scaled());
+        check.down_to_plain(guess, is_weighted, options, &|balanced, options| match balanced {
             Some((equation, scaling)) => Ok(equation.best(&options.for_units(scaling))?.rescaled(&scaling.inverse())),
             None => self.best(options),
         })

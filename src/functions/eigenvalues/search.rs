@@ -16,8 +16,9 @@ use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add, norm};
 use crate::error::{Error, Result, ensure};
 use crate::krylov::Operator;
 use crate::krylov::space::Space;
-use crate::matrix::{Factor, SINGULAR_RCOND};
+use crate::matrix::Factor;
 use crate::runtime::log_step;
+use crate::verify::SINGULAR_RCOND;
 use crate::verify::allowed_scaled_backward_error;
 
 const MAX_CYCLES: usize = 120;
