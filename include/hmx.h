@@ -183,8 +183,8 @@ hmx_status hmx_from_cauchy(int32_t format, const hmx_array *x, const hmx_array *
 hmx_status hmx_from_loewner(int32_t format, int32_t shifted, const hmx_array *mu, const hmx_array *lambda,
                             const hmx_array *v, const hmx_array *r, const hmx_array *l, const hmx_array *w,
                             const hmx_tree *tree, const hmx_options *options, hmx_matrix **out);
-/* By cross approximation, from O(k n log n) entries. If `hermitian`, the lower blocks are not read,
- * and leaves that contradict it are an error. Sampling cannot see a few isolated entries far from the edges
+/* By cross approximation, from O(k n log n) entries. If `hermitian`, the lower blocks are not read.
+ * Sampling cannot see a few isolated entries far from the edges
  * of a large off-diagonal block: HMX_OPTION_CHECK_ALL_ENTRIES finds those. */
 hmx_status hmx_from_entries(int32_t format, int32_t type, int64_t rows, int64_t cols, int32_t hermitian,
                             hmx_entries_fn entries, void *user, const hmx_tree *tree, const hmx_options *options,

@@ -26,7 +26,9 @@ typedef struct hmx_mpi_matrix hmx_mpi_matrix;
 typedef struct hmx_mpi_factor hmx_mpi_factor;
 
 /* Collective. As hmx_from_entries, where this process owns the next `rows` rows. The callback gets global
- * indices, and is asked for entries in this process's rows and for entries in its columns. */
+ * indices, and is asked for entries in this process's rows and for entries in its columns. All
+ * processes must agree on HMX_OPTION_CHECK_ALL_ENTRIES. If the scaling of small rows does not settle, the matrix
+ * comes with HMX_WARNING_NO_CONVERGENCE. */
 hmx_status hmx_mpi_from_entries(MPI_Comm communicator, int32_t type, int64_t rows, int32_t hermitian,
                                 hmx_entries_fn entries, void *user, const hmx_options *options, hmx_mpi_matrix **out);
 /* Collective. As hmx_from_kernel on the points of all processes, of which this one has the rows of x. They may

@@ -1,6 +1,8 @@
-function ticket = construct(format, given)
+function [ticket, hermitian] = construct(format, given)
 %CONSTRUCT The ticket of the 'hodlr' or 'hss' matrix for the arguments of a constructor. Surplus ones are ignored.
+%   HERMITIAN tells whether they declare it so.
 tree = [];
+hermitian = false;
 if ~isscalar(given)
     given = hmx.chars(given);
     is_handle = ischar(given{1}) && strcmpi(given{1}, 'handle');

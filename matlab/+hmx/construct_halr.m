@@ -1,10 +1,12 @@
-function ticket = construct_halr(given)
+function [ticket, hermitian] = construct_halr(given)
 %CONSTRUCT_HALR The ticket of the halr matrix for the arguments of its constructor.
+%   HERMITIAN tells whether they declare it so.
 [given, tree] = deal(hmx.chars(given), []);
-sampling = {};
+sampling = {false, false};
 if ischar(given{1}) && any(strcmpi(given{1}, {'handle', 'adaptive'}))
     [given, sampling{1:2}] = hmx.sampling_keys(given, 3);
 end
+hermitian = sampling{1};
 at = find(strcmpi(given, 'cluster'), 1);
 if ~isempty(at)
     if at == numel(given) || numel(given) < 3

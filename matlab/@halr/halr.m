@@ -39,7 +39,11 @@ classdef halr < hmxmatrix
 
         function H = halr(varargin)
             if nargin
-                H = hmx_adopt(H, hmx.Node(hmx.construct_halr(varargin)));
+                [ticket, hermitian] = hmx.construct_halr(varargin);
+                H = hmx_adopt(H, hmx.Node(ticket));
+                if hermitian
+                    hmx.require_hermitian(H, 'the matrix is declared Hermitian, but its diagonal blocks are not');
+                end
             end
         end
 

@@ -2,14 +2,13 @@ function v = invquad(A, B)
 %INVQUAD v = INVQUAD(A, B) is diag(B' * (A \ B)), for a positive definite A, with nothing truncated.
 %   With B = C' for the covariances C between new and known sites, it is what the data take from the variances of
 %   a Gaussian process. A hierarchical B costs O(k^2 n), and O(k^2 log n) a column. A may be CHOL of an hss matrix,
-%   but not the triangular R that CHOL gives for hodlr.
+%   but not the triangular R that CHOL gives for hodlr, nor any other matrix that is not Hermitian.
 %   See also HMKERNEL, CHOL_APPLY, LOGDET.
 if ~isa(A, 'hmxmatrix')
     error('hmx:type', 'the first argument of invquad must be a hierarchical matrix, or its factorization');
 end
-% As in CHOL, only the upper triangle is read, so the lower one must not differ by more than truncation explains.
-if ~ishermitian(A, max(1e-6, 1000 * max(hodlroption('threshold'), hssoption('threshold'))))
-    error('hmx:argument', 'invquad needs a Hermitian matrix: pass A itself, and not a triangular factor of it');
+if size(A, 1) == size(A, 2)
+    hmx.require_hermitian(A, 'invquad needs a Hermitian matrix: pass A itself, and not a triangular factor of it');
 end
 v = invquad(hmx.Factor(A, true), B);
 end

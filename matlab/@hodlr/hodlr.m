@@ -46,7 +46,11 @@ classdef hodlr < hmxmatrix
 
         function H = hodlr(varargin)
             if nargin
-                H = hmx_adopt(H, hmx.Node(hmx.construct('hodlr', varargin)));
+                [ticket, hermitian] = hmx.construct('hodlr', varargin);
+                H = hmx_adopt(H, hmx.Node(ticket));
+                if hermitian
+                    hmx.require_hermitian(H, 'the matrix is declared Hermitian, but its diagonal blocks are not');
+                end
             end
         end
 

@@ -7,10 +7,10 @@ use super::arrays::is_complex;
 use super::callbacks::{Callback, Caller, EntriesFn};
 use super::points::{Description, Given, real};
 use super::solve::give_determinant;
-use super::status::{Failure, Outcome, warn_if_singular};
+use super::status::{warn_if_singular, warn_of_miss};
 use super::{Argument, Input, Out, Output, Ref, Settings, Slot, Typed};
 use crate::dense::{C64, Scalar};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::matrix::through_parts;
 use crate::mpi::{DistributedFactor, DistributedMatrix, Processes};
 use std::any::Any;
@@ -69,11 +69,6 @@ impl<const IS_FACTOR: bool> Held<IS_FACTOR> {
     }
 }
 
-/// The status for the warning of a constructor.
-fn warn_of(warning: Option<String>) -> Outcome {
-    warning.map_or(Ok(()), |text| Err(Failure::Warning(Error::NoConvergence(text))))
-}
-
 export! {
     fn hmx_mpi_from_entries(
         communicator: Processes, kind: i32, rows: i64, hermitian: bool, entries: Callback<EntriesFn>, user: User,
@@ -88,7 +83,7 @@ export! {
                 Ok((out, a.warning().map(String::from), AnyDistributed::new::<T>(processes, a)))
             })
         })?;
-        out.give(a).and(warn_of(warning))
+        out.give(a).and(warn_of_miss(warning.as_deref()))
     }
 
     fn hmx_mpi_from_kernel(
@@ -103,7 +98,7 @@ export! {
                 Ok((out, a.warning().map(String::from), AnyDistributed::new::<T>(processes, a)))
             })
         })?;
-        out.give(a).and(warn_of(warning))
+        out.give(a).and(warn_of_miss(warning.as_deref()))
     }
 
     fn hmx_mpi_rows(a: Ref<AnyDistributed>, first: Slot<i64>, count: Slot<i64>, order: Slot<i64>) {

@@ -16,7 +16,7 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::try_join;
-use crate::verify::{allowed_bound, allowed_residual, error_warning, relative_residual, total};
+use crate::verify::{ADAPTIVE_SLACK, Check, allowed_bound, allowed_residual, error_warning, relative_residual, total};
 use std::sync::{Arc, Mutex, PoisonError};
 
 const MAX_DIMENSION: usize = 1500;
@@ -137,12 +137,8 @@ pub fn adaptive_sylvester<T: Scalar>(
         "the equation, or that of two diagonal blocks, is singular"
     );
     let error = relative_residual(n, &residual, size + c.rough_norm());
-    // The blocks of an adaptive tree are many more than the levels of a HODLR one.
-    ensure!(
-        error <= 4.0 * allowed_residual(options),
-        NoConvergence,
-        "no convergence: the solution's relative residual is {error:.3e}"
-    );
+    let check = Check { name: "lyap", allowed: ADAPTIVE_SLACK * allowed_residual(options), measure: &|_| error };
+    let missed = check.first_to_pass(&[&|| Ok(())])?.warning;
     // The residual bounds the error, relative to C. That is far too much for a stiff equation, so a large bound gives
     // way to an estimate, if there is one.
     let mut forward = error * size / c.rough_norm().max(f64::MIN_POSITIVE);
@@ -152,6 +148,6 @@ pub fn adaptive_sylvester<T: Scalar>(
             forward = image.norm_fro() / x.times(false, &probes).norm_fro();
         }
     }
-    let warning = error_warning("lyap", forward, allowed_bound(options));
+    let warning = missed.or(error_warning("lyap", forward, allowed_bound(options)));
     Ok(x.with_warning(warning))
 }

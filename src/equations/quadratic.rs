@@ -31,6 +31,7 @@ pub fn quadratic<T: Scalar>(
     let measure = |(g, f): &(Matrix<T>, Matrix<T>)| residual([a2, a1, a0], g).max(residual([a0, a1, a2], f));
     let check = Check { name: "cyclic reduction", allowed: allowed_residual(options), measure: &measure };
     let is_weighted = [a2, a1, a0].iter().any(|a| a.is_badly_scaled());
+    // No similarity is tried: the coefficients need not share one.
     let method = |_: Option<&()>, options: &Options| {
         cyclic_reduction([a2, a1, a0], max_steps, &options.for_operands(&[a2, a1, a0]))
     };

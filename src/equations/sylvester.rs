@@ -10,12 +10,12 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::log_step;
 use crate::scaling::Scaling;
-use crate::verify::{Check, Guess, allowed_bound, allowed_residual, error_warning, relative_residual};
+use crate::verify::{
+    Check, ESTIMATE_SLACK, STUCK, USELESS, allowed_bound, allowed_residual, error_warning, relative_residual,
+};
 
 /// The most corrections that a solution gets.
 const MAX_REFINEMENTS: usize = 4;
-/// A solution that corrections no longer improve is given up for another method if its error is this much too large.
-const STUCK: f64 = 100.0;
 
 /// Solves A * X + X * B + C = 0. O(k² n log² n) for HODLR and O(k² n log n) for HSS, times a
 /// number of steps that grows with the logarithm of the condition number.
@@ -56,37 +56,24 @@ fn checked<T: Scalar>(
     }
     let measure = |x: &Matrix<T>| {
         let terms = given.size() * x.rough_norm() + given.c.rough_norm();
-        relative_residual(x.cols(), &|adjoint, v| given.residual(x, adjoint, v), terms)
+        x.unless_warned(relative_residual(x.cols(), &|adjoint, v| given.residual(x, adjoint, v), terms), options)
     };
     let check = Check { name: "lyap", allowed: allowed_residual(options), measure: &measure };
     let is_weighted = equation.a.is_badly_scaled() || equation.right().0.is_badly_scaled();
-    let x =
-        check.down_to_plain(
-            equation.similarities()?,
-            is_weighted,
-            options,
-            &|similarities, options| match similarities {
-                Some(similarities) => equation.balanced(similarities, method, options),
-                None => equation.attempts(method, options),
-            },
-        )?;
+    let x = check.down_to_plain(
+        equation.a.similarities(equation.b.as_ref())?,
+        is_weighted,
+        options,
+        &|similarities, options| match similarities {
+            Some(similarities) => equation.balanced(similarities, method, options),
+            None => equation.attempts(method, options),
+        },
+    )?;
     Ok(Matrix::from(x).times_square_of(left / right))
 }
 
 impl<T: Scalar> Equation<T> {
-    /// The similarities that balance A and B, unless both are balanced as they stand.
-    fn similarities(&self) -> Result<Option<Guess<[Scaling; 2]>>> {
-        let found = [self.a.similarity()?, self.b.as_ref().map(Matrix::similarity).transpose()?.flatten()];
-        let goes_first = found.iter().flatten().any(|guess| guess.goes_first);
-        let own = |side: usize, n: usize| {
-            let used = found[side].as_ref().filter(|guess| guess.goes_first == goes_first);
-            used.map_or_else(|| Scaling::none(n, n), |guess| guess.value.clone())
-        };
-        let value = [own(0, self.c.rows()), own(1, self.c.cols())];
-        Ok(found.iter().any(Option::is_some).then_some(Guess { value, goes_first }))
-    }
-
-    /// Solves under those similarities.
+    /// Solves under the similarities that balance A and B.
     fn balanced(&self, [left, right]: &[Scaling; 2], method: Method, options: &Options) -> Result<Matrix<T>> {
         let Self { a, b, c } = self;
         let units =
@@ -136,17 +123,17 @@ impl<T: Scalar> Equation<T> {
                 "the equation is singular to working precision: A and -B nearly share an eigenvalue"
             );
             let backward = gauge.backward_error(self, &x);
-            let is_settled = backward > 1e-3 || backward * gauge.condition().max(growth) <= allowed;
+            let is_settled = backward > USELESS || backward * gauge.condition().max(growth) <= allowed;
             let estimate = if is_settled { None } else { gauge.forward_error(self, &x)? };
             let forward = estimate.unwrap_or(0.0);
             let error = backward.max(forward);
             log_step("lyap", step, error);
             // A correction cannot remove the errors of computing the residual.
-            let is_stuck = step == MAX_REFINEMENTS || backward > 1e-3 || error > 0.5 * previous;
+            let is_stuck = step == MAX_REFINEMENTS || backward > USELESS || error > 0.5 * previous;
             let wanted = allowed.max(rounding);
-            if backward <= allowed && forward <= if is_stuck { STUCK * wanted } else { wanted / 4.0 } {
+            if backward <= allowed && forward <= if is_stuck { STUCK * wanted } else { wanted / ESTIMATE_SLACK } {
                 return match estimate {
-                    Some(error) => Ok(x.with_warning(error_warning("lyap", error, 4.0 * wanted))),
+                    Some(error) => Ok(x.with_warning(error_warning("lyap", error, ESTIMATE_SLACK * wanted))),
                     None => self.confirmed(x, backward * growth, once, options),
                 };
             }

@@ -54,7 +54,8 @@ pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) ->
     };
     let is_weighted = !matches!(method, Chebyshev(_)) && finer.is_badly_scaled();
     let similarity = if is_weighted { finer.similarity()? } else { None };
-    let check = Check { name: "expm", allowed: allowed_residual(options), measure: &|x| a.commutator(x) };
+    let measure = |x: &Matrix<T>| x.unless_warned(a.commutator(x), options);
+    let check = Check { name: "expm", allowed: allowed_residual(options), measure: &measure };
     let result = Matrix::from(check.down_to_plain(similarity, is_weighted, options, &attempt)?);
     Ok(result.merged(given.tree()).with_warning(result.warning().map(String::from)))
 }

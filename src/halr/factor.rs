@@ -13,11 +13,10 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::{Factor, Format, require_shape, unstable_lu};
 use crate::options::Options;
 use crate::runtime::{barrier, join};
-use crate::verify::{Solve, System, Verified, agree, allowed_lu_residual, attainable, difference, probes};
+use crate::verify::{
+    DOUBTFUL_RCOND, Solve, System, Verified, agree, allowed_lu_residual, attainable, difference, probes,
+};
 use std::sync::Arc;
-
-/// Below this reciprocal condition number, the matrix may only be badly scaled, which the other factorization mends.
-const DOUBTFUL: f64 = 1e-11;
 
 enum Factors<T> {
     Leaf(Lu<T>),
@@ -156,6 +155,7 @@ impl<T: Scalar> System<T> for Factored<T> {
     }
 }
 
+#[allow(clippy::large_enum_variant, reason = "it lives behind an `Arc`")]
 pub(super) enum Solver<T> {
     Own(Factored<T>, Verified<Truncated<T>>),
     /// The stable factors of the HODLR form.
@@ -186,7 +186,7 @@ impl<T: Scalar> Halr<T> {
             let solver = Truncated { factors, threshold: attainable(options) };
             let x = solver.solved(&probes)?;
             let factors = Verified::new(&system, solver, &probes, x)?;
-            if factors.quality.is_stable() && factors.quality.rcond >= DOUBTFUL {
+            if factors.quality.is_stable() && factors.quality.rcond >= DOUBTFUL_RCOND {
                 return Ok(Solver::Own(system, factors));
             }
         }

@@ -3,7 +3,7 @@
 use super::build::{Clues, Request, Source};
 use crate::cluster::{Block, Tree};
 use crate::dense::{Mat, Scalar, mul};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::lowrank::cross::Cross;
 use crate::lowrank::cross::lattice::{Lattice, Profile};
 use crate::lowrank::entries::Entries;
@@ -37,22 +37,17 @@ fn leaf_blocks(tree: &Tree, block: Block) -> Vec<Block> {
     leaf_blocks(first, b11).into_iter().chain(leaf_blocks(second, b22)).collect()
 }
 
-/// A leaf of a matrix that is declared Hermitian, made exactly so off its diagonal. The diagonal may hold a complex shift.
-fn declared_hermitian<T: Scalar>(leaf: Mat<T>, allowed_asymmetry: f64) -> Result<Mat<T>> {
+/// A leaf of a matrix that is declared Hermitian, made exactly so off its diagonal, which may hold a complex shift. A leaf
+/// that is far from Hermitian stays as it is.
+fn declared_hermitian<T: Scalar>(leaf: Mat<T>, allowed_asymmetry: f64) -> Mat<T> {
     if leaf.is_hermitian() {
-        return Ok(leaf);
+        return leaf;
     }
     let (mut mirrored, size) = (leaf.mirrored(), leaf.max_abs());
     for i in (0..leaf.rows()).filter(|&i| leaf[(i, i)].im().abs() > 8.0 * f64::EPSILON * leaf[(i, i)].abs()) {
         mirrored[(i, i)] = leaf[(i, i)];
     }
-    let gap = mirrored.minus(&leaf).max_abs() / size;
-    ensure!(
-        gap <= allowed_asymmetry,
-        Argument,
-        "the matrix is declared Hermitian, but a diagonal block differs from its adjoint by {gap:.1e} of its largest entry"
-    );
-    Ok(mirrored)
+    if mirrored.minus(&leaf).max_abs() <= allowed_asymmetry * size { mirrored } else { leaf }
 }
 
 impl<'a, T: Scalar> Sampled<'a, T> {
@@ -118,7 +113,7 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
         let entries = self.entries.block(block)?;
         match self.allowed_asymmetry {
-            Some(allowed) if block.rows == block.cols => declared_hermitian(entries, allowed),
+            Some(allowed) if block.rows == block.cols => Ok(declared_hermitian(entries, allowed)),
             _ => Ok(entries),
         }
     }

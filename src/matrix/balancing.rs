@@ -27,7 +27,18 @@ impl<T: Scalar> Matrix<T> {
         Ok((value.spread() > EVEN).then(|| Guess { value, goes_first: WORTH_BALANCING * norm < self.rough_norm() }))
     }
 
-    /// That similarity, if it is to be tried first.
+    /// The similarities for the two coefficients of an equation, unless both are balanced. If only one is worth trying
+    /// first, the other is the identity, as it is for a missing matrix.
+    pub(crate) fn similarities(&self, other: Option<&Self>) -> Result<Option<Guess<[Scaling; 2]>>> {
+        let found = [self.similarity()?, other.map(Self::similarity).transpose()?.flatten()];
+        let Some(goes_first) = found.iter().flatten().map(|guess| guess.goes_first).max() else { return Ok(None) };
+        let [left, right] = found.map(|guess| guess.filter(|guess| guess.goes_first == goes_first));
+        let value = [(left, self.rows()), (right, other.unwrap_or(self).rows())]
+            .map(|(guess, n)| guess.map_or_else(|| Scaling::none(n, n), |guess| guess.value));
+        Ok(Some(Guess { value, goes_first }))
+    }
+
+    /// The [`Matrix::similarity`], if it is to be tried first.
     pub(crate) fn balancing(&self) -> Result<Option<Scaling>> {
         Ok(self.similarity()?.filter(|guess| guess.goes_first).map(|guess| guess.value))
     }

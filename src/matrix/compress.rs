@@ -14,12 +14,9 @@ use crate::hss::{Hss, ProductFunction};
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::options::{FINEST, Options};
 use crate::runtime::barrier;
-use crate::scaling::{EVEN, Scaling, weigh_rows};
+use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling, weigh_rows};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
-
-/// For a sampled input, a pass resolves about twelve more digits of the rows that its weights missed.
-const MAX_PASSES: usize = 8;
 
 /// Makes an HSS matrix from products, which are those of the matrix under the weights, if there are any.
 type Sampler<'a, T> = dyn Fn(&ProductFunction<'_, T>, Option<&Scaling>) -> Result<Matrix<T>> + 'a;
@@ -63,7 +60,7 @@ impl<T: Scalar> Matrix<T> {
         }
         // The first weights come from a sample of exact entries, and the next ones from what they have let be found.
         let (mut model, mut used) = (Self::from(plain.sampled(source, hermitian)?), None::<Arc<Scaling>>);
-        for _ in 0..MAX_PASSES {
+        for _ in 0..MAX_REWEIGHINGS {
             let stand_in = model.stand_in();
             let Some(weights) = self.weights_from(&|adjoint, x| stand_in.times(adjoint, x), &window)? else {
                 return Ok(self.clone());

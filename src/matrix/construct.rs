@@ -134,8 +134,8 @@ impl<T: Scalar> Matrix<T> {
     /// Compresses a matrix by cross approximation, from O(k n log n) of its entries.
     ///
     /// `entries(rows, cols)` returns the submatrix at ascending indices, counted from 0. If the
-    /// matrix is declared `hermitian`, its lower off-diagonal blocks are not read, and leaves that contradict it are an
-    /// error. Sampling cannot see a few isolated entries far from the edges of a large block:
+    /// matrix is declared `hermitian`, its lower off-diagonal blocks are not read.
+    /// Sampling cannot see a few isolated entries far from the edges of a large block:
     /// [`Options::check_all_entries`] finds those.
     pub fn from_entries(
         format: Format,

@@ -35,7 +35,7 @@ use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::{norm_from_image, norm_probe, rough_operator_norm};
 use crate::options::Options;
 use crate::scaling::Scaling;
-use crate::verify::{Checked, FactorCache};
+use crate::verify::{Checked, FactorCache, allowed_residual};
 use std::cell::LazyCell;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -111,7 +111,7 @@ impl<T: Scalar> From<Storage<T>> for Matrix<T> {
 
 impl<T: Scalar> From<Checked<Self>> for Matrix<T> {
     fn from(checked: Checked<Self>) -> Self {
-        let warning = checked.warning.or(checked.value.warning.clone());
+        let warning = checked.value.warning.clone().or(checked.warning);
         checked.value.with_warning(warning)
     }
 }
@@ -168,7 +168,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// What the operation that returned this matrix has to warn of: that it missed its accuracy, and by how much.
-    /// Sums, products and other results that are computed from this matrix do not inherit it.
+    /// A copy keeps it, but a sum, a product or any other result that is computed from the matrix does not.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
     }
@@ -176,6 +176,11 @@ impl<T: Scalar> Matrix<T> {
     /// The matrix with this [`Matrix::warning`], in place of its own.
     pub(crate) fn with_warning(self, warning: Option<String>) -> Self {
         Self { warning, ..self }
+    }
+
+    /// The `residual` of this result for a check, which it must miss if its method has already warned of it.
+    pub(crate) fn unless_warned(&self, residual: f64, options: &Options) -> f64 {
+        if self.warning.is_some() { residual.max(2.0 * allowed_residual(options)) } else { residual }
     }
 
     /// The same matrix with complex entries.

@@ -121,7 +121,7 @@ impl<T: Scalar> Matrix<T> {
         Ok(Some(Weights::new(&norms, starts, hermitian)).filter(|weights| !weights.solving.is_negligible()))
     }
 
-    /// Whether the rows or the columns differ much in norm.
+    /// Whether the rows or the columns differ much in norm. A matrix that is only huge or tiny has weights too.
     pub(crate) fn is_badly_scaled(&self) -> bool {
         self.scaling().is_some_and(|scaling| scaling.spread() > EVEN)
     }

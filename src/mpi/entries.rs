@@ -13,13 +13,10 @@ use crate::lowrank::cross::lattice::{Lattice, Profile};
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
-use crate::scaling::{EVEN, Scaling};
+use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling};
 use crate::verify::Checked;
 use std::sync::Arc;
 
-/// How often the blocks between the processes may be compressed. Each pass resolves about twelve more digits of the rows
-/// that are zero in their diagonal blocks.
-const MAX_PASSES: usize = 10;
 /// The most by which the rows, and the columns, of a well scaled matrix are weighted to bring its norm towards 1: 2¹²⁸.
 /// That keeps its residuals clear of underflow, and cannot make a larger coupling overflow.
 const MAX_LIFT: f64 = (1u128 << 127) as f64 * 2.0;
@@ -59,7 +56,7 @@ pub(super) fn from_entries<T: Scalar>(
             weights.lift_zeros(&parts)?;
         }
         let change = processes.spread_of(&used.inverse().then(&weights.truncating))?;
-        if pass == MAX_PASSES || change <= EVEN {
+        if pass == MAX_REWEIGHINGS || change <= EVEN {
             let warning = (change > EVEN).then(|| {
                 format!(
                     "the scaling of the rows and columns did not converge: its last change spans a factor of \

@@ -12,7 +12,7 @@ use crate::error::{Result, ensure};
 use crate::lowrank::sketch::norm_probe;
 use crate::options::Options;
 use crate::scaling::{Scaling, weigh_rows};
-use crate::verify::{Quality, Solve, System, Verified, probes, with_solution};
+use crate::verify::{Quality, Solve, System, Verified, equilibrated_or_plain, probes, with_solution};
 
 /// Those of two [`Remainder`]s.
 type RowBases<T> = [Option<Mat<T>>; 2];
@@ -119,19 +119,19 @@ pub(super) struct Factorization<T> {
 }
 
 impl<T: Scalar> Factorization<T> {
-    /// Factors under the `scaling`, and without it if that is wrong in norm, as [`crate::Factor`] does.
+    /// Factors under the `scaling`, and without it if that is wrong in norm.
     pub fn new(given: &Parts<T>, scaling: Option<Scaling>, options: &Options) -> Result<Self> {
         let (system, probes) = Distributed::new(given.clone())?;
         let (n, unit) = (given.block.rows(), range_scale(system.norm));
         let plain = || Self::under(given, (unit != 1.0).then(|| Scaling::uniform(n, n, unit)), options);
         let Some(scaling) = scaling else { return plain() };
-        let equilibrated = Self::under(given, Some(scaling), options)?;
-        let in_norm = Quality::of(&system, &probes, &*equilibrated.solved(&probes)?)?;
-        if equilibrated.factors.quality.is_right_in_norm(&in_norm) {
-            return Ok(equilibrated);
-        }
-        let plain = plain()?;
-        Ok(if plain.factors.quality.is_regular() { plain } else { equilibrated })
+        let is_right = |own: &Self| {
+            Ok(own.factors.quality.is_right_in_norm(&Quality::of(&system, &probes, &*own.solved(&probes)?)?))
+        };
+        // Only this error is sure to reach all processes at the same step.
+        let is_miss = |error: &crate::Error| matches!(error, crate::Error::Unstable(_));
+        let equilibrated = Self::under(given, Some(scaling), options);
+        equilibrated_or_plain(equilibrated, is_right, plain, |own| own.factors.quality.is_regular(), is_miss)
     }
 
     /// Tries the fast factors, and then the stable ones.

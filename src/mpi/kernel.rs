@@ -19,10 +19,10 @@ use crate::options::Options;
 use crate::points::Kernel;
 use crate::points::faces::Layer;
 use crate::points::skeletons::{Care, Skeleton, Skeletonizer};
-use crate::points::verified::{CHECKED_ROWS, Errors, FACE_PROBES, Known, REWEIGHINGS, Verdict};
+use crate::points::verified::{CHECKED_ROWS, Errors, FACE_PROBES, Known, Verdict};
 use crate::points::verified::{face_errors, failure, mirror, needs_reweighing, symmetry_of, unrepeatability};
 use crate::runtime::log_step;
-use crate::scaling::{Scaling, weigh, weigh_rows};
+use crate::scaling::{MAX_REWEIGHINGS, Scaling, weigh, weigh_rows};
 use crate::verify::Checked;
 use std::sync::Arc;
 
@@ -238,7 +238,7 @@ impl<T: Scalar> Problem<'_, T> {
         let map = &Map::new(self.processes, self.x, self.units, known.is_radial)?;
         let (leaves, symmetry) = self.leaves(map, options)?;
         let (mut care, mut weights) = (Care::new(symmetry, known, options), Scaling::none(n, n));
-        let (mut reweighings, mut is_weighted) = (if known.is_even { 0 } else { REWEIGHINGS }, false);
+        let (mut reweighings, mut is_weighted) = (if known.is_even { 0 } else { MAX_REWEIGHINGS }, false);
         for pass in 1.. {
             let parts = self.attempt(map, &leaves, &weights, care)?;
             if reweighings > 0

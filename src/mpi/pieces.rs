@@ -98,7 +98,7 @@ impl<T: Scalar> Piece<T> {
             return Ok((Self::Woodbury(factor, y, v.clone()), rest, determinant));
         }
         let size = Some(block.rough_norm()).filter(|&size| size > 0.0).unwrap_or(1.0);
-        let tolerance = &Tolerance::new(&options.with_threshold(1e-15), size / 2.0);
+        let tolerance = &Tolerance::new(&options.exact(), size / 2.0);
         Ok(Self::of_node(&hodlr_to_node(&block.as_hodlr(), [u, v], size, tolerance), true))
     }
 

@@ -13,9 +13,9 @@ use crate::lowrank::entries::Entries;
 use crate::matrix::Matrix;
 use crate::options::{FINEST, Options};
 use crate::runtime::{join, log_step};
-use crate::scaling::{EVEN, Scaling, weigh, weigh_rows};
-use crate::verify::Checked;
+use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling, weigh, weigh_rows};
 use crate::verify::definite::Nugget;
+use crate::verify::{Checked, ROW_SLACK, STABLE};
 use std::sync::Arc;
 
 /// The rows that are checked, and how many of them at a time. A pass with more effort checks more.
@@ -24,18 +24,12 @@ pub(crate) const CHECKED_ROWS: (usize, usize) = (16, 2);
 pub(crate) const FACE_PROBES: usize = 4;
 /// The rows of that block that are held at once.
 const FACE_ROWS_AT_ONCE: usize = 128;
-/// By how much the error of a row may exceed the threshold times the longest row.
-const SLACK: f64 = 8.0;
-/// What rounding leaves of a row, after its way through the bases.
-const NOISE: f64 = 2e-14;
-/// How often the weights may be found anew. Each pass resolves as many more digits of a small row as the threshold has.
-pub(crate) const REWEIGHINGS: usize = 8;
 /// First weights of up to this spread, as those of a singular kernel at close pairs are, only serve the check.
 const MILD: f64 = 65536.0;
 
 /// Whether a `change` of the weights by this spread calls for another pass, with so many `reweighings` left.
 pub(crate) fn needs_reweighing(change: f64, reweighings: usize) -> bool {
-    change > if reweighings == REWEIGHINGS { MILD } else { EVEN }
+    change > if reweighings == MAX_REWEIGHINGS { MILD } else { EVEN }
 }
 
 /// What is known about a kernel beforehand.
@@ -76,7 +70,7 @@ impl Errors {
 
     /// Whether errors without weights are small beside the `norm` of the matrix. Weights can hide large ones.
     pub fn are_right_in_norm(&self, norm: f64, options: &Options) -> bool {
-        self.largest.max(self.at_faces) <= SLACK * options.threshold.max(NOISE) * norm.max(self.longest)
+        self.largest.max(self.at_faces) <= ROW_SLACK * options.threshold.max(STABLE) * norm.max(self.longest)
     }
 
     pub fn relative(&self) -> f64 {
@@ -94,8 +88,9 @@ pub(crate) enum Verdict {
     Failed,
 }
 
+/// It is infinite for NaN.
 fn largest(values: &[f64]) -> f64 {
-    values.iter().copied().fold(0.0, f64::max)
+    values.iter().map(|&value| if value.is_nan() { f64::INFINITY } else { value }).fold(0.0, f64::max)
 }
 
 fn column_norms<T: Scalar>(a: &Dense<T>) -> Vec<f64> {
@@ -144,7 +139,7 @@ impl Care {
     /// Whether a matrix of this `size` stands. If not, the care grows.
     pub fn judge(&mut self, errors: Errors, size: usize, known: Known, options: &Options) -> Verdict {
         let (threshold, error) = (options.threshold, errors.relative());
-        let allowed = SLACK * threshold.max(NOISE);
+        let allowed = ROW_SLACK * threshold.max(STABLE);
         if error <= allowed {
             return self.judge_definiteness(errors, known);
         }
@@ -156,13 +151,13 @@ impl Care {
             }
         }
         if self.effort < size / 16 {
-            let growth = if error <= SLACK * SLACK * threshold { 2 } else { 4 };
+            let growth = if error <= ROW_SLACK * ROW_SLACK * threshold { 2 } else { 4 };
             (self.effort, self.threshold) = (growth * self.effort, self.threshold / 2.0);
         } else if known.symmetry.is_none() && self.symmetry != Symmetry::None {
             self.symmetry = Symmetry::None;
         } else if self.threshold > f64::EPSILON {
             self.threshold /= 64.0;
-        } else if error <= 64.0 * SLACK * NOISE {
+        } else if error <= 64.0 * ROW_SLACK * STABLE {
             return self.judge_definiteness(errors, known);
         } else {
             return Verdict::Failed;
@@ -197,7 +192,7 @@ pub(crate) fn unrepeatability<T: Scalar>(entries: &Entries<'_, T>, rows: &[usize
 
 /// The error for a [`Verdict::Failed`]. It blames the kernel only if its [`unrepeatability`] is beyond rounding.
 pub(crate) fn failure(errors: Errors, unrepeatability: f64) -> Error {
-    if unrepeatability > NOISE {
+    if unrepeatability > STABLE {
         let cause = "the kernel does not give the same value each time for one pair of points";
         return Error::Argument(format!("{cause}: two readings differ by {unrepeatability:.1e}"));
     }
@@ -269,7 +264,7 @@ pub(crate) fn skeletonize<T: Scalar>(
     if known.symmetry.is_none() && problem.care.symmetry == Symmetry::Hermitian {
         mirror(&mut leaves);
     }
-    let (mut weights, mut reweighings) = (Scaling::none(m, n), if known.is_even { 0 } else { REWEIGHINGS });
+    let (mut weights, mut reweighings) = (Scaling::none(m, n), if known.is_even { 0 } else { MAX_REWEIGHINGS });
     for pass in 0.. {
         let layers = (problem.care.layer > 0).then(|| boxes.map(|boxes| layer(boxes, problem.care.layer)));
         let layered = Skeletonizer { layers: layers.as_ref().map(<[_; 2]>::each_ref), ..problem };

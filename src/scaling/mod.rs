@@ -21,6 +21,9 @@ use crate::lowrank::Apply;
 
 /// The spread of the row norms times that of the column norms, up to which a matrix is left as it is.
 pub(crate) const EVEN: f64 = 256.0;
+/// How often the weights of a sampled input may be found anew. Each pass resolves as many more digits of a small row as
+/// the threshold has.
+pub(crate) const MAX_REWEIGHINGS: usize = 10;
 
 /// The map from A to diag(rows) * A * diag(cols). It is exact if the weights are powers of two.
 #[derive(Clone, PartialEq)]

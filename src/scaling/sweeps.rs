@@ -16,6 +16,12 @@ const PROBES: usize = 16;
 const SETTLED: std::ops::Range<f64> = 0.4..3.0;
 /// What that noise may add to the weights of a row and its column.
 const NOISE_BITS: f64 = 3.0;
+/// A scaled diagonal entry of this size holds a good part of its row, so that no other start can do much better.
+const STRONG_DIAGONAL: f64 = 0.25;
+/// Times the root of the order: by how much an error may exceed the matrix's entries, or a diagonal entry fall below 1.
+const LATITUDE: f64 = 16.0;
+/// What stands for the logarithm of a weight or a norm that is zero.
+const ZERO_BITS: f64 = -2000.0;
 /// Sweeps that have not settled by then are creeping.
 const MAX_SWEEPS: usize = 4;
 
@@ -103,10 +109,10 @@ impl<'a, T: Scalar> Norms<'a, T> {
             self.sweep(&mut weights, columns, 1.0);
             self.sweep(&mut weights, !columns, 1.0);
             // Among scalings with rows and columns of norm 1, the largest determinant is the best conditioned.
-            let (bits, count) = (|weight: f64| weight.log2().max(-2000.0), m.max(n));
+            let (bits, count) = (|weight: f64| weight.log2().max(ZERO_BITS), m.max(n));
             let merit = (0..count).map(|k| bits(weights.rows[k * m / count]) + bits(weights.cols[k * n / count]));
             // An error where the heaviest row meets the heaviest column may far exceed the matrix's own entries.
-            let risk = -[extremes(&weights.rows).0, extremes(&weights.cols).0, size, 16.0 * root]
+            let risk = -[extremes(&weights.rows).0, extremes(&weights.cols).0, size, LATITUDE * root]
                 .map(bits)
                 .iter()
                 .sum::<f64>();
@@ -114,10 +120,10 @@ impl<'a, T: Scalar> Norms<'a, T> {
             let weakest = entries.reduce(f64::min).unwrap_or(0.0);
             if risk <= 0.0 || k == last {
                 safe.push(Candidate { merit: merit.collect(), risk: 0.0, weights });
-                if weakest >= 0.25 {
+                if weakest >= STRONG_DIAGONAL {
                     break;
                 }
-            } else if 16.0 * root * weakest >= 1.0 {
+            } else if LATITUDE * root * weakest >= 1.0 {
                 // Without a strong diagonal the matrix may be singular by its zeros, and any drift then has merit.
                 risky.push(Candidate { merit: merit.collect(), risk, weights });
             }
@@ -191,7 +197,7 @@ pub(crate) fn balance(starts: Vec<Vec<f64>>, norms: &dyn Fn(&[f64]) -> [Vec<f64>
             }
             (sizes, weights) = (norms(&next), next);
         }
-        let bits = |size: f64| if size > 0.0 { size.log2() } else { 2000.0 };
+        let bits = |size: f64| if size > 0.0 { size.log2() } else { -ZERO_BITS };
         let merit = sizes[0].iter().zip(&sizes[1]).map(|(&row, &col)| -bits(row) - bits(col)).collect();
         Candidate { merit, risk: 0.0, weights }
     }))
@@ -211,10 +217,12 @@ fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> X {
     let better = |old: Candidate<X>, new: Candidate<X>| {
         let gains = new.merit.iter().zip(&old.merit).map(|(new, old)| new - old);
         let is_worth_the_risk = gains.clone().any(|gain| 2.0 * gain > new.risk - old.risk);
-        // Where gains and losses cancel, as for a permutation, what is left of their sum is noise too.
+        // Where gains and losses cancel, as for a permutation, what is left of their sum is noise too: about three
+        // standard deviations of it do not count.
         let losers = gains.clone().filter(|&gain| gain < -NOISE_BITS).count() as f64;
         let clear_gain: f64 = gains.map(|gain| gain - gain.clamp(-NOISE_BITS, NOISE_BITS)).sum();
-        if is_worth_the_risk && clear_gain > 2.0 + 4.0 * NOISE_BITS * losers.sqrt() { new } else { old }
+        let by_chance = 2.0 + 4.0 * NOISE_BITS * losers.sqrt();
+        if is_worth_the_risk && clear_gain > by_chance { new } else { old }
     };
     candidates.reduce(better).expect("there is a candidate").weights
 }

@@ -1,9 +1,9 @@
 //! Keeping a semidefinite matrix plus a nugget definite. By Weyl's inequality, an error below the nugget in norm does.
 
+use super::ROW_SLACK;
+
 /// What the skeletons may take of the nugget. They are measured in the Frobenius norm, which is well above the 2-norm.
 const SKELETON_SHARE: f64 = 0.5;
-/// The error of a typical row of a kernel matrix stays below this many thresholds times the variance.
-const ROW_ERROR: f64 = 8.0;
 /// A conversion errs by up to twice its threshold times the norm, which is known within a factor of two. It may take a
 /// quarter of the nugget.
 const CONVERSION_MARGIN: f64 = 16.0;
@@ -19,7 +19,7 @@ pub(crate) struct Nugget {
 impl Nugget {
     /// The threshold at which skeletons are expected to leave the matrix definite.
     pub fn threshold(&self) -> f64 {
-        SKELETON_SHARE * self.size / (ROW_ERROR * self.variance * (self.order as f64).sqrt())
+        SKELETON_SHARE * self.size / (ROW_SLACK * self.variance * (self.order as f64).sqrt())
     }
 
     /// The error of the matrix over what it may be, given the root mean square of the errors of random rows.

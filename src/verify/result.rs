@@ -40,7 +40,7 @@ pub(crate) fn commutator<T: Scalar>(n: usize, a: &Apply<'_, T>, x: &Apply<'_, T>
 
 /// What to tell the user if an estimate of a result's relative `error` exceeds what is `allowed`.
 pub(crate) fn error_warning(name: &str, error: f64, allowed: f64) -> Option<String> {
-    (error > allowed)
+    (error > allowed || error.is_nan())
         .then(|| format!("{name} missed its accuracy: the relative error may be {error:.1e}, not {allowed:.1e}"))
 }
 
@@ -58,6 +58,11 @@ pub(crate) struct Guess<G> {
     pub value: G,
     /// Whether it is tried before the plain method, and not only if that fails.
     pub goes_first: bool,
+}
+
+/// [`Check::with_or_without`] for a `method` that has no residual, and fails where its own estimates miss.
+pub(crate) fn with_fallback<G, X>(guess: Option<Guess<G>>, method: &dyn Fn(Option<&G>) -> Result<X>) -> Result<X> {
+    Ok(Check { name: "", allowed: 0.0, measure: &|_| 0.0 }.with_or_without(guess, method)?.value)
 }
 
 /// What a result must satisfy.

@@ -3,7 +3,7 @@
 use super::{REFINABLE, SINGULAR_RCOND, STABLE, TRUNCATED_FACTORS};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, norm};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 
 /// Weights are given up if they raise the estimated condition number by more than this, which no noise explains.
 const HARMFUL: f64 = 100.0;
@@ -85,9 +85,13 @@ fn refine<T: Scalar>(
 ) -> Result<f64> {
     let (mut error, mut residual) = system.backward_error(b, &x)?;
     for _ in 0..MAX_REFINEMENTS {
-        x.add_scaled(T::ONE, &*solver.solved(&residual)?);
-        let previous = error;
+        let (correction, previous) = (solver.solved(&residual)?, error);
+        x.add_scaled(T::ONE, &correction);
         (error, residual) = system.backward_error(b, &x)?;
+        if error > previous.max(STABLE) {
+            x.add_scaled(-T::ONE, &correction);
+            return Ok(previous);
+        }
         if error <= f64::EPSILON || error >= previous / 2.0 {
             break;
         }
@@ -126,6 +130,27 @@ impl Quality {
 
     pub fn is_regular(&self) -> bool {
         self.rcond >= SINGULAR_RCOND
+    }
+}
+
+/// The `equilibrated` factors if they are right in norm, and otherwise the `plain` ones, if those are regular. A matrix
+/// that is singular without its weights has no solution in norm that they could have spoiled.
+///
+/// An error for which `is_miss` holds leaves the choice to the other factors.
+pub(crate) fn equilibrated_or_plain<F>(
+    equilibrated: Result<F>,
+    is_right_in_norm: impl FnOnce(&F) -> Result<bool>,
+    plain: impl FnOnce() -> Result<F>,
+    is_regular: fn(&F) -> bool,
+    is_miss: fn(&Error) -> bool,
+) -> Result<F> {
+    if equilibrated.as_ref().map_or_else(|error| Ok(!is_miss(error)), is_right_in_norm)? {
+        return equilibrated;
+    }
+    match plain() {
+        Ok(plain) if is_regular(&plain) || equilibrated.is_err() => Ok(plain),
+        Err(error) if !is_miss(&error) => Err(error),
+        _ => equilibrated,
     }
 }
 
@@ -170,10 +195,10 @@ impl<S> Verified<S> {
         Self { solver, quality: Quality { rcond, backward_error: 0.0, is_stable_unrefined: true }, refines: false }
     }
 
-    /// The factors of the first of the `methods` that is stable on the `probes`, or `None` if none applies.
+    /// The factors of the first of the `methods` that is stable on the `probes`.
     ///
-    /// If none is stable, those of the last that applies stand, which should be the plain one. They are refused
-    /// if they are far from stable although the matrix is regular.
+    /// If none is, the last method decides, which should be the plain one: `None` if it does not apply, an error if its
+    /// factors are far from stable although the matrix is regular, and otherwise those factors.
     pub fn first_stable<T: Scalar>(
         system: &dyn System<T>,
         probes: &Dense<T>,

@@ -7,7 +7,7 @@
 /* The nodes of a tree and the owners of its arrays come from malloc, so no handle can leak without raising this. */
 static double bytes_in_use(void) { return (double)mallinfo2().uordblks; }
 #else
-static double bytes_in_use(void) { return 0; }
+static double bytes_in_use(void) { return NAN; }
 #endif
 
 enum { PLAIN, DEFINITE, BADLY_SCALED, ZERO_DIAGONAL_BLOCKS, SINGULAR, TALL, WIDE, TALL_AND_DEFICIENT, KINDS };
@@ -83,6 +83,10 @@ static void use_other_handles(int32_t format) {
 }
 
 void test_leaks(int32_t format) {
+    if (isnan(bytes_in_use())) {
+        puts("The leak test is skipped: it needs glibc 2.33.");
+        return;
+    }
     for (int k = 0; k < N; k++) ones[k] = 1;
     for (int kind = 0; kind <= KINDS; kind++) {
         /* The first pass fills the caches of malloc and of the threads. A leak grows in every pass. */

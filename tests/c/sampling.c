@@ -20,6 +20,11 @@ static double entry(const hmx_matrix *a, int64_t row, int64_t col) {
     return y[row];
 }
 
+static double mirrored_outside_the_leaves(int64_t i, int64_t j) {
+    const int64_t leaf = N / 8;
+    return i / leaf > j / leaf ? kernel(j, i) : kernel(i, j);
+}
+
 void test_sampling(int32_t format) {
     hmx_options *checking;
     hmx_matrix *a;
@@ -43,6 +48,9 @@ void test_sampling(int32_t format) {
     }
     hmx_halr *none;
     CHECK(hmx_halr_from_entries(HMX_REAL, N, N + 1, isolated, NULL, NULL, checking, &none) == HMX_ERROR_SIZE);
-    CHECK(hmx_from_entries(format, HMX_REAL, N, N, 1, kernel_entries, NULL, NULL, options, &a) == HMX_ERROR_ARGUMENT);
+    /* Leaves that contradict a declared symmetry are taken as they are. */
+    OK(hmx_from_entries(format, HMX_REAL, N, N, 1, kernel_entries, NULL, NULL, options, &a));
+    CHECK(distance(a, mirrored_outside_the_leaves) < 1e-10);
+    hmx_matrix_free(a);
     hmx_options_free(checking);
 }

@@ -71,7 +71,8 @@ pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result
             break;
         }
         let rest = a.mul(&x, exact)?.mul(&other.adjoint(), exact)?.sub(&x, exact)?.add(c, exact)?;
-        (x, previous) = (x.add(&once(&rest)?, &options.tighter(4.0))?, residual);
+        let warning = x.warning().map(String::from);
+        (x, previous) = (x.add(&once(&rest)?, &options.tighter(4.0))?.with_warning(warning), residual);
     }
     Ok(x)
 }

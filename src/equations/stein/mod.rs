@@ -44,14 +44,9 @@ impl<T: Scalar> Stein<T> {
 
     /// The equation under the similarities that balance A and B, if there are any, and the scaling of its X.
     fn balanced(&self) -> Result<Option<Guess<(Self, Scaling)>>> {
-        let (left, right) =
-            (self.a.similarity()?, self.adjoint.as_ref().map(Matrix::similarity).transpose()?.flatten());
-        let Some(goes_first) = left.iter().chain(&right).map(|guess| guess.goes_first).max() else { return Ok(None) };
-        let [left, right] = [(left, self.c.rows()), (right, self.c.cols())].map(|(guess, n)| {
-            guess
-                .filter(|guess| guess.goes_first == goes_first)
-                .map_or_else(|| Scaling::none(n, n), |guess| guess.value)
-        });
+        let Some(Guess { value: [left, right], goes_first }) = self.a.similarities(self.adjoint.as_ref())? else {
+            return Ok(None);
+        };
         let (a, adjoint) = (self.a.rescaled(&left), self.adjoint.as_ref().map(|b| b.rescaled(&right)));
         let scaling = Scaling { cols: if adjoint.is_some() { right.rows } else { left.rows.clone() }, rows: left.rows };
         Ok(Some(Guess { value: (Self { a, adjoint, c: self.c.rescaled(&scaling) }, scaling), goes_first }))
@@ -71,7 +66,8 @@ impl<T: Scalar> Stein<T> {
         // Norms that a similarity has inflated would excuse any residual.
         let norms = guess.as_ref().map_or(self.norms(), |guess| guess.value.0.norms());
         let norms = [0, 1].map(|k| norms[k].min(self.norms()[k]));
-        let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &|x| self.residual(x, norms) };
+        let measure = |x: &Matrix<T>| x.unless_warned(self.residual(x, norms), options);
+        let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &measure };
         let is_weighted = [&self.a, self.other(), &self.c].iter().any(|operand| operand.is_badly_scaled());
         check.down_to_plain(guess, is_weighted, options, &|balanced, options| match balanced {
             Some((equation, scaling)) => Ok(equation.best(&options.for_units(scaling))?.rescaled(&scaling.inverse())),
@@ -81,7 +77,7 @@ impl<T: Scalar> Stein<T> {
 
     /// The result of the first method that solves the equation as it stands, or else of the best.
     fn best(&self, options: &Options) -> Result<Matrix<T>> {
-        let measure = |x: &Matrix<T>| self.residual(x, self.norms());
+        let measure = |x: &Matrix<T>| x.unless_warned(self.residual(x, self.norms()), options);
         let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &measure };
         // Only the transform can tell that an equation is singular, so its error is the one to report.
         let failure = OnceCell::new();
@@ -120,6 +116,5 @@ pub fn stein<T: Scalar>(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, opt
         adjoint: adjoint.map(|b| b.times_square_of(share.recip())),
         c: c.times_square_of(roots[0]).times_square_of(roots[1]),
     };
-    let Checked { value, warning } = equation.solve(options)?;
-    Ok(value.times_square_of((roots[0] * roots[1]).recip()).with_warning(warning))
+    Ok(Matrix::from(equation.solve(options)?).times_square_of((roots[0] * roots[1]).recip()))
 }

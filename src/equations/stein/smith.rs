@@ -42,7 +42,7 @@ pub(super) fn sum<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<M
         let share = unit_scale((a.rough_norm() / b.rough_norm()).sqrt());
         let square = |a: &Matrix<T>, factor: f64| a.mul(a, options)?.scale(T::from(factor * factor));
         a = square(&a, share)?;
-        b = if equation.adjoint.is_none() { a.adjoint() } else { square(&b, share.recip())? };
+        b = square(&b, share.recip())?;
     }
     Err(Error::NoConvergence(format!("dlyap did not converge: the powers of the coefficients are still {size:.1e}")))
 }

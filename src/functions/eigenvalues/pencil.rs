@@ -6,9 +6,6 @@ use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::scaling::extremes;
 
-/// The threshold for shifted matrices and for the factor of M, which only rounding may change.
-const EXACT: f64 = 1e-15;
-
 pub(super) struct Pencil<T> {
     k: Matrix<T>,
     m: Option<Matrix<T>>,
@@ -34,7 +31,7 @@ fn line_sizes<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
 
 impl<T: Scalar> Pencil<T> {
     pub fn general(k: Matrix<T>, m: Option<Matrix<T>>, options: &Options) -> Result<Self> {
-        let options = Options { remember: true, ..options.with_threshold(EXACT) };
+        let options = Options { remember: true, ..options.exact() };
         let m = m.map(|m| Ok(m.repartition(k.tree(), &options)?.convert(k.format(), &options))).transpose()?;
         let sizes = [line_sizes(&k), m.as_ref().map_or_else(|| vec![1.0; k.rows()], line_sizes)];
         Ok(Self { k, m, root: None, is_hermitian: false, sizes, slack: 0.0, options })

@@ -20,14 +20,15 @@ pub(super) struct Survey<T> {
     peaks: Vec<Peak>,
 }
 
-fn exact(options: &Options) -> Options {
+/// The settings for the shifted matrices, which are factored once and truncated as little as can be.
+fn for_poles(options: &Options) -> Options {
     Options { remember: false, ..options.finer(f64::INFINITY) }
 }
 
 impl<T: Scalar> Survey<T> {
     pub fn new(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<Self> {
-        let a = a.symmetrize(true, &exact(options))?;
-        let ends = bounds::ends(&a, &exact(options))?;
+        let a = a.symmetrize(true, &for_poles(options))?;
+        let ends = bounds::ends(&a, &for_poles(options))?;
         let hints = |is_thorough: bool| {
             let finds_all = a.rows() <= if is_thorough { SMALL_ORDER.1 } else { SMALL_ORDER.0 };
             let mut hints = ritz::values(&a, finds_all);
@@ -52,7 +53,7 @@ impl<T: Scalar> Survey<T> {
         let (real, imaginary) = match fits(&[self.ends]) {
             // The function may jump or blow up at zero, where no eigenvalue is.
             Err(failure @ (Error::NoConvergence(_) | Error::NonFinite(_))) if low < 0.0 && high > 0.0 => {
-                let gap = bounds::gap(&self.a, &exact(options))?.ok_or(failure)?;
+                let gap = bounds::gap(&self.a, &for_poles(options))?.ok_or(failure)?;
                 fits(&[[low, (-gap).max(low)], [gap.min(high), high]])?
             }
             other => other?,
@@ -77,7 +78,7 @@ impl<T: Scalar> Fitted<T> {
                 commutator(x.rows(), &|h, v| given.times(h, v), &|h, v| x.times(h, v), scale)
             };
             let check = Check { name: "funm", allowed: allowed_residual(options), measure: &measure };
-            let plain = || self.matrix(fit, &exact(options).unweighted());
+            let plain = || self.matrix(fit, &for_poles(options).unweighted());
             let checked = check.first_to_pass(&[&|| self.matrix(fit, options), &plain])?;
             Ok(checked.value.scale(T::from(fit.size))?.with_warning(checked.warning))
         };
@@ -145,7 +146,7 @@ impl<T: Scalar> Fitted<T> {
     }
 
     fn product(&self, fit: &Fit, b: &Dense<T>, options: &Options) -> Result<Mat<C64>> {
-        let exact = &exact(options);
+        let exact = &for_poles(options);
         let polynomial =
             clenshaw(&fit.polynomial, Mat::zeros(b.rows(), b.cols()), |factor, next, after, coefficient| {
                 let mut sum = self

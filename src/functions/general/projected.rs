@@ -22,7 +22,7 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_map};
 use crate::scaling::{Scaling, extremes, weigh_rows};
-use crate::verify::{ActionLimits, Check, attainable};
+use crate::verify::{ActionLimits, attainable, with_fallback};
 
 /// The small problem costs the cube of this.
 const MAX_DIMENSION: usize = 500;
@@ -53,10 +53,19 @@ pub(super) fn product<T: Scalar>(
     options: &Options,
 ) -> Result<Mat<C64>> {
     let plain = || Ok(joined(&Projection::new(a, f, peaks, 1.0, options)?.columns(b)?));
-    let method = |scaling: Option<&Scaling>| scaling.map_or_else(plain, |by| balanced(a, by, f, b, peaks, options));
-    // Each method has met the limits by its own estimates, in the user's norm. There is no residual to add to those.
-    let measure = |product: &Mat<C64>| if product.is_finite() { 0.0 } else { f64::INFINITY };
-    Check { name: "funmv", allowed: 0.0, measure: &measure }.with_or_without(a.similarity()?, &method)?.or_refused()
+    with_fallback(a.similarity()?, &|scaling: Option<&Scaling>| {
+        let product = scaling.map_or_else(plain, |by| balanced(a, by, f, b, peaks, options))?;
+        product.require_finite("the result of funmv").map(|()| product)
+    })
+}
+
+/// The state of an iteration: y = f(H) * e1, its distance from the one before, and the rounding error of its evaluation.
+struct Step<'a, T> {
+    h: &'a Dense<T>,
+    small: &'a Small<'a>,
+    y: &'a Dense<C64>,
+    change: f64,
+    rounding: f64,
 }
 
 fn joined(columns: &[Estimate]) -> Mat<C64> {
@@ -206,17 +215,14 @@ impl<'a, T: Scalar> Projection<'a, T> {
             let change = change(&y);
             let (length, mut error) = (y.norm_fro(), change.max(rounding));
             log_step("funmv", h.rows(), error / length);
-            // The norm that the error is small beside, if there is one.
-            let mut scale = Some(length).filter(|_| can_grow && error <= self.limits.wanted * length);
-            if scale.is_none() && error.is_finite() && (is_last || error > least_error / 4.0) {
-                let floor = if error <= self.limits.rounding * length { 0.0 } else { small.floor()? };
-                if self.limits.scale(error, length, floor).is_some() {
-                    let rounding = rounding.max(distance(&y, &*self.reordered(&h)?));
-                    error = error.max(rounding);
-                    let scatter = if poles.is_empty() { SCATTER } else { LEAST_NEW.recip() };
-                    let is_rounding = change <= (scatter * rounding).max(self.limits.slow * length);
-                    scale = self.limits.scale(error, length, small.floor()?).filter(|_| is_rounding);
-                }
+            let has_slowed = is_last || error > least_error / 4.0;
+            // The norm that the error is small beside, once the iteration has converged.
+            let mut scale = None;
+            if can_grow && error <= self.limits.wanted * length {
+                scale = Some(length);
+            } else if has_slowed && error.is_finite() {
+                let step = Step { h: &h, small: &small, y: &y, change, rounding };
+                (scale, error) = self.at_rounding_level(&step, !poles.is_empty())?;
             }
             least_error = least_error.min(error);
             if let Some(scale) = scale.filter(|_| error.is_finite()) {
@@ -237,6 +243,23 @@ impl<'a, T: Scalar> Projection<'a, T> {
             }
             previous = Some(y);
         }
+    }
+
+    /// An iteration that has slowed down has converged if its error is within what rounding is granted, and if a second
+    /// evaluation shows that its change is rounding indeed. Returns the norm that the error is then small beside, and
+    /// the error.
+    fn at_rounding_level(&self, step: &Step<'_, T>, has_poles: bool) -> Result<(Option<f64>, f64)> {
+        let &Step { h, small, y, change, rounding } = step;
+        let (length, error) = (y.norm_fro(), change.max(rounding));
+        let floor = if error <= self.limits.rounding * length { 0.0 } else { small.floor()? };
+        if self.limits.scale(error, length, floor).is_none() {
+            return Ok((None, error));
+        }
+        let rounding = rounding.max(distance(y, &*self.reordered(h)?));
+        let scatter = if has_poles { LEAST_NEW.recip() } else { SCATTER };
+        let is_rounding = change <= (scatter * rounding).max(self.limits.slow * length);
+        let error = error.max(rounding);
+        Ok((self.limits.scale(error, length, small.floor()?).filter(|_| is_rounding), error))
     }
 
     /// f(H) * e1 from another Schur form, with other rounding errors: that of H with all but its first index reversed.

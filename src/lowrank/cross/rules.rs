@@ -7,8 +7,9 @@ use crate::lowrank::Tolerance;
 
 /// Relative to its row or column, what rounding alone leaves in a residual.
 pub(super) const NOISE: f64 = 32.0 * f64::EPSILON;
-/// What gradual underflow may leave in a residual: 2¹⁶ times the spacing of the subnormal numbers.
-const UNDERFLOW: f64 = 65536.0 * f64::EPSILON * f64::MIN_POSITIVE;
+/// What gradual underflow may leave in one row of a residual: 2¹⁶ times the spacing of the subnormal numbers. That is
+/// below the floor of a truncation, which holds for all rows together.
+const ROW_UNDERFLOW: f64 = 65536.0 * f64::EPSILON * f64::MIN_POSITIVE;
 /// A residual that is known only in part proposes a pivot if it is this many times its limit. A smaller one would seldom
 /// be taken when it is read whole.
 pub(super) const CANDIDATE_MARGIN: f64 = 4.0;
@@ -22,7 +23,7 @@ pub(crate) const MAX_FOLLOWED: usize = 64;
 /// An error in one comes with like errors in others, and `spread` is the root of their number.
 pub(crate) fn residual_limit(tolerance: &Tolerance, spread: f64, length: f64) -> f64 {
     let relative = (tolerance.options.threshold / 4.0).max(NOISE);
-    (tolerance.absolute() / spread / 2.0).max(relative * length).max(UNDERFLOW)
+    (tolerance.absolute() / spread / 2.0).max(relative * length).max(ROW_UNDERFLOW)
 }
 
 /// The columns of `residuals` that span all those which clearly exceed their `limits`.

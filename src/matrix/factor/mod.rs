@@ -9,12 +9,12 @@ use super::{Matrix, Storage, require_shape};
 use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, range_scale};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::hodlr::woodbury::Woodbury;
 use crate::hss::cholesky::Cholesky;
 use crate::options::Options;
 use crate::scaling::{Scaling, weigh_rows};
-use crate::verify::{Quality, Solve, Verified, probes, require_rcond};
+use crate::verify::{Quality, Solve, Verified, equilibrated_or_plain, probes, require_rcond};
 use method::Method;
 use std::sync::{Arc, OnceLock};
 
@@ -81,17 +81,11 @@ impl<T: Scalar> Factor<T> {
         let scaled = a.rescaled(&scaling).well_scaled();
         let factors = scaled.probes().and_then(|probes| Method::verified(&scaled, &probes, options));
         let equilibrated = factors.map(|factors| Self::of(&scaled, factors.always_refined(), Some(scaling)));
-        if let Ok(factor) = &equilibrated
-            && factor.inner.factors.quality.is_right_in_norm(&Quality::of(a, &probes, &*factor.solved(&probes)?)?)
-        {
-            return equilibrated;
-        }
-        // A matrix that is singular without its weights has no solution in norm that they could have spoiled.
-        match Self::unweighted(a, Some(&probes), options) {
-            Ok(plain) if plain.require_regular().is_ok() || equilibrated.is_err() => Ok(plain),
-            Err(error) if !error.is_breakdown() => Err(error),
-            _ => equilibrated,
-        }
+        let is_right = |factor: &Self| {
+            Ok(factor.inner.factors.quality.is_right_in_norm(&Quality::of(a, &probes, &*factor.solved(&probes)?)?))
+        };
+        let plain = || Self::unweighted(a, Some(&probes), options);
+        equilibrated_or_plain(equilibrated, is_right, plain, |own| own.require_regular().is_ok(), Error::is_breakdown)
     }
 
     /// Factors a matrix with no weights, except for a power of two if it is huge or tiny. `probes` are its own.

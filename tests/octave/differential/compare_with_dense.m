@@ -1,24 +1,25 @@
 function outcomes = compare_with_dense(family, operations, n)
 %COMPARE_WITH_DENSE Runs operations on one row of MATRIX_FAMILIES, in each class, and judges each result.
-%   An outcome has a verdict and a description. The verdict is 'right'; 'refused', for an hmx error or a warning where
-%   the manual allows one; or 'wrong'. A problem that is too ill conditioned to judge gives no outcome.
+%   An outcome has an operation, a verdict and a description. The verdict is 'right'; 'refused', for an error or a
+%   warning where the manual allows one; 'wrong'; or 'skipped', if the problem is too ill conditioned to judge.
 [name, generate, unit] = family{:};
 [dense, facts] = operands_of(generate(n));
 perturbed = perturbation_of(dense);
 classes = {@hodlr, @hss, @halr};
 operands = cellfun(@(make) hierarchical(dense, make, unit), classes, 'UniformOutput', false);
-outcomes = struct('verdict', {}, 'description', {});
+outcomes = struct('operation', {}, 'verdict', {}, 'description', {});
 for operation = operations(ismember({operations.needs}, facts))'
     [want, allowed] = reference(operation, dense, perturbed);
     result_unit = unit^operation.degree;
     is_representable = abs(log10(result_unit) + log10(norm(want, 'fro'))) < 303 && abs(log10(result_unit)) < 303;
-    if ~(allowed <= 0.1 * norm(want, 'fro')) || ~is_representable
-        continue
-    end
     for k = 1:numel(classes)
-        [verdict, remark] = judge(operation, operands{k}, want, allowed, result_unit);
+        [verdict, remark] = deal('skipped', '');
+        if allowed <= 0.1 * norm(want, 'fro') && is_representable
+            [verdict, remark] = judge(operation, operands{k}, want, allowed, result_unit);
+        end
         description = sprintf('%s, n = %d, %s, %s: %s', name, n, func2str(classes{k}), operation.name, remark);
-        outcomes(end + 1) = struct('verdict', verdict, 'description', description); %#ok<AGROW>
+        outcome = struct('operation', operation.name, 'verdict', verdict, 'description', description);
+        outcomes(end + 1) = outcome; %#ok<AGROW>
     end
 end
 end
@@ -58,8 +59,7 @@ catch failure
     [remark, identifier] = deal(failure.message, failure.identifier);
     got = [];
 end
-refusals = {'hmx:noConvergence', 'hmx:singular', 'hmx:unstable', 'hmx:argument', 'Octave:singular-matrix', ...
-            'MATLAB:nearlySingularMatrix'};
+refusals = {'hmx:noConvergence', 'hmx:singular', 'hmx:unstable', singular_warning()};
 if operation.may_refuse && ismember(identifier, refusals)
     verdict = 'refused';
 elseif ~isempty(remark)

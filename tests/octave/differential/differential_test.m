@@ -16,11 +16,21 @@ for k = 1:size(families, 1)
         outcomes = [outcomes, compare_with_dense(families(k, :), operations(chosen), n)]; %#ok<AGROW>
     end
 end
-[refused, wrong] = deal(strcmp({outcomes.verdict}, 'refused'), strcmp({outcomes.verdict}, 'wrong'));
+is = @(verdict) strcmp({outcomes.verdict}, verdict);
+[right, refused, wrong] = deal(is('right'), is('refused'), is('wrong'));
 for outcome = outcomes(refused | wrong)
     fprintf('    %s: %s\n', outcome.verdict, outcome.description);
 end
-fprintf('    seed %d: %d results, %d refused, %d wrong\n', seed, numel(outcomes), nnz(refused), nnz(wrong));
+fprintf('    seed %d: %d right, %d refused, %d wrong, %d skipped\n', seed, nnz(right), nnz(refused), nnz(wrong), ...
+        nnz(is('skipped')));
 assert(~any(wrong), '%d results are wrong', nnz(wrong));
-assert(~isempty(pattern) || mean(refused) < 0.02, 'more than one result in fifty was refused');
+if isempty(pattern)
+    assert(mean(refused) < 0.02 && mean(right) > 0.8, 'too few results were judged');
+end
+if isempty(pattern) && share == 1
+    for name = {operations.name}
+        own = strcmp({outcomes.operation}, name{1});
+        assert(mean(right(own)) > 0.5, '%s was mostly refused or skipped', name{1});
+    end
+end
 end
