@@ -6,7 +6,7 @@
 use super::{Format, Matrix};
 use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar};
+use crate::dense::{Dense, Mat, Scalar, norm};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hodlr::build::Source;
@@ -15,8 +15,12 @@ use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::options::{FINEST, Options};
 use crate::runtime::barrier;
 use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling, weigh_rows};
+use crate::verify::allowed_residual;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
+
+/// The random vectors with which the rows are compared one by one.
+const ROW_PROBES: usize = 6;
 
 /// Makes an HSS matrix from products, which are those of the matrix under the weights, if there are any.
 type Sampler<'a, T> = dyn Fn(&ProductFunction<'_, T>, Option<&Scaling>) -> Result<Matrix<T>> + 'a;
@@ -141,13 +145,31 @@ impl<T: Scalar> Matrix<T> {
             if hermitian { found.symmetrize(true, fine) } else { Ok(found.compress(fine)) }
         };
         let plain = minimal(&checked, None)?;
-        let weights = plain.may_have_lost_rows(options).then(|| plain.scaling_of_products(&checked, entries, options));
+        // Without entries a second pass is dear, and the first often leaves digits to spare.
+        let is_doubtful =
+            plain.may_have_lost_rows(options) && (entries.is_some() || !plain.matches_each_row(&checked, options)?);
+        let weights = is_doubtful.then(|| plain.scaling_of_products(&checked, entries, options));
         let Some(scaling) = weights.transpose()?.flatten() else { return Ok(plain.convert(format, options)) };
         let products = |adjoint: bool, x: &Dense<T>| {
             Ok(weigh_rows(&*checked(adjoint, &weigh_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
         };
         let found = minimal(&products, Some(&scaling))?.unscaled_beside(&scaling, &plain, plain.rough_norm(), options);
         Ok(found.convert(format, options))
+    }
+
+    /// Whether each row and each column matches the `products` to its own size, under this matrix's weights.
+    fn matches_each_row(&self, products: &ProductFunction<'_, T>, options: &Options) -> Result<bool> {
+        let Some(scaling) = self.scaling() else { return Ok(false) };
+        for adjoint in [false, true] {
+            let weights = scaling.side(!adjoint);
+            let probes = weigh_rows(&Random::at(weights.len(), 9).matrix::<T>(weights.len(), ROW_PROBES), weights);
+            let exact = products(adjoint, &probes)?;
+            let (errors, rows) = (exact.minus(&self.times(adjoint, &probes)).adjoint(), exact.adjoint());
+            if (0..rows.cols()).any(|i| norm(errors.col(i)) > 2.0 * allowed_residual(options) * norm(rows.col(i))) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The weights of the matrix that this one approximates, unless its products are only accurate in norm,
