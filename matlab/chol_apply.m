@@ -3,6 +3,7 @@ function y = chol_apply(F, z)
 %   For z = randn(n, m), the columns of y are samples with the covariance A.
 %   See also CHOL, CHOL_SOLVE, HMKERNEL.
 if isa(F, 'hodlr') || isa(F, 'halr')
+    hmx.require_triangular(F);
     y = F' * z;
 elseif isa(F, 'hmx.Factor')
     y = hmx_apply_root(F, z);

@@ -114,7 +114,8 @@ export! {
             }
             _ => typed!([factor] T => factor.own::<T>().inverse_quadratic(&b.to(), o)),
         })?;
-        out.give(View::column(&squares).to_mat())
+        let rcond = typed!([factor] T => factor.own::<T>().rcond());
+        out.give(View::column(&squares).to_mat()).and(warn_if_singular(rcond))
     }
 
     fn hmx_factor_divide(factor: Ref<AnyFactor>, b: Operand, options: Settings, out: Made) {

@@ -44,17 +44,38 @@ fn with_verbatim<T: Scalar>(
     Ok(if columns { both.into_adjoint() } else { both })
 }
 
+/// The `approximation` of a block, or the entries of its nonzero rows or columns, if those are no more than its rank. A
+/// permutation can be scaled on either side, and only its exact entries are right under both.
+fn exact_if_no_larger<T: Scalar>(
+    approximation: LowRank<T>,
+    source: &dyn Source<T>,
+    block: &Block,
+) -> Result<LowRank<T>> {
+    let [rows, cols] = nonzero(&approximation);
+    let (columns, indices) = if cols.len() < rows.len() { (true, cols) } else { (false, rows) };
+    if indices.len() > approximation.rank() {
+        return Ok(approximation);
+    }
+    with_verbatim(&LowRank::zero(block.rows.len(), block.cols.len()), source, block, columns, &indices)
+}
+
+/// The nonzero rows of a block, and its nonzero columns.
+fn nonzero<T: Scalar>(block: &LowRank<T>) -> [Vec<usize>; 2] {
+    [&block.u, &block.v].map(|factor| complement(&factor.zero_rows(), factor.rows()))
+}
+
 /// The nonzero rows of a block, and its nonzero columns, in which an error of the size of their `norms` can exceed
 /// `limit`.
 fn heavy<T: Scalar>(block: &LowRank<T>, norms: [&[f64]; 2], limit: f64) -> [Vec<usize>; 2] {
-    let nonzero = [&block.u, &block.v].map(|factor| complement(&factor.zero_rows(), factor.rows()));
+    let nonzero = nonzero(block);
     let largest = [0, 1].map(|side| nonzero[side].iter().map(|&k| norms[side][k]).fold(0.0, f64::max));
     [0, 1].map(|side| nonzero[side].iter().copied().filter(|&k| norms[side][k] * largest[1 - side] > limit).collect())
 }
 
 impl<T: Scalar> Hodlr<T> {
     /// These leaves, with the off-diagonal blocks of `source` compressed under weights that give its rows about the
-    /// norm 1. This matrix is right in norm, which is `norm`, and so is the result.
+    /// norm 1. This matrix is right in norm, which is `norm`, and so is the result. A scaled block that has no low
+    /// rank is truncated against its own norm, or against `floor` if that is larger.
     ///
     /// Where a large row meets a large column in a small entry, even rounding errors can exceed the norm. Those rows are
     /// then stored as they are. If they are too many, or that does not help, the block stays as it was.
@@ -63,15 +84,17 @@ impl<T: Scalar> Hodlr<T> {
         source: &dyn Source<T>,
         weights: &Scaling,
         norm: f64,
+        floor: f64,
         hermitian: bool,
         options: &Options,
     ) -> Result<Self> {
-        let tolerance = Tolerance::new(options, 1.0 / MARGIN);
+        let tolerance = Tolerance::new(options, floor / MARGIN);
         let remake = |block: &Block, old: &LowRank<T>| {
             let request =
                 Request { tolerance, hint: old.rank().max(FIRST_HINT), most: usize::MAX, scaling: Some(weights) };
             let [rows, cols] = [&weights.rows[block.rows.clone()], &weights.cols[block.cols.clone()]].map(reciprocals);
             let new = source.finest(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
+            let new = exact_if_no_larger(new, source, block)?;
             let is_right = |new: &LowRank<T>| {
                 let [new, old] = [new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));
                 agree(cols.len(), &new, &old, BLOCK_SHARE * norm, options)

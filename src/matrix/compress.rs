@@ -5,25 +5,35 @@
 
 use super::{Format, Matrix};
 use crate::cluster::{Block, Tree};
+use crate::convert::hodlr_to_hss;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, norm};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hodlr::build::Source;
 use crate::hss::{Hss, ProductFunction};
+use crate::lowrank::Apply;
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::options::{FINEST, Options};
 use crate::runtime::barrier;
 use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling, weigh_rows};
-use crate::verify::allowed_residual;
+use crate::verify::{allowed_bound, allowed_residual};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// The random vectors with which the rows are compared one by one.
 const ROW_PROBES: usize = 6;
+/// What the order of summation may change in a row of a product.
+const SAME_ROW: f64 = 1e-13;
 
 /// Makes an HSS matrix from products, which are those of the matrix under the weights, if there are any.
 type Sampler<'a, T> = dyn Fn(&ProductFunction<'_, T>, Option<&Scaling>) -> Result<Matrix<T>> + 'a;
+
+/// Whether each row of `found` is that of `exact`, to this `tolerance` times its norm.
+fn rows_agree<T: Scalar>(exact: &Dense<T>, found: &Dense<T>, tolerance: f64) -> bool {
+    let (errors, rows) = (exact.minus(found).adjoint(), exact.adjoint());
+    (0..rows.cols()).all(|i| norm(errors.col(i)) <= tolerance * norm(rows.col(i)))
+}
 
 impl<T: Scalar> Matrix<T> {
     pub(crate) fn from_source(
@@ -38,7 +48,13 @@ impl<T: Scalar> Matrix<T> {
         barrier(|| {
             let plain = Self::from(Hodlr::build(source, tree, hermitian, options)?);
             let is_final = source.has_lost_nothing() || !plain.may_have_lost_rows(options);
-            Ok(if is_final { plain } else { plain.rebuilt(source, options)? }.convert(format, options))
+            if is_final {
+                return Ok(plain.convert(format, options));
+            }
+            let rebuilt = plain.rebuilt(source, hermitian, options)?;
+            let converted = rebuilt.convert(format, options);
+            let is_kept = format == Format::Hodlr || converted.keeps_rows_of(&|h, x| rebuilt.times(h, x), options);
+            Ok(if is_kept { converted } else { hodlr_to_hss(&rebuilt.as_hodlr(), None).into() })
         })
     }
 
@@ -51,28 +67,61 @@ impl<T: Scalar> Matrix<T> {
         self.measured(|norms| norms.if_well_scaled()).is_none_or(has_zero)
     }
 
-    /// The input again, under its own weights. This is its plain approximation, of which the leaves are exact.
-    fn rebuilt(&self, source: &dyn Source<T>, options: &Options) -> Result<Self> {
-        let (plain, hermitian) = (self.as_hodlr(), self.has_hermitian_generators());
-        let window = |range: Range<usize>| source.dense(&Block { rows: range.clone(), cols: range });
-        let build =
-            |weights: &Scaling| plain.rebuilt(source, weights, self.rough_norm(), hermitian, options).map(Self::from);
-        if let Some(products) = source.products(!self.tree().is_square()) {
-            return self
-                .weights_from(&*products, &window)?
-                .map_or(Ok(self.clone()), |weights| build(&weights.truncating));
+    /// Whether no row or column of the matrix that `apply` multiplies by has lost most of its digits. Weights alone do
+    /// not see to that where either side could carry them, as in a block triangular matrix.
+    fn keeps_rows_of(&self, apply: &Apply<'_, T>, options: &Options) -> bool {
+        [(false, self.cols()), (true, self.rows())].into_iter().all(|(adjoint, size)| {
+            let probes = Random::at(size, 11).matrix::<T>(size, ROW_PROBES);
+            rows_agree(&apply(adjoint, &probes), &self.times(adjoint, &probes), allowed_bound(options))
+        })
+    }
+
+    /// Whether this approximation is Hermitian, and so is the input that `apply` multiplies by, row by row. Truncation
+    /// may have dropped all that was not.
+    fn shares_its_symmetry(&self, apply: &Apply<'_, T>) -> bool {
+        self.has_hermitian_generators() && {
+            let probes = Random::at(self.rows(), 10).matrix::<T>(self.rows(), ROW_PROBES);
+            rows_agree(&apply(false, &probes), &apply(true, &probes), SAME_ROW)
         }
+    }
+
+    /// The input again, under its own weights. This is its plain approximation, of which the leaves are exact.
+    fn rebuilt(&self, source: &dyn Source<T>, is_declared_hermitian: bool, options: &Options) -> Result<Self> {
+        let (plain, products) = (self.as_hodlr(), source.products(!self.tree().is_square()));
+        let is_declared_hermitian = is_declared_hermitian && self.tree().is_square();
+        let sample =
+            products.is_none().then(|| plain.sampled(source, is_declared_hermitian)).transpose()?.map(Self::from);
+        let exact = |adjoint: bool, x: &Dense<T>| match (&products, &sample) {
+            (Some(products), _) => products(adjoint, x),
+            (None, sample) => sample.as_ref().expect("there is one or the other").times(adjoint, x),
+        };
+        let hermitian = is_declared_hermitian || self.shares_its_symmetry(&exact);
+        let window = |range: Range<usize>| source.dense(&Block { rows: range.clone(), cols: range });
+        let build = |weights: &Scaling, floor: f64| {
+            plain.rebuilt(source, weights, self.rough_norm(), floor, hermitian, options).map(Self::from)
+        };
+        let Some(mut model) = sample.clone() else {
+            let Some(weights) = self.weights_from(&exact, &window, hermitian)? else { return Ok(self.clone()) };
+            let diagonal = if self.tree().is_square() { self.diagonal(0) } else { Vec::new() };
+            let whole = |adjoint: bool, x: &Dense<T>| {
+                let (image, own) = (exact(adjoint, x), |entry: T| if adjoint { entry.conj() } else { entry });
+                let on_diagonal = |i: usize, j: usize| diagonal.get(i).map_or(T::ZERO, |&entry| own(entry) * x[(i, j)]);
+                Mat::from_fn(image.rows(), x.cols(), |i, j| image[(i, j)] + on_diagonal(i, j))
+            };
+            let first = build(&weights.truncating, 1.0)?;
+            return if first.keeps_rows_of(&whole, options) { Ok(first) } else { build(&weights.truncating, 0.0) };
+        };
         // The first weights come from a sample of exact entries, and the next ones from what they have let be found.
-        let (mut model, mut used) = (Self::from(plain.sampled(source, hermitian)?), None::<Arc<Scaling>>);
+        let mut used = None::<Arc<Scaling>>;
         for _ in 0..MAX_REWEIGHINGS {
             let stand_in = model.stand_in();
-            let Some(weights) = self.weights_from(&|adjoint, x| stand_in.times(adjoint, x), &window)? else {
+            let Some(weights) = self.weights_from(&|adjoint, x| stand_in.times(adjoint, x), &window, hermitian)? else {
                 return Ok(self.clone());
             };
             if used.is_some_and(|used| used.inverse().then(&weights.truncating).spread() <= EVEN) {
                 break;
             }
-            (model, used) = (build(&weights.truncating)?, Some(weights.truncating));
+            (model, used) = (build(&weights.truncating, 1.0)?, Some(weights.truncating));
         }
         Ok(model)
     }
@@ -163,9 +212,11 @@ impl<T: Scalar> Matrix<T> {
         for adjoint in [false, true] {
             let weights = scaling.side(!adjoint);
             let probes = weigh_rows(&Random::at(weights.len(), 9).matrix::<T>(weights.len(), ROW_PROBES), weights);
-            let exact = products(adjoint, &probes)?;
-            let (errors, rows) = (exact.minus(&self.times(adjoint, &probes)).adjoint(), exact.adjoint());
-            if (0..rows.cols()).any(|i| norm(errors.col(i)) > 2.0 * allowed_residual(options) * norm(rows.col(i))) {
+            if !rows_agree(
+                &*products(adjoint, &probes)?,
+                &self.times(adjoint, &probes),
+                2.0 * allowed_residual(options),
+            ) {
                 return Ok(false);
             }
         }
@@ -203,7 +254,8 @@ impl<T: Scalar> Matrix<T> {
             thrice.minus(&once.scaled(three)).norm_fro()
                 <= (options.threshold / 64.0).max(2.0 * FINEST) * thrice.norm_fro()
         };
-        let found = self.weights_from(&apply, &window)?.map(|weights| weights.solving);
+        let found =
+            self.weights_from(&apply, &window, self.shares_its_symmetry(&apply))?.map(|weights| weights.solving);
         let usable = found.filter(|scaling| is_linear(scaling, false) && is_linear(scaling, true));
         failure.into_inner().map_or(Ok(usable), Err)
     }

@@ -37,7 +37,11 @@ impl<T: Scalar> Matrix<T> {
                 self.has_dominant_diagonal() || self.measured(|norms| norms.if_well_scaled()).is_some();
             let found = (!is_well_scaled).then(|| {
                 let stand_in = self.stand_in();
-                self.weights_from(&|adjoint, x| stand_in.times(adjoint, x), &|range| Ok(self.window(range)))
+                self.weights_from(
+                    &|adjoint, x| stand_in.times(adjoint, x),
+                    &|range| Ok(self.window(range)),
+                    self.has_hermitian_generators(),
+                )
             });
             self.memo.weights.get_or_init(|| found.and_then(Result::ok).flatten()).clone()
         })
@@ -101,11 +105,15 @@ impl<T: Scalar> Matrix<T> {
         either!(self, a => if a.tree.is_square() { a.scrambled().hollow() } else { a.scrambled() }.into())
     }
 
-    /// The weights, if any are needed, of a matrix with this one's diagonal and symmetry. `apply` multiplies by it, at
-    /// best without its diagonal, and `window` reads its diagonal blocks.
-    pub(super) fn weights_from(&self, apply: &Apply<'_, T>, window: &Window<'_, T>) -> Result<Option<Weights>> {
-        let (m, n, diagonal, hermitian) =
-            (self.rows(), self.cols(), self.diagonal_sizes(), self.has_hermitian_generators());
+    /// The weights, if any are needed, of a matrix with this one's diagonal. `apply` multiplies by it, at best without
+    /// its diagonal, and `window` reads its diagonal blocks.
+    pub(super) fn weights_from(
+        &self,
+        apply: &Apply<'_, T>,
+        window: &Window<'_, T>,
+        hermitian: bool,
+    ) -> Result<Option<Weights>> {
+        let (m, n, diagonal) = (self.rows(), self.cols(), self.diagonal_sizes());
         let norms = Norms::new(m, n, apply, diagonal.clone());
         if norms.if_well_scaled().is_some() {
             return Ok(None);

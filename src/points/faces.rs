@@ -7,12 +7,20 @@ use crate::dense::{Dense, Mat};
 
 /// The thinnest layer has this many times √n of n points: two deep in the plane, for 64·n entries among them.
 const LAYER: f64 = 8.0;
+/// The coordinates whose outermost points are checked. In many dimensions, all would cost more than the matrix.
+const MAX_AXES: usize = 4;
 
 /// The least and the largest value of each coordinate, one after the other.
 pub(crate) fn bounds(x: &Dense<f64>) -> Vec<f64> {
     let none = [f64::INFINITY, f64::NEG_INFINITY];
     let ends = |axis: usize| x.col(axis).iter().fold(none, |[low, high], &value| [low.min(value), high.max(value)]);
     (0..x.cols()).flat_map(ends).collect()
+}
+
+/// The rows of `x` that lie on the faces, one for each.
+pub(crate) fn outermost(x: &Dense<f64>) -> Vec<usize> {
+    let on_face = |face: usize| (0..x.rows()).min_by(|&i, &j| key(x, i, face)[0].total_cmp(&key(x, j, face)[0]));
+    (0..2 * x.cols().min(MAX_AXES)).filter_map(on_face).collect()
 }
 
 /// The widths, in `units`, of the box around several sets, whose [`bounds`] follow one another.

@@ -65,6 +65,9 @@ pub struct Kernel<'a, T> {
     pub weights: &'a [T],
 }
 
+/// In a narrower set of points, the square of a distance that its coordinates resolve can underflow.
+const LEAST_WIDTH: f64 = 1e-138;
+
 /// The order of the rows of `x` in every kernel matrix on them, and that matrix's tree. O(n log n).
 pub fn order(x: &Dense<f64>) -> Result<(Vec<usize>, Tree)> {
     check_points(x, "X")?;
@@ -132,6 +135,12 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         options.validate()?;
         ordering.tree.require_memory::<T>()?;
         let units = self.units(x.cols())?;
+        if matches!(self.form, Form::Named(radial) if radial.is_singular()) {
+            let bounds: Vec<f64> = y.into_iter().chain([x]).flat_map(faces::bounds).collect();
+            let width = faces::periods(&bounds, &units).into_iter().fold(0.0, f64::max);
+            let remedy = "the squares of their distances underflow, so give them in larger units";
+            ensure!(width == 0.0 || width >= LEAST_WIDTH, Argument, "the points span only {width:.1e}: {remedy}");
+        }
         let nugget = listed(self.nugget, &ordering.cols, "the nugget", "point")?;
         let weights = listed(self.weights, &ordering.cols, "the list of weights", "point")?;
         let (y, x) = (y.map(|y| y.select_rows(&ordering.rows)), x.select_rows(&ordering.cols));

@@ -1,7 +1,7 @@
 //! Skeletonization that is checked against whole rows and along the faces, and repeated with more care until it holds.
 
 use super::boxes::Boxes;
-use super::faces::Layer;
+use super::faces::{Layer, outermost};
 use super::skeletons::{Care, Skeletonizer};
 use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
@@ -9,6 +9,7 @@ use crate::dense::{Dense, Mat, Scalar, mul, norm};
 use crate::error::{Error, Result};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
+use crate::lowrank::cross::side::sorted;
 use crate::lowrank::entries::Entries;
 use crate::matrix::Matrix;
 use crate::options::{FINEST, Options};
@@ -225,7 +226,13 @@ impl<T: Scalar> Skeletonizer<'_, T> {
     /// The errors of `a` under the `weights`.
     fn errors(&self, a: &Hss<T>, weights: &Scaling, known: Known) -> Result<Errors> {
         let (cols, mut errors, mut lengths) = ((0..a.cols()).collect::<Vec<_>>(), Vec::new(), Vec::new());
-        for rows in self.care.checked_rows(a.rows()).chunks(CHECKED_ROWS.1) {
+        let mut checked = self.care.checked_rows(a.rows());
+        if !known.is_radial {
+            // A point that has strayed beyond a periodic box has its neighbours deep inside.
+            checked.extend(outermost(self.boxes[0].sites));
+            checked = sorted(checked);
+        }
+        for rows in checked.chunks(CHECKED_ROWS.1) {
             let (exact, found) =
                 join(|| self.entries.read(rows, &cols, true), || a.apply(true, &Mat::selection(a.rows(), rows)));
             let (exact, own) = (exact?, rows.iter().map(|&i| weights.rows[i]).collect::<Vec<_>>());

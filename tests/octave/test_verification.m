@@ -49,6 +49,46 @@ B = 1e-296 * A;
 agree(1e296 * full(hss('handle', @(v) B * v, @(v) B' * v, @(i, j) B(i, j), 1200, 1200)), A);
 end
 
+function test_truncation_does_not_make_a_symmetry(make)
+% Without its small coupling the matrix is Hermitian.
+leaf_size(32);
+[E, x] = deal(eye(75), randn(150, 1));
+for coupling = {E, 1 ./ (1 + abs((1:75)' - (1:75)))}
+    for unit = [1e-14, 1e-20]
+        d = [ones(75, 1); unit * ones(75, 1)];
+        B = d .* [E, 0 * E; coupling{1}, E];
+        for H = {make(B), make(sparse(B)), make(hodlr('handle', @(i, j) B(i, j), 150, 150))}
+            agree(H{1} \ (B * x), x);
+        end
+    end
+end
+end
+
+function test_columns_of_a_permuted_block_keep_their_digits(make)
+leaf_size(32);
+A = [zeros(100), decaying(100, 100); eye(100), zeros(100)];
+d = units(200, 20, 2)';
+agree(full(make(A .* d)) ./ d, A, 1e-6);
+[A, d, x] = deal(kron([1 1; 0 1], eye(75)), [ones(75, 1); 1e-20 * ones(75, 1)], randn(150, 1));
+agree(d .* (make(A .* d') \ (A * x)), x);
+end
+
+function test_a_real_eigenvalue_amid_oscillations(make)
+[frequencies, dampings] = deal([linspace(0.1, 10, 99), 20], [0.1 + 0.4 * abs(sin(1:99)), 0.05]);
+A = blkdiag(kron(diag(frequencies), [0 1; -1 0]) - kron(diag(dampings), eye(2)), 0.1, -1);
+leaf_size(64);
+agree(eigs(make(A), 1, 'la'), 0.1);
+end
+
+function test_a_point_beyond_a_periodic_box()
+gap = @(a, b) abs(mod(a - b' + 0.5, 1) - 0.5);
+kernel = @(Y, Z) max(0, 1 - hypot(gap(Y(:, 1), Z(:, 1)), gap(Y(:, 2), Z(:, 2))) / 0.03).^4;
+X = [1.3, 0.5; rand(1500, 2)];
+[H, p] = hmkernel(kernel, X);
+agree(H, kernel(X(p, :), X(p, :)));
+refuses(@() hmkernel('laplace', 1e-158 * rand(300, 3)), 'hmx:argument', 'underflow');
+end
+
 function test_a_tall_band_survives_a_halr_copy(make)
 leaf_size(8);
 halroption('block-size', 8);
@@ -96,9 +136,12 @@ for A = {well_conditioned(40, 1, false), diag(1:40)}
     R = chol(hodlr(A{1}));
     refuses(@() invquad(R, ones(40, 1)), 'hmx:argument', 'triangular');
     refuses(@() impl_chol_solve(R, ones(40, 1)), 'hmx:argument', 'triangular');
+    agree(chol_solve(2 * R, ones(40, 1)), A{1} \ ones(40, 1) / 4);
     agree(2 * logdet(R), sum(log(eig(A{1}))));
     agree(invquad(R' * R, ones(40, 1)), sum(A{1} \ ones(40, 1)));
 end
+refuses(@() chol_solve(hodlr(ones(40)), ones(40, 1)), 'hmx:argument', 'triangular');
+refuses(@() chol_apply(halr(ones(40)), ones(40, 1)), 'hmx:argument', 'triangular');
 refuses(@() invquad(chol(hodlr(well_conditioned(40, 1, false)))', ones(40, 1)), 'hmx:argument', 'Hermitian');
 end
 

@@ -22,6 +22,8 @@ use crate::verify::SINGULAR_RCOND;
 use crate::verify::allowed_scaled_backward_error;
 
 const MAX_CYCLES: usize = 120;
+/// The cycles in which the inner Ritz values are pursued too.
+const INNER_CYCLES: usize = MAX_CYCLES / 2;
 /// The cycles after which the search settles for one digit less.
 const PATIENCE: usize = 8;
 /// The cycles that use products alone, so that the poles start from the edge of the spectrum.
@@ -101,11 +103,11 @@ impl<'a, T: Scalar> Transformed<'a, T> {
         !matches!(self.wanted, Wanted::SmallestReal | Wanted::LargestReal)
     }
 
-    /// Whether a wanted value could hide in a sector. In one that faces away from the wanted side, the best Ritz value
-    /// is the innermost, which need not be near any eigenvalue: inside a ring it never converges.
-    fn has_rival(&self, sector: usize) -> bool {
+    /// Whether a sector is searched in this `cycle`. In one that faces away from the wanted side, the best Ritz value
+    /// is the innermost. Pursuing it finds values amid a long, thin spectrum, but inside a ring it never converges.
+    fn has_rival(&self, sector: usize, cycle: usize) -> bool {
         let direction = std::f64::consts::TAU * sector as f64 / SECTORS as f64;
-        self.merit(C64::from_polar(1.0, direction)) > -0.5 || self.is_radial()
+        self.merit(C64::from_polar(1.0, direction)) > -0.5 || self.is_radial() || cycle < INNER_CYCLES
     }
 
     fn whole(&self, x: &Dense<T>) -> Result<Mat<T>> {
@@ -194,7 +196,7 @@ struct Ritz<T> {
 }
 
 impl<T: Scalar> Ritz<T> {
-    fn new(operator: &Transformed<'_, T>, h: &Dense<T>, count: usize, kept: usize) -> Result<Self> {
+    fn new(operator: &Transformed<'_, T>, h: &Dense<T>, count: usize, kept: usize, cycle: usize) -> Result<Self> {
         let choose = |all: &[C64]| {
             let middle = if operator.is_radial() { C64::ZERO } else { all.iter().sum::<C64>() / all.len() as f64 };
             let turns = |j: usize| (all[j] - middle).arg() / std::f64::consts::TAU + 1.0;
@@ -202,7 +204,7 @@ impl<T: Scalar> Ritz<T> {
             let mut order: Vec<usize> = (0..all.len()).collect();
             order.sort_by(|&i, &j| operator.merit(all[j]).total_cmp(&operator.merit(all[i])));
             let mut others = order.split_off(count);
-            let mut is_new: [bool; SECTORS] = std::array::from_fn(|sector| operator.has_rival(sector));
+            let mut is_new: [bool; SECTORS] = std::array::from_fn(|sector| operator.has_rival(sector, cycle));
             order.extend(others.extract_if(.., |j| std::mem::take(&mut is_new[sector(*j)])));
             let sectors: Vec<usize> = order.iter().map(|&j| sector(j)).collect();
             order.extend(others.into_iter().take(kept.saturating_sub(order.len())));
@@ -251,7 +253,7 @@ fn search<T: Scalar>(
                 break;
             }
         }
-        let Ritz { values, basis, vectors, sectors, largest } = Ritz::new(operator, &space.h, count, 3 * width)?;
+        let Ritz { values, basis, vectors, sectors, largest } = Ritz::new(operator, &space.h, count, 3 * width, cycle)?;
         let residuals = mul(&space.defect(), &vectors.col_range(0..sectors.len()));
         let (residual, noise) = (|j: usize| norm(residuals.col(j)), noise.max(200.0 * f64::EPSILON * largest));
         let leading = values[..count].iter().take_while(|value| value.abs() > DWARFED * largest).count();

@@ -30,7 +30,7 @@ impl<T: Scalar> Factor<T> {
                 return finish(&hermitian, factors);
             }
         }
-        let hermitian = hermitian.convert(Format::Hss, options);
+        let hermitian = hermitian.convert(Format::Hss, &options.exact());
         finish(&hermitian, Method::definite(&hermitian, &hermitian.as_hss(options), &probes)?)
     }
 
