@@ -260,7 +260,8 @@ fn decode<R>(bytes: &[u8], is_halr: bool, parse: impl FnOnce(&mut Reader<'_>) ->
     let parsed = parse(&mut reader);
     ensure!(parsed.is_err() || reader.0.is_empty(), Format, "the data is corrupt: bytes follow the matrix");
     parsed.map_err(|error| match error {
-        Error::Tree(cause) | Error::Size(cause) | Error::NonFinite(cause) => {
+        // Here a lack of memory is a size beyond the limits, which no saved matrix has. A failed allocation unwinds.
+        Error::Tree(cause) | Error::Size(cause) | Error::NonFinite(cause) | Error::Memory(cause) => {
             Error::Format(format!("the data is corrupt: {cause}"))
         }
         other => other,

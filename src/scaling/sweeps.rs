@@ -99,6 +99,9 @@ impl<'a, T: Scalar> Norms<'a, T> {
     /// The weights that give all rows one norm, and all columns too. Plain sweeps, the rows first, are the last start.
     pub fn equilibrate(&self, starts: Vec<Start>) -> Scaling {
         let (m, n) = (self.count(false), self.count(true));
+        if m.min(n) == 0 {
+            return Scaling::none(m, n);
+        }
         let (root, size) = ((m.max(n) as f64).sqrt(), extremes(&self.of(false, None)).1);
         let (mut safe, mut risky, last) = (Vec::new(), Vec::new(), starts.len());
         for (k, start) in starts.into_iter().chain([Start::Cols(vec![1.0; n])]).enumerate() {
