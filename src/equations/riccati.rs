@@ -14,7 +14,7 @@ use crate::matrix::{Format, Matrix, WORTH_BALANCING};
 use crate::options::{FINEST, Options};
 use crate::runtime::{log_step, try_join};
 use crate::scaling::{Norms, Scaling, balance, extremes, reciprocals, weigh_rows};
-use crate::verify::{Check, Guess, allowed_residual, relative_residual, total};
+use crate::verify::{Check, Guess, allowed_bound, allowed_residual, relative_residual, total};
 
 const MAX_DOUBLINGS: usize = 50;
 const MAX_NEWTON_STEPS: usize = 70;
@@ -215,28 +215,35 @@ impl<'a, T: Scalar> Problem<'a, T> {
     fn newton(&self, (mut x, is_stabilizing): Start<T>) -> Result<Matrix<T>> {
         let Self { a, b, c, options, fine, .. } = self;
         let (exact, mut previous) = (&options.with_threshold(f64::EPSILON), f64::INFINITY);
+        // How far X has moved since its closed loop was known to be stable.
+        let mut moved = 0.0;
         for step in 0..MAX_NEWTON_STEPS {
             x = x.symmetrize(true, &fine.unweighted())?;
             let (gain, product): (Mat<T>, _) = (x.times(false, b), x.mul(a, exact)?);
             let loss = gain.scaled(-T::ONE);
             let residual = product.add(&product.adjoint(), exact)?.add(c, exact)?.add_low_rank(&gain, &loss, exact)?;
             let closed_loop = a.add_low_rank(b, &loss, exact)?.adjoint();
-            // The sign iteration converges only if the eigenvalues lie on one side.
-            let method = if step == 0 && !is_stabilizing { Method::Sign } else { Method::DivideAndConquer };
-            let rough = Options { equilibrate: true, ..options.with_threshold(options.threshold.clamp(1e-9, 1e-6)) };
-            let change = match lyapunov(&closed_loop, &residual.symmetrize(true, exact)?, method, &rough) {
-                Err(Error::Unstable(_)) => None,
-                change => Some(change?).filter(|_| closed_loop.trace().is_ok_and(|trace| trace.re() < 0.0)),
+            let (residual, rough) = (residual.symmetrize(true, exact)?, options.threshold.clamp(1e-9, 1e-6));
+            let rough = Options { equilibrate: true, ..options.with_threshold(rough) };
+            let correction = |method: Method| {
+                let change = match lyapunov(&closed_loop, &residual, method, &rough) {
+                    Err(Error::Unstable(_)) => None,
+                    change => Some(change?).filter(|_| closed_loop.trace().is_ok_and(|trace| trace.re() < 0.0)),
+                };
+                change.ok_or_else(|| Error::Unstable("the closed loop of a guess was not stable".into()))
             };
-            let change = change.ok_or_else(|| Error::Unstable("the closed loop of a guess was not stable".into()))?;
+            // The sign iteration converges only if the eigenvalues lie on one side.
+            let change =
+                correction(if step == 0 && !is_stabilizing { Method::Sign } else { Method::DivideAndConquer })?;
             x = x.add(&change, &fine.unweighted())?;
             let error = change.rough_norm() / x.rough_norm().max(f64::MIN_POSITIVE);
             log_step("care, Newton", step, error);
             // Corrections that have stopped shrinking are the problem's own sensitivity to rounding.
             if error <= (16.0 * options.threshold).max(1e-9) || error < 1e-5 && error > 0.7 * previous {
-                return Ok(x);
+                // Inexact corrections can lead to a solution that is not the stabilizing one.
+                return if moved > allowed_bound(options) { correction(Method::Sign).map(|_| x) } else { Ok(x) };
             }
-            previous = error;
+            (previous, moved) = (error, moved + error);
         }
         Err(Error::NoConvergence(format!("Newton's method stopped at the relative correction {previous:.3e}")))
     }

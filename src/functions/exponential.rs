@@ -49,8 +49,9 @@ pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) ->
     };
     let attempt = |similarity: Option<&Scaling>, options: &Options| {
         let Some(similarity) = similarity else { return by_method(&finer, method, options) };
-        Ok(by_method(&finer.rescaled(similarity), method, &options.for_units(similarity))?
-            .rescaled(&similarity.inverse()))
+        let options = &options.for_units(similarity);
+        let x = by_method(&finer.rescaled(similarity), method, options)?.rescaled(&similarity.inverse());
+        Ok(a.unless_magnified("expm", x, options))
     };
     let is_weighted = !matches!(method, Chebyshev(_)) && finer.is_badly_scaled();
     let similarity = if is_weighted { finer.similarity()? } else { None };

@@ -6,14 +6,12 @@ use crate::dense::{Mat, Scalar, mul};
 use crate::error::{Error, Result};
 use crate::lowrank::cross::Cross;
 use crate::lowrank::cross::lattice::{Lattice, Profile};
-use crate::lowrank::entries::Entries;
+use crate::lowrank::entries::{Entries, is_read_whole};
 use crate::lowrank::{Apply, LowRank, Symmetry, Tolerance};
 use crate::options::Options;
 use crate::runtime::{barrier, try_map};
 use std::sync::Arc;
 
-/// A matrix of up to this many entries is read whole, so that nothing in it can be missed.
-const EXHAUSTIVE: usize = 1 << 20;
 /// Relative to its largest entry, the asymmetry of a leaf that rounding in the user's function may explain.
 const ROUNDED_SYMMETRY: f64 = 1e-8;
 
@@ -55,7 +53,7 @@ impl<'a, T: Scalar> Sampled<'a, T> {
     pub fn new(entries: Entries<'a, T>, (m, n): (usize, usize), hermitian: bool, options: &Options) -> Self {
         Self {
             entries,
-            whole: (m.saturating_mul(n) <= EXHAUSTIVE).then(|| Block::whole(m, n)),
+            whole: is_read_whole(m, n).then(|| Block::whole(m, n)),
             lattice: Lattice::new(m, n, options),
             leaves: Vec::new(),
             may_be_symmetric: false,

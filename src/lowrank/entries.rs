@@ -70,3 +70,8 @@ impl<T: Scalar> Entries<'_, T> {
         try_join(|| self.fill(rows1, cols1, adjoint, first), || self.fill(rows2, cols2, adjoint, second)).map(drop)
     }
 }
+
+/// Whether an m×n matrix is small enough to read every entry, so that nothing in it can be missed.
+pub(crate) fn is_read_whole(m: usize, n: usize) -> bool {
+    m.saturating_mul(n) <= 1 << 20
+}

@@ -6,8 +6,9 @@ use super::Matrix;
 use crate::dense::{Dense, Scalar};
 use crate::error::Result;
 use crate::lowrank::sketch::rough_operator_norm;
+use crate::options::Options;
 use crate::scaling::{EVEN, Scaling, balance};
-use crate::verify::{Guess, commutator};
+use crate::verify::{Checked, Guess, allowed_residual, commutator, error_warning};
 
 /// A similarity is tried first only if it lowers the norm by this factor. Otherwise it risks more than it can gain.
 pub(crate) const WORTH_BALANCING: f64 = 4.0;
@@ -41,6 +42,13 @@ impl<T: Scalar> Matrix<T> {
     /// The [`Matrix::similarity`], if it is to be tried first.
     pub(crate) fn balancing(&self) -> Result<Option<Scaling>> {
         Ok(self.similarity()?.filter(|guess| guess.goes_first).map(|guess| guess.value))
+    }
+
+    /// The function `x` of this matrix, which was computed under a similarity by these `options`, with a warning if it
+    /// commutes less well than they promise. The similarity has then magnified errors, of which a commutator sees only a part.
+    pub(crate) fn unless_magnified(&self, name: &str, x: Self, options: &Options) -> Self {
+        let warning = error_warning(name, self.commutator(&x), allowed_residual(options));
+        Checked { value: x, warning }.into()
     }
 
     /// The norm of A * X - X * A, relative to those of A and X.

@@ -19,7 +19,7 @@ use crate::options::Options;
 use crate::points::Kernel;
 use crate::points::faces::Layer;
 use crate::points::skeletons::{Care, Skeleton, Skeletonizer};
-use crate::points::verified::{CHECKED_ROWS, Errors, FACE_PROBES, Known, Verdict};
+use crate::points::verified::{Errors, FACE_PROBES, Known, Verdict, rows_at_once};
 use crate::points::verified::{face_errors, failure, mirror, needs_reweighing, symmetry_of, unrepeatability};
 use crate::runtime::log_step;
 use crate::scaling::{MAX_REWEIGHINGS, Scaling, weigh, weigh_rows};
@@ -189,7 +189,7 @@ impl<T: Scalar> Problem<'_, T> {
         let (x, n) = (self.x, self.x.rows());
         let read =
             |rows: &[usize], cols: &[usize]| self.kernel.block(&x.select_rows(rows), &x.select_rows(cols), self.units);
-        let own = unrepeatability(&Entries(&read), &Random::at(n, 12).subset(n, CHECKED_ROWS.0), n)?;
+        let own = unrepeatability(&Entries(&read), n, n)?;
         Ok(self.processes.fold(&[own], f64::max)?[0])
     }
 
@@ -197,12 +197,13 @@ impl<T: Scalar> Problem<'_, T> {
     fn errors(&self, parts: &Parts<T>, weights: &Scaling, care: &Care) -> Result<Errors> {
         let (processes, (n, dimension)) = (self.processes, (self.x.rows(), self.x.cols()));
         let (first, mut errors, mut lengths) = (self.starts[processes.rank], Vec::new(), Vec::new());
-        let rows = care.checked_rows(self.starts[processes.size]);
+        let order = self.starts[processes.size];
+        let (rows, at_once) = (care.checked_rows((order, order), self.known), rows_at_once(order));
         let own = |row: usize| row.checked_sub(first).filter(|&i| i < n);
         let record = |i: usize| (0..dimension).map(move |axis| self.x[(i, axis)]).chain([weights.rows[i]]);
         let records =
             processes.concatenate(&rows.iter().filter_map(|&row| own(row)).flat_map(record).collect::<Vec<_>>())?;
-        for (rows, records) in rows.chunks(CHECKED_ROWS.1).zip(records.chunks(CHECKED_ROWS.1 * (dimension + 1))) {
+        for (rows, records) in rows.chunks(at_once).zip(records.chunks(at_once * (dimension + 1))) {
             let records = Mat::from_fn(rows.len(), dimension + 1, |k, j| records[k * (dimension + 1) + j]);
             let exact = self.between(&records.col_range(0..dimension), self.x)?.adjoint();
             let found =

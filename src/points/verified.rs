@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
 use crate::lowrank::cross::side::sorted;
-use crate::lowrank::entries::Entries;
+use crate::lowrank::entries::{Entries, is_read_whole};
 use crate::matrix::Matrix;
 use crate::options::{FINEST, Options};
 use crate::runtime::{join, log_step};
@@ -19,8 +19,10 @@ use crate::verify::definite::Nugget;
 use crate::verify::{Checked, ROW_SLACK, STABLE};
 use std::sync::Arc;
 
-/// The rows that are checked, and how many of them at a time. A pass with more effort checks more.
-pub(crate) const CHECKED_ROWS: (usize, usize) = (16, 2);
+/// The rows that a first pass checks. They grow with the samples, and so stay a fixed share of the work.
+pub(crate) const CHECKED_ROWS: usize = 16;
+/// The checked rows are read two at a time, or as many as have this many entries.
+const ENTRIES_AT_ONCE: usize = 1 << 14;
 /// The random vectors with which the block among the points near the faces is checked.
 pub(crate) const FACE_PROBES: usize = 4;
 /// The rows of that block that are held at once.
@@ -31,6 +33,11 @@ const MILD: f64 = 65536.0;
 /// Whether a `change` of the weights by this spread calls for another pass, with so many `reweighings` left.
 pub(crate) fn needs_reweighing(change: f64, reweighings: usize) -> bool {
     change > if reweighings == MAX_REWEIGHINGS { MILD } else { EVEN }
+}
+
+/// How many of the checked rows are read together, in a matrix with so many `cols`.
+pub(crate) fn rows_at_once(cols: usize) -> usize {
+    (ENTRIES_AT_ONCE / cols.max(1)).max(2)
 }
 
 /// What is known about a kernel beforehand.
@@ -126,10 +133,12 @@ impl Care {
         Self { symmetry, threshold: options.threshold.min(definite), effort: 1, layer: 0 }
     }
 
-    /// The ascending rows that are checked, of so many.
-    pub fn checked_rows(&self, rows: usize) -> Vec<usize> {
-        let round = self.effort.ilog2() as usize / 2;
-        Random::at(rows, 12 + round).subset(rows, CHECKED_ROWS.0 << round.min(4))
+    /// The ascending rows that are checked. A user's function may hide anything, so a small matrix of one is checked whole.
+    pub fn checked_rows(&self, (rows, cols): (usize, usize), known: Known) -> Vec<usize> {
+        if !known.is_radial && is_read_whole(rows, cols) {
+            return (0..rows).collect();
+        }
+        Random::at(rows, 12 + self.effort.ilog2() as usize).subset(rows, CHECKED_ROWS * self.effort)
     }
 
     /// The thickness of the layer that is checked, which reaches beyond the one that was sampled.
@@ -178,10 +187,10 @@ impl Care {
     }
 }
 
-/// By how much two readings of some `rows` of a matrix with so many `cols` differ, relative to their largest
+/// By how much two readings of some rows of an m×n matrix differ, relative to their largest
 /// entry: one reading is whole, and the other in quarters.
-pub(crate) fn unrepeatability<T: Scalar>(entries: &Entries<'_, T>, rows: &[usize], cols: usize) -> Result<f64> {
-    let cols: Vec<usize> = (0..cols).collect();
+pub(crate) fn unrepeatability<T: Scalar>(entries: &Entries<'_, T>, m: usize, n: usize) -> Result<f64> {
+    let (rows, cols) = (&Random::at(m, 12).subset(m, CHECKED_ROWS), (0..n).collect::<Vec<_>>());
     let (whole, mut gap) = (entries.read(rows, &cols, false)?, 0.0f64);
     let all = Block::whole(rows.len(), cols.len());
     for part in all.quarters(rows.len() / 2, cols.len() / 2).into_iter().filter(|part| !part.is_empty()) {
@@ -226,13 +235,13 @@ impl<T: Scalar> Skeletonizer<'_, T> {
     /// The errors of `a` under the `weights`.
     fn errors(&self, a: &Hss<T>, weights: &Scaling, known: Known) -> Result<Errors> {
         let (cols, mut errors, mut lengths) = ((0..a.cols()).collect::<Vec<_>>(), Vec::new(), Vec::new());
-        let mut checked = self.care.checked_rows(a.rows());
+        let mut checked = self.care.checked_rows((a.rows(), a.cols()), known);
         if !known.is_radial {
             // A point that has strayed beyond a periodic box has its neighbours deep inside.
             checked.extend(outermost(self.boxes[0].sites));
             checked = sorted(checked);
         }
-        for rows in checked.chunks(CHECKED_ROWS.1) {
+        for rows in checked.chunks(rows_at_once(a.cols())) {
             let (exact, found) =
                 join(|| self.entries.read(rows, &cols, true), || a.apply(true, &Mat::selection(a.rows(), rows)));
             let (exact, own) = (exact?, rows.iter().map(|&i| weights.rows[i]).collect::<Vec<_>>());
@@ -300,7 +309,7 @@ pub(crate) fn skeletonize<T: Scalar>(
                 (weights, reweighings) = (none, 0);
             }
             Verdict::Again => {}
-            Verdict::Failed => return Err(failure(errors, unrepeatability(&entries, &care.checked_rows(m), n)?)),
+            Verdict::Failed => return Err(failure(errors, unrepeatability(&entries, m, n)?)),
         }
     }
     unreachable!("the passes have no end")

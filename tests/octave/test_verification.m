@@ -166,3 +166,42 @@ live = hmx.core('live');
 warns(@() inv(H), singular_warning());
 assert(hmx.core('live') == live);
 end
+
+function test_care_gives_the_stabilizing_solution_or_none(make)
+% Weighted shifts have solutions of norm 1e10 and more, from whose first guess Newton's method can stray.
+for seed = 1:3
+    rand('state', seed);
+    randn('state', seed);
+    leaf_size(24);
+    [n, refusals] = deal(99, {'hmx:unstable', 'hmx:noConvergence'});
+    [A, B] = deal(-diag(10.^(-3 * rand(n - 1, 1)), -1) - eye(n) / 50, randn(n, 2) / 10);
+    try
+        evalc('X = full(care(make(A), B, make(1 ./ (1 + abs((1:n)'' - (1:n))).^2)));');
+    catch failure
+        assert(ismember(failure.identifier, refusals), failure.message);
+        continue
+    end
+    assert(max(real(eig(A - B * B' * X))) < 1e-3);
+end
+end
+
+function test_expm_of_a_diagonal_with_feedback(make)
+% The tails of the bumps ask for a similarity of a huge spread, which magnifies rounding errors.
+for n = [90 135 160]
+    for leaf = [8 20]
+        leaf_size(leaf);
+        bumps = exp(-((1:n)' / n - [0.3 0.8]).^2 * 400);
+        A = diag(1 + (1:n) / n) + 100 * bumps(:, 1) * bumps(:, 2)';
+        dense = dense_references();
+        agree(full(expm(make(A) * (5 / norm(A)))), dense.expm(A * (5 / norm(A))), 2e-10);
+    end
+end
+end
+
+function test_a_small_kernel_matrix_is_checked_whole()
+for n = [131 300]
+    A = gallery('gcdmat', n);
+    [H, p] = hmkernel(@(i, j) A(i, j), (1:n)');
+    agree(full(H), A(p, p));
+end
+end
