@@ -54,7 +54,7 @@ export! {
 
     fn hmx_condition(a: Operand, kind: i32, options: Settings, condition: Slot<f64>) {
         typed!([a] T => {
-            let estimates: [fn(&crate::Matrix<T>, &_) -> _; 4] =
+            let estimates: [fn(&crate::matrix::Matrix<T>, &_) -> _; 4] =
                 [cond, frobenius_cond, condest, |a, o| condest(&a.adjoint(), o)];
             let estimate = choose(kind, "norm", estimates)?;
             condition.set(options.run(|o| estimate(&a.to(), o))?)

@@ -43,7 +43,9 @@ fn list<T: Scalar>(given: &Option<Input>, name: &str) -> Result<Vec<T>> {
 pub(super) fn real<'a>(points: &'a Input, name: &str) -> Result<&'a Dense<f64>> {
     match points {
         Input::Real(points) => Ok(points),
-        Input::Complex(_) => Err(crate::Error::Type(format!("{name} must be real, with a column for each coordinate"))),
+        Input::Complex(_) => {
+            Err(crate::error::Error::Type(format!("{name} must be real, with a column for each coordinate")))
+        }
     }
 }
 

@@ -17,3 +17,6 @@ pub use storage::{Dense, Mat, View, ViewMut};
 pub(crate) use storage::{Layout, Op, random, transpose};
 pub use vector::{C64, Scalar};
 pub(crate) use vector::{axpy, norm, range_scale, unit_scale, vectorized};
+
+/// A matrix known through its products: `apply(adjoint, x)` is A * x, or A' * x.
+pub(crate) type Apply<'a, T> = dyn Fn(bool, &Dense<T>) -> Mat<T> + Sync + 'a;

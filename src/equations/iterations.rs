@@ -6,7 +6,7 @@ use super::equation::{Equation, Method};
 use super::residual::{probe, stopped};
 use crate::dense::Scalar;
 use crate::error::{Error, Result};
-use crate::functions::{Exponential, expm};
+use crate::exponential::{Exponential, expm};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};

@@ -1,18 +1,15 @@
 //! Functions and eigenvalues of hierarchical matrices.
 
-mod chebyshev;
 mod eigenvalues;
-mod exponential;
 mod general;
-mod grading;
 mod sign;
 mod singular_values;
 mod square_root;
 mod stieltjes;
 mod units;
 
+pub use crate::exponential::{Exponential, expm};
 pub use eigenvalues::{Eigenpairs, Target, Wanted, eigs, generalized_eigs};
-pub use exponential::{Exponential, expm};
 pub use general::{ScalarFunction, funm, funmv};
 pub use sign::signm;
 pub(crate) use singular_values::frobenius_cond;

@@ -1,16 +1,16 @@
 //! Entries, submatrices, triangles and norms.
 
-use super::build::Selected;
 use super::partition::{halves, splits};
 use super::{Halr, Node, Partition, Parts, four};
 use crate::cluster::Block;
-use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, norm};
+use crate::dense::{Apply, Dense, Mat, Scalar, ViewMut, mul, norm};
 use crate::error::{Result, ensure};
 use crate::indices::{Sorted, split_indices};
 use crate::lowrank::entrywise::add_absolute_sums;
 use crate::lowrank::{LowRank, lanczos};
 use crate::matrix::require_shape;
 use crate::options::Options;
+use crate::sources::{Restrict, Submatrix};
 use std::sync::Arc;
 
 /// The sum of conj(a) .* b.
@@ -110,7 +110,7 @@ impl<T: Scalar> Halr<T> {
             return Ok(self.restricted(rows, cols));
         }
         let tree = Partition::banded(rows.len(), cols.len(), 1, options.block_size)?;
-        Self::build(&Selected::new(self, rows.into(), cols.into()), &tree, self.rough_norm(), options)
+        Self::build(&Submatrix::new(self, rows, cols), &tree, self.rough_norm(), options)
     }
 
     /// The entries (i, i + offset).
@@ -201,5 +201,21 @@ impl<T: Scalar> Halr<T> {
             let rank = if let Node::LowRank(a) = &leaf.node { a.rank() as f64 } else { -1.0 };
             [rows.start, cols.start, rows.len(), cols.len()].map(|count| count as f64).into_iter().chain([rank])
         })
+    }
+}
+
+impl<T: Scalar> Restrict<T> for Halr<T> {
+    fn entries(&self, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
+        self.get(rows, cols)
+    }
+
+    fn restriction(&self, rows: &[usize], cols: &[usize]) -> (Box<Apply<'static, T>>, usize) {
+        let part = self.restricted(rows, cols);
+        let rank = part.rank();
+        (Box::new(move |adjoint, x| part.times(adjoint, x)), rank)
+    }
+
+    fn coupling_norm(&self) -> Option<f64> {
+        None
     }
 }

@@ -2,12 +2,12 @@
 
 use super::{Halr, Node, four};
 use crate::cluster::Block;
-use crate::dense::{Dense, Layout, Mat, Scalar, mul_add};
+use crate::dense::{Apply, Dense, Layout, Mat, Scalar, mul_add};
 use crate::error::{Result, ensure};
 use crate::lowrank::entrywise::hadamard;
 use crate::lowrank::recompress::compress;
 use crate::lowrank::sketch::rough_operator_norm;
-use crate::lowrank::{Apply, LowRank, Tolerance};
+use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 
 /// Results are truncated this much below the threshold, because errors add up over the blocks.

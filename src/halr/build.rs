@@ -7,16 +7,13 @@ use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Result, ensure};
-use crate::hodlr::build::{Request, Source};
-use crate::hodlr::sampled::Sampled;
-use crate::hodlr::sources::{Nonzeros, Rearranged};
-use crate::indices::Sorted;
+use crate::hss::ProductFunction;
+use crate::lowrank::Tolerance;
 use crate::lowrank::entries::{Entries, EntryFunction};
-use crate::lowrank::sketch::sketch_within;
-use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
 use crate::runtime::barrier;
+use crate::sources::{Nonzeros, Request, Sampled, Source, Submatrix};
 use crate::sparse::Sparse;
 use std::ops::Range;
 use std::sync::Arc;
@@ -50,49 +47,6 @@ pub struct Adaptation<'a> {
     pub support: Option<&'a SupportFunction<'a>>,
     /// What the threshold is relative to; by default, a lower bound on the norm.
     pub norm: Option<f64>,
-}
-
-/// Any rows and columns of a HALR matrix.
-pub(super) struct Selected<'a, T> {
-    matrix: &'a Halr<T>,
-    rows: Vec<usize>,
-    cols: Vec<usize>,
-}
-
-impl<'a, T: Scalar> Selected<'a, T> {
-    pub fn new(matrix: &'a Halr<T>, rows: Vec<usize>, cols: Vec<usize>) -> Self {
-        Self { matrix, rows, cols }
-    }
-
-    fn all(matrix: &'a Halr<T>) -> Self {
-        Self::new(matrix, (0..matrix.rows).collect(), (0..matrix.cols).collect())
-    }
-}
-
-impl<T: Scalar> Source<T> for Selected<'_, T> {
-    fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        self.matrix.get(&self.rows[block.rows.clone()], &self.cols[block.cols.clone()])
-    }
-
-    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        let [rows, cols] = [&self.rows[block.rows.clone()], &self.cols[block.cols.clone()]].map(Sorted::new);
-        let part = self.matrix.restricted(&rows.indices, &cols.indices);
-        let plain = |adjoint: bool, x: &Dense<T>| {
-            let (out, into) = if adjoint { (&cols, &rows) } else { (&rows, &cols) };
-            part.times(adjoint, &x.select_rows(&into.order)).select_rows(&out.places)
-        };
-        let weights =
-            request.weights(block).map(|(rows, cols)| crate::scaling::Scaling { rows: rows.into(), cols: cols.into() });
-        let apply = |h: bool, x: &Dense<T>| weights.as_ref().map_or_else(|| plain(h, x), |own| own.apply(&plain, h, x));
-        Ok(sketch_within(
-            block,
-            &apply,
-            &request.tolerance,
-            request.hint.max(part.rank()).min(request.most),
-            0.0,
-            request.most,
-        ))
-    }
 }
 
 /// The quarters of a block, which `make` builds. If it `is_mirrored`, the lower one is the adjoint of the upper one.
@@ -171,7 +125,7 @@ impl<T: Scalar> Adapter<'_, T> {
         let whole = Halr::joined(parts);
         if all_low && support == Some(Support::Split) {
             let request = Request { tolerance: self.tolerance, hint: HINT, most, scaling: None };
-            let merged = Selected::all(&whole).low_rank(&Block::whole(size.0, size.1), &request)?;
+            let merged = whole.as_source().low_rank(&Block::whole(size.0, size.1), &request)?;
             return Ok(merged.filter(|merged| merged.rank() <= most).map_or(whole, Halr::from));
         }
         Ok(if all_dense { Arc::unwrap_or_clone(whole.whole()).into() } else { whole })
@@ -192,6 +146,10 @@ fn chosen(tree: Option<&Partition>, (m, n): (usize, usize), width: usize, option
 }
 
 impl<T: Scalar> Halr<T> {
+    fn as_source(&self) -> Submatrix<'_, T> {
+        Submatrix::whole(self, self.rows, self.cols)
+    }
+
     /// Compresses each block against its own norm, or against `norm` if that is larger.
     pub(super) fn build(source: &dyn Source<T>, tree: &Partition, norm: f64, options: &Options) -> Result<Self> {
         fn node<T: Scalar>(
@@ -298,7 +256,7 @@ impl<T: Scalar> Halr<T> {
     /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one
     /// for each column. On a given tree, ranks are cut at `max_rank`; on a chosen one, they stay below it.
     pub fn from_products(
-        products: &crate::ProductFunction<'_, T>,
+        products: &ProductFunction<'_, T>,
         (m, n): (usize, usize),
         max_rank: Option<usize>,
         tree: Option<&Partition>,
@@ -317,13 +275,13 @@ impl<T: Scalar> Halr<T> {
     pub fn repartition(&self, max_rank: Option<usize>, options: &Options) -> Result<Self> {
         let how =
             Adaptation { max_rank: max_rank.or(Some(REPARTITION_RANK.max(self.rank() + 1))), ..Default::default() };
-        Self::adapt(&Selected::all(self), (self.rows, self.cols), &how, self.rough_norm(), options)
+        Self::adapt(&self.as_source(), (self.rows, self.cols), &how, self.rough_norm(), options)
     }
 
     /// The same matrix on the given tree.
     pub fn on_tree(&self, tree: &Partition, options: &Options) -> Result<Self> {
         Self::build(
-            &Selected::all(self),
+            &self.as_source(),
             &chosen(Some(tree), (self.rows, self.cols), 1, options)?,
             self.rough_norm(),
             options,
@@ -332,14 +290,13 @@ impl<T: Scalar> Halr<T> {
 
     /// A HODLR or HSS matrix, on the given tree or on the default one.
     pub fn from_matrix(a: &Matrix<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
-        let [rows, cols] = [a.rows(), a.cols()].map(|size| (0..size).collect::<Vec<_>>());
         let tree = chosen(tree, (a.rows(), a.cols()), 1, options)?;
-        Self::build(&Rearranged::new(&a.as_hodlr(), &rows, &cols), &tree, a.rough_norm(), options)
+        Self::build(&Submatrix::whole(&a.as_hodlr(), a.rows(), a.cols()), &tree, a.rough_norm(), options)
     }
 
     /// The matrix in another format, whose ranks are high if this one has dense leaves far from its diagonal.
     pub fn to_matrix(&self, format: Format, tree: &Tree, options: &Options) -> Result<Matrix<T>> {
         crate::matrix::require_tree(tree, self.rows, self.cols)?;
-        Matrix::from_source(format, &Selected::all(self), tree, false, options)
+        Matrix::from_source(format, &self.as_source(), tree, false, options)
     }
 }

@@ -2,116 +2,18 @@
 
 use super::Hodlr;
 use crate::cluster::{Block, Tree};
-use crate::dense::{Mat, Scalar, spectral::rough_norm};
+use crate::dense::{Scalar, spectral::rough_norm};
 use crate::error::Result;
-use crate::lowrank::{Apply, LowRank, Symmetry, Tolerance};
+use crate::lowrank::{LowRank, Symmetry, Tolerance};
 use crate::options::Options;
 use crate::runtime::try_join;
-use crate::scaling::Scaling;
-use std::sync::Arc;
+use crate::sources::{Clues, Request, Source};
 
 /// Input is compressed this much below the threshold where its blocks are smaller than the
 /// whole: every later result inherits this error, for the price of about two ranks.
 pub(super) const MARGIN: f64 = 16.0;
 /// The rank that is tried first at the root.
 pub(super) const FIRST_HINT: usize = 26;
-
-/// How a block is to be compressed.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub tolerance: Tolerance,
-    /// The rank found one level up.
-    pub hint: usize,
-    /// The rank at which the source may give up.
-    pub most: usize,
-    /// The weights of the whole matrix, if it is the scaled block that is wanted.
-    pub scaling: Option<&'a Scaling>,
-}
-
-/// What the couplings of a node's ancestors suggest to a source that samples one of its blocks.
-#[derive(Clone, Copy)]
-pub(crate) struct Clues {
-    /// The row of the block, counted from its first, that mattered most in them.
-    pub row: Option<usize>,
-    /// Whether they were mirrored.
-    pub seems_mirrored: bool,
-}
-
-/// Answers requests for one block.
-pub(crate) type Compressor<'a, T> = dyn FnMut(&Request<'_>) -> Result<Option<LowRank<T>>> + 'a;
-
-impl Request<'_> {
-    /// The weights of the rows and of the columns of `block`.
-    pub fn weights(&self, block: &Block) -> Option<(&[f64], &[f64])> {
-        self.scaling.map(|scaling| (&scaling.rows[block.rows.clone()], &scaling.cols[block.cols.clone()]))
-    }
-
-    /// Compresses a block against its own norm, divided by `margin`. Noise has no low rank at that
-    /// level, and then this request's tolerance, which is relative to the whole matrix, serves instead.
-    pub fn finest<T: Scalar>(
-        &self,
-        block: &Block,
-        margin: f64,
-        compress: &mut Compressor<'_, T>,
-    ) -> Result<Option<LowRank<T>>> {
-        let (own, side) =
-            (Tolerance::new(&self.tolerance.options.tighter(margin), 0.0), block.rows.len().min(block.cols.len()));
-        let finely = |compress: &mut Compressor<'_, T>, hint: usize| {
-            let found = compress(&Request { tolerance: own, hint, most: 2 * hint + 32, ..*self })?;
-            Ok(found.filter(|found| 4 * found.rank() <= 3 * side || side < 4))
-        };
-        if let Some(found) = finely(compress, self.hint)? {
-            return Ok(Some(found));
-        }
-        let Some(coarse) = compress(self)? else { return Ok(None) };
-        let [whole, alone] = [self.tolerance, own].map(|tolerance| tolerance.seeing(coarse.leading_norm()).absolute());
-        let is_promising = coarse.rank() > self.hint && 2 * coarse.rank() < side && whole > 4.0 * alone;
-        Ok(if is_promising { finely(compress, coarse.rank())? } else { None }.or(Some(coarse)))
-    }
-}
-
-/// A matrix whose blocks can be read whole or compressed.
-pub(crate) trait Source<T: Scalar>: Sync {
-    fn dense(&self, block: &Block) -> Result<Mat<T>>;
-    /// `block` is not empty. `None` if its rank exceeds the request's limit.
-    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>>;
-    /// [`Request::finest`] of `low_rank`.
-    fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        request.finest(block, self.margin(), &mut |request| self.low_rank(block, request))
-    }
-    /// [`Source::dense`] of a leaf, which the source may have at hand.
-    fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
-        self.dense(block).map(Arc::new)
-    }
-    /// Whether its user has declared it Hermitian.
-    fn is_declared_hermitian(&self) -> bool {
-        false
-    }
-    /// Whether [`Source::coupling`] may find a symmetry.
-    fn may_be_symmetric(&self) -> bool {
-        false
-    }
-    /// [`Source::finest`], and how the block opposite mirrors `block`, if the clues suggest that it does.
-    fn coupling(&self, block: &Block, request: &Request<'_>, _clues: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
-        Ok((self.finest(block, request)?, Symmetry::None))
-    }
-    /// Products with the whole matrix, or with all but its diagonal, if every entry is at hand.
-    fn products(&self, _with_diagonal: bool) -> Option<Box<Apply<'_, T>>> {
-        None
-    }
-    /// Whether blocks are stored as they are, whatever is requested.
-    fn is_exact(&self) -> bool {
-        false
-    }
-    /// Whether every block so far has been stored as it is.
-    fn has_lost_nothing(&self) -> bool {
-        self.is_exact()
-    }
-    /// How far below the threshold a block is compressed, against its own norm.
-    fn margin(&self) -> f64 {
-        1.0
-    }
-}
 
 /// The tolerance for a source, from the norms of its first and last leaves.
 pub(crate) fn tolerance_for<T: Scalar>(source: &dyn Source<T>, tree: &Tree, options: &Options) -> Result<Tolerance> {

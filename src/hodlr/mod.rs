@@ -14,11 +14,8 @@ mod product;
 mod qr;
 mod rebuild;
 mod restrict;
-pub(crate) mod sampled;
 mod scale;
-pub(crate) mod sources;
 mod sum;
-pub(crate) mod toeplitz;
 mod update;
 pub(crate) mod woodbury;
 

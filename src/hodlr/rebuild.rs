@@ -1,6 +1,6 @@
 //! A second construction of the off-diagonal blocks, for an input that has proved badly scaled.
 
-use super::build::{FIRST_HINT, MARGIN, Request, Source};
+use super::build::{FIRST_HINT, MARGIN};
 use super::{Branch, Hodlr, Node};
 use crate::cluster::Block;
 use crate::dense::{Dense, Mat, Scalar};
@@ -10,6 +10,7 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::runtime::try_join;
 use crate::scaling::{Scaling, reciprocals};
+use crate::sources::{Request, Source};
 use crate::verify::agree;
 
 /// The most rows or columns of a block that are stored as they are. They cost as much as a leaf of the default size.

@@ -2,11 +2,13 @@
 
 use super::{Hodlr, Node};
 use crate::cluster::Block;
-use crate::dense::{Mat, Scalar};
+use crate::dense::{Apply, Mat, Scalar};
+use crate::error::Result;
 use crate::indices::{Sorted, split_indices};
 use crate::lowrank::entrywise::lower_part;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::join;
+use crate::sources::Restrict;
 
 impl<T: Scalar> Hodlr<T> {
     /// The submatrix at ascending indices, on this tree less the nodes that become empty. Exact.
@@ -84,5 +86,20 @@ impl<T: Scalar> Hodlr<T> {
             || (part(&b.a21, &b21), b.a22.triangle_at(&b22, upper, offset, tolerance)),
         );
         Self::branch(a11, a12, a21, a22)
+    }
+}
+
+impl<T: Scalar> Restrict<T> for Hodlr<T> {
+    fn entries(&self, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
+        Ok(self.get(rows, cols))
+    }
+
+    fn restriction(&self, rows: &[usize], cols: &[usize]) -> (Box<Apply<'static, T>>, usize) {
+        let part = self.restricted(rows, cols);
+        (Box::new(move |adjoint, x| part.apply(adjoint, x)), 0)
+    }
+
+    fn coupling_norm(&self) -> Option<f64> {
+        Some(self.coupling())
     }
 }

@@ -77,7 +77,7 @@ impl<T: Scalar> State<'_, T> {
             let image = self.apply(&p)?;
             let curvature = dot(&p, &image);
             if !(curvature.re() > 0.0 && rho.re() > 0.0) {
-                return Err(crate::Error::NotPositiveDefinite);
+                return Err(crate::error::Error::NotPositiveDefinite);
             } else if !self.advance(rho * curvature.recip(), &p, &image) {
                 break;
             }

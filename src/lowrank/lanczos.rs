@@ -1,11 +1,11 @@
 //! Golub-Kahan bidiagonalization, for the 2-norm and for compression.
 
 use super::sketch::project;
-use super::{Apply, LowRank, Tolerance};
+use super::{LowRank, Tolerance};
 use crate::cluster::Block;
 use crate::dense::basis::Columns;
 use crate::dense::random::Random;
-use crate::dense::{Mat, Scalar, spectral};
+use crate::dense::{Apply, Mat, Scalar, spectral};
 use crate::runtime::{checkpoint, overflow};
 
 /// With this many steps even a clustered top of the spectrum is met to about four digits.

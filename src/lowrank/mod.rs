@@ -15,9 +15,6 @@ use recompress::Term;
 use std::sync::Arc;
 pub(crate) use truncate::Tolerance;
 
-/// A matrix known through its products: `apply(adjoint, x)` is A * x, or A' * x.
-pub(crate) type Apply<'a, T> = dyn Fn(bool, &Dense<T>) -> Mat<T> + Sync + 'a;
-
 /// How a block relates to the one opposite.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Symmetry {

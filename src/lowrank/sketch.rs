@@ -1,12 +1,12 @@
 //! Adaptive randomized range finding (Halko, Martinsson and Tropp, SIAM Review 53(2), 2011).
 
 use super::truncate::row_space;
-use super::{Apply, LowRank, Tolerance};
+use super::{LowRank, Tolerance};
 use crate::cluster::Block;
 use crate::dense::qr::qr;
 use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
-use crate::dense::{Dense, Mat, Scalar, mul, mul_add, range_scale, tsqr::r_of};
+use crate::dense::{Apply, Dense, Mat, Scalar, mul, mul_add, range_scale, tsqr::r_of};
 use crate::options::Norm;
 use crate::runtime::overflow;
 

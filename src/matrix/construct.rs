@@ -5,15 +5,13 @@ use crate::cluster::Tree;
 use crate::dense::{Dense, Mat, Scalar, View, mul};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::build::tolerance_for;
-use crate::hodlr::sampled::Sampled;
-use crate::hodlr::sources::Nonzeros;
-use crate::hodlr::toeplitz::Toeplitz;
 use crate::hss::Hss;
 use crate::lowrank::LowRank;
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::lowrank::tools::check_factors;
 use crate::options::Options;
 use crate::runtime::memory;
+use crate::sources::{Nonzeros, Sampled, Toeplitz};
 use crate::sparse::Sparse;
 use crate::verify::agree;
 

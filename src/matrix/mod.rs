@@ -29,12 +29,12 @@ use crate::convert::{hodlr_to_hss, hss_to_hodlr};
 use crate::dense::{C64, Dense, Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::hodlr::Hodlr;
-use crate::hodlr::sources::Rearranged;
 use crate::hss::Hss;
 use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::{norm_from_image, norm_probe, rough_operator_norm};
 use crate::options::Options;
 use crate::scaling::Scaling;
+use crate::sources::Submatrix;
 use crate::verify::{Checked, FactorCache, allowed_residual};
 use std::cell::LazyCell;
 use std::ops::Deref;
@@ -316,7 +316,7 @@ impl<T: Scalar> Matrix<T> {
     fn rearranged(&self, rows: &[usize], cols: &[usize], tree: &Tree, options: &Options) -> Result<Self> {
         let build = |a: &Self| {
             let options = &options.unweighted();
-            Self::from_source(self.format(), &Rearranged::new(&a.as_hodlr(), rows, cols), tree, false, options)
+            Self::from_source(self.format(), &Submatrix::new(&a.as_hodlr(), rows, cols), tree, false, options)
         };
         // The weights for truncation leave large entries on the diagonal, which must then stay in the leaves.
         let keeps_diagonal = rows == cols && tree.is_square() && self.tree().is_square();

@@ -1,8 +1,8 @@
 //! The way back from the scaled space, where each result is checked in the user's norm.
 
 use super::{MARGIN, Matrix, Storage};
-use crate::dense::{Dense, Scalar};
-use crate::lowrank::{Apply, Tolerance};
+use crate::dense::{Apply, Dense, Scalar};
+use crate::lowrank::Tolerance;
 use crate::options::Options;
 use crate::scaling::{Scaling, extremes};
 use crate::verify::agree;

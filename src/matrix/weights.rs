@@ -4,9 +4,8 @@
 
 use super::{Matrix, either};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, range_scale};
+use crate::dense::{Apply, Dense, Mat, Scalar, range_scale};
 use crate::error::Result;
-use crate::lowrank::Apply;
 use crate::options::{FINEST, Options};
 use crate::scaling::{EVEN, Norms, Scaling, Start, Symmetrizer, Window, spread};
 use std::sync::Arc;

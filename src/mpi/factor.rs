@@ -129,7 +129,7 @@ impl<T: Scalar> Factorization<T> {
             Ok(own.factors.quality.is_right_in_norm(&Quality::of(&system, &probes, &*own.solved(&probes)?)?))
         };
         // Only this error is sure to reach all processes at the same step.
-        let is_miss = |error: &crate::Error| matches!(error, crate::Error::Unstable(_));
+        let is_miss = |error: &crate::error::Error| matches!(error, crate::error::Error::Unstable(_));
         let equilibrated = Self::under(given, Some(scaling), options);
         equilibrated_or_plain(equilibrated, is_right, plain, |own| own.factors.quality.is_regular(), is_miss)
     }

@@ -13,14 +13,16 @@ use crate::cluster::Tree;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;
+use crate::geometry::faces::Layer;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
 use crate::points::Kernel;
-use crate::points::faces::Layer;
 use crate::points::skeletons::{Care, Skeleton, Skeletonizer};
-use crate::points::verified::{Errors, FACE_PROBES, Known, Verdict, rows_at_once};
-use crate::points::verified::{face_errors, failure, mirror, needs_reweighing, symmetry_of, unrepeatability};
+use crate::points::verified::{
+    Errors, FACE_PROBES, Known, Verdict, face_errors, failure, mirror, needs_reweighing, rows_at_once, symmetry_of,
+    unrepeatability,
+};
 use crate::runtime::log_step;
 use crate::scaling::{MAX_REWEIGHINGS, Scaling, weigh, weigh_rows};
 use crate::verify::Checked;

@@ -228,7 +228,7 @@ fn routed<T: Scalar>(
     let parts = |value: &T| [value.re(), -value.re(), value.im(), -value.im()];
     let widen = |ends: [f64; 4], value: &T| std::array::from_fn(|k| ends[k].max(parts(value)[k]));
     let ends = processes.fold(&list.iter().fold([f64::NEG_INFINITY; 4], widen), f64::max)?;
-    let moved = (ends != parts(&neutral)).then(|| route.forward(&crate::View::column(&list))).transpose()?;
+    let moved = (ends != parts(&neutral)).then(|| route.forward(&crate::dense::View::column(&list))).transpose()?;
     Ok((moved.map(|moved| moved.col(0).to_vec()), ends[0] == -ends[1] && ends[2] == -ends[3]))
 }
 

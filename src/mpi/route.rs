@@ -5,8 +5,8 @@ use super::link::Processes;
 use super::packet::Packet;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;
+use crate::geometry::order::Ordering;
 use crate::indices::inverse_order;
-use crate::points::order::Ordering;
 use std::ops::Range;
 
 /// The way from the caller's rows to those of the matrix.
@@ -89,7 +89,7 @@ impl Route {
         x: &Dense<f64>,
         first: usize,
         even: &[usize],
-    ) -> Result<(Self, Mat<f64>, crate::Tree)> {
+    ) -> Result<(Self, Mat<f64>, crate::cluster::Tree)> {
         let mut clusters = vec![Cluster { range: processes.all(), members: (0..x.rows()).collect() }];
         let mut sent = vec![Vec::new(); processes.size];
         loop {

@@ -6,9 +6,9 @@ use crate::cluster::Tree;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat};
 use crate::error::Result;
-use crate::points::boxes::Boxes;
-use crate::points::faces::{self, Layer};
-use crate::points::order::Ordering;
+use crate::geometry::boxes::Boxes;
+use crate::geometry::faces::{self, Layer};
+use crate::geometry::order::Ordering;
 use std::ops::Range;
 
 /// The points that stand for a cell, at the least effort.

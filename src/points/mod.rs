@@ -14,12 +14,8 @@
 //! # Ok::<(), hmx::Error>(())
 //! ```
 
-pub(crate) mod boxes;
 mod elementary;
-pub(crate) mod faces;
 mod named;
-pub(crate) mod order;
-mod sample;
 pub(crate) mod skeletons;
 pub(crate) mod verified;
 
@@ -28,6 +24,9 @@ pub use named::Radial;
 use crate::cluster::Tree;
 use crate::dense::{Dense, Mat, Scalar, View, range_scale};
 use crate::error::{Error, Result, ensure};
+use crate::geometry::boxes::Boxes;
+use crate::geometry::faces;
+use crate::geometry::order::{Ordering, check_points};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
@@ -36,8 +35,6 @@ use crate::options::{FINEST, Options};
 use crate::scaling::{reciprocals, weigh};
 use crate::verify::Checked;
 use crate::verify::definite::Nugget;
-use boxes::Boxes;
-use order::{Ordering, check_points};
 use verified::{Known, skeletonize};
 
 /// Returns the block between two sets of points, each of which has a row for each point.

@@ -3,6 +3,7 @@
 use super::elementary::{bessel, decay, ln, phase};
 use crate::dense::{Dense, Layout, Mat, Scalar, vectorized};
 use crate::error::{Result, ensure};
+use crate::geometry::squared_distances;
 use std::f64::consts::PI;
 
 /// A function of r, the distance between two points in units of the scale. The singular ones are zero at r = 0.
@@ -95,18 +96,6 @@ impl Radial {
                 let ((cosine, sine), inverse) = (phase(wavenumber * s.sqrt()), s.sqrt().recip());
                 apart(s, (cosine * inverse, sine * inverse))
             }),
-        }
-    }
-}
-
-/// From each row of `y` to row `j` of `z`.
-#[inline(always)]
-pub(super) fn squared_distances(squares: &mut [f64], y: &Dense<f64>, z: &Dense<f64>, j: usize, units: &[f64]) {
-    for (axis, &unit) in units.iter().enumerate() {
-        let origin = z[(j, axis)];
-        for (square, &coordinate) in squares.iter_mut().zip(y.col(axis)) {
-            let step = (coordinate - origin) * unit;
-            *square = if axis == 0 { 0.0 } else { *square } + step * step;
         }
     }
 }

@@ -6,14 +6,14 @@
 //! 2024). Each decomposition is checked on a fresh sample and on the nearest neighbours, which join the first
 //! sample if it fails.
 
-use super::boxes::Boxes;
-use super::faces::Layer;
-use super::sample::{Sites, draw, nearest};
 use crate::cluster::{Block, Tree};
 use crate::dense::interpolation::Interpolation;
 use crate::dense::random::Random;
 use crate::dense::{Mat, Scalar, norm};
 use crate::error::Result;
+use crate::geometry::boxes::Boxes;
+use crate::geometry::faces::Layer;
+use crate::geometry::sample::{Sites, draw, nearest};
 use crate::hss::{Basis, Branch, Hss};
 use crate::lowrank::Symmetry;
 use crate::lowrank::cross::side::sorted;

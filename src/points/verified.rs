@@ -1,12 +1,12 @@
 //! Skeletonization that is checked against whole rows and along the faces, and repeated with more care until it holds.
 
-use super::boxes::Boxes;
-use super::faces::{Layer, outermost};
 use super::skeletons::{Care, Skeletonizer};
 use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, mul, norm};
 use crate::error::{Error, Result};
+use crate::geometry::boxes::Boxes;
+use crate::geometry::faces::{Layer, outermost};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
 use crate::lowrank::cross::side::sorted;

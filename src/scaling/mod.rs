@@ -16,8 +16,7 @@ pub(crate) use similarity::{Symmetrizer, Window};
 pub(crate) use sweeps::{Norms, Start, balance};
 
 use crate::dense::determinant::Determinant;
-use crate::dense::{Dense, Mat, Scalar, range_scale, unit_scale};
-use crate::lowrank::Apply;
+use crate::dense::{Apply, Dense, Mat, Scalar, range_scale, unit_scale};
 
 /// The spread of the row norms times that of the column norms, up to which a matrix is left as it is.
 pub(crate) const EVEN: f64 = 256.0;

@@ -6,8 +6,7 @@
 
 use super::{Scaling, are_well_scaled, extremes, weigh_rows};
 use crate::dense::random::Random;
-use crate::dense::{Mat, Scalar, norm, unit_scale};
-use crate::lowrank::Apply;
+use crate::dense::{Apply, Mat, Scalar, norm, unit_scale};
 use crate::runtime::{checkpoint, join};
 
 /// With this many vectors, hardly one estimate in a million is off by a factor of 3.

@@ -1,9 +1,8 @@
 //! The last step of a function or an equation: measure the result, and fall back on the plain method if it misses.
 
 use super::{USELESS, allowed_residual};
-use crate::dense::{Dense, Mat, Scalar};
+use crate::dense::{Apply, Dense, Mat, Scalar};
 use crate::error::{Error, Result};
-use crate::lowrank::Apply;
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::options::Options;
 

@@ -18,8 +18,7 @@ use crate::krylov::Operator;
 use crate::krylov::space::Space;
 use crate::matrix::Factor;
 use crate::runtime::log_step;
-use crate::verify::SINGULAR_RCOND;
-use crate::verify::allowed_scaled_backward_error;
+use crate::verify::{SINGULAR_RCOND, allowed_scaled_backward_error};
 
 const MAX_CYCLES: usize = 120;
 /// The cycles in which the inner Ritz values are pursued too.

@@ -4,12 +4,11 @@
 //! exceeds e^(μ + s) times the threshold. That bound is convex along the way to the similarity that makes
 //! neighbouring entries symmetric, and at its least it is about the norm of the exponential.
 
-use super::exponential::spectral_edge;
+use super::abscissa::abscissa_bound;
 use crate::dense::Scalar;
 use crate::error::Result;
 use crate::matrix::Matrix;
-use crate::options::FINEST;
-use crate::options::Options;
+use crate::options::{FINEST, Options};
 use crate::scaling::Scaling;
 
 /// The largest s, at which the weights still leave room for the entries.
@@ -36,7 +35,7 @@ impl Grading {
             let scaled = a.rescaled(&similarity);
             // Entries far from the diagonal may outgrow all the others.
             let edge = match scaled.rough_norm() <= 1e6 * a.rough_norm() {
-                true => spectral_edge(
+                true => abscissa_bound(
                     &scaled.combine(T::from(0.5), &scaled.adjoint(), T::from(0.5), fine)?,
                     -2.0 * MAX_SPAN,
                     fine,

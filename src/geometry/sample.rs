@@ -1,12 +1,12 @@
 //! Which of the points around a box stand for all of them.
 
 use super::boxes::Cell;
-use super::named::squared_distances;
+use super::squared_distances;
 use crate::dense::{Dense, Scalar, vectorized};
 
 /// About `count` ascending places from the cells, each with the reciprocal of its chance of being drawn.
 /// `offset` is a random number below 1.
-pub(super) fn draw(cells: &[Cell], count: usize, mut offset: f64) -> Vec<(usize, f64)> {
+pub(crate) fn draw(cells: &[Cell], count: usize, mut offset: f64) -> Vec<(usize, f64)> {
     let quota = |cell: &Cell, density: f64| (density * cell.importance).min(cell.places.len() as f64);
     let mut density = 0.0;
     // Newton's method, from below, on a concave total.
@@ -36,7 +36,7 @@ pub(super) fn draw(cells: &[Cell], count: usize, mut offset: f64) -> Vec<(usize,
 }
 
 /// Where the points are, on the box's side and on the other.
-pub(super) struct Sites<'a> {
+pub(crate) struct Sites<'a> {
     /// A row for each of the box's candidates.
     pub candidates: &'a Dense<f64>,
     /// A row for each point of the other side, and the point in each place of the cells.
@@ -64,7 +64,7 @@ vectorized! {
     /// The ascending places that are the nearest to some candidate, among those not `known`.
     ///
     /// A kernel that falls steeply from one point to the next has all its weight there, where chance may not look.
-    pub(super) fn nearest<'a, T>(
+    pub(crate) fn nearest<'a, T>(
         _simd; sites: &'a Sites<'a>, cells: &'a [Cell], known: &'a [usize], _kind: T
     ) -> Vec<usize> {
         let mut by_gap: Vec<&Cell> = cells.iter().collect();

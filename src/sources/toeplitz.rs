@@ -1,6 +1,6 @@
 //! Toeplitz input. A level of a balanced tree has few distinct blocks.
 
-use super::build::{Request, Source};
+use super::{Request, Source};
 use crate::cluster::Block;
 use crate::dense::{Layout, Mat, Scalar};
 use crate::error::Result;

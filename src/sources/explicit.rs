@@ -1,14 +1,12 @@
-//! The kinds of input that a HODLR matrix is built from.
+//! Inputs whose every entry is at hand: dense, sparse and low-rank matrices.
 
-use super::Hodlr;
-use super::build::{Request, Source};
+use super::{Request, Source};
 use crate::cluster::Block;
-use crate::dense::{Dense, Mat, Scalar, View, mul};
+use crate::dense::{Apply, Dense, Mat, Scalar, View, mul};
 use crate::error::Result;
-use crate::indices::Sorted;
 use crate::lowrank::cross::cross_dense;
 use crate::lowrank::sketch::sketch_within;
-use crate::lowrank::{Apply, LowRank, lanczos};
+use crate::lowrank::{LowRank, lanczos};
 use crate::options::Compression;
 use crate::scaling::weigh;
 use crate::sparse::{Sparse, apply_triplets};
@@ -112,40 +110,6 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
 
     fn has_lost_nothing(&self) -> bool {
         !self.has_truncated.load(Relaxed)
-    }
-}
-
-/// Any rows and columns of another HODLR matrix. O(k² n log² n) if the ranks stay near k.
-pub(crate) struct Rearranged<'a, T> {
-    matrix: &'a Hodlr<T>,
-    rows: &'a [usize],
-    cols: &'a [usize],
-    /// About the norm of the off-diagonal part.
-    scale: f64,
-}
-
-impl<'a, T: Scalar> Rearranged<'a, T> {
-    pub fn new(matrix: &'a Hodlr<T>, rows: &'a [usize], cols: &'a [usize]) -> Self {
-        Self { matrix, rows, cols, scale: matrix.coupling() }
-    }
-}
-
-impl<T: Scalar> Source<T> for Rearranged<'_, T> {
-    fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        Ok(self.matrix.get(&self.rows[block.rows.clone()], &self.cols[block.cols.clone()]))
-    }
-
-    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        let [rows, cols] = [&self.rows[block.rows.clone()], &self.cols[block.cols.clone()]].map(Sorted::new);
-        let part = self.matrix.restricted(&rows.indices, &cols.indices);
-        let apply = |adjoint: bool, x: &Dense<T>| {
-            let (out, into) = if adjoint { (&cols, &rows) } else { (&rows, &cols) };
-            part.apply(adjoint, &x.select_rows(&into.order)).select_rows(&out.places)
-        };
-        assert!(request.scaling.is_none(), "a stored matrix is scaled before it is rearranged");
-        // What rounding leaves where stored factors cancel has a low rank, but is no part of the matrix.
-        let noise = 16.0 * f64::EPSILON * self.scale;
-        Ok(sketch_within(block, &apply, &request.tolerance.for_coupling(self.scale), request.hint, noise, request.most))
     }
 }
 

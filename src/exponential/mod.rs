@@ -1,16 +1,21 @@
 //! The matrix exponential (Higham, SIMAX 26(4), 2005; Massei, Robol and Kressner, section 5).
+//!
+//! It lies below both `equations`, one of whose methods integrates it, and `functions`, which publishes it.
 
-use super::chebyshev;
-use super::grading::Grading;
-use crate::dense::random::Random;
+mod abscissa;
+mod chebyshev;
+mod grading;
+
 use crate::dense::{C64, Scalar};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::lowrank::sketch::rough_operator_norm;
-use crate::matrix::{Factor, Format, Matrix};
+use crate::matrix::{Factor, Matrix};
 use crate::options::{FINEST, Options};
 use crate::runtime::try_join;
 use crate::scaling::Scaling;
 use crate::verify::{Check, allowed_bound, allowed_residual};
+use abscissa::abscissa_bound;
+use grading::Grading;
 
 /// Above this norm, squaring a Hermitian matrix costs more time and digits than partial fractions.
 const STIFF: f64 = 1000.0;
@@ -160,36 +165,8 @@ fn scale_and_square<T: Scalar>(
     Ok((if left == 0 { result.compress(&options.unweighted()) } else { result }, loss))
 }
 
-/// A number from 0 to 1 above the largest eigenvalue of a Hermitian matrix, or above `floor` if that is larger.
-/// Inverse iteration proposes it and a Cholesky factorization proves it. Infinite if its exponential would be.
-pub(super) fn spectral_edge<T: Scalar>(a: &Matrix<T>, floor: f64, options: &Options) -> Result<f64> {
-    let fine = &Options { equilibrate: true, ..options.with_threshold(f64::EPSILON) };
-    let negated = a.scale(-T::ONE)?.symmetrize(true, fine)?.convert(Format::Hss, fine);
-    let (mut low, mut high, mut trial) = (floor, f64::INFINITY, 0.5);
-    let mut x = Random::at(a.rows(), 5).matrix::<T>(a.rows(), 1);
-    while high - low > 1.0 {
-        match Factor::cholesky(&negated.shift(T::from(trial), fine)?, fine) {
-            Ok(factor) => {
-                high = trial;
-                for _ in 0..6 {
-                    factor.solve_to(&x.normalized(), x.all())?;
-                }
-                low = f64::max(low, high - x.norm_fro().recip());
-                trial = low + 0.5;
-            }
-            Err(Error::NotPositiveDefinite) if trial >= 710.0 => break,
-            Err(Error::NotPositiveDefinite) => {
-                low = trial;
-                trial = if high.is_finite() { (low + high) / 2.0 } else { (8.0 * low).min(710.0) };
-            }
-            Err(other) => return Err(other),
-        }
-    }
-    Ok(high)
-}
-
 fn partial_fractions<T: Scalar>(a: &Matrix<T>, degree: usize, options: &Options) -> Result<Matrix<T>> {
-    let (edge, fractions) = try_join(|| spectral_edge(a, -750.0, options), || chebyshev::exponential(degree))?;
+    let (edge, fractions) = try_join(|| abscissa_bound(a, -750.0, options), || chebyshev::exponential(degree))?;
     ensure!(edge.is_finite(), NonFinite, "the exponential overflows: an eigenvalue exceeds 710");
     // The residues reach some hundreds, and cancel.
     let (complex, fine) = (a.to_complex(), &options.with_threshold((options.threshold / 256.0).max(FINEST)));

@@ -1,13 +1,13 @@
 //! The source of a matrix that is known by a function of its indices.
 
-use super::build::{Clues, Request, Source};
+use super::{Clues, Request, Source};
 use crate::cluster::{Block, Tree};
-use crate::dense::{Mat, Scalar, mul};
+use crate::dense::{Apply, Mat, Scalar, mul};
 use crate::error::{Error, Result};
 use crate::lowrank::cross::Cross;
 use crate::lowrank::cross::lattice::{Lattice, Profile};
 use crate::lowrank::entries::{Entries, is_read_whole};
-use crate::lowrank::{Apply, LowRank, Symmetry, Tolerance};
+use crate::lowrank::{LowRank, Symmetry, Tolerance};
 use crate::options::Options;
 use crate::runtime::{barrier, try_map};
 use std::sync::Arc;
