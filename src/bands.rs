@@ -45,11 +45,11 @@ fn selection<T: Scalar>(rows: usize, picks: Range<usize>) -> Mat<T> {
 
 impl<T: Scalar> Hodlr<T> {
     /// The same matrix with its banded leaves split.
-    pub fn finer(&self) -> Self {
+    pub fn with_split_leaves(&self) -> Self {
         match &self.node {
             hodlr::Node::Leaf(d) => band_of(d).map_or_else(|| self.clone(), |band| Self::of_band(d, band)),
             hodlr::Node::Branch(b) => {
-                let (a11, a22) = join(|| b.a11.finer(), || b.a22.finer());
+                let (a11, a22) = join(|| b.a11.with_split_leaves(), || b.a22.with_split_leaves());
                 Self::branch(a11, b.a12.clone(), b.a21.clone(), a22)
             }
         }
@@ -93,13 +93,13 @@ fn split_basis<T: Scalar>(basis: &Dense<T>, at: usize, band: usize) -> [Mat<T>; 
 
 impl<T: Scalar> Hss<T> {
     /// The same matrix with its banded leaves split.
-    pub fn finer(&self) -> Self {
+    pub fn with_split_leaves(&self) -> Self {
         match &self.node {
             hss::Node::Leaf(d) => {
                 band_of(d).map_or_else(|| self.clone(), |band| Self::of_band(d, band, &self.u, &self.v))
             }
             hss::Node::Branch(b) => {
-                let (a11, a22) = join(|| b.a11.finer(), || b.a22.finer());
+                let (a11, a22) = join(|| b.a11.with_split_leaves(), || b.a22.with_split_leaves());
                 Self::branch(b.between(a11, a22), self.u.clone(), self.v.clone())
             }
         }

@@ -175,7 +175,7 @@ impl Tree {
     }
 
     /// About how many entries the leaves of a matrix on this tree take.
-    pub(crate) fn weight(&self) -> f64 {
+    pub(crate) fn leaf_entries(&self) -> f64 {
         self.weight
     }
 

@@ -3,7 +3,7 @@
 use crate::error::{Result, ensure};
 
 /// Truncating closer to rounding only stores noise.
-pub(crate) const FINEST: f64 = 2e-15;
+pub(crate) const MIN_THRESHOLD: f64 = 2e-15;
 
 /// How a block is truncated. Every method meets the same error bound.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -90,13 +90,13 @@ impl Options {
         self.with_threshold(1e-15)
     }
 
-    /// As `tighter`, but not below [`FINEST`].
-    pub(crate) fn finer(&self, factor: f64) -> Self {
-        self.with_threshold((self.threshold / factor).max(FINEST))
+    /// As `lower_threshold`, but not below [`MIN_THRESHOLD`].
+    pub(crate) fn lower_threshold_bounded(&self, factor: f64) -> Self {
+        self.with_threshold((self.threshold / factor).max(MIN_THRESHOLD))
     }
 
     /// The same settings with the threshold divided by `factor`, for intermediate results.
-    pub(crate) fn tighter(&self, factor: f64) -> Self {
+    pub(crate) fn lower_threshold(&self, factor: f64) -> Self {
         self.with_threshold(self.threshold / factor)
     }
 }

@@ -57,19 +57,19 @@ export! {
 
     fn hmx_submatrix(a: Operand, rows: Indices, cols: Indices, options: Settings, out: Out<AnyMatrix>) {
         let per_entry = if a.tree().depth() == 0 { 1.0 } else { 50.0 };
-        let entries = per_entry * (rows.0.len() as f64 + 1.0) * (cols.0.len() as f64 + 1.0) + a.tree().weight();
+        let entries = per_entry * (rows.0.len() as f64 + 1.0) * (cols.0.len() as f64 + 1.0) + a.tree().leaf_entries();
         typed!([a] T => options.give(entries, out, |o| a.to::<T>().submatrix(&rows.0, &cols.0, o)))
     }
 
     fn hmx_diagonal(a: Operand, offset: i64, options: Settings, out: Out<Owned>) {
         typed!([a] T => {
-            let diagonal = options.run_sized(a.tree().weight(), |_| Ok(a.to::<T>().diagonal(offset as isize)))?;
+            let diagonal = options.run_sized(a.tree().leaf_entries(), |_| Ok(a.to::<T>().diagonal(offset as isize)))?;
             out.give(View::column(&diagonal).to_mat())
         })
     }
 
     fn hmx_trace(a: Operand, options: Settings, trace: Slot<C64>) {
-        trace.set(typed!([a] T => options.run_sized(a.tree().weight(), |_| a.to::<T>().trace())?.cast()))
+        trace.set(typed!([a] T => options.run_sized(a.tree().leaf_entries(), |_| a.to::<T>().trace())?.cast()))
     }
 
     fn hmx_norm(a: Operand, kind: i32, tolerance: f64, options: Settings, norm: Slot<f64>) {

@@ -80,7 +80,7 @@ export! {
     }
 
     fn hmx_scale(a: Operand, factor: C64, options: Settings, out: Made) {
-        typed!([a, factor] T => options.give(a.tree().weight(), out, |_| a.to::<T>().scale(factor.cast())))
+        typed!([a, factor] T => options.give(a.tree().leaf_entries(), out, |_| a.to::<T>().scale(factor.cast())))
     }
 
     fn hmx_shift(a: Operand, shift: C64, options: Settings, out: Made) {
@@ -94,7 +94,7 @@ export! {
 
     fn hmx_transform(a: Operand, what: i32, options: Settings, out: Made) {
         // The first three only copy.
-        let work = if what <= 2 { a.tree().weight() } else { compressing(a.tree()) };
+        let work = if what <= 2 { a.tree().leaf_entries() } else { compressing(a.tree()) };
         out.give(typed!([a] T => options.run_sized(work, |o| transform(&a.to::<T>(), what, o)))?)
     }
 }

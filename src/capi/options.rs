@@ -19,17 +19,17 @@ pub(super) const UNBOUNDED: f64 = f64::INFINITY;
 
 /// The work of factoring a matrix on `tree`, in entries touched. It is generous for a deep tree, whose ranks are unknown.
 pub(super) fn factoring(tree: &Tree) -> f64 {
-    tree.weight() * tree.rows().max(tree.cols()) as f64 / 16.0
+    tree.leaf_entries() * tree.rows().max(tree.cols()) as f64 / 16.0
 }
 
 /// The same for work that treats each entry of a leaf once, and compresses the other blocks.
 pub(super) fn compressing(tree: &Tree) -> f64 {
-    if tree.depth() == 0 { tree.weight() } else { factoring(tree) }
+    if tree.depth() == 0 { tree.leaf_entries() } else { factoring(tree) }
 }
 
 /// The same for a product or a substitution with some vectors, which share each entry that is read.
 pub(super) fn applying(tree: &Tree, vectors: usize) -> f64 {
-    tree.weight() * (vectors as f64 + 3.0) / 4.0
+    tree.leaf_entries() * (vectors as f64 + 3.0) / 4.0
 }
 
 /// `hmx_options`. Each call works on its own copy.

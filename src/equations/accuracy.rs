@@ -44,7 +44,8 @@ impl<T: Scalar> Gauge<T> {
         )?;
         let right = right.unwrap_or(Spectrum { direction: left.direction.conj(), ..left });
         let lightened = |a: &Matrix<T>, columns: bool| {
-            let norms = if a.scaling().is_some() { a.line_norms(columns) } else { vec![a.rough_norm(); a.rows()] };
+            let norms =
+                if a.scaling().is_some() { a.row_or_column_norms(columns) } else { vec![a.rough_norm(); a.rows()] };
             let least = extremes(&norms).0.min(a.rough_norm());
             (norms.iter().map(|&norm| if norm > least { least / norm } else { 1.0 }).collect(), least)
         };
@@ -68,7 +69,7 @@ impl<T: Scalar> Gauge<T> {
         let probes = Random::at(x.cols(), 5).matrix::<T>(x.cols(), 2);
         let error = self.error_times(&|v| equation.residual(x, false, v), &probes)?;
         // A probe sees the truncation errors of all the blocks.
-        let leaves = x.rows() as f64 * x.cols() as f64 / x.tree().weight();
+        let leaves = x.rows() as f64 * x.cols() as f64 / x.tree().leaf_entries();
         let size = x.times(false, &probes).norm_fro().max(x.rough_norm() * (2.0 * leaves).sqrt());
         Ok(error.map(|error| error.norm_fro() / size.max(f64::MIN_POSITIVE)))
     }

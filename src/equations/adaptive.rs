@@ -47,7 +47,10 @@ impl<T: Scalar> Coefficient<T> {
         }
         let (mut a, square) = (self.matrix.clone(), |n: usize| Tree::balanced(n, n, options.block_size));
         if a.tree().children().is_none_or(|[first, _]| first.rows() != at) {
-            a = a.repartition(&Tree::branch(square(at)?, square(a.rows() - at)?)?, &options.finer(f64::INFINITY))?;
+            a = a.repartition(
+                &Tree::branch(square(at)?, square(a.rows() - at)?)?,
+                &options.lower_threshold_bounded(f64::INFINITY),
+            )?;
         }
         let [first, second] = a.diagonal_blocks().expect("it splits");
         let blocks = try_join(|| Self::new(first, options), || Self::new(second, options))?.into();
@@ -124,7 +127,7 @@ pub fn adaptive_sylvester<T: Scalar>(
     let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
     ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
     let (left, right) = (Coefficient::new(a, options)?, adjoint.map(|b| Coefficient::new(b, options)).transpose()?);
-    let (a, b, fine) = (&left, right.as_ref().unwrap_or(&left), &options.finer(4.0));
+    let (a, b, fine) = (&left, right.as_ref().unwrap_or(&left), &options.lower_threshold_bounded(4.0));
     let x = node(a, b, c, fine)?;
     let residual = |h: bool, v: &Dense<T>| {
         let (near, far) = if h { (&b.matrix, &a.matrix) } else { (&a.matrix, &b.matrix) };

@@ -57,11 +57,11 @@ pub(super) fn solve<T: Scalar>(
     let reach = size * gauge.size / condition.sqrt();
     let hermitian = equation.b.is_none() && equation.c.is_hermitian_within(options.threshold / 4.0);
     // No tolerance gets below the error that rounding leaves.
-    let (output, floor) = (options.tighter(4.0), f64::EPSILON * condition.min(1e8) / 64.0);
+    let (output, floor) = (options.lower_threshold(4.0), f64::EPSILON * condition.min(1e8) / 64.0);
     let options = Options { remember: false, ..options.with_threshold(options.threshold.max(floor)) };
     let inner =
         options.with_threshold((options.threshold / condition.sqrt().max(4.0)).max(4e-15f64.min(options.threshold)));
-    Solver { splitting, hermitian, options, inner, size, reach }.node(&equation.finer(), &output)
+    Solver { splitting, hermitian, options, inner, size, reach }.node(&equation.with_split_leaves(), &output)
 }
 
 impl Solver {
@@ -108,7 +108,7 @@ impl Solver {
         let spectrum_b = if flip { spectrum_a } else { Spectrum::of(b, right, true)? };
         // A residual lies mostly along the fast modes, so the error is seldom as large as the slowest one allows.
         let reach = equation.size().sqrt() * (spectrum_a.smallest + spectrum_b.smallest).sqrt();
-        let fine = options.tighter(MARGIN);
+        let fine = options.lower_threshold(MARGIN);
         let tolerance = Tolerance::new(&fine, self.reach.max(reach * x.rough_norm()));
 
         let (db, dc) = (own.map_or_else(|| da.adjoint(), |(_, rest)| rest), c.off_diagonals());
@@ -123,7 +123,7 @@ impl Solver {
         (stopping.absolute, stopping.max_dimension) = (tolerance.absolute(), MAX_DIMENSION.max(8 * rhs.rank()));
         let other = (!self.hermitian).then_some(right as &dyn Operator<T>);
         let unseen = Tolerance::new(
-            &output.unweighted(),
+            &output.without_scaling(),
             if output.equilibrate { 0.0 } else { self.size.max(x.rough_norm() / 16.0) },
         );
         let update = correction(&left, other, &rhs, [&poles[0], &poles[1]], &stopping, &unseen)?;

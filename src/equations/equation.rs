@@ -53,8 +53,8 @@ impl<T: Scalar> Equation<T> {
     }
 
     /// The equation with the banded leaves of A and B split, which only a method that merely solves with them allows.
-    pub fn finer(&self) -> Self {
-        Self { a: self.a.finer(), b: self.b.as_ref().map(Matrix::finer), c: self.c.clone() }
+    pub fn with_split_leaves(&self) -> Self {
+        Self { a: self.a.with_split_leaves(), b: self.b.as_ref().map(Matrix::with_split_leaves), c: self.c.clone() }
     }
 
     /// B, or A for a Lyapunov equation, and whether to take its adjoint.

@@ -28,7 +28,7 @@ pub(super) fn solve<T: Scalar>(
     }
     // Each squaring of an exponential doubles its error.
     let growth = if method == Method::Exponential { condition } else { condition.sqrt() };
-    let fine = options.finer(growth.max(32.0));
+    let fine = options.lower_threshold_bounded(growth.max(32.0));
     let turned = |direction: T| {
         let turn = direction.conj() / size;
         let turned =
@@ -44,7 +44,7 @@ pub(super) fn solve<T: Scalar>(
         Err(Error::Unstable(_)) if trace.im() != 0.0 => turned(T::from(trace.re().signum())),
         x => x,
     };
-    Ok(x?.compress(&options.unweighted()))
+    Ok(x?.compress(&options.without_scaling()))
 }
 
 impl<T: Scalar> Equation<T> {

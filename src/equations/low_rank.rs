@@ -2,7 +2,7 @@
 //! (Simoncini, SIAM Review 58(3), 2016). A step costs a solve and two products for each column.
 
 use super::galerkin::{Projected, Report, Side, Stopping, iterate};
-use crate::dense::spectral::{rough_norm, svd, weigh_columns};
+use crate::dense::spectral::{rough_norm, scale_columns, svd};
 use crate::dense::{Dense, Mat, Scalar, mul, riccati::care, sylvester::sylvester};
 use crate::error::{Result, ensure};
 use crate::krylov::space::Space;
@@ -49,7 +49,7 @@ pub(super) fn factored<T: Scalar>(sides: &[Side<'_, T>], y: &Dense<T>, report: R
     let (small, bases) = (svd(y), [0, sides.len() - 1].map(|k| sides[k].space.basis().to_mat()));
     let floor = negligible(sides, &report) * small.values.first().unwrap_or(&0.0);
     let roots: Vec<f64> = small.values.iter().take_while(|&&value| value > floor).map(|value| value.sqrt()).collect();
-    let (u, v) = (mul(&bases[0], &weigh_columns(&small.u, &roots)), mul(&bases[1], &weigh_columns(&small.v, &roots)));
+    let (u, v) = (mul(&bases[0], &scale_columns(&small.u, &roots)), mul(&bases[1], &scale_columns(&small.v, &roots)));
     LowRankSolution { u, v, bases, report }
 }
 
@@ -174,6 +174,6 @@ fn one_sided<T: Scalar>(
         return Ok(HermitianSolution { u: basis.clone(), d: y, basis, report });
     }
     let (factor, signs) = signed_factor(&y, negligible(&sides, &report));
-    let d = weigh_columns(&Mat::identity(signs.len(), signs.len()), &signs);
+    let d = scale_columns(&Mat::identity(signs.len(), signs.len()), &signs);
     Ok(HermitianSolution { u: mul(&basis, &factor), d, basis, report })
 }

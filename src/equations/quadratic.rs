@@ -30,12 +30,12 @@ pub fn quadratic<T: Scalar>(
     let [a2, a1, a0] = &coefficients.map(|a| a.times_square_of(root));
     let measure = |(g, f): &(Matrix<T>, Matrix<T>)| residual([a2, a1, a0], g).max(residual([a0, a1, a2], f));
     let check = Check { name: "cyclic reduction", allowed: allowed_residual(options), measure: &measure };
-    let is_weighted = [a2, a1, a0].iter().any(|a| a.is_badly_scaled());
+    let is_scaled = [a2, a1, a0].iter().any(|a| a.is_badly_scaled());
     // No similarity is tried: the coefficients need not share one.
     let method = |_: Option<&()>, options: &Options| {
         cyclic_reduction([a2, a1, a0], max_steps, &options.for_operands(&[a2, a1, a0]))
     };
-    let Checked { value: (g, f), warning } = check.down_to_plain(None, is_weighted, options, &method)?;
+    let Checked { value: (g, f), warning } = check.down_to_plain(None, is_scaled, options, &method)?;
     Ok((g.with_warning(warning.clone()), f.with_warning(warning)))
 }
 
@@ -57,7 +57,7 @@ fn cyclic_reduction<T: Scalar>(
     max_steps: usize,
     options: &Options,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
-    let fine = &options.tighter(8.0);
+    let fine = &options.lower_threshold(8.0);
     let [mut up, mut middle, mut down] = coefficients.map(Matrix::clone);
     let (mut for_g, mut for_f) = (middle.clone(), middle.clone());
     let breakdown = |error: Error| match error {
@@ -127,7 +127,7 @@ pub fn low_rank_quadratic<T: Scalar>(
 ) -> Result<LowRankSolution<T>> {
     require_orders(coefficients)?;
     check_factors(u, v)?;
-    let ([a, b, x0], fine) = (coefficients, &options.tighter(8.0));
+    let ([a, b, x0], fine) = (coefficients, &options.lower_threshold(8.0));
     // Both spectra lie in the closed unit disc.
     let poles = [T::from(1.01), T::from(-1.01)];
     let m = a.mul(x0, fine)?.add(b, fine)?;

@@ -11,9 +11,9 @@ use crate::error::{Error, Result, ensure};
 use crate::krylov::MatrixOperator;
 use crate::krylov::spectrum::Spectrum;
 use crate::matrix::{Format, Matrix, WORTH_BALANCING};
-use crate::options::{FINEST, Options};
+use crate::options::{MIN_THRESHOLD, Options};
 use crate::runtime::{log_step, try_join};
-use crate::scaling::{Norms, Scaling, balance, extremes, reciprocals, weigh_rows};
+use crate::scaling::{Norms, Scaling, balance, extremes, reciprocals, scale_rows};
 use crate::verify::{Check, Guess, allowed_bound, allowed_residual, relative_residual, total};
 
 const MAX_DOUBLINGS: usize = 50;
@@ -48,8 +48,8 @@ pub fn riccati<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, options: &
     let method = |weights: Option<&Vec<f64>>, options: &Options| {
         let Some(weights) = weights else { return Problem::new(a, b, c, options)?.solve() };
         let (states, units) = (Scaling::similarity(weights.clone()), Scaling::congruence(weights.clone()));
-        let (a, b, c) = (a.rescaled(&states), weigh_rows(b, &units.rows), c.rescaled(&units.inverse()));
-        Ok(Problem::new(&a, &b, &c, &options.for_units(&units))?.solve()?.rescaled(&units))
+        let (a, b, c) = (a.rescaled(&states), scale_rows(b, &units.rows), c.rescaled(&units.inverse()));
+        Ok(Problem::new(&a, &b, &c, &options.for_scaling(&units))?.solve()?.rescaled(&units))
     };
     let x = check.down_to_plain(balancing(a, b, c)?, a.is_badly_scaled(), options, &method)?;
     Ok(Matrix::from(x).times_square_of(size.recip()))
@@ -128,7 +128,7 @@ type Start<T> = (Matrix<T>, bool);
 impl<'a, T: Scalar> Problem<'a, T> {
     fn new(a: &'a Matrix<T>, b: &'a Dense<T>, c: &'a Matrix<T>, options: &Options) -> Result<Self> {
         let options = Options { remember: false, ..options.for_operands(&[a]) };
-        let fine = options.with_threshold((options.threshold / 32.0).max(FINEST));
+        let fine = options.with_threshold((options.threshold / 32.0).max(MIN_THRESHOLD));
         Ok(Self { a, b, c, g: Matrix::from_low_rank(a.format(), b, b, a.tree())?, options, fine })
     }
 
@@ -148,7 +148,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             let weight = if speed == 0.0 { 0.0 } else { speed / g.rough_norm() * speed };
             let attempt = || self.newton(self.doubled(&c.shift(T::from(weight), fine)?, pole)?);
             match attempt() {
-                Ok(x) => return x.compress(&options.unweighted()).symmetrize(true, &options.unweighted()),
+                Ok(x) => return x.compress(&options.without_scaling()).symmetrize(true, &options.without_scaling()),
                 Err(Error::Unstable(cause) | Error::NoConvergence(cause)) => failure = cause,
                 Err(Error::Singular(_) | Error::NonFinite(_)) => failure = "a step met a singular matrix".into(),
                 Err(other) => return Err(other),
@@ -184,7 +184,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let k = shifted.adjoint().add(&times(h, &left)?, options)?.inverse(options)?.scale(T::from(2.0 * pole))?;
         let (mut e, mut g, mut h) = (k.adjoint().shift(T::ONE, options)?, times(&left, &k)?, times(&k, &right)?);
         // E is the closed loop's Cayley transform to the power 2^step.
-        let (options, mut size) = (&options.unweighted(), 0.0);
+        let (options, mut size) = (&options.without_scaling(), 0.0);
         let times = |x: &Matrix<T>, y: &Matrix<T>| x.mul(y, options);
         for step in 0..MAX_DOUBLINGS {
             size = e.rough_norm();
@@ -218,7 +218,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         // How far X has moved since its closed loop was known to be stable.
         let mut moved = 0.0;
         for step in 0..MAX_NEWTON_STEPS {
-            x = x.symmetrize(true, &fine.unweighted())?;
+            x = x.symmetrize(true, &fine.without_scaling())?;
             let (gain, product): (Mat<T>, _) = (x.times(false, b), x.mul(a, exact)?);
             let loss = gain.scaled(-T::ONE);
             let residual = product.add(&product.adjoint(), exact)?.add(c, exact)?.add_low_rank(&gain, &loss, exact)?;
@@ -235,7 +235,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             // The sign iteration converges only if the eigenvalues lie on one side.
             let change =
                 correction(if step == 0 && !is_stabilizing { Method::Sign } else { Method::DivideAndConquer })?;
-            x = x.add(&change, &fine.unweighted())?;
+            x = x.add(&change, &fine.without_scaling())?;
             let error = change.rough_norm() / x.rough_norm().max(f64::MIN_POSITIVE);
             log_step("care, Newton", step, error);
             // Corrections that have stopped shrinking are the problem's own sensitivity to rounding.

@@ -11,7 +11,8 @@ use crate::options::Options;
 use crate::runtime::log_step;
 use crate::scaling::Scaling;
 use crate::verify::{
-    Check, ESTIMATE_SLACK, STUCK, USELESS, allowed_bound, allowed_residual, error_warning, relative_residual,
+    Check, ESTIMATE_SLACK, MAX_WARNED_RESIDUAL, STAGNATION_SLACK, allowed_bound, allowed_residual, error_warning,
+    relative_residual,
 };
 
 /// The most corrections that a solution gets.
@@ -59,10 +60,10 @@ fn checked<T: Scalar>(
         x.unless_warned(relative_residual(x.cols(), &|adjoint, v| given.residual(x, adjoint, v), terms), options)
     };
     let check = Check { name: "lyap", allowed: allowed_residual(options), measure: &measure };
-    let is_weighted = equation.a.is_badly_scaled() || equation.right().0.is_badly_scaled();
+    let is_scaled = equation.a.is_badly_scaled() || equation.right().0.is_badly_scaled();
     let x = check.down_to_plain(
         equation.a.similarities(equation.b.as_ref())?,
-        is_weighted,
+        is_scaled,
         options,
         &|similarities, options| match similarities {
             Some(similarities) => equation.balanced(similarities, method, options),
@@ -79,7 +80,7 @@ impl<T: Scalar> Equation<T> {
         let units =
             Scaling { rows: left.rows.clone(), cols: if b.is_some() { &right.cols } else { &left.rows }.clone() };
         let balanced = Self { a: a.rescaled(left), b: b.as_ref().map(|b| b.rescaled(right)), c: c.rescaled(&units) };
-        Ok(balanced.attempts(method, &options.for_units(&units))?.rescaled(&units.inverse()))
+        Ok(balanced.attempts(method, &options.for_scaling(&units))?.rescaled(&units.inverse()))
     }
 
     fn attempts(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
@@ -123,15 +124,17 @@ impl<T: Scalar> Equation<T> {
                 "the equation is singular to working precision: A and -B nearly share an eigenvalue"
             );
             let backward = gauge.backward_error(self, &x);
-            let is_settled = backward > USELESS || backward * gauge.condition().max(growth) <= allowed;
+            let is_settled = backward > MAX_WARNED_RESIDUAL || backward * gauge.condition().max(growth) <= allowed;
             let estimate = if is_settled { None } else { gauge.forward_error(self, &x)? };
             let forward = estimate.unwrap_or(0.0);
             let error = backward.max(forward);
             log_step("lyap", step, error);
             // A correction cannot remove the errors of computing the residual.
-            let is_stuck = step == MAX_REFINEMENTS || backward > USELESS || error > 0.5 * previous;
+            let is_stuck = step == MAX_REFINEMENTS || backward > MAX_WARNED_RESIDUAL || error > 0.5 * previous;
             let wanted = allowed.max(rounding);
-            if backward <= allowed && forward <= if is_stuck { STUCK * wanted } else { wanted / ESTIMATE_SLACK } {
+            if backward <= allowed
+                && forward <= if is_stuck { STAGNATION_SLACK * wanted } else { wanted / ESTIMATE_SLACK }
+            {
                 return match estimate {
                     Some(error) => Ok(x.with_warning(error_warning("lyap", error, ESTIMATE_SLACK * wanted))),
                     None => self.confirmed(x, backward * growth, once, options),
@@ -142,7 +145,10 @@ impl<T: Scalar> Equation<T> {
                 break;
             }
             let coarse = &options.with_threshold((options.threshold / error / 4.0).min(1e-4).max(options.threshold));
-            x = x.add(&once(&self.for_correction(&x, options)?, coarse)?, &options.tighter(4.0).unweighted())?;
+            x = x.add(
+                &once(&self.for_correction(&x, options)?, coarse)?,
+                &options.lower_threshold(4.0).without_scaling(),
+            )?;
         }
         Err(Error::NoConvergence(format!(
             "no convergence: the solution's relative residual or error is {previous:.3e}"
@@ -178,7 +184,7 @@ impl<T: Scalar> Equation<T> {
                 error = size;
                 break;
             }
-            (x, error) = (x.add(&correction, &options.tighter(4.0).unweighted())?, size);
+            (x, error) = (x.add(&correction, &options.lower_threshold(4.0).without_scaling())?, size);
         }
         Ok(x.with_warning(error_warning("lyap", error, allowed_bound(options))))
     }

@@ -8,7 +8,7 @@ use super::abscissa::abscissa_bound;
 use crate::dense::Scalar;
 use crate::error::Result;
 use crate::matrix::Matrix;
-use crate::options::{FINEST, Options};
+use crate::options::{MIN_THRESHOLD, Options};
 use crate::scaling::Scaling;
 
 /// The largest s, at which the weights still leave room for the entries.
@@ -27,7 +27,7 @@ impl Grading {
     pub fn new<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Self> {
         let bits = a.symmetrizer(1.0 / 64.0)?.bits;
         let (low, high) = bits.iter().fold((0.0f64, 0.0f64), |(low, high), &bits| (low.min(bits), high.max(bits)));
-        let fine = &options.unweighted().with_threshold(FINEST);
+        let fine = &options.without_scaling().with_threshold(MIN_THRESHOLD);
         let at = |span: f64| {
             let weight =
                 |bits: &f64| if span == 0.0 { 1.0 } else { (span * ((bits - low) / (high - low) - 0.5)).exp() };

@@ -10,7 +10,7 @@ use crate::dense::{C64, Scalar};
 use crate::error::{Result, ensure};
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Factor, Matrix};
-use crate::options::{FINEST, Options};
+use crate::options::{MIN_THRESHOLD, Options};
 use crate::runtime::try_join;
 use crate::scaling::Scaling;
 use crate::verify::{Check, allowed_bound, allowed_residual};
@@ -45,7 +45,8 @@ pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) ->
         ensure!((1..=100).contains(&degree), Argument, "the degree must be between 1 and 100, not {degree}");
     }
     let given = a.on_square_tree("expm", options)?;
-    let (finer, hermitian) = (given.finer(), || given.rows() > 0 && given.is_hermitian_within(f64::EPSILON));
+    let (finer, hermitian) =
+        (given.with_split_leaves(), || given.rows() > 0 && given.is_hermitian_within(f64::EPSILON));
     let method = match method {
         Automatic if finer.rough_norm() > STIFF && hermitian() => Chebyshev(chebyshev::MAX_DEGREE),
         Chebyshev(degree) if hermitian() => Chebyshev(degree.next_multiple_of(2).min(chebyshev::MAX_DEGREE)),
@@ -54,22 +55,22 @@ pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) ->
     };
     let attempt = |similarity: Option<&Scaling>, options: &Options| {
         let Some(similarity) = similarity else { return by_method(&finer, method, options) };
-        let options = &options.for_units(similarity);
+        let options = &options.for_scaling(similarity);
         let x = by_method(&finer.rescaled(similarity), method, options)?.rescaled(&similarity.inverse());
         Ok(a.unless_magnified("expm", x, options))
     };
-    let is_weighted = !matches!(method, Chebyshev(_)) && finer.is_badly_scaled();
-    let similarity = if is_weighted { finer.similarity()? } else { None };
+    let is_scaled = !matches!(method, Chebyshev(_)) && finer.is_badly_scaled();
+    let similarity = if is_scaled { finer.similarity()? } else { None };
     let measure = |x: &Matrix<T>| x.unless_warned(a.commutator(x), options);
     let check = Check { name: "expm", allowed: allowed_residual(options), measure: &measure };
-    let result = Matrix::from(check.down_to_plain(similarity, is_weighted, options, &attempt)?);
+    let result = Matrix::from(check.down_to_plain(similarity, is_scaled, options, &attempt)?);
     Ok(result.merged(given.tree()).with_warning(result.warning().map(String::from)))
 }
 
 /// exp(A) by a method that suits A.
 fn by_method<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<Matrix<T>> {
     let (degree, pade) = match method {
-        Exponential::Chebyshev(degree) => return partial_fractions(a, degree, &options.unweighted()),
+        Exponential::Chebyshev(degree) => return partial_fractions(a, degree, &options.without_scaling()),
         Exponential::Taylor(degree) => (degree, false),
         Exponential::Pade(degree) => (degree, true),
         Exponential::Automatic => unreachable!("a method was chosen"),
@@ -88,7 +89,7 @@ fn relative<T: Scalar>(a: &Matrix<T>, squaring: &Squaring<'_, T>, options: &Opti
     if loss <= LOSS || plain.rough_norm() >= 1.0 {
         return Ok((plain, 0.0));
     }
-    let finest = &options.with_threshold(FINEST.min(options.threshold));
+    let finest = &options.with_threshold(MIN_THRESHOLD.min(options.threshold));
     let Grading { similarity, edge, span } = Grading::new(a, options)?;
     if edge + span < 0.0 {
         let (graded, graded_loss) = squaring(&a.rescaled(&similarity).shift(T::from(-edge), finest)?, finest)?;
@@ -96,11 +97,11 @@ fn relative<T: Scalar>(a: &Matrix<T>, squaring: &Squaring<'_, T>, options: &Opti
         let result = graded.rescaled(&Scaling { rows: restored(&similarity.rows), cols: restored(&similarity.cols) });
         let bound = graded_loss * graded.rough_norm() * (edge + span).exp() / result.rough_norm().max(1e-290);
         if bound < loss {
-            return Ok((result.compress(&options.unweighted()), FINEST * bound));
+            return Ok((result.compress(&options.without_scaling()), MIN_THRESHOLD * bound));
         }
     }
     let (result, loss) = squaring(a, finest)?;
-    Ok((result.compress(&options.unweighted()), FINEST * loss))
+    Ok((result.compress(&options.without_scaling()), MIN_THRESHOLD * loss))
 }
 
 fn scale_and_square<T: Scalar>(
@@ -123,8 +124,9 @@ fn scale_and_square<T: Scalar>(
     ensure!(norm.is_finite(), NonFinite, "the matrix holds NaN or Inf, or its norm overflows");
     let squarings = (norm / reach).log2().ceil().max(0.0) as i32;
     // Each squaring that follows doubles an error.
-    let before =
-        |left: i32| options.with_threshold((options.threshold / 2f64.powi(left)).max(FINEST.min(options.threshold)));
+    let before = |left: i32| {
+        options.with_threshold((options.threshold / 2f64.powi(left)).max(MIN_THRESHOLD.min(options.threshold)))
+    };
     let (x, fine) = (a.scale(T::from(2f64.powi(-squarings)))?, &before(squarings + 2));
     let (square, identity) = (x.mul(&x, fine)?, Matrix::identity(a.format(), a.tree())?);
     let coefficient = |j: usize| T::from(coefficients.get(j).copied().unwrap_or(0.0));
@@ -159,17 +161,17 @@ fn scale_and_square<T: Scalar>(
     }
     let mut result = change.shift(T::ONE, fine)?;
     for left in (0..left).rev() {
-        result = result.mul(&result, &before(left).unweighted())?;
+        result = result.mul(&result, &before(left).without_scaling())?;
         record(&mut size, result.rough_norm());
     }
-    Ok((if left == 0 { result.compress(&options.unweighted()) } else { result }, loss))
+    Ok((if left == 0 { result.compress(&options.without_scaling()) } else { result }, loss))
 }
 
 fn partial_fractions<T: Scalar>(a: &Matrix<T>, degree: usize, options: &Options) -> Result<Matrix<T>> {
     let (edge, fractions) = try_join(|| abscissa_bound(a, -750.0, options), || chebyshev::exponential(degree))?;
     ensure!(edge.is_finite(), NonFinite, "the exponential overflows: an eigenvalue exceeds 710");
     // The residues reach some hundreds, and cancel.
-    let (complex, fine) = (a.to_complex(), &options.with_threshold((options.threshold / 256.0).max(FINEST)));
+    let (complex, fine) = (a.to_complex(), &options.with_threshold((options.threshold / 256.0).max(MIN_THRESHOLD)));
     let mut sum = Matrix::identity(a.format(), a.tree())?.scale(T::from(fractions.constant))?;
     for (pole, residue) in fractions.terms {
         let inverse: Matrix<C64> = Factor::new(&complex.shift(-pole - edge, fine)?, fine)?.into_quotient(None, fine)?;

@@ -23,7 +23,7 @@ pub fn signm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
 }
 
 fn iterate<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let (fine, threshold) = (&options.finer(f64::INFINITY), attainable(options));
+    let (fine, threshold) = (&options.lower_threshold_bounded(f64::INFINITY), attainable(options));
     let is_hermitian = a.is_hermitian_within(threshold);
     let probe = Random::at(a.rows(), 15).matrix::<T>(a.rows(), 1);
     let (mut x, mut error) = (a.clone(), f64::INFINITY);

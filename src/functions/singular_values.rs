@@ -3,7 +3,7 @@
 use super::{Wanted, generalized_eigs, in_range};
 use crate::dense::pivoted::PivotedQr;
 use crate::dense::random::Random;
-use crate::dense::spectral::{svd, weigh_columns};
+use crate::dense::spectral::{scale_columns, svd};
 use crate::dense::{Apply, C64, Dense, Mat, Scalar};
 use crate::error::{Error, Result, ensure};
 use crate::lowrank::lanczos;
@@ -57,7 +57,7 @@ pub fn svds<T: Scalar>(
     let core = svd(&crate::dense::mul(left.h(), &a.times(false, &right)));
     let (u, v) = (crate::dense::mul(&left, &core.u), crate::dense::mul(&right, &core.v));
     let gap = |adjoint: bool, x: &Dense<T>, y: &Dense<T>| {
-        a.times(adjoint, x).minus(&weigh_columns(y, &core.values)).norm_fro()
+        a.times(adjoint, x).minus(&scale_columns(y, &core.values)).norm_fro()
     };
     let residual = gap(false, &v, &u).max(gap(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
     let allowed = allowed_triplet_residual(tolerance, options);

@@ -88,7 +88,7 @@ pub(super) struct Problem<'a, T> {
 
 impl<'a, T: Scalar> Problem<'a, T> {
     pub fn new(a: &'a Matrix<T>, options: &Options) -> Self {
-        let (probe, fine) = (Random::at(a.rows(), 6).matrix(a.rows(), 1), options.finer(64.0));
+        let (probe, fine) = (Random::at(a.rows(), 6).matrix(a.rows(), 1), options.lower_threshold_bounded(64.0));
         Self { a, probe, threshold: attainable(options), fine }
     }
 
@@ -136,7 +136,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// make a singular one regular.
     pub fn regularizing_shift(&self, hermitian: bool, least: f64, name: &str) -> Result<f64> {
         let size = self.a.rough_norm();
-        let lightest = if self.fine.equilibrate { extremes(&self.a.line_norms(false)).0 } else { size };
+        let lightest = if self.fine.equilibrate { extremes(&self.a.row_or_column_norms(false)).0 } else { size };
         let (mut shift, most) = (if least > 0.0 { 0.0 } else { f64::EPSILON * lightest }, 64.0 * self.threshold * size);
         while shift <= most {
             let shifted = self.a.shift(T::from(shift), &self.fine)?;

@@ -15,7 +15,7 @@ use crate::error::{Error, Result, ensure};
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::runtime::{log_step, try_map};
-use crate::scaling::weigh_rows;
+use crate::scaling::scale_rows;
 use crate::verify::attainable;
 use std::f64::consts::PI;
 
@@ -41,9 +41,9 @@ fn gauss(measure: &[(f64, f64)], count: usize) -> Rule {
     let (points, roots): (Vec<f64>, Vec<f64>) = measure.iter().map(|&(point, mass)| (point, mass.sqrt())).unzip();
     let (mut space, mut next) = (Columns::new(points.len()), View::column(&roots).to_mat());
     while space.count() < count && !next.is_empty() {
-        next = weigh_rows(&space.absorb(&next, 1e-14), &points);
+        next = scale_rows(&space.absorb(&next, 1e-14), &points);
     }
-    let (nodes, vectors) = eigh(&mul(space.view().h(), &weigh_rows(&space.view(), &points)));
+    let (nodes, vectors) = eigh(&mul(space.view().h(), &scale_rows(&space.view(), &points)));
     let (total, floor) = (measure.iter().map(|node| node.1).sum::<f64>(), f64::EPSILON * nodes[nodes.len() - 1]);
     nodes.iter().enumerate().map(|(k, node)| (node.max(floor), total * vectors[(0, k)].powi(2))).collect()
 }
@@ -80,7 +80,7 @@ struct Integrand<'a, T> {
 
 impl<'a, T: Scalar> Integrand<'a, T> {
     fn new(a: &'a Matrix<T>, name: &str, options: &Options) -> Result<Self> {
-        let (problem, fine) = (Problem::new(a, options), options.finer(64.0));
+        let (problem, fine) = (Problem::new(a, options), options.lower_threshold_bounded(64.0));
         let least = problem.least(&Factor::new(a, &fine)?).unwrap_or(0.0);
         let is_hermitian = a.is_hermitian_within(attainable(options));
         let shift = problem.regularizing_shift(is_hermitian, least, name)?;
@@ -210,7 +210,7 @@ pub fn logm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
 /// The principal power of an A with no negative eigenvalue, at the cost of [`logm`]. A whole exponent takes any A.
 pub fn power<T: Scalar>(a: &Matrix<T>, exponent: f64, options: &Options) -> Result<Matrix<T>> {
     fn raised<T: Scalar>(a: &Matrix<T>, exponent: f64, is_first: bool, options: &Options) -> Result<Matrix<T>> {
-        let (whole, rest) = (|| a.power(exponent as i64, &options.finer(8.0)), exponent.fract());
+        let (whole, rest) = (|| a.power(exponent as i64, &options.lower_threshold_bounded(8.0)), exponent.fract());
         if rest.abs() < f64::EPSILON {
             return whole();
         }

@@ -44,7 +44,7 @@ impl<'a, T: Scalar> Units<'a, T> {
         };
         let root = unit_scale(moved.rough_norm().sqrt()).min(2f64.powi(511));
         let matrix = moved.times_square_of(root);
-        let options = if matches!(detour, Some(Detour::Hss)) { options.unweighted() } else { *options };
+        let options = if matches!(detour, Some(Detour::Hss)) { options.without_scaling() } else { *options };
         let options = Options { remember: false, ..options.for_operands(&[&matrix]) };
         Self { options, matrix, factor: root * root, detour }
     }
@@ -54,7 +54,7 @@ impl<'a, T: Scalar> Units<'a, T> {
         match self.detour {
             None => x.compress(&self.options),
             Some(Detour::Similarity(scaling)) => {
-                x.compress(&self.options.for_units(scaling)).rescaled(&scaling.inverse())
+                x.compress(&self.options.for_scaling(scaling)).rescaled(&scaling.inverse())
             }
             Some(Detour::Hss) => x.convert(Format::Hodlr, &self.options),
         }

@@ -1,6 +1,6 @@
 //! Bounding boxes of ordered points, and the cells into which one box's surroundings fall.
 
-use super::order::FINEST;
+use super::order::MIN_BOX_POINTS;
 use crate::cluster::Tree;
 use crate::dense::Dense;
 use std::ops::Range;
@@ -95,7 +95,7 @@ impl<'a> Boxes<'a> {
         let (Range { start, end }, subtrees) = (self.points(id), tree.and_then(Tree::children));
         let middle = match subtrees {
             Some([first, _]) => start + if columns { first.cols() } else { first.rows() },
-            None if end - start > FINEST => start + (end - start).div_ceil(2),
+            None if end - start > MIN_BOX_POINTS => start + (end - start).div_ceil(2),
             None => return,
         };
         let child = self.nodes.len();
@@ -163,7 +163,7 @@ impl<'a> Boxes<'a> {
                     .squared_distance(target, Bounds { ends: self.bounds(id), periods }, *diameter, f64::INFINITY)
                     .sqrt(),
             };
-            let is_cell = !holds_own && (gap >= SEPARATION * diameter || places.len() <= FINEST / 2);
+            let is_cell = !holds_own && (gap >= SEPARATION * diameter || places.len() <= MIN_BOX_POINTS / 2);
             match self.children(id).filter(|_| !is_cell) {
                 Some([first, second]) => open.extend([second, first]),
                 None => {

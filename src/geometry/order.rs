@@ -8,7 +8,7 @@ use crate::runtime::{join, memory};
 /// The most points of X in a leaf.
 const LEAF: usize = 32;
 /// Bisection goes on below the leaves, down to this many points.
-pub(crate) const FINEST: usize = 8;
+pub(crate) const MIN_BOX_POINTS: usize = 8;
 /// Fewer points are not worth a second thread.
 const SHARED: usize = 2048;
 
@@ -57,7 +57,7 @@ fn both<A: Send, B: Send>(size: usize, a: impl FnOnce() -> A + Send, b: impl FnO
 
 fn bisect(x: &Dense<f64>, points: &mut [Keyed]) {
     let size = points.len();
-    if size <= FINEST {
+    if size <= MIN_BOX_POINTS {
         return points.sort_unstable_by_key(|point| point.1);
     }
     halve(x, points);

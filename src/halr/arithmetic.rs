@@ -15,7 +15,7 @@ const MARGIN: f64 = 4.0;
 
 /// The tolerance for a result with `cols` columns, which `apply` multiplies by.
 pub(super) fn tolerance_for<T: Scalar>(cols: usize, apply: &Apply<'_, T>, options: &Options) -> Tolerance {
-    Tolerance::new(&options.tighter(MARGIN), rough_operator_norm(cols, apply))
+    Tolerance::new(&options.lower_threshold(MARGIN), rough_operator_norm(cols, apply))
 }
 
 /// A coefficient, a matrix, and perhaps a second factor.
@@ -123,7 +123,7 @@ impl<T: Scalar> Halr<T> {
             }
         }
         self.require_size(other, "an entrywise product")?;
-        let product = each(self, other, &Tolerance::new(&options.tighter(MARGIN), 0.0));
+        let product = each(self, other, &Tolerance::new(&options.lower_threshold(MARGIN), 0.0));
         Ok(product.compress(None, options))
     }
 

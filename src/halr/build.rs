@@ -101,15 +101,15 @@ impl<T: Scalar> Adapter<'_, T> {
     fn node(&self, block: &Block) -> Result<Halr<T>> {
         let size = (block.rows.len(), block.cols.len());
         let is_large = splits(size, self.tolerance.options.block_size);
-        let most = self.how.max_rank.unwrap_or(usize::MAX).min(size.0.min(size.1).div_ceil(2)).saturating_sub(1);
+        let max_rank = self.how.max_rank.unwrap_or(usize::MAX).min(size.0.min(size.1).div_ceil(2)).saturating_sub(1);
         let support =
             self.how.support.filter(|_| is_large).map(|ask| ask(block.rows.clone(), block.cols.clone())).transpose()?;
         if support == Some(Support::Zero) || block.is_empty() {
             return Ok(Halr::zero(size.0, size.1));
         }
         if support != Some(Support::Split) {
-            let request = Request { tolerance: self.tolerance, hint: HINT.min(most), most, scaling: None };
-            if let Some(found) = self.source.low_rank(block, &request)?.filter(|found| found.rank() <= most) {
+            let request = Request { tolerance: self.tolerance, hint: HINT.min(max_rank), max_rank, scaling: None };
+            if let Some(found) = self.source.low_rank(block, &request)?.filter(|found| found.rank() <= max_rank) {
                 return Ok(found.into());
             }
         }
@@ -124,9 +124,9 @@ impl<T: Scalar> Adapter<'_, T> {
             (parts.iter().all(is_dense), parts.iter().all(|part| part.depth == 0 && !is_dense(part)));
         let whole = Halr::joined(parts);
         if all_low && support == Some(Support::Split) {
-            let request = Request { tolerance: self.tolerance, hint: HINT, most, scaling: None };
+            let request = Request { tolerance: self.tolerance, hint: HINT, max_rank, scaling: None };
             let merged = whole.as_source().low_rank(&Block::whole(size.0, size.1), &request)?;
-            return Ok(merged.filter(|merged| merged.rank() <= most).map_or(whole, Halr::from));
+            return Ok(merged.filter(|merged| merged.rank() <= max_rank).map_or(whole, Halr::from));
         }
         Ok(if all_dense { Arc::unwrap_or_clone(whole.whole()).into() } else { whole })
     }
@@ -176,9 +176,9 @@ impl<T: Scalar> Halr<T> {
         }
         options.validate()?;
         let request = Request {
-            tolerance: Tolerance::new(&options.tighter(4.0), norm),
+            tolerance: Tolerance::new(&options.lower_threshold(4.0), norm),
             hint: HINT,
-            most: usize::MAX,
+            max_rank: usize::MAX,
             scaling: None,
         };
         barrier(|| node(source, tree, &Block::whole(tree.size.0, tree.size.1), &request))
@@ -262,7 +262,8 @@ impl<T: Scalar> Halr<T> {
         tree: Option<&Partition>,
         options: &Options,
     ) -> Result<Self> {
-        let (own, fine) = (Tree::balanced(m, n, options.block_size)?, &options.unweighted().finer(16.0));
+        let (own, fine) =
+            (Tree::balanced(m, n, options.block_size)?, &options.without_scaling().lower_threshold_bounded(16.0));
         let a = Self::from_matrix(&Matrix::from_black_box(Format::Hodlr, products, &own, fine)?, tree, options)?;
         if tree.is_some() {
             Ok(a.truncate(max_rank.unwrap_or(usize::MAX), options))

@@ -14,7 +14,7 @@ use crate::matrix::{Factor, Format, require_shape, unstable_lu};
 use crate::options::Options;
 use crate::runtime::{barrier, join};
 use crate::verify::{
-    DOUBTFUL_RCOND, Solve, System, Verified, agree, allowed_lu_residual, attainable, difference, probes,
+    EQUILIBRATE_BELOW_RCOND, Solve, System, Verified, agree, allowed_lu_residual, attainable, difference, probes,
 };
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ enum Factors<T> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
+enum Triangle {
     Lower,
     Upper,
     UpperAdjoint,
@@ -41,64 +41,72 @@ impl<T: Scalar> Factors<T> {
         let [a11, a12, a21, a22] = a.cut((at, at));
         let first = Self::new(&a11, tolerance)?;
         let (upper, lower) = join(
-            || first.divide(Side::Lower, &a12, tolerance),
-            || first.divide(Side::UpperAdjoint, &a21.adjoint(), tolerance).adjoint(),
+            || first.divide(Triangle::Lower, &a12, tolerance),
+            || first.divide(Triangle::UpperAdjoint, &a21.adjoint(), tolerance).adjoint(),
         );
         let schur = Halr::total(vec![(T::ONE, a22, None), (-T::ONE, lower.clone(), Some(upper.clone()))], tolerance);
         Some(Self::Branch(Box::new([first, Self::new(&schur, tolerance)?]), lower, upper))
     }
 
-    fn solve(&self, side: Side, x: ViewMut<'_, T>) {
+    fn solve(&self, triangle: Triangle, x: ViewMut<'_, T>) {
         let ([first, second], lower, upper) = match self {
-            Self::Leaf(lu) if side == Side::Lower => return lu.solve_lower(x),
-            Self::Leaf(lu) => return lu.solve_upper(side == Side::UpperAdjoint, x),
+            Self::Leaf(lu) if triangle == Triangle::Lower => return lu.solve_lower(x),
+            Self::Leaf(lu) => return lu.solve_upper(triangle == Triangle::UpperAdjoint, x),
             Self::Branch(both, lower, upper) => (&**both, lower, upper),
         };
         let (mut top, mut bottom) = x.cut_rows(upper.rows);
-        if side == Side::Upper {
-            second.solve(side, bottom.all());
+        if triangle == Triangle::Upper {
+            second.solve(triangle, bottom.all());
             upper.apply_add(false, -T::ONE, &bottom, top.all());
-            first.solve(side, top);
+            first.solve(triangle, top);
         } else {
-            first.solve(side, top.all());
-            if side == Side::Lower { lower } else { upper }.apply_add(side != Side::Lower, -T::ONE, &top, bottom.all());
-            second.solve(side, bottom);
+            first.solve(triangle, top.all());
+            if triangle == Triangle::Lower { lower } else { upper }.apply_add(
+                triangle != Triangle::Lower,
+                -T::ONE,
+                &top,
+                bottom.all(),
+            );
+            second.solve(triangle, bottom);
         }
     }
 
-    fn solved(&self, side: Side, b: &Dense<T>) -> Mat<T> {
+    fn solved(&self, triangle: Triangle, b: &Dense<T>) -> Mat<T> {
         let mut x = b.to_mat();
-        self.solve(side, x.all());
+        self.solve(triangle, x.all());
         x
     }
 
     /// The solve with one triangle for a hierarchical b. The tolerance is that of b: each block is truncated before it
     /// is solved with.
-    fn divide(&self, side: Side, b: &Halr<T>, tolerance: &Tolerance) -> Halr<T> {
+    fn divide(&self, triangle: Triangle, b: &Halr<T>, tolerance: &Tolerance) -> Halr<T> {
         let ([first, second], lower, upper, blocks) = match (self, b.parts()) {
             (_, Parts::LowRank(block)) => {
-                return LowRank { u: self.solved(side, &block.u).into(), v: block.v.clone() }.into();
+                return LowRank { u: self.solved(triangle, &block.u).into(), v: block.v.clone() }.into();
             }
             (Self::Branch(both, lower, upper), Parts::Branch([corner, ..])) => {
                 (&**both, lower, upper, b.cut((upper.rows, corner.cols)))
             }
-            _ => return self.solved(side, &b.whole()).into(),
+            _ => return self.solved(triangle, &b.whole()).into(),
         };
-        let coupling = match side {
-            Side::Lower => lower.clone(),
-            Side::Upper => upper.clone(),
-            Side::UpperAdjoint => upper.adjoint(),
+        let coupling = match triangle {
+            Triangle::Lower => lower.clone(),
+            Triangle::Upper => upper.clone(),
+            Triangle::UpperAdjoint => upper.adjoint(),
         };
         let column = |top: &Halr<T>, bottom: &Halr<T>| {
-            let ((early, known), (late, rest)) =
-                if side == Side::Upper { ((second, bottom), (first, top)) } else { ((first, top), (second, bottom)) };
-            let x = early.divide(side, known, tolerance);
+            let ((early, known), (late, rest)) = if triangle == Triangle::Upper {
+                ((second, bottom), (first, top))
+            } else {
+                ((first, top), (second, bottom))
+            };
+            let x = early.divide(triangle, known, tolerance);
             let rest = Halr::total(
                 vec![(T::ONE, rest.clone(), None), (-T::ONE, coupling.clone(), Some(x.clone()))],
                 tolerance,
             );
-            let y = late.divide(side, &rest, tolerance);
-            if side == Side::Upper { (y, x) } else { (x, y) }
+            let y = late.divide(triangle, &rest, tolerance);
+            if triangle == Triangle::Upper { (y, x) } else { (x, y) }
         };
         let (left, right) = join(|| column(&blocks[0], &blocks[2]), || column(&blocks[1], &blocks[3]));
         Halr::joined([left.0, right.0, left.1, right.1])
@@ -130,7 +138,7 @@ pub(super) struct Truncated<T> {
 impl<T: Scalar> Solve<T> for Truncated<T> {
     fn solve(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
         x.copy_from(b);
-        [Side::Lower, Side::Upper].into_iter().for_each(|side| self.factors.solve(side, x.all()));
+        [Triangle::Lower, Triangle::Upper].into_iter().for_each(|triangle| self.factors.solve(triangle, x.all()));
         Ok(())
     }
 
@@ -165,7 +173,7 @@ pub(super) enum Solver<T> {
 impl<T: Scalar> Halr<T> {
     /// The block LU factors, unless the elimination breaks down.
     fn factors(&self, norm: f64, options: &Options) -> Result<Option<Factors<T>>> {
-        match barrier(|| Ok(Factors::new(self, &Tolerance::new(&options.tighter(8.0), norm)))) {
+        match barrier(|| Ok(Factors::new(self, &Tolerance::new(&options.lower_threshold(8.0), norm)))) {
             Err(Error::NonFinite(_)) => Ok(None),
             other => other,
         }
@@ -186,7 +194,7 @@ impl<T: Scalar> Halr<T> {
             let solver = Truncated { factors, threshold: attainable(options) };
             let x = solver.solved(&probes)?;
             let factors = Verified::new(&system, solver, &probes, x)?;
-            if factors.quality.is_stable() && factors.quality.rcond >= DOUBTFUL_RCOND {
+            if factors.quality.is_stable() && factors.quality.rcond >= EQUILIBRATE_BELOW_RCOND {
                 return Ok(Solver::Own(system, factors));
             }
         }
@@ -248,8 +256,8 @@ impl<T: Scalar> Halr<T> {
             Solver::Converted(factor) => factor.clone(),
             Solver::Own(system, Verified { solver: Truncated { factors, .. }, quality, .. }) => {
                 let wanted = |adjoint: bool, v: &Dense<T>| b.times(adjoint, v);
-                let tolerance = tolerance_for(b.cols, &wanted, &options.tighter(2.0));
-                let x = factors.divide(Side::Upper, &factors.divide(Side::Lower, b, &tolerance), &tolerance);
+                let tolerance = tolerance_for(b.cols, &wanted, &options.lower_threshold(2.0));
+                let x = factors.divide(Triangle::Upper, &factors.divide(Triangle::Lower, b, &tolerance), &tolerance);
                 if agree(
                     b.cols,
                     &|adjoint, v| self.product_times(&x, adjoint, v),

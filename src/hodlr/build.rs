@@ -103,11 +103,11 @@ impl<T: Scalar> Builder<'_, T> {
     fn node(&self, tree: &Tree, block: &Block, tolerance: &Tolerance, hint: usize, sizes: &[f64]) -> Result<Hodlr<T>> {
         let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.leaf(block)?)) };
         let [b11, b12, b21, b22] = block.quarters(first.rows(), first.cols());
-        let request = Request { tolerance: *tolerance, hint, most: usize::MAX, scaling: None };
+        let request = Request { tolerance: *tolerance, hint, max_rank: usize::MAX, scaling: None };
         let (top, bottom) = sizes.split_at(first.rows());
         let ([a12, a21], is_mirrored) = self.couplings([&b12, &b21], &request, (top, bottom))?;
         let below = Self { seems_mirrored: is_mirrored || self.seems_mirrored && b12.is_empty(), ..*self };
-        let tolerance = tolerance.seeing(a12.leading_norm().max(a21.leading_norm()) / MARGIN);
+        let tolerance = tolerance.at_least_for_norm(a12.leading_norm().max(a21.leading_norm()) / MARGIN);
         let hint = a12.rank().max(a21.rank());
         let (a11, a22) = try_join(
             || below.node(first, &b11, &tolerance, hint, &with_coupling(top, &a12)),

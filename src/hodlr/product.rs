@@ -56,7 +56,7 @@ impl<T: Scalar> Hodlr<T> {
         let [b11, b12, b21, b22] = block.quarters(a.a11.rows(), a.a11.cols());
         let (a12, a21) =
             join(|| hadamard(&b12, &a.a12, &b.a12, &tolerance), || hadamard(&b21, &a.a21, &b.a21, &tolerance));
-        let tolerance = tolerance.seeing(a12.leading_norm().max(a21.leading_norm()) / 4.0);
+        let tolerance = tolerance.at_least_for_norm(a12.leading_norm().max(a21.leading_norm()) / 4.0);
         let (a11, a22) =
             join(|| a.a11.hadamard_at(&b.a11, &b11, tolerance), || a.a22.hadamard_at(&b.a22, &b22, tolerance));
         Self::branch(a11, a12, a21, a22)

@@ -92,9 +92,10 @@ impl<T: Scalar> Hodlr<T> {
         let tolerance = Tolerance::new(options, floor / MARGIN);
         let remake = |block: &Block, old: &LowRank<T>| {
             let request =
-                Request { tolerance, hint: old.rank().max(FIRST_HINT), most: usize::MAX, scaling: Some(weights) };
+                Request { tolerance, hint: old.rank().max(FIRST_HINT), max_rank: usize::MAX, scaling: Some(weights) };
             let [rows, cols] = [&weights.rows[block.rows.clone()], &weights.cols[block.cols.clone()]].map(reciprocals);
-            let new = source.finest(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
+            let new =
+                source.compress_to_own_norm(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
             let new = exact_if_no_larger(new, source, block)?;
             let is_right = |new: &LowRank<T>| {
                 let [new, old] = [new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));

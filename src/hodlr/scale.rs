@@ -2,18 +2,18 @@
 
 use super::{Hodlr, Node};
 use crate::dense::random::Random;
-use crate::dense::spectral::weigh_columns;
+use crate::dense::spectral::scale_columns;
 use crate::dense::{Mat, Scalar, norm};
 use crate::lowrank::LowRank;
 use crate::runtime::join;
-use crate::scaling::weigh;
+use crate::scaling::scale_rows_and_columns;
 use std::sync::Arc;
 
 impl<T: Scalar> Hodlr<T> {
     /// diag(rows) * A * diag(cols).
     pub fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
         let b = match &self.node {
-            Node::Leaf(dense) => return Self::leaf(weigh(dense, rows, cols)),
+            Node::Leaf(dense) => return Self::leaf(scale_rows_and_columns(dense, rows, cols)),
             Node::Branch(b) => b,
         };
         let ((top, bottom), (left, right)) = (rows.split_at(b.a11.rows()), cols.split_at(b.a11.cols()));
@@ -25,15 +25,15 @@ impl<T: Scalar> Hodlr<T> {
     }
 
     /// The matrix with zeros on the diagonals of its leaves.
-    pub fn hollow(&self) -> Self {
+    pub fn without_diagonal(&self) -> Self {
         self.map(&|dense: &Arc<Mat<T>>| Arc::new(dense.masked(|diagonal| diagonal != 0)), &LowRank::clone)
     }
 
     /// The matrix with random factors on the terms of each block.
-    pub fn scrambled(&self) -> Self {
+    pub fn with_random_signs(&self) -> Self {
         let block = |a: &LowRank<T>| {
             let factors = Random::at(a.u.rows(), a.rank()).factors(a.rank());
-            LowRank { u: weigh_columns(&a.u, &factors).into(), v: a.v.clone() }
+            LowRank { u: scale_columns(&a.u, &factors).into(), v: a.v.clone() }
         };
         self.map(&Arc::clone, &block)
     }

@@ -88,7 +88,7 @@ impl<T: Scalar> Pending<T> {
             || join(|| diagonal(0), || diagonal(1)),
         );
         let a21 = a21.unwrap_or_else(|| a12.adjoint());
-        let tolerance = self.tolerance.seeing(a12.leading_norm().max(a21.leading_norm()));
+        let tolerance = self.tolerance.at_least_for_norm(a12.leading_norm().max(a21.leading_norm()));
         let [first, second] = [first, second].map(|(update, core)| Self { update, core, tolerance, hermitian });
         Split { a12, a21, first, second }
     }

@@ -47,10 +47,12 @@ impl<T: Scalar> Basis<T> {
     pub fn map<S: Scalar>(&self, f: impl Fn(T) -> S + Copy) -> Basis<S> {
         match self {
             Self::Dense(basis) => basis.map(f).into(),
-            Self::Interpolative(own, _) => {
-                Interpolation { kept: own.kept.clone(), dropped: own.dropped.clone(), weights: own.weights.map(f) }
-                    .into()
+            Self::Interpolative(own, _) => Interpolation {
+                kept: own.kept.clone(),
+                dropped: own.dropped.clone(),
+                coefficients: own.coefficients.map(f),
             }
+            .into(),
         }
     }
 
@@ -58,7 +60,8 @@ impl<T: Scalar> Basis<T> {
     pub fn equals(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Interpolative(a, _), Self::Interpolative(b, _)) => {
-                Arc::ptr_eq(a, b) || (&a.kept, &a.dropped) == (&b.kept, &b.dropped) && *a.weights == *b.weights
+                Arc::ptr_eq(a, b)
+                    || (&a.kept, &a.dropped) == (&b.kept, &b.dropped) && *a.coefficients == *b.coefficients
             }
             _ => crate::lowrank::same(self, other),
         }
@@ -68,14 +71,14 @@ impl<T: Scalar> Basis<T> {
     pub fn project(&self, x: &Dense<T>) -> Mat<T> {
         let Self::Interpolative(own, _) = self else { return mul(self.h(), x) };
         let mut y = x.select_rows(&own.kept);
-        mul_add(y.all(), T::ONE, own.weights.h(), &x.select_rows(&own.dropped));
+        mul_add(y.all(), T::ONE, own.coefficients.h(), &x.select_rows(&own.dropped));
         y
     }
 
     /// y += self * x.
     pub fn spread(&self, x: &Dense<T>, mut y: ViewMut<'_, T>) {
         let Self::Interpolative(own, _) = self else { return mul_add(y, T::ONE, self, x) };
-        for (places, part) in [(&own.kept, x), (&own.dropped, &mul(&own.weights, x))] {
+        for (places, part) in [(&own.kept, x), (&own.dropped, &mul(&own.coefficients, x))] {
             for j in 0..part.cols() {
                 let column = y.col_mut(j);
                 places.iter().zip(part.col(j)).for_each(|(&i, &entry)| column[i] += entry);

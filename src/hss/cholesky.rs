@@ -47,7 +47,7 @@ enum Change<T> {
 
 impl<T: Scalar> Change<T> {
     fn interpolates(&self) -> bool {
-        matches!(self, Self::Interpolated(own) if own.weights.max_abs() > 0.0)
+        matches!(self, Self::Interpolated(own) if own.coefficients.max_abs() > 0.0)
     }
 
     /// Q' * x, or Q'⁻¹ * x if `inverse`.
@@ -61,7 +61,7 @@ impl<T: Scalar> Change<T> {
             Self::Interpolated(own) => {
                 let mut x = if inverse { x.to_mat() } else { x.select_rows(&own.order()) };
                 let (kept, dropped) = x.all().cut_rows(own.kept.len());
-                mul_add(dropped, if inverse { T::ONE } else { -T::ONE }, &own.weights, &kept);
+                mul_add(dropped, if inverse { T::ONE } else { -T::ONE }, &own.coefficients, &kept);
                 if inverse { x.scatter_rows(&own.order(), x.rows()) } else { x }
             }
         }
@@ -73,7 +73,7 @@ impl<T: Scalar> Change<T> {
             Self::Unitary(q) => q.apply(false, x.all()),
             Self::Interpolated(own) => {
                 let (kept, dropped) = x.all().cut_rows(own.kept.len());
-                mul_add(kept, -T::ONE, own.weights.h(), &dropped);
+                mul_add(kept, -T::ONE, own.coefficients.h(), &dropped);
                 return x.scatter_rows(&own.order(), x.rows());
             }
         }
@@ -90,12 +90,12 @@ impl<T: Scalar> Change<T> {
                 [remaining.to_mat(), coupling.to_mat(), decoupled.to_mat()]
             }
             Self::Interpolated(own) => {
-                let Interpolation { kept, dropped, weights } = &**own;
+                let Interpolation { kept, dropped, coefficients } = &**own;
                 let (remaining, mut coupling) = (d.select(kept, kept), d.select(kept, dropped));
                 let mut decoupled = d.select(dropped, dropped);
-                mul_add(decoupled.all(), -T::ONE, coupling.h(), weights.h());
-                mul_add(coupling.all(), -T::ONE, &remaining, weights.h());
-                mul_add(decoupled.all(), -T::ONE, weights, &coupling);
+                mul_add(decoupled.all(), -T::ONE, coupling.h(), coefficients.h());
+                mul_add(coupling.all(), -T::ONE, &remaining, coefficients.h());
+                mul_add(decoupled.all(), -T::ONE, coefficients, &coupling);
                 [remaining, coupling, decoupled]
             }
         }

@@ -118,9 +118,9 @@ impl<T: Scalar> Proper<T> {
         };
         let choose = |coupling: &Dense<T>, translation: &Dense<T>, parent: &RowSpace<T>| match tolerance {
             Some(tolerance) => {
-                row_space(Mat::stacked(&[coupling, &mul(parent.weights.h(), translation.h())]), tolerance, noise)
+                row_space(Mat::stacked(&[coupling, &mul(parent.core.h(), translation.h())]), tolerance, noise)
             }
-            None => RowSpace { basis: Mat::identity(coupling.cols(), coupling.cols()), weights: Mat::zeros(0, 0) },
+            None => RowSpace { basis: Mat::identity(coupling.cols(), coupling.cols()), core: Mat::zeros(0, 0) },
         };
         let ((r1, r2), (w1, w2)) = (own.0.split_rows(b12.rows()), own.cols().split_rows(b21.cols()));
         let (kept1, kept2) = join(
@@ -154,7 +154,7 @@ impl<T: Scalar> Hss<T> {
 
     fn rebased(self, tolerance: Option<&Tolerance>) -> Self {
         let hermitian = self.has_hermitian_generators();
-        let nothing = || RowSpace { basis: Mat::zeros(0, 0), weights: Mat::zeros(0, 0) };
+        let nothing = || RowSpace { basis: Mat::zeros(0, 0), core: Mat::zeros(0, 0) };
         Proper::new(self, hermitian).truncate(Sides::new(hermitian, nothing, nothing), tolerance, 0.0)
     }
 }

@@ -49,7 +49,7 @@ fn respond<T: Scalar>(factors: &Cholesky<T>, b: &Hss<T>) -> (Responses<T>, Mat<T
 
 /// Adds the node's share to the `squares` of its columns from `start` on. Returns what the factors send up for
 /// those columns, and what the column basis does.
-fn rise<T: Scalar>(
+fn up_sweep<T: Scalar>(
     factors: &Cholesky<T>,
     b: &Hss<T>,
     responses: &Responses<T>,
@@ -66,7 +66,7 @@ fn rise<T: Scalar>(
         (Node::Branch(blocks), Some((children, responses))) => {
             let child = |k: usize, b: &Hss<T>, start: usize, squares: &mut [f64]| {
                 let Response { sent: response, form, below } = &responses[k];
-                let (sent, coordinates) = rise(children[k], b, below, start, squares);
+                let (sent, coordinates) = up_sweep(children[k], b, below, start, squares);
                 add_squared_lengths(squares, &mul(form, &coordinates));
                 (sent, mul(response, &coordinates), coordinates)
             };
@@ -99,7 +99,7 @@ impl<T: Scalar> Cholesky<T> {
             join(|| batches(start, left, work), || batches(start + at, right, work));
         }
         let (responses, mut squares) = (respond(self, b).0, vec![0.0; b.cols()]);
-        batches(0, &mut squares, &|start, squares| drop(rise(self, b, &responses, start, squares)));
+        batches(0, &mut squares, &|start, squares| drop(up_sweep(self, b, &responses, start, squares)));
         squares
     }
 }

@@ -128,7 +128,7 @@ impl<T: Scalar> Hss<T> {
         let size = expected.norm_fro();
         let norm = if size > 0.0 { products(true, &expected.map(|entry| entry / size))?.norm_fro() } else { 0.0 };
         // A sample's rows hold rounding errors in proportion to their own size.
-        let noise = 8.0 * f64::EPSILON * size * (tree.weight() / (m as f64 * n as f64)).min(1.0).sqrt();
+        let noise = 8.0 * f64::EPSILON * size * (tree.leaf_entries() / (m as f64 * n as f64)).min(1.0).sqrt();
         let wanted = options.threshold * norm / 8.0 / GROWTH.powi(tree.depth().min(12) as i32);
         let nothing = |sizes: [usize; 2]| sizes.map(|rows| Mat::zeros(rows, 0));
         let mut sampler =

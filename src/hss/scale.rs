@@ -2,23 +2,23 @@
 
 use super::{Branch, Hss, Node};
 use crate::dense::random::Random;
-use crate::dense::spectral::weigh_columns;
+use crate::dense::spectral::scale_columns;
 use crate::dense::{Dense, Mat, Scalar, View, unit_scale};
 use crate::runtime::join;
-use crate::scaling::{reciprocals, weigh, weigh_rows};
+use crate::scaling::{reciprocals, scale_rows, scale_rows_and_columns};
 
 /// diag(weights) * basis, as columns with entries near 1 and the factors that were taken out of them.
 fn normalized<T: Scalar>(basis: &Dense<T>, weights: &[f64]) -> (Mat<T>, Vec<f64>) {
-    let weighted = weigh_rows(basis, weights);
+    let weighted = scale_rows(basis, weights);
     let units: Vec<f64> = (0..basis.cols()).map(|j| unit_scale(View::column(weighted.col(j)).max_abs())).collect();
-    (weigh_columns(&weighted, &units), reciprocals(&units))
+    (scale_columns(&weighted, &units), reciprocals(&units))
 }
 
 impl<T: Scalar> Hss<T> {
     /// diag(rows) * A * diag(cols). The weights end up in the couplings, so a basis that selects rows still does.
     pub fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
         let (node, [left, right]) = self.rescaled_node(rows, cols);
-        Self { u: weigh_columns(&node.u, &left).into(), v: weigh_columns(&node.v, &right).into(), ..node }
+        Self { u: scale_columns(&node.u, &left).into(), v: scale_columns(&node.v, &right).into(), ..node }
     }
 
     /// The node, and the factors that its two bases leave to its parent.
@@ -27,29 +27,30 @@ impl<T: Scalar> Hss<T> {
             Node::Branch(b) => b,
             Node::Leaf(d) => {
                 let ((u, left), (v, right)) = (normalized(&self.u, rows), normalized(&self.v, cols));
-                return (Self::leaf(weigh(d, rows, cols), u, v), [left, right]);
+                return (Self::leaf(scale_rows_and_columns(d, rows, cols), u, v), [left, right]);
             }
         };
         let ((top, bottom), (left, right)) = (rows.split_at(b.a11.rows()), cols.split_at(b.a11.cols()));
         let ((a11, [u1, v1]), (a22, [u2, v2])) =
             join(|| b.a11.rescaled_node(top, left), || b.a22.rescaled_node(bottom, right));
-        let blocks = Branch::new(a11, weigh(&b.b12, &u1, &v2), weigh(&b.b21(), &u2, &v1), a22);
+        let blocks =
+            Branch::new(a11, scale_rows_and_columns(&b.b12, &u1, &v2), scale_rows_and_columns(&b.b21(), &u2, &v1), a22);
         let ((u, left), (v, right)) =
             (normalized(&self.u, &[u1, u2].concat()), normalized(&self.v, &[v1, v2].concat()));
         (Self::branch(blocks, u, v), [left, right])
     }
 
     /// The matrix with random factors on the columns of each basis.
-    pub fn scrambled(&self) -> Self {
+    pub fn with_random_signs(&self) -> Self {
         let mut random = Random::at(self.u.rows(), self.rows());
-        let [u, v] = [&self.u, &self.v].map(|basis| weigh_columns(basis, &random.factors(basis.cols())));
+        let [u, v] = [&self.u, &self.v].map(|basis| scale_columns(basis, &random.factors(basis.cols())));
         let Node::Branch(b) = &self.node else { return Self { u: u.into(), v: v.into(), ..self.clone() } };
-        let (a11, a22) = join(|| b.a11.scrambled(), || b.a22.scrambled());
+        let (a11, a22) = join(|| b.a11.with_random_signs(), || b.a22.with_random_signs());
         Self::branch(b.between(a11, a22), u, v)
     }
 
     /// The matrix with zeros on the diagonals of its leaves.
-    pub fn hollow(&self) -> Self {
+    pub fn without_diagonal(&self) -> Self {
         self.map_blocks(&|d| d.masked(|diagonal| diagonal != 0), &|b, _| b.clone())
     }
 }

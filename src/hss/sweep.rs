@@ -121,30 +121,35 @@ type BranchOutput<T> = (Mat<T>, Partial<T>, Partial<T>);
 
 /// y = operator * x.
 pub(crate) fn apply<T: Scalar, S: Sweep<T>>(operator: &S, x: &Dense<T>, mut y: ViewMut<'_, T>) {
-    let (partial, _) = rise(operator, x, y.all());
-    fall(operator, partial, &Mat::zeros(0, x.cols()), y);
+    let (partial, _) = up_sweep(operator, x, y.all());
+    down_sweep(operator, partial, &Mat::zeros(0, x.cols()), y);
 }
 
 /// The sweep up, and what the node sends to its parent.
-pub(crate) fn rise<T: Scalar, S: Sweep<T>>(node: &S, x: &Dense<T>, mut y: ViewMut<'_, T>) -> (Partial<T>, Mat<T>) {
+pub(crate) fn up_sweep<T: Scalar, S: Sweep<T>>(node: &S, x: &Dense<T>, mut y: ViewMut<'_, T>) -> (Partial<T>, Mat<T>) {
     let Some([first, second]) = node.children() else {
         let (local, sent) = node.up(x);
         y.copy_from(&local);
         return (Partial(None), sent);
     };
     let ((x1, x2), (y1, y2)) = (x.split_rows(first.tree().cols()), y.cut_rows(first.tree().rows()));
-    let (left, right) = join(|| rise(first, &x1, y1), || rise(second, &x2, y2));
+    let (left, right) = join(|| up_sweep(first, &x1, y1), || up_sweep(second, &x2, y2));
     let (local, sent) = node.up(&Mat::stacked(&[&left.1, &right.1]));
     (Partial(Some(Box::new((local, left.0, right.0)))), sent)
 }
 
-/// The sweep down, which completes the y of [`rise`].
-pub(crate) fn fall<T: Scalar, S: Sweep<T>>(node: &S, partial: Partial<T>, received: &Dense<T>, y: ViewMut<'_, T>) {
+/// The sweep down, which completes the y of [`up_sweep`].
+pub(crate) fn down_sweep<T: Scalar, S: Sweep<T>>(
+    node: &S,
+    partial: Partial<T>,
+    received: &Dense<T>,
+    y: ViewMut<'_, T>,
+) {
     let Some(([first, second], state)) = node.children().zip(partial.0) else { return node.down(received, y) };
     let (mut output, left, right) = *state;
     node.down(received, output.all());
     let ((r1, r2), (y1, y2)) = (output.split_rows(first.receives()), y.cut_rows(first.tree().rows()));
-    join(|| fall(first, left, &r1, y1), || fall(second, right, &r2, y2));
+    join(|| down_sweep(first, left, &r1, y1), || down_sweep(second, right, &r2, y2));
 }
 
 /// An HSS matrix whose branches may also couple each child with itself.
@@ -183,7 +188,7 @@ impl<T: Scalar> Handed<T> {
 ///
 /// A node of the result receives what the operator receives, and then what `b` does.
 pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> Hss<T> {
-    fn rise<T: Scalar, S: Sweep<T>>(node: &S, b: &Hss<T>) -> (Telescope<T>, Handed<T>) {
+    fn up_sweep<T: Scalar, S: Sweep<T>>(node: &S, b: &Hss<T>) -> (Telescope<T>, Handed<T>) {
         let spread = |rows: usize| {
             let mut basis = Mat::zeros(rows, node.receives());
             node.down(&Mat::identity(node.receives(), node.receives()), basis.all());
@@ -199,7 +204,7 @@ pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> 
                 return (Telescope { d, u, v, children: None }, handed);
             }
         };
-        let ((left, h1), (right, h2)) = join(|| rise(first, &blocks.a11), || rise(second, &blocks.a22));
+        let ((left, h1), (right, h2)) = join(|| up_sweep(first, &blocks.a11), || up_sweep(second, &blocks.a22));
         let (s1, s2) = (&h1.carried, &h2.carried);
         let ((own1, theirs1), (own2, theirs2)) = (h1.sent.split_rows(s1.rows()), h2.sent.split_rows(s2.rows()));
         let (upper, lower) = (mul(&blocks.b12, &theirs2), mul(blocks.lower(false), &theirs1));
@@ -219,7 +224,7 @@ pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> 
         let (v, handed) = Handed::new(v, carried, S::IS_SOLVE);
         (Telescope { d, u, v, children: Some(Box::new([left, right])) }, handed)
     }
-    rise(operator, b).0.standardize(None)
+    up_sweep(operator, b).0.standardize(None)
 }
 
 /// Where to find [a1; b1; a2; b2] in [a1; a2; b1; b2], given the sizes.

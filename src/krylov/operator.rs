@@ -39,7 +39,7 @@ impl<T: Scalar> MatrixOperator<T> {
     /// The operator A, or A' if `adjoint`.
     pub fn new(a: &Matrix<T>, adjoint: bool, options: &Options) -> Result<Self> {
         a.require_square("a Krylov method")?;
-        let a = a.finer();
+        let a = a.with_split_leaves();
         let matrix = if adjoint && !a.has_hermitian_generators() { a.adjoint() } else { a };
         Ok(Self { matrix, options: *options, factors: Mutex::default() })
     }

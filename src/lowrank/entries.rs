@@ -5,7 +5,7 @@ use crate::dense::transpose::copy_adjoint;
 use crate::dense::{Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::runtime::{checkpoint, try_join};
-use crate::scaling::{Scaling, weigh};
+use crate::scaling::{Scaling, scale_rows_and_columns};
 
 /// The most entries asked for at once, so that the function's own temporaries stay in the cache.
 const TILE: usize = 1 << 16;
@@ -39,9 +39,9 @@ impl<T: Scalar> Entries<'_, T> {
     }
 
     /// The submatrix of the scaled matrix.
-    pub fn weighted(&self, scaling: &Scaling, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
+    pub fn scaled(&self, scaling: &Scaling, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
         let Scaling { rows: left, cols: right } = scaling.restricted(rows, cols);
-        Ok(weigh(&*self.read(rows, cols, false)?, &left, &right))
+        Ok(scale_rows_and_columns(&*self.read(rows, cols, false)?, &left, &right))
     }
 
     /// The entries of a whole block.

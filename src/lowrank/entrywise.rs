@@ -14,7 +14,7 @@ const TILE: usize = 128;
 fn unit_columns<T: Scalar>(a: &Dense<T>) -> (Mat<T>, Vec<f64>) {
     let lengths: Vec<f64> = (0..a.cols()).map(|j| norm(a.col(j))).collect();
     let inverses: Vec<f64> = lengths.iter().map(|length| length.max(f64::MIN_POSITIVE).recip()).collect();
-    (crate::dense::spectral::weigh_columns(a, &inverses), lengths)
+    (crate::dense::spectral::scale_columns(a, &inverses), lengths)
 }
 
 /// The entrywise product. Its exact factors have a column for each pair of columns; the pairs

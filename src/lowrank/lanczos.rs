@@ -45,12 +45,12 @@ pub(crate) fn norm2<T: Scalar>(cols: usize, apply: &Apply<'_, T>, tolerance: f64
 }
 
 /// Compresses the block that `apply` multiplies by, restarting at random after each breakdown
-/// so that repeated singular values are found. Gives up beyond the rank `most`.
+/// so that repeated singular values are found. Gives up beyond the rank `max_rank`.
 pub(crate) fn compress<T: Scalar>(
     block: &Block,
     apply: &Apply<'_, T>,
     tolerance: &Tolerance,
-    most: usize,
+    max_rank: usize,
 ) -> Option<LowRank<T>> {
     let (m, n) = (block.rows.len(), block.cols.len());
     let mut random = Random::at(block.rows.start, block.cols.start);
@@ -58,7 +58,7 @@ pub(crate) fn compress<T: Scalar>(
     let (mut seen, mut misses, mut direction) = (*tolerance, 0, None);
     while misses < WITNESSES && left.count() < m {
         checkpoint();
-        if left.count() > most {
+        if left.count() > max_rank {
             return None;
         }
         let restart = direction.is_none();
@@ -73,7 +73,7 @@ pub(crate) fn compress<T: Scalar>(
             continue;
         }
         let back = apply(true, &left.absorb(&image, 0.0));
-        (seen, misses) = (seen.seeing(back.norm_fro()), 0);
+        (seen, misses) = (seen.at_least_for_norm(back.norm_fro()), 0);
         direction = Some(right.absorb(&back, f64::EPSILON)).filter(|fresh| fresh.cols() == 1);
     }
     Some(project(left.view().to_mat(), apply, tolerance, 0.0).zero_like(&apply(false, &random.matrix(n, 1))))

@@ -10,7 +10,7 @@ pub(crate) mod tools;
 pub(crate) mod truncate;
 
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, norm, range_scale, tsqr::r_of, unit_scale};
-use crate::scaling::{extremes, weigh_rows};
+use crate::scaling::{extremes, scale_rows};
 use recompress::Term;
 use std::sync::Arc;
 pub(crate) use truncate::Tolerance;
@@ -166,9 +166,9 @@ fn weighted_in_range<T: Scalar>(factor: &Dense<T>, weights: &[f64]) -> (Mat<T>, 
     let units = [factor.max_abs(), if largest > 0.0 { least.sqrt() * largest.sqrt() } else { 0.0 }].map(range_scale);
     let weights: Vec<f64> = weights.iter().map(|weight| weight * units[1]).collect();
     let weighted = if units[0] == 1.0 {
-        weigh_rows(factor, &weights)
+        scale_rows(factor, &weights)
     } else {
-        weigh_rows(&factor.scaled(T::from(units[0])), &weights)
+        scale_rows(&factor.scaled(T::from(units[0])), &weights)
     };
     let last = range_scale(weighted.max_abs());
     (

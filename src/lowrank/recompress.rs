@@ -72,7 +72,7 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     /// core * x, or core' * x.
-    fn weigh(&self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
+    fn scale_rows_and_columns(&self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
         match &self.core {
             Core::Multiple(multiple) => x.scaled(if adjoint { multiple.conj() } else { *multiple }),
             Core::Full(core) => mul(core.op(adjoint), x),
@@ -155,12 +155,12 @@ impl<T: Scalar> Dominant<T> {
         let mut weighted = Vec::new();
         for term in terms {
             let (ru, rv) = (left.coordinates(&term.u), right.coordinates(&term.v));
-            let inner = term.weigh(false, &rv.adjoint());
+            let inner = term.scale_rows_and_columns(false, &rv.adjoint());
             mul_add(core.all(), T::ONE, &ru, &inner);
             noise += term.noise(&ru, &rv);
             weighted.push(inner);
         }
-        let w = row_space(core.clone(), &tolerance.seeing(rough_norm(&core)), noise).basis;
+        let w = row_space(core.clone(), &tolerance.at_least_for_norm(rough_norm(&core)), noise).basis;
         let unit = if w.is_empty() { 1.0 } else { range_scale(core.max_abs()) };
         let (z, r) = thin_qr(mul(&core, &w).scaled(T::from(unit)));
         Self { core, weighted, w, z, r, unit }
@@ -187,7 +187,9 @@ pub(crate) fn compress_in<'a, T: Scalar>(
     }
     let kept = Dominant::new(terms, left, right, tolerance);
     let z = kept.z.scaled(T::from(kept.unit.sqrt()));
-    let piece = |term: &Term<'a, T>| (term.v.clone(), term.weigh(true, &mul(left.coordinates(&term.u).h(), &z)));
+    let piece = |term: &Term<'a, T>| {
+        (term.v.clone(), term.scale_rows_and_columns(true, &mul(left.coordinates(&term.u).h(), &z)))
+    };
     let (u, v) = join(|| kept.left_factor(terms, left), || right.combine(terms.iter().map(piece)));
     LowRank::new(u, v)
 }

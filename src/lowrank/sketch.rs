@@ -25,14 +25,14 @@ pub(crate) fn sketch<T: Scalar>(
     sketch_within(block, apply, tolerance, hint, noise, usize::MAX).expect("the rank has no limit")
 }
 
-/// As [`sketch`], but gives up once the rank has proved to exceed `most`.
+/// As [`sketch`], but gives up once the rank has proved to exceed `max_rank`.
 pub(crate) fn sketch_within<T: Scalar>(
     block: &Block,
     apply: &Apply<'_, T>,
     tolerance: &Tolerance,
     hint: usize,
     noise: f64,
-    most: usize,
+    max_rank: usize,
 ) -> Option<LowRank<T>> {
     let (m, n) = (block.rows.len(), block.cols.len());
     let mut random = Random::at(block.rows.start, block.cols.start);
@@ -55,7 +55,7 @@ pub(crate) fn sketch_within<T: Scalar>(
         }
         // A sample's length estimates the Frobenius norm, and the 2-norm is seldom far below it.
         let size = r.norm_fro() / (wanted as f64).sqrt();
-        let seen = tolerance.times(unit).seeing(rough_norm(&r) / (wanted as f64).sqrt() / 4.0);
+        let seen = tolerance.times(unit).at_least_for_norm(rough_norm(&r) / (wanted as f64).sqrt() / 4.0);
         let limit = seen.absolute().max(noise * unit).max(16.0 * f64::EPSILON * size);
         let error_after = |k: usize| r.block(k..k + WITNESSES, k..k + WITNESSES).norm_fro() / (WITNESSES as f64).sqrt();
         if let Some(rank) = (0..=wanted - WITNESSES).find(|&k| error_after(k) <= limit) {
@@ -69,7 +69,7 @@ pub(crate) fn sketch_within<T: Scalar>(
                 return Some(project(basis, apply, tolerance, noise).zero_like(&samples));
             }
         }
-        if wanted - WITNESSES >= most {
+        if wanted - WITNESSES >= max_rank {
             return None;
         }
         (wanted, earlier_error) = (wanted + (wanted / 2).max(8), error);
@@ -82,25 +82,25 @@ pub(super) fn project<T: Scalar>(basis: Mat<T>, apply: &Apply<'_, T>, tolerance:
     let unit = range_scale(image.max_abs());
     let image = if unit == 1.0 { image } else { image.scaled(T::from(unit)) };
     let r = r_of(&image);
-    let seen = tolerance.times(unit).seeing(rough_norm(&r));
+    let seen = tolerance.times(unit).at_least_for_norm(rough_norm(&r));
     let noise = (noise * unit).max(2.0 * f64::EPSILON * r.norm_fro());
     let z = row_space(r, &seen, noise).basis;
     LowRank::from_scaled(mul(&basis, &z), mul(&image, &z), unit)
 }
 
-/// Compresses the dense matrix that occupies `block`, unless its rank exceeds `most`.
+/// Compresses the dense matrix that occupies `block`, unless its rank exceeds `max_rank`.
 pub(crate) fn sketch_dense<T: Scalar>(
     block: &Block,
     a: &Dense<T>,
     tolerance: &Tolerance,
     hint: usize,
-    most: usize,
+    max_rank: usize,
 ) -> Option<LowRank<T>> {
-    sketch_within(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, hint, 0.0, most)
+    sketch_within(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, hint, 0.0, max_rank)
 }
 
 /// Whether u * v' is within half the tolerance of `a`, which occupies `block`, on random vectors.
-pub(super) fn is_witnessed<T: Scalar>(
+pub(super) fn passes_random_test<T: Scalar>(
     block: &Block,
     a: &Dense<T>,
     u: &Dense<T>,
@@ -113,7 +113,8 @@ pub(super) fn is_witnessed<T: Scalar>(
     if !size.is_finite() {
         return false;
     }
-    let limit = (tolerance.seeing(rough_norm(&image) / weight / 4.0).absolute() / 2.0).max(16.0 * f64::EPSILON * size);
+    let limit = (tolerance.at_least_for_norm(rough_norm(&image) / weight / 4.0).absolute() / 2.0)
+        .max(16.0 * f64::EPSILON * size);
     mul_add(image.all(), -T::ONE, u, &mul(v.h(), &witnesses));
     image.norm_fro() / weight <= limit
 }

@@ -3,7 +3,7 @@
 use super::LowRank;
 use crate::dense::pivoted::PivotedQr;
 use crate::dense::qr::thin_qr;
-use crate::dense::spectral::{eigh, norm2, rough_norm, weigh_columns};
+use crate::dense::spectral::{eigh, norm2, rough_norm, scale_columns};
 use crate::dense::{Dense, Mat, Scalar, mul};
 use crate::error::{Result, ensure};
 use crate::options::Norm;
@@ -50,5 +50,5 @@ pub(crate) fn signed_factor<T: Scalar>(a: &Dense<T>, tolerance: f64) -> (Mat<T>,
     let mut order: Vec<usize> = (0..values.len()).filter(|&j| values[j].abs() > floor).collect();
     order.sort_by(|&i, &j| values[j].abs().total_cmp(&values[i].abs()));
     let roots: Vec<f64> = order.iter().map(|&j| values[j].abs().sqrt()).collect();
-    (weigh_columns(&vectors.select_cols(&order), &roots), order.iter().map(|&j| values[j].signum()).collect())
+    (scale_columns(&vectors.select_cols(&order), &roots), order.iter().map(|&j| values[j].signum()).collect())
 }

@@ -1,7 +1,7 @@
 //! The dominant subspace of a small dense matrix.
 
 use crate::dense::pivoted::PivotedQr;
-use crate::dense::spectral::{svd, weigh_columns};
+use crate::dense::spectral::{scale_columns, svd};
 use crate::dense::{Mat, Scalar, mul, norm, range_scale, tsqr::r_of};
 use crate::options::{Compression, Norm, Options};
 use crate::runtime::overflow;
@@ -16,7 +16,7 @@ pub(crate) struct Tolerance {
     /// A lower bound on the norm of the whole matrix; 0 leaves each block to its own.
     pub scale: f64,
     /// The rank beyond which even more is discarded.
-    pub most: usize,
+    pub max_rank: usize,
 }
 
 impl Tolerance {
@@ -24,16 +24,16 @@ impl Tolerance {
         if !scale.is_finite() {
             overflow();
         }
-        Self { options: options.with_threshold(options.threshold), scale, most: usize::MAX }
+        Self { options: options.with_threshold(options.threshold), scale, max_rank: usize::MAX }
     }
 
-    /// Discards what lies beyond the `most` largest singular values, and rounding errors.
-    pub fn for_rank(options: &Options, most: usize) -> Self {
-        Self { most, ..Self::new(&options.with_threshold(0.0), 0.0) }
+    /// Discards what lies beyond the `max_rank` largest singular values, and rounding errors.
+    pub fn for_rank(options: &Options, max_rank: usize) -> Self {
+        Self { max_rank, ..Self::new(&options.with_threshold(0.0), 0.0) }
     }
 
     /// The same tolerance, knowing that the matrix has a block of this norm.
-    pub fn seeing(&self, norm: f64) -> Self {
+    pub fn at_least_for_norm(&self, norm: f64) -> Self {
         Self { scale: self.scale.max(norm), ..*self }
     }
 
@@ -58,11 +58,11 @@ impl Tolerance {
     }
 }
 
-/// A ≈ A * basis * basis', where basis' * A' has the singular values of `weights`.
+/// A ≈ A * basis * basis', where basis' * A' has the singular values of `core`.
 pub(crate) struct RowSpace<T> {
     /// Orthonormal columns, in roughly descending importance.
     pub basis: Mat<T>,
-    pub weights: Mat<T>,
+    pub core: Mat<T>,
 }
 
 /// The number of leading `values` to keep so that the rest has at most the norm `limit`.
@@ -82,21 +82,21 @@ pub(crate) fn row_space<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, noise: f64)
     let unit = range_scale(a.max_abs());
     if unit != 1.0 && a.is_finite() {
         let space = row_space(a.scaled(T::from(unit)), &tolerance.times(unit), noise * unit);
-        return RowSpace { weights: space.weights.scaled(T::from(unit.recip())), ..space };
+        return RowSpace { core: space.core.scaled(T::from(unit.recip())), ..space };
     }
     let limit = tolerance.limit(noise);
     if a.cols() == 1 && a.is_finite() {
         // Programs that walk an HSS tree count on the basis of a 1×1 leaf being exactly +1.
         let length = a.norm_fro();
         let rank = usize::from(length > limit);
-        return RowSpace { basis: Mat::identity(1, rank), weights: Mat::from_fn(rank, 1, |_, _| T::from(length)) };
+        return RowSpace { basis: Mat::identity(1, rank), core: Mat::from_fn(rank, 1, |_, _| T::from(length)) };
     }
     let unused: Vec<usize> = (0..a.cols()).filter(|&j| a.col(j).iter().all(|&entry| entry == T::ZERO)).collect();
     let mut space = dominant(a, tolerance, limit);
-    if space.basis.cols() > tolerance.most {
-        let (parts, kept) = (svd(&space.weights), 0..tolerance.most);
-        let weights = weigh_columns(&parts.v, &parts.values[kept.clone()]).adjoint();
-        space = RowSpace { basis: mul(&space.basis, &parts.u.col_range(kept)), weights };
+    if space.basis.cols() > tolerance.max_rank {
+        let (parts, kept) = (svd(&space.core), 0..tolerance.max_rank);
+        let core = scale_columns(&parts.v, &parts.values[kept.clone()]).adjoint();
+        space = RowSpace { basis: mul(&space.basis, &parts.u.col_range(kept)), core };
     }
     space.basis.all().clear_rows(&unused);
     space
@@ -116,17 +116,17 @@ fn dominant<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, limit: f64) -> RowSpace
         (_, Norm::Frobenius) => enough,
     };
     if needed >= enough {
-        return RowSpace { basis: second.q(enough), weights: r.row_range(0..enough).to_mat() };
+        return RowSpace { basis: second.q(enough), core: r.row_range(0..enough).to_mat() };
     }
     let tail = svd(&r.row_range(needed..rank));
     let more = kept(&tail.values, budget, tolerance.options.norm);
     let q = second.q(if more == 0 { needed } else { rank });
     if more == 0 {
-        return RowSpace { basis: q, weights: r.row_range(0..needed).to_mat() };
+        return RowSpace { basis: q, core: r.row_range(0..needed).to_mat() };
     }
     let (sure, doubtful) = q.split_cols(needed);
     RowSpace {
         basis: Mat::beside(&[&sure, &mul(&doubtful, &tail.u.col_range(0..more))]),
-        weights: Mat::stacked(&[&r.row_range(0..needed), &weigh_columns(&tail.v, &tail.values[..more]).adjoint()]),
+        core: Mat::stacked(&[&r.row_range(0..needed), &scale_columns(&tail.v, &tail.values[..more]).adjoint()]),
     }
 }

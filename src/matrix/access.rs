@@ -81,8 +81,9 @@ impl<T: Scalar> Matrix<T> {
             return self.rearranged(rows, cols, &tree, options);
         }
         let part = super::either!(self, a => Self::from(a.restricted(rows, cols)));
-        let weights = self.weights(part.tree().depth(), options);
-        Ok(part.compressed_under(weights.map(|all| all.restricted(rows, cols)).as_ref(), &options.tighter(16.0)))
+        let weights = self.truncation_scaling(part.tree().depth(), options);
+        Ok(part
+            .compressed_under(weights.map(|all| all.restricted(rows, cols)).as_ref(), &options.lower_threshold(16.0)))
     }
 
     /// An offset beyond the matrix means the same as one just beyond it, and cannot overflow.
@@ -106,9 +107,9 @@ impl<T: Scalar> Matrix<T> {
 
     /// The part on and above the diagonal `offset` if `upper`, and else on and below it.
     pub fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self {
-        let (offset, options) = (self.clamped(offset), &options.tighter(4.0));
+        let (offset, options) = (self.clamped(offset), &options.lower_threshold(4.0));
         let inward = if upper { offset } else { -offset };
-        let weights = self.weights(self.tree().depth(), options);
+        let weights = self.truncation_scaling(self.tree().depth(), options);
         match &self.storage {
             Storage::Hss(a) if a.tree.is_square() && matches!(inward, 0 | 1) => {
                 Self::from(a.triangle(upper, inward == 1)).compressed_under(weights.as_deref(), options)

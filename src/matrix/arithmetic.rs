@@ -1,7 +1,7 @@
 //! Sums, products and entrywise maps.
 
+use super::equilibration::Equilibration;
 use super::unscaling::Exact;
-use super::weights::Weights;
 use super::{Format, MARGIN, Matrix, Storage, either, recompressed};
 use crate::cluster::{Tree, check_limits};
 use crate::dense::random::Random;
@@ -20,8 +20,8 @@ const MAX_KRONECKER_RANK: usize = 100;
 
 /// Whether to move `a` to the tree of `b` rather than the reverse: only if its leaves are much larger.
 fn yields(a: &Tree, b: &Tree) -> bool {
-    let per_index = |tree: &Tree| tree.weight() / (tree.rows() + tree.cols()).max(1) as f64;
-    per_index(a) > 256.0 && per_index(a) > 4.0 * per_index(b) || a.depth() == 0 && b.weight() < a.weight()
+    let per_index = |tree: &Tree| tree.leaf_entries() / (tree.rows() + tree.cols()).max(1) as f64;
+    per_index(a) > 256.0 && per_index(a) > 4.0 * per_index(b) || a.depth() == 0 && b.leaf_entries() < a.leaf_entries()
 }
 
 impl<T: Scalar> Matrix<T> {
@@ -49,7 +49,8 @@ impl<T: Scalar> Matrix<T> {
             (Storage::Hss(a), Storage::Hss(b)) => recompressed(a.sum(alpha, b, beta), options),
             _ => Hodlr::sum(&[(alpha, &a.as_hodlr()), (beta, &b.as_hodlr())], None, options).into(),
         };
-        let Some(Weights { solving, truncating }) = Self::sum_weights([(alpha, &a), (beta, &b)], options) else {
+        let Some(Equilibration { solving, truncating }) = Self::sum_equilibration([(alpha, &a), (beta, &b)], options)
+        else {
             return Ok(plain());
         };
         let apply = |adjoint: bool, v: &Dense<T>| {
@@ -112,7 +113,7 @@ impl<T: Scalar> Matrix<T> {
         let (a, b) = if self.tree().conforms_with(other.tree()) {
             (self.clone(), other.clone())
         } else if yields(self.tree(), other.tree())
-            || self.tree().depth() == 0 && other.tree().weight() < (inner * n) as f64
+            || self.tree().depth() == 0 && other.tree().leaf_entries() < (inner * n) as f64
         {
             (self.repartition(&other.tree().with_cols(m).transposed(), options)?, other.clone())
         } else {
@@ -153,12 +154,12 @@ impl<T: Scalar> Matrix<T> {
         let known = [&a, &b].map(|operand| operand.scaling_for(options));
         if known.iter().any(Option::is_some) {
             let [left, right] = known.map(|own| own.unwrap_or_else(|| Scaling::none(a.rows(), a.cols()).into()));
-            let scaled = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.unweighted())?;
+            let scaled = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.without_scaling())?;
             let size = a.rough_norm() * b.rough_norm();
             if !a.is_badly_scaled() && !b.is_badly_scaled() {
                 return Ok(scaled.rescaled(&left.inverse()).rescaled(&right.inverse()));
             }
-            let plain = a.in_range(|a| b.in_range(|b| a.hadamard(b, &options.unweighted())))?;
+            let plain = a.in_range(|a| b.in_range(|b| a.hadamard(b, &options.without_scaling())))?;
             return Ok(scaled.unscaled_beside(&left.then(&right), &plain, size, options));
         }
         let format = match (&a.storage, &b.storage) {
@@ -168,7 +169,7 @@ impl<T: Scalar> Matrix<T> {
             (Storage::Hss(_), Storage::Hss(_)) => Format::Hss,
             _ => Format::Hodlr,
         };
-        let [a, b] = [a, b].map(|operand| operand.convert(Format::Hodlr, &options.tighter(8.0)).as_hodlr());
+        let [a, b] = [a, b].map(|operand| operand.convert(Format::Hodlr, &options.lower_threshold(8.0)).as_hodlr());
         Ok(Self::from(a.hadamard(&b, options)).convert(format, options))
     }
 
@@ -227,7 +228,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The real part of factor * A: the factor 1 gives the real part of A, and -i the imaginary part.
     pub fn real_part(&self, factor: T, options: &Options) -> Matrix<f64> {
-        let weights = self.weights(self.tree().depth(), options);
+        let weights = self.truncation_scaling(self.tree().depth(), options);
         match &self.storage {
             Storage::Hodlr(_) => {
                 self.part_under(weights.as_deref(), options, |a| a.real_part(factor, &Tolerance::new(options, 0.0)))

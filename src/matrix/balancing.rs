@@ -7,7 +7,7 @@ use crate::dense::{Dense, Scalar};
 use crate::error::Result;
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::options::Options;
-use crate::scaling::{EVEN, Scaling, balance};
+use crate::scaling::{Scaling, WELL_SCALED_SPREAD, balance};
 use crate::verify::{Checked, Guess, allowed_residual, commutator, error_warning};
 
 /// A similarity is tried first only if it lowers the norm by this factor. Otherwise it risks more than it can gain.
@@ -20,12 +20,14 @@ impl<T: Scalar> Matrix<T> {
             return Ok(None);
         }
         let near_diagonal = self.symmetrizer(0.5)?;
-        let starts = vec![vec![1.0; self.rows()], near_diagonal.weights(false), near_diagonal.weights(true)];
+        let starts =
+            vec![vec![1.0; self.rows()], near_diagonal.scaling_factors(false), near_diagonal.scaling_factors(true)];
         let weights =
             self.measured(|norms| balance(starts, &|weights| norms.scaled(&Scaling::similarity(weights.into()))));
         let value = Scaling::similarity(weights);
         let norm = rough_operator_norm(self.cols(), &|adjoint, x| value.apply(&|h, x| self.times(h, x), adjoint, x));
-        Ok((value.spread() > EVEN).then(|| Guess { value, goes_first: WORTH_BALANCING * norm < self.rough_norm() }))
+        Ok((value.spread() > WELL_SCALED_SPREAD)
+            .then(|| Guess { value, goes_first: WORTH_BALANCING * norm < self.rough_norm() }))
     }
 
     /// The similarities for the two coefficients of an equation, unless both are balanced. If only one is worth trying

@@ -12,9 +12,9 @@ use crate::error::{Error, Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hss::{Hss, ProductFunction};
 use crate::lowrank::entries::{Entries, EntryFunction};
-use crate::options::{FINEST, Options};
+use crate::options::{MIN_THRESHOLD, Options};
 use crate::runtime::barrier;
-use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling, weigh_rows};
+use crate::scaling::{MAX_RESCALINGS, Scaling, WELL_SCALED_SPREAD, scale_rows};
 use crate::sources::Source;
 use crate::verify::{allowed_bound, allowed_residual};
 use std::ops::Range;
@@ -100,7 +100,7 @@ impl<T: Scalar> Matrix<T> {
             plain.rebuilt(source, weights, self.rough_norm(), floor, hermitian, options).map(Self::from)
         };
         let Some(mut model) = sample.clone() else {
-            let Some(weights) = self.weights_from(&exact, &window, hermitian)? else { return Ok(self.clone()) };
+            let Some(weights) = self.equilibration_from(&exact, &window, hermitian)? else { return Ok(self.clone()) };
             let diagonal = if self.tree().is_square() { self.diagonal(0) } else { Vec::new() };
             let whole = |adjoint: bool, x: &Dense<T>| {
                 let (image, own) = (exact(adjoint, x), |entry: T| if adjoint { entry.conj() } else { entry });
@@ -112,12 +112,14 @@ impl<T: Scalar> Matrix<T> {
         };
         // The first weights come from a sample of exact entries, and the next ones from what they have let be found.
         let mut used = None::<Arc<Scaling>>;
-        for _ in 0..MAX_REWEIGHINGS {
-            let stand_in = model.stand_in();
-            let Some(weights) = self.weights_from(&|adjoint, x| stand_in.times(adjoint, x), &window, hermitian)? else {
+        for _ in 0..MAX_RESCALINGS {
+            let stand_in = model.without_cancellation();
+            let Some(weights) =
+                self.equilibration_from(&|adjoint, x| stand_in.times(adjoint, x), &window, hermitian)?
+            else {
                 return Ok(self.clone());
             };
-            if used.is_some_and(|used| used.inverse().then(&weights.truncating).spread() <= EVEN) {
+            if used.is_some_and(|used| used.inverse().then(&weights.truncating).spread() <= WELL_SCALED_SPREAD) {
                 break;
             }
             (model, used) = (build(&weights.truncating, 1.0)?, Some(weights.truncating));
@@ -138,7 +140,7 @@ impl<T: Scalar> Matrix<T> {
     ) -> Result<Self> {
         let sample = |products: &ProductFunction<'_, T>, scaling: Option<&Scaling>| {
             let scaled =
-                scaling.map(|own| move |rows: &[usize], cols: &[usize]| Entries(entries).weighted(own, rows, cols));
+                scaling.map(|own| move |rows: &[usize], cols: &[usize]| Entries(entries).scaled(own, rows, cols));
             let entries = scaled.as_ref().map_or(Entries(entries), |scaled| Entries(scaled));
             Hss::from_samples(products, &entries, tree, rank_hint, options).map(Self::from)
         };
@@ -164,7 +166,7 @@ impl<T: Scalar> Matrix<T> {
             }
             let image = products(m < n, &Mat::identity(m.min(n), m.min(n)))?;
             let whole = if m < n { image.adjoint() } else { image };
-            Self::from_dense(Format::Hss, &whole, tree, &options.tighter(8.0))
+            Self::from_dense(Format::Hss, &whole, tree, &options.lower_threshold(8.0))
         };
         Self::from_operator(format, products, None, tree, &sample, options)
     }
@@ -189,7 +191,7 @@ impl<T: Scalar> Matrix<T> {
         let minimal = |products: &ProductFunction<'_, T>, scaling: Option<&Scaling>| {
             let found = sample(products, scaling)?;
             let hermitian = tree.is_square() && found.is_hermitian_within(options.threshold);
-            let fine = &options.tighter(8.0);
+            let fine = &options.lower_threshold(8.0);
             if hermitian { found.symmetrize(true, fine) } else { Ok(found.compress(fine)) }
         };
         let plain = minimal(&checked, None)?;
@@ -199,7 +201,7 @@ impl<T: Scalar> Matrix<T> {
         let weights = is_doubtful.then(|| plain.scaling_of_products(&checked, entries, options));
         let Some(scaling) = weights.transpose()?.flatten() else { return Ok(plain.convert(format, options)) };
         let products = |adjoint: bool, x: &Dense<T>| {
-            Ok(weigh_rows(&*checked(adjoint, &weigh_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
+            Ok(scale_rows(&*checked(adjoint, &scale_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
         };
         let found = minimal(&products, Some(&scaling))?.unscaled_beside(&scaling, &plain, plain.rough_norm(), options);
         Ok(found.convert(format, options))
@@ -210,7 +212,7 @@ impl<T: Scalar> Matrix<T> {
         let Some(scaling) = self.scaling() else { return Ok(false) };
         for adjoint in [false, true] {
             let weights = scaling.side(!adjoint);
-            let probes = weigh_rows(&Random::at(weights.len(), 9).matrix::<T>(weights.len(), ROW_PROBES), weights);
+            let probes = scale_rows(&Random::at(weights.len(), 9).matrix::<T>(weights.len(), ROW_PROBES), weights);
             if !rows_agree(
                 &*products(adjoint, &probes)?,
                 &self.times(adjoint, &probes),
@@ -251,10 +253,10 @@ impl<T: Scalar> Matrix<T> {
             let images = scaling.apply(&apply, adjoint, &Mat::beside(&[&x, &x.scaled(three)]));
             let (once, thrice) = images.split_cols(1);
             thrice.minus(&once.scaled(three)).norm_fro()
-                <= (options.threshold / 64.0).max(2.0 * FINEST) * thrice.norm_fro()
+                <= (options.threshold / 64.0).max(2.0 * MIN_THRESHOLD) * thrice.norm_fro()
         };
         let found =
-            self.weights_from(&apply, &window, self.shares_its_symmetry(&apply))?.map(|weights| weights.solving);
+            self.equilibration_from(&apply, &window, self.shares_its_symmetry(&apply))?.map(|weights| weights.solving);
         let usable = found.filter(|scaling| is_linear(scaling, false) && is_linear(scaling, true));
         failure.into_inner().map_or(Ok(usable), Err)
     }

@@ -117,7 +117,7 @@ impl<T: Scalar> Matrix<T> {
         let source = Toeplitz::new(column, row, tree.rows(), tree.cols(), format == Format::Hss);
         let hermitian = source.is_hermitian() && tree.is_square();
         source.prepare(tree, hermitian, &tolerance_for(&source, tree, options)?)?;
-        let plain = Self::from_source(Format::Hodlr, &source, tree, hermitian, &options.unweighted())?;
+        let plain = Self::from_source(Format::Hodlr, &source, tree, hermitian, &options.without_scaling())?;
         if !(options.equilibrate && tree.depth() > 0 && plain.is_badly_scaled()) {
             return Ok(plain.convert(format, options));
         }

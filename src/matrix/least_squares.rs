@@ -9,7 +9,7 @@ use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, unit_scale};
 use crate::hss::urv::{Plan, Urv};
 use crate::options::Options;
-use crate::scaling::{Scaling, weigh_rows};
+use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{SINGULAR_RCOND, reciprocal_condition};
 
 /// A singular value below this, relative to the largest, is what truncation and rounding have left of a zero.
@@ -64,7 +64,7 @@ impl<T: Scalar> LeastSquares<T> {
             (Some(factors), None) => Some(solver(factors, None, 1, false)),
             // Weights on the rows would change the problem. They only tell its rank.
             (Some(_), Some(_)) => {
-                let weights: Vec<f64> = tall.line_norms(true).into_iter().map(unit_scale).collect();
+                let weights: Vec<f64> = tall.row_or_column_norms(true).into_iter().map(unit_scale).collect();
                 let weighted = tall.rescaled(&Scaling { rows: vec![1.0; tall.rows()], cols: weights.clone() });
                 factor(&weighted, 0.0, true).map(|factors| solver(factors, Some(weights), 2, false))
             }
@@ -106,8 +106,8 @@ impl<T: Scalar> LeastSquares<T> {
     fn iterate(&self, adjoint: bool, b: &Dense<T>) -> Mat<T> {
         let once = |b: &Dense<T>| match (&self.weights, adjoint) {
             (None, _) => self.factors.solve(adjoint, b),
-            (Some(weights), false) => weigh_rows(&self.factors.solve(false, b), weights),
-            (Some(weights), true) => self.factors.solve(true, &weigh_rows(b, weights)),
+            (Some(weights), false) => scale_rows(&self.factors.solve(false, b), weights),
+            (Some(weights), true) => self.factors.solve(true, &scale_rows(b, weights)),
         };
         let mut x = once(b);
         for _ in 1..self.steps {

@@ -8,6 +8,7 @@ mod arithmetic;
 mod balancing;
 mod compress;
 mod construct;
+mod equilibration;
 mod factor;
 mod least_squares;
 mod mixed;
@@ -15,7 +16,6 @@ mod nodes;
 mod solve;
 mod triangular;
 mod unscaling;
-mod weights;
 
 pub(crate) use balancing::WORTH_BALANCING;
 pub use construct::Loewner;
@@ -63,7 +63,7 @@ struct Memo<T> {
     rough_norm: OnceLock<f64>,
     hermitian: OnceLock<bool>,
     /// The weights of the matrix, if it needs any.
-    weights: OnceLock<Option<weights::Weights>>,
+    weights: OnceLock<Option<equilibration::Equilibration>>,
     factors: FactorCache<Factor<T>>,
     /// Whether a solve has gone without keeping its factors.
     solved: OnceLock<()>,
@@ -265,7 +265,7 @@ impl<T: Scalar> Matrix<T> {
         if format == self.format() {
             return self.clone();
         }
-        self.converted_under(format, self.weights(self.tree().depth(), options).as_deref(), options)
+        self.converted_under(format, self.truncation_scaling(self.tree().depth(), options).as_deref(), options)
     }
 
     /// The same under these `weights`. If they would spoil the result in norm, nothing is truncated.
@@ -299,15 +299,15 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The same matrix with its banded leaves split, for a long computation. Exact. A single leaf stays dense.
-    pub(crate) fn finer(&self) -> Self {
+    pub(crate) fn with_split_leaves(&self) -> Self {
         if self.tree().depth() == 0 {
             return self.clone();
         }
-        let finer = either!(self, a => Self::from(a.finer()));
+        let finer = either!(self, a => Self::from(a.with_split_leaves()));
         if finer.tree() == self.tree() { self.clone() } else { finer }
     }
 
-    /// The same matrix on a `tree` that [`Matrix::finer`] turned into its own. Exact.
+    /// The same matrix on a `tree` that [`Matrix::with_split_leaves`] turned into its own. Exact.
     pub(crate) fn merged(&self, tree: &Tree) -> Self {
         if tree == self.tree() { self.clone() } else { either!(self, a => a.merged(tree).into()) }
     }
@@ -315,13 +315,14 @@ impl<T: Scalar> Matrix<T> {
     /// Any rows and columns of the matrix, compressed afresh.
     fn rearranged(&self, rows: &[usize], cols: &[usize], tree: &Tree, options: &Options) -> Result<Self> {
         let build = |a: &Self| {
-            let options = &options.unweighted();
+            let options = &options.without_scaling();
             Self::from_source(self.format(), &Submatrix::new(&a.as_hodlr(), rows, cols), tree, false, options)
         };
         // The weights for truncation leave large entries on the diagonal, which must then stay in the leaves.
         let keeps_diagonal = rows == cols && tree.is_square() && self.tree().is_square();
-        let weights =
-            self.weights(tree.depth(), options).and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
+        let weights = self
+            .truncation_scaling(tree.depth(), options)
+            .and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
         let Some(weights) = weights else { return build(self) };
         let (plain, scaled) = (self.in_range(build)?, build(&self.rescaled(&weights))?);
         Ok(scaled.unscaled_beside(&weights.restricted(rows, cols), &plain, self.rough_norm(), options))
@@ -329,7 +330,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The same matrix with the least ranks for the threshold. O(k² n log n), or O(k² n).
     pub fn compress(&self, options: &Options) -> Self {
-        self.compressed_under(self.weights(self.tree().depth(), options).as_deref(), options)
+        self.compressed_under(self.truncation_scaling(self.tree().depth(), options).as_deref(), options)
     }
 
     /// The same under these `weights`, such as those of a matrix of which this is a part. If they would spoil the result

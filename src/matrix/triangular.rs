@@ -18,7 +18,7 @@ pub(crate) fn unstable_lu() -> Error {
 impl<T: Scalar> Matrix<T> {
     /// The HODLR form on a tree whose leaves follow the main diagonal, and its tolerance.
     fn along_diagonal(&self, options: &Options) -> Result<(Hodlr<T>, Tolerance)> {
-        let mut a = self.convert(Format::Hodlr, &options.tighter(4.0));
+        let mut a = self.convert(Format::Hodlr, &options.lower_threshold(4.0));
         if !a.tree().follows_diagonal() {
             let order = a.rows().min(a.cols());
             let tree = Tree::balanced(order, order, options.block_size)?.extended(a.rows() - order, a.cols() - order);
@@ -81,7 +81,7 @@ impl<T: Scalar> Matrix<T> {
     /// Y, T and R with A = (I - Y * T * Y') * R. O(k² n log³ n).
     pub fn householder_qr(&self, options: &Options) -> Result<(Self, Self, Self)> {
         // Weights on the columns pass through to R. Those on the rows would change Q.
-        let weights = |_| self.line_norms(true).into_iter().map(unit_scale).collect();
+        let weights = |_| self.row_or_column_norms(true).into_iter().map(unit_scale).collect();
         let scaling =
             self.scaling_for(options).map(|known| Scaling { rows: vec![1.0; self.rows()], cols: weights(known) });
         let (a, tolerance) =

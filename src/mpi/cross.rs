@@ -14,7 +14,7 @@ use super::tournament::{Lines, entered, peaks, played, stacked_r, tall_r};
 use crate::dense::basis::Columns;
 use crate::dense::lu::Lu;
 use crate::dense::pivoted::PivotedQr;
-use crate::dense::spectral::weigh_columns;
+use crate::dense::spectral::scale_columns;
 use crate::dense::triangular::{Triangle, divide};
 use crate::dense::{Dense, Mat, Scalar, mul, mul_add, norm};
 use crate::error::Result;
@@ -25,7 +25,7 @@ use crate::lowrank::cross::rules::{Findings, MAX_FOLLOWED, Progress, Step, candi
 use crate::lowrank::entries::Entries;
 use crate::lowrank::recompress::compress_given;
 use crate::options::Options;
-use crate::scaling::{Scaling, reciprocals, weigh, weigh_rows};
+use crate::scaling::{Scaling, reciprocals, scale_rows, scale_rows_and_columns};
 use std::ops::Range;
 
 /// A round that takes at least this many crosses, from at least a third of its columns, is followed by another like it.
@@ -174,7 +174,11 @@ impl<T: Scalar> Cross<'_, T> {
         } else {
             entries.read(&own, &sorted.indices, false)
         }?;
-        let mut residuals = weigh(&read.select_cols(&sorted.places), self.source.weights.side(columns), &lines.weights);
+        let mut residuals = scale_rows_and_columns(
+            &read.select_cols(&sorted.places),
+            self.source.weights.side(columns),
+            &lines.weights,
+        );
         let lengths = (0..residuals.cols()).map(|j| norm(residuals.col(j))).collect();
         mul_add(residuals.all(), -T::ONE, &self.factors[usize::from(columns)].view(), lines.coefficients.h());
         residuals.all().clear_rows(
@@ -189,7 +193,7 @@ impl<T: Scalar> Cross<'_, T> {
         for rows in rows.chunks(ROWS_AT_ONCE).filter(|_| !columns.indices.is_empty()) {
             let rows = self.lines(false, rows, &Mat::zeros(self.own.len(), 0));
             let read = self.source.entries.read(&rows.indices, &columns.indices, true)?;
-            let mut residuals = weigh(&read, &columns.weights, &rows.weights);
+            let mut residuals = scale_rows_and_columns(&read, &columns.weights, &rows.weights);
             let limit = |j: usize| residual_limit(&tolerance, CANDIDATE_SPREAD, norm(residuals.col(j)));
             let limits: Vec<f64> = (0..residuals.cols()).map(limit).collect();
             mul_add(residuals.all(), -T::ONE, &columns.coefficients, rows.coefficients.h());
@@ -334,7 +338,7 @@ impl<T: Scalar> Cross<'_, T> {
         let truncated = |mut packet: Packet| -> Result<Packet> {
             let (ru, rv) = (packet.take::<T>(), self.swap(Packet::of(&packet.take::<T>()))?.take::<T>());
             // The reciprocals of the singular values that are kept must not overflow.
-            let (identity, options) = (Mat::identity(ru.cols(), ru.cols()), self.source.options.tighter(2.0));
+            let (identity, options) = (Mat::identity(ru.cols(), ru.cols()), self.source.options.lower_threshold(2.0));
             let tolerance = Tolerance::new(&options, f64::MIN_POSITIVE / options.threshold);
             let (mut left, mut right) = (identity.clone(), identity.clone());
             if ru.cols() > 0 {
@@ -343,13 +347,13 @@ impl<T: Scalar> Cross<'_, T> {
             }
             let image = mul(&rv, &right);
             let values: Vec<f64> = (0..image.cols()).map(|j| norm(image.col(j))).collect();
-            let mut theirs = self.swap(Packet::of(&weigh_columns(&right, &reciprocals(&values))).with_list(&values))?;
+            let mut theirs = self.swap(Packet::of(&scale_columns(&right, &reciprocals(&values))).with_list(&values))?;
             Ok(Packet::of(&left).with_list(&values).with(&theirs.take::<T>()).with_list(&theirs.list()))
         };
         let mut packet = processes.spread(half, processes.gather(half, own, &combine)?.map(truncated).transpose()?)?;
         let [(u, ours), (v, theirs)] = [false, true].map(|columns| {
             let scaled = mul(&self.factors[usize::from(columns)].view(), &packet.take::<T>());
-            (weigh_rows(&scaled, &reciprocals(self.source.weights.side(columns))), packet.list())
+            (scale_rows(&scaled, &reciprocals(self.source.weights.side(columns))), packet.list())
         });
         Ok(Coupling { factors: [u, v], values: if self.half == 0 { [ours, theirs] } else { [theirs, ours] } })
     }

@@ -13,7 +13,7 @@ use crate::lowrank::cross::lattice::{Lattice, Profile};
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
-use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling};
+use crate::scaling::{MAX_RESCALINGS, Scaling, WELL_SCALED_SPREAD};
 use crate::verify::Checked;
 use std::sync::Arc;
 
@@ -56,8 +56,8 @@ pub(super) fn from_entries<T: Scalar>(
             weights.lift_zeros(&parts)?;
         }
         let change = processes.spread_of(&used.inverse().then(&weights.truncating))?;
-        if pass == MAX_REWEIGHINGS || change <= EVEN {
-            let warning = (change > EVEN).then(|| {
+        if pass == MAX_RESCALINGS || change <= WELL_SCALED_SPREAD {
+            let warning = (change > WELL_SCALED_SPREAD).then(|| {
                 format!(
                     "the scaling of the rows and columns did not converge: its last change spans a factor of \
                      {change:.1e}, so small rows and columns may be inaccurate"

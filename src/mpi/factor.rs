@@ -11,7 +11,7 @@ use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, range_scale};
 use crate::error::{Result, ensure};
 use crate::lowrank::sketch::norm_probe;
 use crate::options::Options;
-use crate::scaling::{Scaling, weigh_rows};
+use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{Quality, Solve, System, Verified, equilibrated_or_plain, probes, with_solution};
 
 /// Those of two [`Remainder`]s.
@@ -158,9 +158,9 @@ impl<T: Scalar> Factorization<T> {
     }
 
     pub fn solved(&self, b: &Dense<T>) -> Result<Mat<T>> {
-        let scaled = self.scaling.as_ref().map(|scaling| weigh_rows(b, &scaling.rows));
+        let scaled = self.scaling.as_ref().map(|scaling| scale_rows(b, &scaling.rows));
         let mut x = Mat::zeros(b.rows(), b.cols());
         self.factors.solve_to(&self.system, scaled.as_deref().unwrap_or(b), x.all())?;
-        Ok(self.scaling.as_ref().map(|scaling| weigh_rows(&x, &scaling.cols)).unwrap_or(x))
+        Ok(self.scaling.as_ref().map(|scaling| scale_rows(&x, &scaling.cols)).unwrap_or(x))
     }
 }

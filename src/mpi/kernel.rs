@@ -24,7 +24,7 @@ use crate::points::verified::{
     unrepeatability,
 };
 use crate::runtime::log_step;
-use crate::scaling::{MAX_REWEIGHINGS, Scaling, weigh, weigh_rows};
+use crate::scaling::{MAX_RESCALINGS, Scaling, scale_rows, scale_rows_and_columns};
 use crate::verify::Checked;
 use std::sync::Arc;
 
@@ -168,8 +168,8 @@ impl<T: Scalar> Problem<'_, T> {
     /// [`face_errors`] of the rows of all processes.
     fn face_errors(&self, parts: &Parts<T>, weights: &Scaling, care: &Care) -> Result<[f64; 2]> {
         let (processes, own) = (self.processes, self.layer(care.checked_layer())?.points(self.x));
-        let own_weights: Vec<f64> = own.iter().map(|&j| weights.cols[j]).collect();
-        let probes = weigh_rows(&Random::at(processes.rank, 16).matrix::<T>(own.len(), FACE_PROBES), &own_weights);
+        let equilibration: Vec<f64> = own.iter().map(|&j| weights.cols[j]).collect();
+        let probes = scale_rows(&Random::at(processes.rank, 16).matrix::<T>(own.len(), FACE_PROBES), &equilibration);
         let found = parts.times(false, &probes.scatter_rows(&own, self.x.rows()))?;
         let stack = |mut a: Packet, mut b: Packet| {
             let points = Mat::<f64>::stacked(&[&a.take(), &b.take()]);
@@ -210,7 +210,8 @@ impl<T: Scalar> Problem<'_, T> {
             let exact = self.between(&records.col_range(0..dimension), self.x)?.adjoint();
             let found =
                 parts.times(true, &Mat::from_fn(n, rows.len(), |i, k| T::from(f64::from(own(rows[k]) == Some(i)))))?;
-            let lines = [&exact.minus(&found), &exact].map(|lines| weigh(lines, &weights.cols, records.col(dimension)));
+            let lines = [&exact.minus(&found), &exact]
+                .map(|lines| scale_rows_and_columns(lines, &weights.cols, records.col(dimension)));
             let both = processes.lengths(&Mat::beside(&[&lines[0], &lines[1]]))?;
             errors.extend(&both[..rows.len()]);
             lengths.extend(&both[rows.len()..]);
@@ -241,14 +242,14 @@ impl<T: Scalar> Problem<'_, T> {
         let map = &Map::new(self.processes, self.x, self.units, known.is_radial)?;
         let (leaves, symmetry) = self.leaves(map, options)?;
         let (mut care, mut weights) = (Care::new(symmetry, known, options), Scaling::none(n, n));
-        let (mut reweighings, mut is_weighted) = (if known.is_even { 0 } else { MAX_REWEIGHINGS }, false);
+        let (mut reweighings, mut is_scaled) = (if known.is_even { 0 } else { MAX_RESCALINGS }, false);
         for pass in 1.. {
             let parts = self.attempt(map, &leaves, &weights, care)?;
             if reweighings > 0
                 && let Some(own) = self.scaling(&parts, care.symmetry != Symmetry::None, options)?
             {
                 let change = self.processes.spread_of(&weights.inverse().then(&own))?;
-                (weights, is_weighted) = (own, true);
+                (weights, is_scaled) = (own, true);
                 if needs_reweighing(change, reweighings) {
                     reweighings -= 1;
                     continue;
@@ -259,11 +260,10 @@ impl<T: Scalar> Problem<'_, T> {
             match care.judge(errors, self.starts[self.processes.size], known, options) {
                 Verdict::Accepted(warning) => {
                     let none = Scaling::none(n, n);
-                    if !is_weighted || self.errors(&parts, &none, &care)?.are_right_in_norm(self.norm(&parts)?, options)
-                    {
+                    if !is_scaled || self.errors(&parts, &none, &care)?.are_right_in_norm(self.norm(&parts)?, options) {
                         return Ok((Checked { value: parts, warning }, care.symmetry == Symmetry::Hermitian));
                     }
-                    (weights, is_weighted, reweighings) = (none, false, 0);
+                    (weights, is_scaled, reweighings) = (none, false, 0);
                 }
                 Verdict::Again => {}
                 Verdict::Failed => return Err(failure(errors, self.unrepeatability()?)),

@@ -11,7 +11,7 @@ use crate::hss::sweep::Sweep;
 use crate::hss::{Basis, Hss};
 use crate::matrix::Matrix;
 use crate::runtime::join;
-use crate::scaling::{Scaling, weigh_rows};
+use crate::scaling::{Scaling, scale_rows};
 use std::sync::Arc;
 
 /// The bases that tie a diagonal block to the rest.
@@ -113,7 +113,7 @@ impl<T: Scalar> Parts<T> {
     pub fn rescaled(&self, weights: &Scaling) -> Self {
         let (block, bases) = match &self.bases {
             Bases::Long([u, v]) => {
-                let bases = [weigh_rows(u, &weights.rows).into(), weigh_rows(v, &weights.cols).into()];
+                let bases = [scale_rows(u, &weights.rows).into(), scale_rows(v, &weights.cols).into()];
                 (self.block.rescaled(weights), Bases::Long(bases))
             }
             Bases::Nested(node) => {

@@ -11,7 +11,7 @@ use crate::dense::determinant::Determinant;
 use crate::dense::{Dense, Mat, Scalar, mul, mul_add};
 use crate::error::Result;
 use crate::hss::cholesky::Cholesky;
-use crate::hss::sweep::{Partial, Sweep, fall, rise};
+use crate::hss::sweep::{Partial, Sweep, down_sweep, up_sweep};
 use crate::hss::ulv::{Reduced, Ulv};
 use crate::hss::{Basis, Hss};
 use crate::lowrank::Tolerance;
@@ -119,7 +119,7 @@ impl<T: Scalar> Piece<T> {
     /// The first half of a solve: the right-hand side of the small leaf, and the known part of what the node sends.
     pub fn up(&self, b: &Dense<T>) -> (Begun<T>, [Mat<T>; 2]) {
         fn swept<T: Scalar>(factors: &impl Sweep<T>, b: &Dense<T>, mut x: Mat<T>) -> (Begun<T>, [Mat<T>; 2]) {
-            let (partial, sent) = rise(factors, b, x.all());
+            let (partial, sent) = up_sweep(factors, b, x.all());
             (Begun(x, Some(partial)), <[_; 2]>::from(sent.split_rows(factors.receives())).map(|part| part.to_mat()))
         }
         let mut x = Mat::zeros(b.rows(), b.cols());
@@ -141,8 +141,8 @@ impl<T: Scalar> Piece<T> {
     pub fn down(&self, Begun(mut x, partial): Begun<T>, unknowns: &Dense<T>) -> Mat<T> {
         match (self, partial) {
             (Self::Woodbury(_, y, _), _) => mul_add(x.all(), T::ONE, y, unknowns),
-            (Self::Ulv(factors), Some(partial)) => fall(factors, partial, unknowns, x.all()),
-            (Self::Cholesky(factors, _), Some(partial)) => fall(factors, partial, unknowns, x.all()),
+            (Self::Ulv(factors), Some(partial)) => down_sweep(factors, partial, unknowns, x.all()),
+            (Self::Cholesky(factors, _), Some(partial)) => down_sweep(factors, partial, unknowns, x.all()),
             _ => unreachable!("a sweep leaves its state"),
         }
         x

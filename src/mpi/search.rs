@@ -1,20 +1,20 @@
-//! The rows, or the columns, of a block between processes: a [`Side`] in the indices of the whole matrix.
+//! The rows, or the columns, of a block between processes: a [`Pivots`] in the indices of the whole matrix.
 //!
 //! Every process of the two halves keeps a copy, and makes the same choices.
 
 use crate::dense::random::Random;
-use crate::lowrank::cross::side::{RANDOM_IN_GRID, Side};
+use crate::lowrank::cross::side::{Pivots, RANDOM_IN_GRID};
 use std::ops::Range;
 
 pub(super) struct Search {
     range: Range<usize>,
     random: Random,
-    side: Side,
+    side: Pivots,
 }
 
 impl Search {
     pub fn new(range: Range<usize>, salt: usize) -> Self {
-        Self { random: Random::at(range.start, range.end + salt), side: Side::new(range.len()), range }
+        Self { random: Random::at(range.start, range.end + salt), side: Pivots::new(range.len()), range }
     }
 
     pub fn range(&self) -> &Range<usize> {
@@ -44,12 +44,12 @@ impl Search {
         pivots.filter(|pivot| own.contains(pivot)).map(|pivot| pivot - own.start).collect()
     }
 
-    /// [`Side::checks`].
+    /// [`Pivots::checks`].
     pub fn checks(&mut self, count: usize) -> Vec<usize> {
         self.side.checks(&mut self.random, count).into_iter().map(|index| index + self.range.start).collect()
     }
 
-    /// [`Side::grid`]. No process sees enough of a cross to tell whether it is sparse, so it counts as such.
+    /// [`Pivots::grid`]. No process sees enough of a cross to tell whether it is sparse, so it counts as such.
     pub fn grid(&mut self) -> Vec<usize> {
         let grid = self.side.grid(&mut self.random, RANDOM_IN_GRID + self.side.pivots.len() / 2, true);
         grid.into_iter().map(|index| index + self.range.start).collect()

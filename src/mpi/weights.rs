@@ -11,7 +11,7 @@ use crate::dense::{Mat, Scalar, norm, unit_scale};
 use crate::error::Result;
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::scaling::{EVEN, Scaling, extremes, weigh_rows};
+use crate::scaling::{Scaling, WELL_SCALED_SPREAD, extremes, scale_rows};
 use std::sync::Arc;
 
 const PROBES: usize = 3;
@@ -45,7 +45,7 @@ impl Processes {
 
     /// The weights, unless they differ too little to matter.
     pub(super) fn unless_even(&self, weights: &Scaling) -> Result<Option<Scaling>> {
-        Ok((self.spread_of(weights)? > EVEN).then(|| weights.clone()))
+        Ok((self.spread_of(weights)? > WELL_SCALED_SPREAD).then(|| weights.clone()))
     }
 }
 
@@ -57,7 +57,7 @@ impl Weights {
         let weight = unit_scale(if own > 0.0 { own } else { largest }.sqrt());
         let factoring =
             block.scaling().map_or_else(|| Scaling::congruence(vec![weight; block.rows()]), Arc::unwrap_or_clone);
-        let truncating = block.weights(1, options).map_or_else(|| factoring.clone(), Arc::unwrap_or_clone);
+        let truncating = block.truncation_scaling(1, options).map_or_else(|| factoring.clone(), Arc::unwrap_or_clone);
         Ok(Self { factoring, truncating })
     }
 
@@ -67,7 +67,7 @@ impl Weights {
         let (probes, weights) =
             (Random::at(parts.processes.rank, 17).matrix::<T>(parts.block.rows(), PROBES), &self.factoring);
         let factors = |columns: bool| -> Result<Vec<f64>> {
-            let image = parts.times(columns, &weigh_rows(&probes, weights.side(!columns)))?;
+            let image = parts.times(columns, &scale_rows(&probes, weights.side(!columns)))?;
             Ok(are_zero(&image).into_iter().map(|is_zero| if is_zero { ZERO_LIFT } else { 1.0 }).collect())
         };
         let change = Scaling { rows: factors(false)?, cols: factors(true)? };
@@ -81,13 +81,13 @@ impl Weights {
         let probes = Random::at(processes.rank, 13).signs::<T>(n, PROBES);
         let norms = |weights: &Scaling, columns: bool| {
             let mut image = Mat::zeros(n, PROBES);
-            parts.add_coupled(columns, &weigh_rows(&probes, weights.side(!columns)), image.all())?;
-            let image = weigh_rows(&image, weights.side(columns)).adjoint();
+            parts.add_coupled(columns, &scale_rows(&probes, weights.side(!columns)), image.all())?;
+            let image = scale_rows(&image, weights.side(columns)).adjoint();
             Ok((0..n).map(|i| norm(image.col(i)) / (PROBES as f64).sqrt()).collect::<Vec<f64>>())
         };
         let is_zero = [false, true].map(|columns| {
             let probes = Random::at(processes.rank, 15).matrix::<T>(n, PROBES);
-            let image = parts.block.times(columns, &weigh_rows(&probes, self.factoring.side(!columns)));
+            let image = parts.block.times(columns, &scale_rows(&probes, self.factoring.side(!columns)));
             are_zero(&image)
         });
         for _ in 0..if processes.size > 1 { MAX_SWEEPS } else { 0 } {

@@ -31,8 +31,8 @@ use crate::hss::Hss;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::matrix::{Factor, Format, Matrix};
-use crate::options::{FINEST, Options};
-use crate::scaling::{reciprocals, weigh};
+use crate::options::{MIN_THRESHOLD, Options};
+use crate::scaling::{reciprocals, scale_rows_and_columns};
 use crate::verify::Checked;
 use crate::verify::definite::Nugget;
 use verified::{Known, skeletonize};
@@ -156,7 +156,7 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         let is_in_range = range_scale(self.variance) == 1.0;
         let is_even = known.is_even && is_in_range && y.is_none() && is_level(self.nugget) && is_level(self.weights);
         let a = if is_even { Matrix::from(a).well_scaled() } else { a.into() };
-        let options = &options.tighter(4.0);
+        let options = &options.lower_threshold(4.0);
         Ok(match known.nugget {
             Some(nugget) => converted_definite(a.with_warning(warning), format, nugget, self.weights, options),
             None => a.convert(format, options),
@@ -177,7 +177,7 @@ fn converted_definite<T: Scalar>(
     if format != a.format() {
         let least_weight = weights.iter().map(|weight| weight.re()).reduce(f64::min).unwrap_or(1.0);
         let needed = nugget.conversion_threshold(a.rough_norm() / least_weight);
-        warning = warning.or((needed < FINEST).then(|| nugget.warning(FINEST / needed)));
+        warning = warning.or((needed < MIN_THRESHOLD).then(|| nugget.warning(MIN_THRESHOLD / needed)));
         threshold = threshold.min(needed);
     }
     let options = &options.with_threshold(threshold);
@@ -271,7 +271,7 @@ impl<T: Scalar> Kernel<'_, T> {
             Form::Named(radial) => return Ok(named::block(radial, y, z, units, T::from(self.variance))),
             Form::Function(between) => between,
         };
-        let scaled = |points: &Dense<f64>| weigh(points, &vec![1.0; points.rows()], units);
+        let scaled = |points: &Dense<f64>| scale_rows_and_columns(points, &vec![1.0; points.rows()], units);
         let mut block = between(&scaled(y), &scaled(z))?;
         let (m, n, rows, cols) = (block.rows(), block.cols(), y.rows(), z.rows());
         ensure!((m, n) == (rows, cols), Size, "the kernel gave {m}x{n} values for {rows} and {cols} points");

@@ -19,7 +19,7 @@ use crate::lowrank::Symmetry;
 use crate::lowrank::cross::side::sorted;
 use crate::lowrank::entries::Entries;
 use crate::runtime::try_map;
-use crate::scaling::{Scaling, weigh};
+use crate::scaling::{Scaling, scale_rows_and_columns};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -124,7 +124,7 @@ impl<T: Scalar> Skeletonizer<'_, T> {
     pub fn peaks(&self, leaves: &[Arc<Mat<T>>], weights: &Scaling) -> [f64; 2] {
         let peak = |(leaf, &pair): (&Arc<Mat<T>>, &[usize; 2])| {
             let Block { rows, cols } = self.block(pair);
-            weigh(leaf, &weights.rows[rows], &weights.cols[cols]).max_abs()
+            scale_rows_and_columns(leaf, &weights.rows[rows], &weights.cols[cols]).max_abs()
         };
         let mut peaks: Vec<f64> = leaves.iter().zip(&self.levels()[self.tree.depth()]).map(peak).collect();
         peaks.retain(|&peak| peak > 0.0);
@@ -223,11 +223,11 @@ impl<T: Scalar> Level<'_, T> {
         let (points, weights) = (&own.points[places.clone()], &own.weights[places]);
         let expected = hint.map_or(LEAF_RANK, |rank| rank + rank / 2).min(points.len());
         let mut found = self.decompose(pair, side, (points, weights), expected)?;
-        let growth = |j: usize| 1f64.hypot(norm(found.weights.col(j))).powf(GROWTH);
+        let growth = |j: usize| 1f64.hypot(norm(found.coefficients.col(j))).powf(GROWTH);
         let grown = found.kept.iter().enumerate().map(|(j, &k)| weights[k] * growth(j)).collect();
         let inverses: Vec<f64> = found.dropped.iter().map(|&i| weights[i].recip()).collect();
         for (j, &k) in found.kept.iter().enumerate() {
-            let column = found.weights.col_mut(j).iter_mut();
+            let column = found.coefficients.col_mut(j).iter_mut();
             column.zip(&inverses).for_each(|(entry, inverse)| *entry = entry.times(weights[k] * inverse));
         }
         let points = found.kept.iter().map(|&k| points[k]).collect();

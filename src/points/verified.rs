@@ -12,9 +12,9 @@ use crate::lowrank::Symmetry;
 use crate::lowrank::cross::side::sorted;
 use crate::lowrank::entries::{Entries, is_read_whole};
 use crate::matrix::Matrix;
-use crate::options::{FINEST, Options};
+use crate::options::{MIN_THRESHOLD, Options};
 use crate::runtime::{join, log_step};
-use crate::scaling::{EVEN, MAX_REWEIGHINGS, Scaling, weigh, weigh_rows};
+use crate::scaling::{MAX_RESCALINGS, Scaling, WELL_SCALED_SPREAD, scale_rows, scale_rows_and_columns};
 use crate::verify::definite::Nugget;
 use crate::verify::{Checked, ROW_SLACK, STABLE};
 use std::sync::Arc;
@@ -32,7 +32,7 @@ const MILD: f64 = 65536.0;
 
 /// Whether a `change` of the weights by this spread calls for another pass, with so many `reweighings` left.
 pub(crate) fn needs_reweighing(change: f64, reweighings: usize) -> bool {
-    change > if reweighings == MAX_REWEIGHINGS { MILD } else { EVEN }
+    change > if reweighings == MAX_RESCALINGS { MILD } else { WELL_SCALED_SPREAD }
 }
 
 /// How many of the checked rows are read together, in a matrix with so many `cols`.
@@ -129,7 +129,7 @@ pub(crate) fn mirror<T: Scalar>(leaves: &mut [Arc<Mat<T>>]) {
 
 impl Care {
     pub fn new(symmetry: Symmetry, known: Known, options: &Options) -> Self {
-        let definite = known.nugget.map_or(f64::INFINITY, |nugget| nugget.threshold().max(FINEST));
+        let definite = known.nugget.map_or(f64::INFINITY, |nugget| nugget.threshold().max(MIN_THRESHOLD));
         Self { symmetry, threshold: options.threshold.min(definite), effort: 1, layer: 0 }
     }
 
@@ -179,10 +179,10 @@ impl Care {
     fn judge_definiteness(&mut self, errors: Errors, known: Known) -> Verdict {
         let Some(nugget) = known.nugget else { return Verdict::Accepted(None) };
         let excess = nugget.excess(errors.typical);
-        if excess <= 1.0 || self.threshold <= FINEST {
+        if excess <= 1.0 || self.threshold <= MIN_THRESHOLD {
             return Verdict::Accepted((excess > 1.0).then(|| nugget.warning(excess)));
         }
-        self.threshold = (self.threshold / (2.0 * excess)).max(FINEST);
+        self.threshold = (self.threshold / (2.0 * excess)).max(MIN_THRESHOLD);
         Verdict::Again
     }
 }
@@ -225,7 +225,7 @@ pub(crate) fn face_errors<T: Scalar>(
         let exact = mul(&*entries.read(rows, cols, false)?, probes);
         let weights: Vec<f64> = rows.iter().map(|&i| row_weights[i] / (FACE_PROBES as f64).sqrt()).collect();
         for (size, image) in sizes.iter_mut().zip([&exact.minus(&found.select_rows(rows)), &exact]) {
-            *size = size.max(largest(&column_norms(&weigh_rows(image, &weights).adjoint())));
+            *size = size.max(largest(&column_norms(&scale_rows(image, &weights).adjoint())));
         }
     }
     Ok(sizes)
@@ -245,8 +245,8 @@ impl<T: Scalar> Skeletonizer<'_, T> {
             let (exact, found) =
                 join(|| self.entries.read(rows, &cols, true), || a.apply(true, &Mat::selection(a.rows(), rows)));
             let (exact, own) = (exact?, rows.iter().map(|&i| weights.rows[i]).collect::<Vec<_>>());
-            errors.extend(column_norms(&weigh(&exact.minus(&found), &weights.cols, &own)));
-            lengths.extend(column_norms(&weigh(&exact, &weights.cols, &own)));
+            errors.extend(column_norms(&scale_rows_and_columns(&exact.minus(&found), &weights.cols, &own)));
+            lengths.extend(column_norms(&scale_rows_and_columns(&exact, &weights.cols, &own)));
         }
         let errors = Errors::of_rows(&errors, &lengths);
         if known.is_radial {
@@ -254,7 +254,7 @@ impl<T: Scalar> Skeletonizer<'_, T> {
         }
         let [rows, cols] = self.boxes.map(|boxes| layer(boxes, self.care.checked_layer()).points(boxes.sites));
         let own: Vec<f64> = cols.iter().map(|&j| weights.cols[j]).collect();
-        let probes = weigh_rows(&Random::at(cols.len(), 16).matrix::<T>(cols.len(), FACE_PROBES), &own);
+        let probes = scale_rows(&Random::at(cols.len(), 16).matrix::<T>(cols.len(), FACE_PROBES), &own);
         let found = a.apply(false, &probes.scatter_rows(&cols, a.cols()));
         Ok(errors.with_faces(face_errors(&self.entries, [&rows, &cols], &probes, &found, &weights.rows)?))
     }
@@ -280,7 +280,7 @@ pub(crate) fn skeletonize<T: Scalar>(
     if known.symmetry.is_none() && problem.care.symmetry == Symmetry::Hermitian {
         mirror(&mut leaves);
     }
-    let (mut weights, mut reweighings) = (Scaling::none(m, n), if known.is_even { 0 } else { MAX_REWEIGHINGS });
+    let (mut weights, mut reweighings) = (Scaling::none(m, n), if known.is_even { 0 } else { MAX_RESCALINGS });
     for pass in 0.. {
         let layers = (problem.care.layer > 0).then(|| boxes.map(|boxes| layer(boxes, problem.care.layer)));
         let layered = Skeletonizer { layers: layers.as_ref().map(<[_; 2]>::each_ref), ..problem };

@@ -19,10 +19,10 @@ use crate::dense::determinant::Determinant;
 use crate::dense::{Apply, Dense, Mat, Scalar, range_scale, unit_scale};
 
 /// The spread of the row norms times that of the column norms, up to which a matrix is left as it is.
-pub(crate) const EVEN: f64 = 256.0;
+pub(crate) const WELL_SCALED_SPREAD: f64 = 256.0;
 /// How often the weights of a sampled input may be found anew. Each pass resolves as many more digits of a small row as
 /// the threshold has.
-pub(crate) const MAX_REWEIGHINGS: usize = 10;
+pub(crate) const MAX_RESCALINGS: usize = 10;
 
 /// The map from A to diag(rows) * A * diag(cols). It is exact if the weights are powers of two.
 #[derive(Clone, PartialEq)]
@@ -87,12 +87,12 @@ impl Scaling {
 
     /// Whether the weights differ too little from one another, and from 1, to matter.
     pub fn is_negligible(&self) -> bool {
-        self.spread() <= EVEN && range_scale(extremes(&self.rows).1 * extremes(&self.cols).1) == 1.0
+        self.spread() <= WELL_SCALED_SPREAD && range_scale(extremes(&self.rows).1 * extremes(&self.cols).1) == 1.0
     }
 
     /// The product of x with the scaled form of the matrix that `apply` multiplies by.
     pub fn apply<T: Scalar>(&self, apply: &Apply<'_, T>, adjoint: bool, x: &Dense<T>) -> Mat<T> {
-        weigh_rows(&apply(adjoint, &weigh_rows(x, self.side(!adjoint))), self.side(adjoint))
+        scale_rows(&apply(adjoint, &scale_rows(x, self.side(!adjoint))), self.side(adjoint))
     }
 
     /// The weights of the columns, or those of the rows.
@@ -125,16 +125,16 @@ pub(crate) fn spread(values: &[f64]) -> f64 {
 
 /// Whether a matrix with these row and column norms needs no weights. Zeros do not count.
 pub(crate) fn are_well_scaled(rows: &[f64], cols: &[f64]) -> bool {
-    spread(rows) * spread(cols) <= EVEN && range_scale(extremes(rows).1) == 1.0
+    spread(rows) * spread(cols) <= WELL_SCALED_SPREAD && range_scale(extremes(rows).1) == 1.0
 }
 
 /// diag(weights) * a.
-pub(crate) fn weigh_rows<T: Scalar>(a: &Dense<T>, weights: &[f64]) -> Mat<T> {
+pub(crate) fn scale_rows<T: Scalar>(a: &Dense<T>, weights: &[f64]) -> Mat<T> {
     Mat::from_columns(a.rows(), a.cols(), |j| a.col(j).iter().zip(weights).map(|(entry, &weight)| entry.times(weight)))
 }
 
 /// diag(rows) * a * diag(cols).
-pub(crate) fn weigh<T: Scalar>(a: &Dense<T>, rows: &[f64], cols: &[f64]) -> Mat<T> {
+pub(crate) fn scale_rows_and_columns<T: Scalar>(a: &Dense<T>, rows: &[f64], cols: &[f64]) -> Mat<T> {
     Mat::from_columns_in(crate::dense::Layout::for_shape(a.rows(), a.cols()), a.rows(), a.cols(), |j| {
         a.col(j).iter().zip(rows).map(move |(entry, &weight)| entry.times(weight).times(cols[j]))
     })

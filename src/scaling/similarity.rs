@@ -88,7 +88,7 @@ impl Symmetrizer {
 
     /// The weights, as powers of two. Convection looks just like a steady change of units, so the trend is left
     /// out, unless the diagonal shows such a change too or it is asked for.
-    pub fn weights(&self, with_trend: bool) -> Vec<f64> {
+    pub fn scaling_factors(&self, with_trend: bool) -> Vec<f64> {
         let size = centred(&self.trend).iter().map(|bits| bits.abs()).sum::<f64>() / self.bits.len() as f64;
         let left_out = if with_trend || size <= self.explained { 0.0 } else { 1.0 };
         let bits: Vec<f64> = self.bits.iter().zip(&self.trend).map(|(bits, trend)| bits - left_out * trend).collect();

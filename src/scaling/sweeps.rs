@@ -4,7 +4,7 @@
 //! Sweeps settle a dense matrix at once, but creep along a banded one. So they begin from several guesses, and keep the
 //! first that no later one clearly beats.
 
-use super::{Scaling, are_well_scaled, extremes, weigh_rows};
+use super::{Scaling, are_well_scaled, extremes, scale_rows};
 use crate::dense::random::Random;
 use crate::dense::{Apply, Mat, Scalar, norm, unit_scale};
 use crate::runtime::{checkpoint, join};
@@ -53,7 +53,7 @@ impl<'a, T: Scalar> Norms<'a, T> {
     /// or overflowed is zero.
     fn measure(&self, columns: bool, weights: &[f64], diagonal: &[f64]) -> Vec<f64> {
         checkpoint();
-        let image = (self.apply)(columns, &weigh_rows(&self.probes[usize::from(columns)], weights)).adjoint();
+        let image = (self.apply)(columns, &scale_rows(&self.probes[usize::from(columns)], weights)).adjoint();
         let on_diagonal = |i: usize| diagonal.get(i).map_or(0.0, |entry| entry * weights[i]);
         let size = |i: usize| (norm(image.col(i)) / (PROBES as f64).sqrt()).max(on_diagonal(i));
         (0..image.cols()).map(size).map(|size| if size.is_normal() { size } else { 0.0 }).collect()

@@ -8,7 +8,7 @@ use crate::lowrank::cross::cross_dense;
 use crate::lowrank::sketch::sketch_within;
 use crate::lowrank::{LowRank, lanczos};
 use crate::options::Compression;
-use crate::scaling::weigh;
+use crate::scaling::scale_rows_and_columns;
 use crate::sparse::{Sparse, apply_triplets};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -21,12 +21,15 @@ impl<T: Scalar> Source<T> for View<'_, T> {
     }
 
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        let (Request { tolerance, hint, most, .. }, a) = (request, self.block(block.rows.clone(), block.cols.clone()));
-        let scaled = request.weights(block).map(|(rows, cols)| weigh(&a, rows, cols));
+        let (Request { tolerance, hint, max_rank, .. }, a) =
+            (request, self.block(block.rows.clone(), block.cols.clone()));
+        let scaled = request.scaling_factors(block).map(|(rows, cols)| scale_rows_and_columns(&a, rows, cols));
         let a: &Dense<T> = scaled.as_deref().unwrap_or(&a);
         match tolerance.options.compression {
-            Compression::Lanczos => Ok(lanczos::compress(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, *most)),
-            _ => cross_dense(block, a, tolerance, *hint, *most),
+            Compression::Lanczos => {
+                Ok(lanczos::compress(block, &|adjoint, x| mul(a.op(adjoint), x), tolerance, *max_rank))
+            }
+            _ => cross_dense(block, a, tolerance, *hint, *max_rank),
         }
     }
 
@@ -70,7 +73,7 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
 
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
         let mut entries: Vec<_> = self.matrix.within(block).collect();
-        if let Some((rows, cols)) = request.weights(block) {
+        if let Some((rows, cols)) = request.scaling_factors(block) {
             entries.iter_mut().for_each(|(i, j, value)| *value = value.times(rows[*i]).times(cols[*j]));
         }
         let (rows, cols) = (support(entries.iter().map(|e| e.0)), support(entries.iter().map(|e| e.1)));
@@ -87,9 +90,9 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
             verbatim()
         } else {
             let (row, col) = (block.rows.start, block.cols.start);
-            let (Request { tolerance, hint, most, .. }, place) =
+            let (Request { tolerance, hint, max_rank, .. }, place) =
                 (request, Block { rows: row..row + m, cols: col..col + n });
-            let Some(found) = sketch_within(&place, &apply, tolerance, *hint, 0.0, *most) else { return Ok(None) };
+            let Some(found) = sketch_within(&place, &apply, tolerance, *hint, 0.0, *max_rank) else { return Ok(None) };
             self.has_truncated.fetch_or(found.rank() < m.min(n), Relaxed);
             if found.rank() == m.min(n) { verbatim() } else { found }
         };

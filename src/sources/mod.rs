@@ -24,7 +24,7 @@ pub(crate) struct Request<'a> {
     /// The rank found one level up.
     pub hint: usize,
     /// The rank at which the source may give up.
-    pub most: usize,
+    pub max_rank: usize,
     /// The weights of the whole matrix, if it is the scaled block that is wanted.
     pub scaling: Option<&'a Scaling>,
 }
@@ -43,29 +43,32 @@ pub(crate) type Compressor<'a, T> = dyn FnMut(&Request<'_>) -> Result<Option<Low
 
 impl Request<'_> {
     /// The weights of the rows and of the columns of `block`.
-    pub fn weights(&self, block: &Block) -> Option<(&[f64], &[f64])> {
+    pub fn scaling_factors(&self, block: &Block) -> Option<(&[f64], &[f64])> {
         self.scaling.map(|scaling| (&scaling.rows[block.rows.clone()], &scaling.cols[block.cols.clone()]))
     }
 
     /// Compresses a block against its own norm, divided by `margin`. Noise has no low rank at that
     /// level, and then this request's tolerance, which is relative to the whole matrix, serves instead.
-    pub fn finest<T: Scalar>(
+    pub fn compress_to_own_norm<T: Scalar>(
         &self,
         block: &Block,
         margin: f64,
         compress: &mut Compressor<'_, T>,
     ) -> Result<Option<LowRank<T>>> {
-        let (own, side) =
-            (Tolerance::new(&self.tolerance.options.tighter(margin), 0.0), block.rows.len().min(block.cols.len()));
+        let (own, side) = (
+            Tolerance::new(&self.tolerance.options.lower_threshold(margin), 0.0),
+            block.rows.len().min(block.cols.len()),
+        );
         let finely = |compress: &mut Compressor<'_, T>, hint: usize| {
-            let found = compress(&Request { tolerance: own, hint, most: 2 * hint + 32, ..*self })?;
+            let found = compress(&Request { tolerance: own, hint, max_rank: 2 * hint + 32, ..*self })?;
             Ok(found.filter(|found| 4 * found.rank() <= 3 * side || side < 4))
         };
         if let Some(found) = finely(compress, self.hint)? {
             return Ok(Some(found));
         }
         let Some(coarse) = compress(self)? else { return Ok(None) };
-        let [whole, alone] = [self.tolerance, own].map(|tolerance| tolerance.seeing(coarse.leading_norm()).absolute());
+        let [whole, alone] =
+            [self.tolerance, own].map(|tolerance| tolerance.at_least_for_norm(coarse.leading_norm()).absolute());
         let is_promising = coarse.rank() > self.hint && 2 * coarse.rank() < side && whole > 4.0 * alone;
         Ok(if is_promising { finely(compress, coarse.rank())? } else { None }.or(Some(coarse)))
     }
@@ -76,9 +79,9 @@ pub(crate) trait Source<T: Scalar>: Sync {
     fn dense(&self, block: &Block) -> Result<Mat<T>>;
     /// `block` is not empty. `None` if its rank exceeds the request's limit.
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>>;
-    /// [`Request::finest`] of `low_rank`.
-    fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        request.finest(block, self.margin(), &mut |request| self.low_rank(block, request))
+    /// [`Request::compress_to_own_norm`] of `low_rank`.
+    fn compress_to_own_norm(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        request.compress_to_own_norm(block, self.margin(), &mut |request| self.low_rank(block, request))
     }
     /// [`Source::dense`] of a leaf, which the source may have at hand.
     fn leaf(&self, block: &Block) -> Result<Arc<Mat<T>>> {
@@ -92,9 +95,9 @@ pub(crate) trait Source<T: Scalar>: Sync {
     fn may_be_symmetric(&self) -> bool {
         false
     }
-    /// [`Source::finest`], and how the block opposite mirrors `block`, if the clues suggest that it does.
+    /// [`Source::compress_to_own_norm`], and how the block opposite mirrors `block`, if the clues suggest that it does.
     fn coupling(&self, block: &Block, request: &Request<'_>, _clues: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
-        Ok((self.finest(block, request)?, Symmetry::None))
+        Ok((self.compress_to_own_norm(block, request)?, Symmetry::None))
     }
     /// Products with the whole matrix, or with all but its diagonal, if every entry is at hand.
     fn products(&self, _with_diagonal: bool) -> Option<Box<Apply<'_, T>>> {

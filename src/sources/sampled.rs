@@ -97,13 +97,13 @@ impl<'a, T: Scalar> Sampled<'a, T> {
     ) -> Result<R> {
         let scaled = request
             .scaling
-            .map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.weighted(scaling, rows, cols));
+            .map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.scaled(scaling, rows, cols));
         let entries = scaled.as_ref().map_or(self.entries, |scaled| Entries(scaled));
         work(Cross::new(block, entries, &self.lattice, &request.tolerance))
     }
 
     fn compress(&self, cross: &mut Cross<'_, T>, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        cross.compress(&request.tolerance, request.hint, request.most, self.whole.is_some())
+        cross.compress(&request.tolerance, request.hint, request.max_rank, self.whole.is_some())
     }
 }
 
@@ -129,13 +129,13 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
     }
 
     /// All its requests share what has been read of the block.
-    fn finest(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+    fn compress_to_own_norm(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
         let finest = |request: &Request<'_>| {
             self.crossed(block, request, |mut cross| {
-                request.finest(block, self.margin(), &mut |request| self.compress(&mut cross, request))
+                request.compress_to_own_norm(block, self.margin(), &mut |request| self.compress(&mut cross, request))
             })
         };
-        let Some((rows, cols)) = request.weights(block) else { return finest(request) };
+        let Some((rows, cols)) = request.scaling_factors(block) else { return finest(request) };
         match barrier(|| finest(request)) {
             // Weights from a sample are a guess, under which an entry that it missed may overflow.
             Err(Error::NonFinite(_)) => {
@@ -164,7 +164,8 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
     fn coupling(&self, block: &Block, request: &Request<'_>, clues: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
         self.crossed(block, request, |cross| {
             let mut cross = if clues.seems_mirrored { cross.comparing() } else { cross }.trying(clues.row);
-            let found = request.finest(block, self.margin(), &mut |request| self.compress(&mut cross, request))?;
+            let found = request
+                .compress_to_own_norm(block, self.margin(), &mut |request| self.compress(&mut cross, request))?;
             Ok((found, cross.symmetry()?))
         })
     }

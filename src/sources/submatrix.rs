@@ -53,7 +53,8 @@ impl<T: Scalar> Source<T> for Submatrix<'_, T> {
             let (output, input) = if adjoint { (&cols, &rows) } else { (&rows, &cols) };
             sorted_product(adjoint, &x.select_rows(&input.order)).select_rows(&output.places)
         };
-        let scaling = request.weights(block).map(|(rows, cols)| Scaling { rows: rows.into(), cols: cols.into() });
+        let scaling =
+            request.scaling_factors(block).map(|(rows, cols)| Scaling { rows: rows.into(), cols: cols.into() });
         let scaled_product = |adjoint: bool, x: &Dense<T>| match &scaling {
             Some(scaling) => scaling.apply(&product, adjoint, x),
             None => product(adjoint, x),
@@ -63,7 +64,7 @@ impl<T: Scalar> Source<T> for Submatrix<'_, T> {
             Some(norm) => (request.tolerance.for_coupling(norm), PRODUCT_ROUNDING * norm),
             None => (request.tolerance, 0.0),
         };
-        let hint = request.hint.max(stored_rank).min(request.most);
-        Ok(sketch_within(block, &scaled_product, &tolerance, hint, noise, request.most))
+        let hint = request.hint.max(stored_rank).min(request.max_rank);
+        Ok(sketch_within(block, &scaled_product, &tolerance, hint, noise, request.max_rank))
     }
 }

@@ -87,8 +87,9 @@ impl<T: Scalar> Toeplitz<T> {
         let prepare = |block: &Block, wanted: bool| {
             if wanted && !block.is_empty() {
                 let request =
-                    Request { tolerance: *tolerance, hint: rank_hint(block), most: usize::MAX, scaling: None };
-                let found = request.finest(block, 1.0, &mut |request| Ok(self.compressed(block, request)))?;
+                    Request { tolerance: *tolerance, hint: rank_hint(block), max_rank: usize::MAX, scaling: None };
+                let found =
+                    request.compress_to_own_norm(block, 1.0, &mut |request| Ok(self.compressed(block, request)))?;
                 self.prepared.get_or_make(block, || found.expect("the rank has no limit"));
             }
             Ok(())
@@ -102,7 +103,7 @@ impl<T: Scalar> Toeplitz<T> {
         let product = ToeplitzProduct::new(m, n, |d| self.diagonals[((corner + d) as usize, 0)]);
         let noise = 4.0 * f64::EPSILON * product.norm_bound();
         let apply = |adjoint: bool, x: &crate::dense::Dense<T>| product.apply(adjoint, x);
-        sketch_within(&Block::whole(m, n), &apply, &request.tolerance, rank_hint(block), noise, request.most)
+        sketch_within(&Block::whole(m, n), &apply, &request.tolerance, rank_hint(block), noise, request.max_rank)
     }
 
     /// A prepared block that contains `block`, and the offsets at which it does.

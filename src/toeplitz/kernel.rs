@@ -14,11 +14,11 @@ use std::sync::Arc;
 pub(super) struct Kernel {
     n: usize,
     tolerance: f64,
-    levels: HashMap<usize, Level>,
+    levels: HashMap<usize, LevelGenerators>,
 }
 
 /// The generators of every node of one size. Pairs hold the row side, then the column side.
-pub(super) struct Level {
+pub(super) struct LevelGenerators {
     /// The diagonal block of a leaf.
     pub leaf: Mat<f64>,
     /// A leaf's bases, or a branch's translations.
@@ -37,7 +37,7 @@ impl Kernel {
         kernel
     }
 
-    pub fn level(&self, size: usize) -> &Level {
+    pub fn level(&self, size: usize) -> &LevelGenerators {
         &self.levels[&size]
     }
 
@@ -106,7 +106,8 @@ impl Kernel {
         });
         let order = if children.is_some() { 0 } else { size };
         let leaf = Mat::from_fn(order, order, |i, j| self.entry(i, j));
-        let level = Level { leaf, bases: [u, v], doubled, skeletons: [rows, cols], grams: [row_gram, col_gram] };
+        let level =
+            LevelGenerators { leaf, bases: [u, v], doubled, skeletons: [rows, cols], grams: [row_gram, col_gram] };
         self.levels.insert(size, level);
     }
 }

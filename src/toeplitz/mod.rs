@@ -14,7 +14,7 @@ use crate::fourier::ToeplitzProduct;
 use crate::hss::sweep;
 use crate::hss::ulv::{Reduced, Ulv};
 use crate::lowrank::sketch::norm_probe;
-use crate::options::{FINEST, Options};
+use crate::options::{MIN_THRESHOLD, Options};
 use crate::runtime::{checkpoint, join, memory};
 use crate::verify::{Solve, System, Verified, probes, with_solution};
 use kernel::Kernel;
@@ -58,15 +58,16 @@ pub fn toeplitz_solve<T: Scalar>(
     let product = ToeplitzProduct::new(n, n, entry);
     let system = Scaled { norm: product.norm_bound(), product };
     let probes = probes(system.norm, &system.product.apply(false, &norm_probe(n)), n);
-    let factor =
-        |tolerance: f64, probes: &Dense<T>| with_solution(Solver::new(n, &|d| entry(d).cast(), tolerance)?, probes);
+    let factor = |tolerance: f64, probes: &Dense<T>| {
+        with_solution(CauchySolver::new(n, &|d| entry(d).cast(), tolerance)?, probes)
+    };
     // Factors that are too coarse for the matrix's condition cannot tell it.
     let coarse = |probes: &Dense<T>| {
         let tolerance = options.threshold.min(COARSEST);
-        let found = (tolerance > FINEST).then(|| factor(tolerance, probes)).transpose()?.flatten();
+        let found = (tolerance > MIN_THRESHOLD).then(|| factor(tolerance, probes)).transpose()?.flatten();
         Ok(found.filter(|(_, x)| norm(x.col(0)) * tolerance < 1.0))
     };
-    let factors = Verified::first_stable(&system, &probes, &[&coarse, &|probes| factor(FINEST, probes)])?;
+    let factors = Verified::first_stable(&system, &probes, &[&coarse, &|probes| factor(MIN_THRESHOLD, probes)])?;
     let (factors, mut x) = (factors.expect("the last method applies").always_refined(), Mat::zeros(n, b.cols()));
     let size = range_scale(b.max_abs());
     factors.solve_to(&system, &b.scaled(T::from(size)), x.all())?;
@@ -90,7 +91,7 @@ impl<T: Scalar> System<T> for Scaled {
     }
 }
 
-struct Solver {
+struct CauchySolver {
     factors: Ulv<C64>,
     tolerance: f64,
     forward: Arc<dyn Fft<f64>>,
@@ -99,7 +100,7 @@ struct Solver {
     twiddles: Vec<C64>,
 }
 
-impl Solver {
+impl CauchySolver {
     fn new(n: usize, t: &(dyn Fn(isize) -> C64 + Sync), tolerance: f64) -> Result<Self> {
         let mut planner = FftPlanner::new();
         let (forward, backward) = (planner.plan_fft_forward(n), planner.plan_fft_inverse(n));
@@ -132,7 +133,7 @@ impl Solver {
     }
 }
 
-impl<T: Scalar> Solve<T> for Solver {
+impl<T: Scalar> Solve<T> for CauchySolver {
     fn threshold(&self) -> f64 {
         self.tolerance
     }

@@ -1,6 +1,6 @@
 //! What is asked of f(A) * b, which has no residual. Its error is estimated from results by different routes.
 
-use super::{Checked, USELESS, allowed_residual, attainable};
+use super::{Checked, MAX_WARNED_RESIDUAL, allowed_residual, attainable};
 use crate::error::{Error, Result};
 use crate::options::Options;
 
@@ -26,7 +26,7 @@ impl ActionLimits {
     pub fn new(condition: f64, options: &Options) -> Self {
         let rounding = (GROWTH * f64::EPSILON * condition).clamp(ROUNDING_RANGE.0, ROUNDING_RANGE.1);
         let slow = allowed_residual(options);
-        Self { wanted: attainable(options), slow, rounding: rounding.max(slow), useless: USELESS }
+        Self { wanted: attainable(options), slow, rounding: rounding.max(slow), useless: MAX_WARNED_RESIDUAL }
     }
 
     /// The norm that an `error` from rounding is small beside: the `length` of the answer or, if that has decayed, the

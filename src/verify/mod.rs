@@ -37,7 +37,7 @@ const ROUNDING: f64 = 1e-14;
 /// By how much a residual may exceed the threshold. The truncations on all levels of a tree add up to that.
 const SLACK: f64 = 16.0;
 /// A result with a larger relative residual than this is refused, and not merely warned of.
-pub(crate) const USELESS: f64 = 1e-3;
+pub(crate) const MAX_WARNED_RESIDUAL: f64 = 1e-3;
 /// By how much the error of a row of a kernel matrix may exceed the threshold times the longest row.
 pub(crate) const ROW_SLACK: f64 = 8.0;
 /// What a limit is widened by for an error estimate, which is good to a factor of 2 each way.
@@ -45,9 +45,9 @@ pub(crate) const ESTIMATE_SLACK: f64 = 4.0;
 /// The same for the residual of a HALR result, which has many more blocks than a HODLR one has levels.
 pub(crate) const ADAPTIVE_SLACK: f64 = 4.0;
 /// A solution that corrections no longer improve is given up for another method if its error is this much too large.
-pub(crate) const STUCK: f64 = 100.0;
+pub(crate) const STAGNATION_SLACK: f64 = 100.0;
 /// Below this reciprocal condition number, a matrix that was factored without weights may only be badly scaled.
-pub(crate) const DOUBTFUL_RCOND: f64 = 1e-11;
+pub(crate) const EQUILIBRATE_BELOW_RCOND: f64 = 1e-11;
 
 /// The relative accuracy that can be asked of a result: the threshold, or what rounding leaves.
 pub(crate) fn attainable(options: &Options) -> f64 {

@@ -1,6 +1,6 @@
 //! The last step of a function or an equation: measure the result, and fall back on the plain method if it misses.
 
-use super::{USELESS, allowed_residual};
+use super::{MAX_WARNED_RESIDUAL, allowed_residual};
 use crate::dense::{Apply, Dense, Mat, Scalar};
 use crate::error::{Error, Result};
 use crate::lowrank::sketch::rough_operator_norm;
@@ -85,16 +85,16 @@ impl<X> Check<'_, X> {
     }
 
     /// The same for a `method` that truncates, by the options that it is handed. If the operands are scaled so that it
-    /// `is_weighted`, the plain method is the one without weights, and comes last.
+    /// `is_scaled`, the plain method is the one without weights, and comes last.
     pub fn down_to_plain<G>(
         &self,
         guess: Option<Guess<G>>,
-        is_weighted: bool,
+        is_scaled: bool,
         options: &Options,
         method: &dyn Fn(Option<&G>, &Options) -> Result<X>,
     ) -> Result<Checked<X>> {
-        let plain = || method(None, &options.unweighted());
-        self.in_order(guess, &|guess| method(guess, options), (is_weighted && options.equilibrate).then_some(&plain))
+        let plain = || method(None, &options.without_scaling());
+        self.in_order(guess, &|guess| method(guess, options), (is_scaled && options.equilibrate).then_some(&plain))
     }
 
     fn in_order<G>(
@@ -137,7 +137,7 @@ impl<X> Check<'_, X> {
         let Some((residual, value)) = best else { return Err(breakdown.expect("there was an attempt")) };
         let (name, allowed) = (self.name, self.allowed);
         let message = format!("{name} missed its accuracy: the relative residual is {residual:.1e}, not {allowed:.1e}");
-        if residual <= USELESS {
+        if residual <= MAX_WARNED_RESIDUAL {
             Ok(Checked { value, warning: Some(message) })
         } else {
             Err(Error::NoConvergence(message))

@@ -25,13 +25,13 @@ const PANEL: usize = 48;
 pub(crate) struct Interpolation<T> {
     pub kept: Vec<usize>,
     pub dropped: Vec<usize>,
-    pub weights: Mat<T>,
+    pub coefficients: Mat<T>,
 }
 
 impl<T: Scalar> Interpolation<T> {
     /// The decomposition that keeps all of `count` columns.
     pub fn whole(count: usize) -> Self {
-        Self { kept: (0..count).collect(), dropped: Vec::new(), weights: Mat::zeros(0, count) }
+        Self { kept: (0..count).collect(), dropped: Vec::new(), coefficients: Mat::zeros(0, count) }
     }
 
     /// Few ascending columns that give the others to within `limit`, in the Frobenius norm. O(m·n·min(m, n)).
@@ -40,7 +40,7 @@ impl<T: Scalar> Interpolation<T> {
         let found = if a.cols() > 4 * a.rows() {
             let (kept, x) = PivotedQr::new(a.to_mat(), limit).interpolation();
             let dropped = complement(&kept, a.cols());
-            Self { weights: x.select_cols(&dropped).adjoint(), kept, dropped }
+            Self { coefficients: x.select_cols(&dropped).adjoint(), kept, dropped }
         } else if size == 0.0 || (1e-100..1e100).contains(&size) {
             Self::staged(a, size, limit)
         } else {
@@ -48,39 +48,39 @@ impl<T: Scalar> Interpolation<T> {
             Self::staged(&a.scaled(T::from(unit)), size * unit, limit * unit)
         };
         let Sorted { indices, order, .. } = Sorted::new(&found.kept);
-        Self { kept: indices, dropped: found.dropped, weights: found.weights.select_cols(&order) }
+        Self { kept: indices, dropped: found.dropped, coefficients: found.coefficients.select_cols(&order) }
     }
 
     /// `size` is the Frobenius norm of `a`.
     fn staged(a: &Dense<T>, size: f64, limit: f64) -> Self {
         if size <= limit {
-            return Self { kept: Vec::new(), dropped: (0..a.cols()).collect(), weights: Mat::zeros(a.cols(), 0) };
+            return Self { kept: Vec::new(), dropped: (0..a.cols()).collect(), coefficients: Mat::zeros(a.cols(), 0) };
         }
         let (kept, factor) = pivoted_cholesky(gram(a), limit.max(REACH * size).powi(2), a.rows());
         let dropped = complement(&kept, a.cols());
-        let (square, mut weights) = (factor.select_rows(&kept), factor.select_rows(&dropped));
+        let (square, mut coefficients) = (factor.select_rows(&kept), factor.select_rows(&dropped));
         drop(factor);
-        divide_in_place(weights.all(), &square, Triangle::Lower, false);
+        divide_in_place(coefficients.all(), &square, Triangle::Lower, false);
         if limit >= REACH * size || dropped.is_empty() {
-            return Self { kept, dropped, weights };
+            return Self { kept, dropped, coefficients };
         }
         let (taken, mut rest) = (a.select_cols(&kept), a.select_cols(&dropped));
-        mul_add(rest.all(), -T::ONE, &taken, weights.h());
+        mul_add(rest.all(), -T::ONE, &taken, coefficients.h());
         if limit < PROJECTED_ONCE * size {
             let mut more = mul(rest.h(), &taken);
             divide_in_place(more.all(), &square, Triangle::Lower, true);
             divide_in_place(more.all(), &square, Triangle::Lower, false);
             mul_add(rest.all(), -T::ONE, &taken, more.h());
-            weights.all().add_scaled(T::ONE, &more);
+            coefficients.all().add_scaled(T::ONE, &more);
         }
         drop((taken, square));
         let next = Self::staged(&rest, rest.norm_fro(), limit);
-        let mut earlier = weights.select_rows(&next.dropped);
-        mul_add(earlier.all(), -T::ONE, &next.weights, &weights.select_rows(&next.kept));
+        let mut earlier = coefficients.select_rows(&next.dropped);
+        mul_add(earlier.all(), -T::ONE, &next.coefficients, &coefficients.select_rows(&next.kept));
         Self {
             kept: kept.into_iter().chain(next.kept.iter().map(|&k| dropped[k])).collect(),
             dropped: next.dropped.iter().map(|&k| dropped[k]).collect(),
-            weights: Mat::beside(&[&earlier, &next.weights]),
+            coefficients: Mat::beside(&[&earlier, &next.coefficients]),
         }
     }
 
@@ -93,7 +93,7 @@ impl<T: Scalar> Interpolation<T> {
         let unit_row = |j: usize| basis.col(j).iter().zip(&counts).position(|(&x, &count)| count == 1 && x == T::ONE);
         let kept: Vec<usize> = (0..basis.cols()).map(unit_row).collect::<Option<_>>()?;
         let dropped = complement(&kept, basis.rows());
-        Some(Self { weights: basis.select_rows(&dropped), kept, dropped })
+        Some(Self { coefficients: basis.select_rows(&dropped), kept, dropped })
     }
 
     /// The kept columns, and then the dropped ones.
@@ -106,7 +106,7 @@ impl<T: Scalar> Interpolation<T> {
         let mut basis = Mat::zeros_in(Layout::Gapless, self.kept.len() + self.dropped.len(), self.kept.len());
         for (j, &own) in self.kept.iter().enumerate() {
             let column = basis.col_mut(j);
-            self.dropped.iter().zip(self.weights.col(j)).for_each(|(&i, &weight)| column[i] = weight);
+            self.dropped.iter().zip(self.coefficients.col(j)).for_each(|(&i, &weight)| column[i] = weight);
             column[own] = T::ONE;
         }
         basis
@@ -115,21 +115,21 @@ impl<T: Scalar> Interpolation<T> {
     /// The error in the dropped columns of `a`.
     pub fn residual(&self, a: &Dense<T>) -> Mat<T> {
         let mut rest = a.select_cols(&self.dropped);
-        mul_add(rest.all(), -T::ONE, &a.select_cols(&self.kept), self.weights.h());
+        mul_add(rest.all(), -T::ONE, &a.select_cols(&self.kept), self.coefficients.h());
         rest
     }
 }
 
-/// At most `most` pivots, and an L with G ≈ L * L' whose pivot rows form a lower triangle. It stops once the
+/// At most `max_rank` pivots, and an L with G ≈ L * L' whose pivot rows form a lower triangle. It stops once the
 /// trace of the remainder is at most `limit`.
-fn pivoted_cholesky<T: Scalar>(mut g: Mat<T>, limit: f64, most: usize) -> (Vec<usize>, Mat<T>) {
-    let (n, most) = (g.rows(), most.min(g.rows()));
+fn pivoted_cholesky<T: Scalar>(mut g: Mat<T>, limit: f64, max_rank: usize) -> (Vec<usize>, Mat<T>) {
+    let (n, max_rank) = (g.rows(), max_rank.min(g.rows()));
     let (mut open, mut pivots): (Vec<usize>, Vec<usize>) = ((0..n).collect(), Vec::new());
     let mut panels = Vec::new();
     loop {
         checkpoint();
         let mut squares: Vec<f64> = (0..open.len()).map(|i| g[(i, i)].re()).collect();
-        let (mut panel, mut picks) = (Mat::zeros(open.len(), PANEL.min(most - pivots.len())), Vec::new());
+        let (mut panel, mut picks) = (Mat::zeros(open.len(), PANEL.min(max_rank - pivots.len())), Vec::new());
         while picks.len() < panel.cols() && squares.iter().map(|square| square.max(0.0)).sum::<f64>() > limit {
             let best = (0..squares.len()).fold(0, |best, i| if squares[i] > squares[best] { i } else { best });
             let (done, next) = Mat::<T>::all(&mut panel).cut_cols(picks.len());
@@ -148,7 +148,7 @@ fn pivoted_cholesky<T: Scalar>(mut g: Mat<T>, limit: f64, most: usize) -> (Vec<u
         }
         pivots.extend(picks.iter().map(|&i| open[i]));
         panels.push(panel.col_range(0..picks.len()).scatter_rows(&open, n));
-        if picks.len() < PANEL || pivots.len() == most {
+        if picks.len() < PANEL || pivots.len() == max_rank {
             return (pivots, Mat::beside(&panels.iter().map(|panel| &**panel).collect::<Vec<_>>()));
         }
         let rest = complement(&picks, open.len());

@@ -20,13 +20,13 @@ fn in_strips<T: Scalar>(x: ViewMut<'_, T>, first: usize, work: &(dyn Fn(usize, V
 }
 
 /// Solves with a square matrix by the cheapest means that its entries allow.
-pub(crate) enum Solver<T> {
+pub(crate) enum DenseSolver<T> {
     Triangular(Arc<Mat<T>>, Triangle),
     Cholesky(Mat<T>),
     General(Lu<T>),
 }
 
-impl<T: Scalar> Solver<T> {
+impl<T: Scalar> DenseSolver<T> {
     pub fn new(a: &Arc<Mat<T>>) -> Self {
         let n = a.rows();
         let is_zero = |entries: &[T]| max_bits(entries) == 0;

@@ -84,6 +84,6 @@ pub(crate) fn eigh<T: Scalar>(a: &Dense<T>) -> (Vec<f64>, Mat<T>) {
 }
 
 /// a * diag(weights), for the first `weights.len()` columns.
-pub(crate) fn weigh_columns<T: Scalar>(a: &Dense<T>, weights: &[f64]) -> Mat<T> {
+pub(crate) fn scale_columns<T: Scalar>(a: &Dense<T>, weights: &[f64]) -> Mat<T> {
     Mat::from_columns(a.rows(), weights.len(), |j| a.col(j).iter().map(move |entry| entry.times(weights[j])))
 }

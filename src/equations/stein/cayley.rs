@@ -46,7 +46,8 @@ fn choose<T: Scalar>(a: &Matrix<T>, adjoint: Option<&Matrix<T>>, options: &Optio
 /// The solution, refined while its residual is large and falling.
 pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
     let (a, adjoint, other, c) = (&equation.a, equation.adjoint.as_ref(), equation.other(), &equation.c);
-    let exact = &Options { remember: false, ..options.for_operands(&[a, other]).finer(f64::INFINITY) };
+    let exact =
+        &Options { remember: false, ..options.for_operands(&[a, other]).lower_threshold_bounded(f64::INFINITY) };
     let g = choose(a, adjoint, exact)?;
     let left = cayley(a, g, exact)?;
     let right = adjoint.map_or_else(|| Ok(left.clone()), |b| cayley(b, g.recip(), exact))?;
@@ -72,7 +73,7 @@ pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result
         }
         let rest = a.mul(&x, exact)?.mul(&other.adjoint(), exact)?.sub(&x, exact)?.add(c, exact)?;
         let warning = x.warning().map(String::from);
-        (x, previous) = (x.add(&once(&rest)?, &options.tighter(4.0))?.with_warning(warning), residual);
+        (x, previous) = (x.add(&once(&rest)?, &options.lower_threshold(4.0))?.with_warning(warning), residual);
     }
     Ok(x)
 }

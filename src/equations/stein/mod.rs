@@ -56,7 +56,7 @@ impl<T: Scalar> Stein<T> {
     fn finished(&self, x: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
         let is_uniform = [&self.a, self.other()].iter().all(|a| a.format() == self.c.format());
         let x = if is_uniform { x.convert(self.c.format(), options) } else { x.as_hodlr().into() };
-        let is_hermitian = self.adjoint.is_none() && self.c.is_hermitian_within(crate::options::FINEST);
+        let is_hermitian = self.adjoint.is_none() && self.c.is_hermitian_within(crate::options::MIN_THRESHOLD);
         Ok(if is_hermitian { x.symmetrize(true, options)? } else { x }.compress(options))
     }
 
@@ -68,9 +68,9 @@ impl<T: Scalar> Stein<T> {
         let norms = [0, 1].map(|k| norms[k].min(self.norms()[k]));
         let measure = |x: &Matrix<T>| x.unless_warned(self.residual(x, norms), options);
         let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &measure };
-        let is_weighted = [&self.a, self.other(), &self.c].iter().any(|operand| operand.is_badly_scaled());
-        check.down_to_plain(guess, is_weighted, options, &|balanced, options| match balanced {
-            Some((equation, scaling)) => Ok(equation.best(&options.for_units(scaling))?.rescaled(&scaling.inverse())),
+        let is_scaled = [&self.a, self.other(), &self.c].iter().any(|operand| operand.is_badly_scaled());
+        check.down_to_plain(guess, is_scaled, options, &|balanced, options| match balanced {
+            Some((equation, scaling)) => Ok(equation.best(&options.for_scaling(scaling))?.rescaled(&scaling.inverse())),
             None => self.best(options),
         })
     }

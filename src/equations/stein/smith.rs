@@ -21,7 +21,7 @@ const FINER: f64 = 128.0;
 /// The settings for the terms of a series.
 pub(super) fn for_terms<T: Scalar>(equation: &Stein<T>, options: &Options) -> Options {
     let operands = [&equation.a, equation.other(), &equation.c];
-    Options { remember: false, ..options.for_operands(&operands).finer(FINER) }
+    Options { remember: false, ..options.for_operands(&operands).lower_threshold_bounded(FINER) }
 }
 
 /// The series, truncated by these `options` throughout.

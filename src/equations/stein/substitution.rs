@@ -132,7 +132,7 @@ impl Substitution {
     /// The sum of A^k * C * O'^k for a C of low rank.
     fn series<T: Scalar>(&self, a: &Hodlr<T>, o: &Hodlr<T>, c: LowRank<T>) -> Result<LowRank<T>> {
         let (mut sum, mut last) = (c.clone(), c);
-        let (a, o) = (a.finer(), o.finer());
+        let (a, o) = (a.with_split_leaves(), o.with_split_leaves());
         for _ in 0..(a.rows().max(o.rows()) + EXTRA_TERMS) / BATCH {
             if last.rank() == 0 {
                 return Ok(sum);

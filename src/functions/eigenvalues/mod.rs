@@ -8,7 +8,7 @@ use crate::dense::{C64, Dense, Mat, Scalar, View, norm};
 use crate::error::{Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::scaling::{Scaling, weigh_rows};
+use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{Check, Guess, allowed_backward_error};
 use pencil::Pencil;
 
@@ -144,7 +144,7 @@ impl<T: Scalar> Given<'_, T> {
             let scaled = |a: &Matrix<T>| scaling.map_or_else(|| a.clone(), |scaling| a.rescaled(scaling)).to_complex();
             let Eigenpairs { mut values, vectors } =
                 search(&Pencil::general(scaled(self.a), self.mass.map(scaled), options)?)?;
-            let mut vectors = scaling.map(|scaling| weigh_rows(&vectors, &scaling.cols)).unwrap_or(vectors);
+            let mut vectors = scaling.map(|scaling| scale_rows(&vectors, &scaling.cols)).unwrap_or(vectors);
             for (j, value) in values.iter_mut().enumerate() {
                 normalize(vectors.col_mut(j));
                 self.make_real(value, vectors.col_mut(j));

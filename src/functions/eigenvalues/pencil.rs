@@ -24,7 +24,7 @@ fn line_sizes<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
     if a.scaling().is_none() {
         return vec![a.rough_norm(); a.rows()];
     }
-    let (rows, cols) = (a.line_norms(false), a.line_norms(true));
+    let (rows, cols) = (a.row_or_column_norms(false), a.row_or_column_norms(true));
     let least = extremes(&rows).0;
     rows.iter().zip(cols).map(|(row, col)| (row.sqrt() * col.sqrt()).max(least)).collect()
 }

@@ -1,6 +1,6 @@
 //! The poles of a rational fit to real samples, by AAA (Nakatsukasa, Sète and Trefethen, SISC 40(3), 2018).
 
-use crate::dense::spectral::{svd, weigh_columns};
+use crate::dense::spectral::{scale_columns, svd};
 use crate::dense::tsqr::r_of;
 use crate::dense::{C64, Mat, Scalar, mul, norm};
 use crate::runtime::checkpoint;
@@ -23,7 +23,7 @@ pub(super) fn poles(points: &[f64], values: &[f64], limit: f64) -> Vec<C64> {
         let loewner =
             Mat::from_fn(open.len(), support.len(), |i, j| (values[open[i]] - values[support[j]]) * cauchy[(i, j)]);
         let units: Vec<f64> = (0..support.len()).map(|j| norm(loewner.col(j)).max(1e-100).recip()).collect();
-        let right = svd(&r_of(&weigh_columns(&loewner, &units))).v;
+        let right = svd(&r_of(&scale_columns(&loewner, &units))).v;
         let weights: Vec<f64> = right.col(support.len() - 1).iter().zip(&units).map(|(w, unit)| w * unit).collect();
         let sums = mul(&cauchy, &Mat::from_fn(support.len(), 2, |j, k| weights[j] * [values[support[j]], 1.0][k]));
         errors = (0..open.len()).map(|i| (sums[(i, 0)] / sums[(i, 1)] - values[open[i]]).abs().min(f64::MAX)).collect();

@@ -22,7 +22,7 @@ pub(super) struct Survey<T> {
 
 /// The settings for the shifted matrices, which are factored once and truncated as little as can be.
 fn for_poles(options: &Options) -> Options {
-    Options { remember: false, ..options.finer(f64::INFINITY) }
+    Options { remember: false, ..options.lower_threshold_bounded(f64::INFINITY) }
 }
 
 impl<T: Scalar> Survey<T> {
@@ -78,7 +78,7 @@ impl<T: Scalar> Fitted<T> {
                 commutator(x.rows(), &|h, v| given.times(h, v), &|h, v| x.times(h, v), scale)
             };
             let check = Check { name: "funm", allowed: allowed_residual(options), measure: &measure };
-            let plain = || self.matrix(fit, &for_poles(options).unweighted());
+            let plain = || self.matrix(fit, &for_poles(options).without_scaling());
             let checked = check.first_to_pass(&[&|| self.matrix(fit, options), &plain])?;
             Ok(checked.value.scale(T::from(fit.size))?.with_warning(checked.warning))
         };
@@ -131,7 +131,10 @@ impl<T: Scalar> Fitted<T> {
 
     /// The fit at A, without its size.
     fn matrix(&self, fit: &Fit, options: &Options) -> Result<Matrix<T>> {
-        let fine = &Options { remember: false, ..options.for_operands(&[&self.a]).finer(16.0 * fit.cancellation) };
+        let fine = &Options {
+            remember: false,
+            ..options.for_operands(&[&self.a]).lower_threshold_bounded(16.0 * fit.cancellation)
+        };
         let zero = Matrix::constant(self.a.format(), T::ZERO, self.a.tree())?;
         let mut sum = clenshaw(&fit.polynomial, zero, |factor, next, after, coefficient| {
             let x = self.a.shift(T::from(-fit.centre), fine)?;
@@ -142,7 +145,7 @@ impl<T: Scalar> Fitted<T> {
         if !fit.terms.is_empty() {
             sum = sum.add(&self.fractions(&fit.terms, fine)?, fine)?;
         }
-        Ok(sum.symmetrize(true, fine)?.compress(&options.for_operands(&[&self.a]).tighter(2.0)))
+        Ok(sum.symmetrize(true, fine)?.compress(&options.for_operands(&[&self.a]).lower_threshold(2.0)))
     }
 
     fn product(&self, fit: &Fit, b: &Dense<T>, options: &Options) -> Result<Mat<C64>> {

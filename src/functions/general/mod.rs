@@ -12,7 +12,7 @@ mod ritz;
 mod small;
 
 use super::in_range;
-use crate::dense::spectral::weigh_columns;
+use crate::dense::spectral::scale_columns;
 use crate::dense::{C64, Dense, Mat, Scalar, unit_scale};
 use crate::error::{Error, Result, ensure};
 use crate::matrix::Matrix;
@@ -88,7 +88,7 @@ pub fn funmv<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, b: &Dense<T>, opt
     }
     let (a, unit) = in_range(&a);
     let units: Vec<f64> = (0..b.cols()).map(|j| unit_scale(b.col_range(j..j + 1).max_abs())).collect();
-    let (a, f, b) = (&a, &in_units(f, unit), &weigh_columns(b, &units));
+    let (a, f, b) = (&a, &in_units(f, unit), &scale_columns(b, &units));
     let product = match a.is_hermitian_within(options.threshold) {
         true => hermitian_product(a, f, b, unit, options)?,
         false => projected::product(a, f, b, &[], options)?,

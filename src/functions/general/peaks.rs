@@ -22,7 +22,7 @@ const ZOOM: i32 = 8;
 /// A peak is resolved once its fourth difference is this share of the largest one seen.
 const RESOLVED: f64 = 1e-2;
 /// The finest spacing, relative to the ends of the interval.
-const FINEST: f64 = 1e-13;
+const MIN_THRESHOLD: f64 = 1e-13;
 /// A fourth difference magnifies rounding errors by 16, and a function's own can be several thresholds.
 const NOISE: f64 = 256.0;
 
@@ -57,7 +57,7 @@ pub(super) fn between(
     order: usize,
     threshold: f64,
 ) -> Result<Vec<Peak>> {
-    if ends[1] - ends[0] <= FINEST * ends[0].abs().max(ends[1].abs()) {
+    if ends[1] - ends[0] <= MIN_THRESHOLD * ends[0].abs().max(ends[1].abs()) {
         return Ok(Vec::new());
     }
     let count = (POINTS_PER_EIGENVALUE * order).clamp(POINTS.0, POINTS.1);
@@ -75,7 +75,7 @@ fn scan(
     count: usize,
     threshold: f64,
 ) -> Result<Option<Vec<Peak>>> {
-    let (spacing, finest) = ((high - low) / count as f64, FINEST * low.abs().max(high.abs()));
+    let (spacing, finest) = ((high - low) / count as f64, MIN_THRESHOLD * low.abs().max(high.abs()));
     let sample = |points: &mut dyn Iterator<Item = f64>| {
         evaluate(f, &points.map(|x| x.clamp(low, high).into()).collect::<Vec<_>>())
     };
@@ -135,7 +135,7 @@ pub(super) fn from_above(f: &ScalarFunction<'_>, [low, high]: [f64; 2]) -> Resul
     if evaluate(f, &[centre.into()])?[0] != C64::ZERO {
         return Ok(None);
     }
-    while half > FINEST * low.abs().max(high.abs()) {
+    while half > MIN_THRESHOLD * low.abs().max(high.abs()) {
         let spacing = 2.0 * half / count as f64;
         let points: Vec<C64> = (0..=count).map(|k| C64::new(centre - half + k as f64 * spacing, spacing)).collect();
         let values = evaluate(f, &points)?;

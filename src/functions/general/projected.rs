@@ -21,7 +21,7 @@ use crate::krylov::{MatrixOperator, Operator};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_map};
-use crate::scaling::{Scaling, extremes, weigh_rows};
+use crate::scaling::{Scaling, extremes, scale_rows};
 use crate::verify::{ActionLimits, attainable, with_fallback};
 
 /// The small problem costs the cube of this.
@@ -82,10 +82,10 @@ fn balanced<T: Scalar>(
     peaks: &[C64],
     options: &Options,
 ) -> Result<Mat<C64>> {
-    let (a, b) = (&a.rescaled(scaling), &weigh_rows(b, &scaling.rows));
+    let (a, b) = (&a.rescaled(scaling), &scale_rows(b, &scaling.rows));
     let projection = Projection::new(a, f, peaks, 1.0, options)?;
     let columns = projection.columns(b)?;
-    let product = weigh_rows(&joined(&columns), &scaling.cols);
+    let product = scale_rows(&joined(&columns), &scaling.cols);
     let worst = |error: &dyn Fn(usize) -> f64| {
         (0..b.cols()).map(|j| error(j) / norm(product.col(j)).max(f64::MIN_POSITIVE)).fold(0.0, f64::max)
     };
@@ -93,7 +93,7 @@ fn balanced<T: Scalar>(
     let mut error = worst(&|j| largest * columns[j].error);
     if error > projection.limits.rounding {
         let other = joined(&Projection::new(a, f, peaks, OTHER_POLES, options)?.columns(b)?);
-        let other = weigh_rows(&other, &scaling.cols);
+        let other = scale_rows(&other, &scaling.cols);
         error = worst(&|j| distance(&other.col_range(j..j + 1), &product.col_range(j..j + 1)));
     }
     let holds = error <= projection.limits.rounding;

@@ -14,7 +14,7 @@ const MAX_SWEEPS: usize = 30;
 
 /// Ritz values of A, in no order. If it `finds_all`, it takes 2n products.
 pub(super) fn values<T: Scalar>(a: &Matrix<T>, finds_all: bool) -> Vec<f64> {
-    let (unit, a, n) = (unit_scale(a.rough_norm()), a.finer(), a.rows());
+    let (unit, a, n) = (unit_scale(a.rough_norm()), a.with_split_leaves(), a.rows());
     let (mut current, mut previous) = (Random::at(n, 20).matrix::<T>(n, 1).normalized(), Mat::zeros(n, 1));
     let (mut diagonal, mut below) = (Vec::new(), Vec::new());
     for _ in 0..if finds_all { 2 * n } else { FEW_STEPS } {

@@ -13,7 +13,7 @@ use super::{Branch, Hodlr, Node};
 use crate::dense::cholesky::cholesky;
 use crate::dense::determinant::Determinant;
 use crate::dense::lu::Lu;
-use crate::dense::solver::Solver;
+use crate::dense::solver::DenseSolver;
 use crate::dense::transpose::adjoint_of_triangle;
 use crate::dense::{Dense, Layout, Mat, Scalar, ViewMut, mul, mul_add};
 use crate::lowrank::Tolerance;
@@ -23,11 +23,11 @@ use std::sync::Arc;
 
 /// The factorization of a HODLR matrix on a square tree.
 pub(crate) enum Woodbury<T> {
-    Leaf(Solver<T>),
-    Branch(Box<Level<T>>),
+    Leaf(DenseSolver<T>),
+    Branch(Box<WoodburyNode<T>>),
 }
 
-pub(crate) struct Level<T> {
+pub(crate) struct WoodburyNode<T> {
     blocks: Arc<Branch<T>>,
     first: Woodbury<T>,
     second: Woodbury<T>,
@@ -106,7 +106,7 @@ impl<T: Scalar> Woodbury<T> {
         let blocks = match &a.node {
             Node::Branch(blocks) => blocks.clone(),
             Node::Leaf(dense) => {
-                let solver = Solver::new(dense);
+                let solver = DenseSolver::new(dense);
                 panels.together(|x| solver.solve(false, x));
                 return keep.then_some(Self::Leaf(solver));
             }
@@ -114,7 +114,12 @@ impl<T: Scalar> Woodbury<T> {
         if panels.is_empty() && blocks.a12.rank().min(blocks.a21.rank()) == 0 {
             let alone = |child: &Hodlr<T>| Self::factor(child, Panels::none(), keep);
             let (first, second) = join(|| alone(&blocks.a11), || alone(&blocks.a22));
-            return Some(Self::Branch(Box::new(Level { blocks, first: first?, second: second?, coupling: None })));
+            return Some(Self::Branch(Box::new(WoodburyNode {
+                blocks,
+                first: first?,
+                second: second?,
+                coupling: None,
+            })));
         }
         if let Some(work) = turned::workspace(a, &panels) {
             return turned::factor(a, panels, work, keep);
@@ -128,12 +133,12 @@ impl<T: Scalar> Woodbury<T> {
             join(|| half(&blocks.a11, top, &blocks.a12.u), || half(&blocks.a22, bottom, &blocks.a21.u));
         let coupling = Coupling::new(&blocks, y1, y2);
         panels.each(|x| coupling.correct(&blocks, false, x));
-        Some(Self::Branch(Box::new(Level { blocks, first: first?, second: second?, coupling: Some(coupling) })))
+        Some(Self::Branch(Box::new(WoodburyNode { blocks, first: first?, second: second?, coupling: Some(coupling) })))
     }
 
     /// x = A \ x, or A' \ x. O(k n log n) a column.
     pub fn solve(&self, adjoint: bool, mut x: ViewMut<'_, T>) {
-        let Level { blocks, first, second, coupling } = match self {
+        let WoodburyNode { blocks, first, second, coupling } = match self {
             _ if x.is_empty() => return,
             Self::Leaf(solver) => return solver.solve(adjoint, x),
             Self::Branch(level) => &**level,
@@ -178,7 +183,7 @@ impl<T: Scalar> Woodbury<T> {
     /// Whether the factors prove a matrix with Hermitian generators positive definite. At a node with definite
     /// children, that takes I - L' * G1 * L to be definite, where G2 = L * L'.
     pub fn is_definite(&self) -> bool {
-        let Level { first, second, coupling, .. } = match self {
+        let WoodburyNode { first, second, coupling, .. } = match self {
             Self::Leaf(solver) => return solver.is_definite(),
             Self::Branch(level) => &**level,
         };
@@ -205,7 +210,7 @@ impl<T: Scalar> Woodbury<T> {
             (Self::Leaf(solver), None) => return pending.leaf(solver.inverse(pending.rows())),
             (Self::Leaf(_), Some(b)) => return pending.leaf(self.solved(false, b.end_leaf(false))),
         };
-        let Level { blocks: a, first, second, coupling } = &**level;
+        let WoodburyNode { blocks: a, first, second, coupling } = &**level;
         let b = b.and_then(|b| if let Node::Branch(b) = &b.node { Some(&**b) } else { None });
         let split = {
             let substituted;

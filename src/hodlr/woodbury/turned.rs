@@ -3,8 +3,8 @@
 //! Ranks near the leaves are small, and so are the products with single panels. Here one product serves
 //! every panel, with its registers running across them, and a leaf solves in place.
 
-use super::{Coupling, Level, Woodbury};
-use crate::dense::solver::Solver;
+use super::{Coupling, Woodbury, WoodburyNode};
+use crate::dense::solver::DenseSolver;
 use crate::dense::transpose::copy_adjoint;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul_add};
 use crate::hodlr::panels::Panels;
@@ -65,7 +65,7 @@ fn descend<T: Scalar>(a: &Hodlr<T>, work: ViewMut<'_, T>, width: usize, keep: bo
     let blocks = match &a.node {
         Node::Branch(blocks) => blocks.clone(),
         Node::Leaf(dense) => {
-            let solver = Solver::new(dense);
+            let solver = DenseSolver::new(dense);
             solver.divide_by_adjoint(work.cut_rows(width.next_multiple_of(PADDING)).0);
             return keep.then_some(Woodbury::Leaf(solver));
         }
@@ -97,5 +97,5 @@ fn descend<T: Scalar>(a: &Hodlr<T>, work: ViewMut<'_, T>, width: usize, keep: bo
         }
     };
     join(|| correct(left, &t1), || correct(right, &t2));
-    Some(Woodbury::Branch(Box::new(Level { blocks, first: first?, second: second?, coupling: Some(coupling) })))
+    Some(Woodbury::Branch(Box::new(WoodburyNode { blocks, first: first?, second: second?, coupling: Some(coupling) })))
 }

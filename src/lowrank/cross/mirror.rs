@@ -4,7 +4,7 @@
 //! and the checks of the last search, on the edges, on the lattice, and where the pivot rows meet the pivot columns. They
 //! must also agree along the pivot rows and columns, of which [`dominant`] chooses some if a round has many.
 
-use super::side::{Side, sorted};
+use super::side::{Pivots, sorted};
 use crate::cluster::Block;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;
@@ -82,7 +82,7 @@ impl<'a, T: Scalar> Mirror<'a, T> {
     }
 
     /// Compares what was kept of a block with these `rows` and `cols`.
-    pub fn compare_kept(&mut self, rows: &Side, cols: &Side) -> Result<()> {
+    pub fn compare_kept(&mut self, rows: &Pivots, cols: &Pivots) -> Result<()> {
         if let Some(grid) = self.grid.take() {
             self.compare(&grid.picks, &grid.places, true, &grid.values)?;
         }

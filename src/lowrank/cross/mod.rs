@@ -16,7 +16,7 @@ pub(crate) mod side;
 
 use super::entries::Entries;
 use super::recompress::compress_independent;
-use super::sketch::{is_witnessed, rough_operator_norm, sketch_dense};
+use super::sketch::{passes_random_test, rough_operator_norm, sketch_dense};
 use super::{LowRank, Symmetry, Tolerance};
 use crate::cluster::Block;
 use crate::dense::basis::Columns;
@@ -34,7 +34,7 @@ use eliminate::eliminate;
 use lattice::Lattice;
 use mirror::Mirror;
 use rules::{CANDIDATE_MARGIN, Findings, MAX_FOLLOWED, NOISE, Progress, Step, candidates, residual_limit};
-use side::{CHECKS, RANDOM_IN_GRID, Side, sorted};
+use side::{CHECKS, Pivots, RANDOM_IN_GRID, sorted};
 
 /// A block of up to this side is read whole, for less than the calls would cost.
 const SMALL_SIDE: usize = 128;
@@ -55,7 +55,7 @@ pub(crate) fn cross_dense<T: Scalar>(
     a: &Dense<T>,
     tolerance: &Tolerance,
     hint: usize,
-    most: usize,
+    max_rank: usize,
 ) -> Result<Option<LowRank<T>>> {
     let read = |rows: &[usize], cols: &[usize]| {
         Ok(Mat::from_columns(rows.len(), cols.len(), |j| {
@@ -63,18 +63,18 @@ pub(crate) fn cross_dense<T: Scalar>(
             rows.iter().map(move |&i| column[i - block.rows.start])
         }))
     };
-    let finer = Tolerance { options: tolerance.options.tighter(4.0), ..*tolerance };
+    let finer = Tolerance { options: tolerance.options.lower_threshold(4.0), ..*tolerance };
     let no_lattice = Lattice::default();
     let mut state = Cross::new(block, Entries(&read), &no_lattice, &finer);
-    if hint + CHECKS < a.rows().min(a.cols()) / 8 && state.converges(hint, a.rows().min(a.cols()) / 8, most)? {
+    if hint + CHECKS < a.rows().min(a.cols()) / 8 && state.converges(hint, a.rows().min(a.cols()) / 8, max_rank)? {
         let (u, v) = (state.u.view(), state.v.view());
-        if is_witnessed(block, a, &u, &v, tolerance) {
+        if passes_random_test(block, a, &u, &v, tolerance) {
             return Ok(Some(state.truncated(tolerance)));
         }
     }
     let hint = hint.max(state.u.count());
     drop(state);
-    Ok(sketch_dense(block, a, tolerance, hint, most))
+    Ok(sketch_dense(block, a, tolerance, hint, max_rank))
 }
 
 /// The approximation U * V' of a block so far. A later request goes on from it, and reads nothing again.
@@ -91,8 +91,8 @@ pub(crate) struct Cross<'a, T> {
     random: Random,
     u: Columns<T>,
     v: Columns<T>,
-    rows: Side,
-    cols: Side,
+    rows: Pivots,
+    cols: Pivots,
     progress: Progress,
     /// The rows that the last round read.
     last_rows: Vec<usize>,
@@ -118,8 +118,8 @@ impl<'a, T: Scalar> Cross<'a, T> {
             random: Random::at(block.rows.start, block.cols.start),
             u: Columns::new(m),
             v: Columns::new(n),
-            rows: Side::new(m),
-            cols: Side::new(n),
+            rows: Pivots::new(m),
+            cols: Pivots::new(n),
             progress: Progress::new(parts, false),
             last_rows: Vec::new(),
             peaks: Vec::new(),
@@ -151,23 +151,23 @@ impl<'a, T: Scalar> Cross<'a, T> {
     }
 
     /// Compresses the block from O((m + n)·k) of its entries, or from all if `exhaustive`, unless its rank
-    /// exceeds `most`.
+    /// exceeds `max_rank`.
     pub fn compress(
         &mut self,
         tolerance: &Tolerance,
         hint: usize,
-        most: usize,
+        max_rank: usize,
         exhaustive: bool,
     ) -> Result<Option<LowRank<T>>> {
         let side = self.rows.size.min(self.cols.size);
-        self.tolerance = tolerance.seeing(self.norm);
+        self.tolerance = tolerance.at_least_for_norm(self.norm);
         if self.whole.is_none() && !exhaustive && hint < side {
-            if self.converges(hint, side / 2, most)? {
+            if self.converges(hint, side / 2, max_rank)? {
                 // At a high rank the crosses leave an error of their own, which is near the tolerance.
-                let options = tolerance.options.tighter(if self.u.count() > LOW_RANK { 1.5 } else { 1.0 });
+                let options = tolerance.options.lower_threshold(if self.u.count() > LOW_RANK { 1.5 } else { 1.0 });
                 return Ok(Some(self.truncated(&Tolerance { options, ..*tolerance })));
             }
-            if self.u.count() > most {
+            if self.u.count() > max_rank {
                 return Ok(None);
             }
         }
@@ -175,7 +175,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
             Some(whole) => whole,
             None => self.read_rest()?,
         };
-        Ok(sketch_dense(self.block, self.whole.insert(whole), tolerance, hint.max(self.u.count()), most))
+        Ok(sketch_dense(self.block, self.whole.insert(whole), tolerance, hint.max(self.u.count()), max_rank))
     }
 
     /// The crosses at their least rank. U holds the block's size, which is taken out if it is near an end of the range.
@@ -189,8 +189,8 @@ impl<'a, T: Scalar> Cross<'a, T> {
     }
 
     /// Runs rounds until the block is done. False if it is small, needs `max_rows` rows or more, or has a rank above
-    /// `most`.
-    fn converges(&mut self, hint: usize, max_rows: usize, most: usize) -> Result<bool> {
+    /// `max_rank`.
+    fn converges(&mut self, hint: usize, max_rows: usize, max_rank: usize) -> Result<bool> {
         if self.rows.size * self.cols.size <= SMALL_SIDE.pow(2) {
             return Ok(false);
         }
@@ -198,7 +198,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
         while step != Step::Done {
             checkpoint();
             let checks = if let Step::Search { checks } = step { Some(checks) } else { None };
-            if self.u.count() + checks.unwrap_or(0) >= max_rows || self.u.count() > most {
+            if self.u.count() + checks.unwrap_or(0) >= max_rows || self.u.count() > max_rank {
                 return Ok(false);
             }
             let found = match step {
@@ -309,7 +309,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
 
     fn see(&mut self, norm: f64) {
         self.norm = self.norm.max(norm);
-        self.tolerance = self.tolerance.seeing(norm);
+        self.tolerance = self.tolerance.at_least_for_norm(norm);
     }
 
     /// The rows that span the residual on the grid.

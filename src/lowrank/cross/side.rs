@@ -13,7 +13,7 @@ const NEIGHBOURS: usize = 16;
 const SPARSE_NEIGHBOURS: (usize, usize) = (128, 32);
 
 /// What is known about the rows, or the columns, of a block. They are counted from its first.
-pub(crate) struct Side {
+pub(crate) struct Pivots {
     pub size: usize,
     /// In the order in which they were taken.
     pub pivots: Vec<usize>,
@@ -30,7 +30,7 @@ pub(crate) fn sorted(mut indices: Vec<usize>) -> Vec<usize> {
     indices
 }
 
-impl Side {
+impl Pivots {
     pub fn new(size: usize) -> Self {
         Self { size, pivots: Vec::new(), newest: Vec::new(), candidates: Vec::new() }
     }

@@ -6,7 +6,7 @@ use crate::error::{Error, Result, ensure};
 use crate::hss::cholesky::Cholesky;
 use crate::matrix::{Format, Matrix, require_shape};
 use crate::options::Options;
-use crate::scaling::{Scaling, reciprocals, weigh_rows};
+use crate::scaling::{Scaling, reciprocals, scale_rows};
 use crate::verify::Verified;
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ impl<T: Scalar> Factor<T> {
     /// A HODLR matrix is converted to HSS form only if its Woodbury factors do not prove it definite.
     pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
         a.require_square("chol")?;
-        let (scaling, options) = (Scaling::for_definite(&a.diagonal(0)).map(Arc::new), &options.unweighted());
+        let (scaling, options) = (Scaling::for_definite(&a.diagonal(0)).map(Arc::new), &options.without_scaling());
         let scaled = scaling.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
         let hermitian = scaled.symmetrize(true, options)?;
         let finish = |a: &Matrix<T>, factors: Verified<Method<T>>| {
@@ -42,7 +42,7 @@ impl<T: Scalar> Factor<T> {
         if let (Method::Cholesky(factors), _) | (_, Some(factors)) = (&factors.solver, root.get()) {
             return Ok(factors);
         }
-        let found = Cholesky::new(&matrix.as_hss(&options.exact().unweighted()), true);
+        let found = Cholesky::new(&matrix.as_hss(&options.exact().without_scaling()), true);
         found.map(|found| root.get_or_init(|| found)).map_err(|_| Error::NotPositiveDefinite)
     }
 
@@ -53,7 +53,7 @@ impl<T: Scalar> Factor<T> {
         require_shape(&y, m, z.cols())?;
         self.root(options)?.apply_root(z, y.all());
         if let Some(scaling) = &self.scaling {
-            let unscaled = weigh_rows(&y, &reciprocals(&scaling.rows));
+            let unscaled = scale_rows(&y, &reciprocals(&scaling.rows));
             y.copy_from(&unscaled);
         }
         Ok(())

@@ -80,7 +80,7 @@ impl<T: Scalar> Method<T> {
     }
 
     pub fn ulv(a: &Matrix<T>, options: &Options) -> Self {
-        Reduced::new(&a.as_hss(&options.exact().unweighted()), &Block::whole(a.rows(), a.cols()))
+        Reduced::new(&a.as_hss(&options.exact().without_scaling()), &Block::whole(a.rows(), a.cols()))
             .map_or(Self::Singular, |root| Self::Ulv(root.factors, root.determinant))
     }
 

@@ -13,7 +13,7 @@ use crate::error::{Error, Result, ensure};
 use crate::hodlr::woodbury::Woodbury;
 use crate::hss::cholesky::Cholesky;
 use crate::options::Options;
-use crate::scaling::{Scaling, weigh_rows};
+use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{Quality, Solve, Verified, equilibrated_or_plain, probes, require_rcond};
 use method::Method;
 use std::sync::{Arc, OnceLock};
@@ -76,7 +76,7 @@ impl<T: Scalar> Factor<T> {
     pub fn new(a: &Matrix<T>, options: &Options) -> Result<Self> {
         let probes = a.probes()?;
         let Some(scaling) = (a.rows() == a.cols()).then(|| a.scaling()).flatten() else {
-            return Self::unweighted(a, Some(&probes), options);
+            return Self::without_scaling(a, Some(&probes), options);
         };
         let scaled = a.rescaled(&scaling).well_scaled();
         let factors = scaled.probes().and_then(|probes| Method::verified(&scaled, &probes, options));
@@ -84,16 +84,16 @@ impl<T: Scalar> Factor<T> {
         let is_right = |factor: &Self| {
             Ok(factor.inner.factors.quality.is_right_in_norm(&Quality::of(a, &probes, &*factor.solved(&probes)?)?))
         };
-        let plain = || Self::unweighted(a, Some(&probes), options);
+        let plain = || Self::without_scaling(a, Some(&probes), options);
         equilibrated_or_plain(equilibrated, is_right, plain, |own| own.require_regular().is_ok(), Error::is_breakdown)
     }
 
     /// Factors a matrix with no weights, except for a power of two if it is huge or tiny. `probes` are its own.
-    fn unweighted(a: &Matrix<T>, probes: Option<&Dense<T>>, options: &Options) -> Result<Self> {
+    fn without_scaling(a: &Matrix<T>, probes: Option<&Dense<T>>, options: &Options) -> Result<Self> {
         let unit = range_scale(a.rough_norm());
         if unit != 1.0 {
             let scaling = Scaling::uniform(a.rows(), a.cols(), unit);
-            let factor = Self::unweighted(&a.rescaled(&scaling), None, options)?;
+            let factor = Self::without_scaling(&a.rescaled(&scaling), None, options)?;
             return Ok(Self { scaling: Some(scaling.into()), ..factor });
         }
         let factors = if a.rows() != a.cols() {
@@ -148,8 +148,8 @@ impl<T: Scalar> Factor<T> {
         ensure!(b.rows() == m, Size, "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows", b.rows());
         require_shape(&x, n, b.cols())?;
         let Some(scaling) = &self.scaling else { return factors.solve_to(matrix, b, x) };
-        factors.solve_to(matrix, &weigh_rows(b, &scaling.rows), x.all())?;
-        let unscaled = weigh_rows(&x, &scaling.cols);
+        factors.solve_to(matrix, &scale_rows(b, &scaling.rows), x.all())?;
+        let unscaled = scale_rows(&x, &scaling.cols);
         x.copy_from(&unscaled);
         Ok(())
     }

@@ -36,7 +36,7 @@ impl<T: Scalar> Factor<T> {
             return Ok(x);
         }
         // A matrix that is singular without its weights has no quotient in norm that they could have spoiled.
-        let plain = Self::unweighted(&self.matrix(), None, options)?;
+        let plain = Self::without_scaling(&self.matrix(), None, options)?;
         match (plain.require_regular(), &plain.scaling) {
             (Err(_), _) => Ok(x),
             (Ok(()), Some(unit)) => plain.weighted_quotient(unit, b.as_ref(), options),
@@ -64,7 +64,7 @@ impl<T: Scalar> Factor<T> {
 
     /// The quotient by the matrix that was factored, for a B with its row tree.
     fn plain_quotient(self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
-        let (Inner { matrix: a, factors, .. }, options) = (&*self.inner, &options.unweighted());
+        let (Inner { matrix: a, factors, .. }, options) = (&*self.inner, &options.without_scaling());
         let format = b.filter(|b| b.format() != a.format()).map_or(a.format(), |_| Format::Hodlr);
         let mut stable = None;
         if let Method::Woodbury(woodbury) = &factors.solver {
@@ -74,7 +74,7 @@ impl<T: Scalar> Factor<T> {
             }
             stable = Some(Method::ulv(a, options));
         }
-        let nested = || b.map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.tighter(8.0)));
+        let nested = || b.map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.lower_threshold(8.0)));
         let exact = match stable.as_ref().unwrap_or(&factors.solver) {
             Method::Ulv(factors, _) => sweep::apply_to_hss(factors, &nested()),
             Method::Cholesky(factors) => sweep::apply_to_hss(factors, &nested()),
@@ -114,7 +114,7 @@ impl<T: Scalar> Factor<T> {
         let probe = Random::at(cols, 4).matrix::<T>(cols, 1);
         let wanted = b.map_or_else(|| probe.clone(), |b| b.times(false, &probe));
         let residual = wanted.minus(&a.times(false, &x.times(false, &probe))).norm_fro();
-        let leaves = n as f64 * n as f64 / self.tree().weight();
+        let leaves = n as f64 * n as f64 / self.tree().leaf_entries();
         (residual <= threshold * leaves.sqrt() * (a.rough_norm() * size)).then_some(x)
     }
 }

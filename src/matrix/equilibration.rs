@@ -6,8 +6,8 @@ use super::{Matrix, either};
 use crate::dense::random::Random;
 use crate::dense::{Apply, Dense, Mat, Scalar, range_scale};
 use crate::error::Result;
-use crate::options::{FINEST, Options};
-use crate::scaling::{EVEN, Norms, Scaling, Start, Symmetrizer, Window, spread};
+use crate::options::{MIN_THRESHOLD, Options};
+use crate::scaling::{Norms, Scaling, Start, Symmetrizer, WELL_SCALED_SPREAD, Window, spread};
 use std::sync::Arc;
 
 /// No row or column is much smaller than the others if the norm is within this factor of each diagonal entry.
@@ -15,12 +15,12 @@ const DOMINANT: f64 = 32.0;
 
 /// The weights that equilibrate a matrix, and those under which it is truncated.
 #[derive(Clone)]
-pub(super) struct Weights {
+pub(super) struct Equilibration {
     pub solving: Arc<Scaling>,
     pub truncating: Arc<Scaling>,
 }
 
-impl Weights {
+impl Equilibration {
     /// For a Hermitian matrix, both sides get the same weights.
     pub fn new<T: Scalar>(norms: &Norms<'_, T>, starts: Vec<Start>, hermitian: bool) -> Self {
         let finish = |scaling: Scaling| if hermitian { scaling.symmetric() } else { scaling };
@@ -30,13 +30,13 @@ impl Weights {
 }
 
 impl<T: Scalar> Matrix<T> {
-    fn own_weights(&self) -> Option<Weights> {
+    fn equilibration(&self) -> Option<Equilibration> {
         self.memo.weights.get().cloned().unwrap_or_else(|| {
             let is_well_scaled =
                 self.has_dominant_diagonal() || self.measured(|norms| norms.if_well_scaled()).is_some();
             let found = (!is_well_scaled).then(|| {
-                let stand_in = self.stand_in();
-                self.weights_from(
+                let stand_in = self.without_cancellation();
+                self.equilibration_from(
                     &|adjoint, x| stand_in.times(adjoint, x),
                     &|range| Ok(self.window(range)),
                     self.has_hermitian_generators(),
@@ -48,12 +48,12 @@ impl<T: Scalar> Matrix<T> {
 
     /// The weights that equilibrate the matrix; `None` if it is well scaled as it stands.
     pub(crate) fn scaling(&self) -> Option<Arc<Scaling>> {
-        self.own_weights().map(|weights| weights.solving)
+        self.equilibration().map(|weights| weights.solving)
     }
 
     /// The weights for truncating a result of this `depth`, if it has blocks to truncate and the options heed any.
-    pub(crate) fn weights(&self, depth: usize, options: &Options) -> Option<Arc<Scaling>> {
-        (options.equilibrate && depth > 0).then(|| self.own_weights())?.map(|weights| weights.truncating)
+    pub(crate) fn truncation_scaling(&self, depth: usize, options: &Options) -> Option<Arc<Scaling>> {
+        (options.equilibrate && depth > 0).then(|| self.equilibration())?.map(|weights| weights.truncating)
     }
 
     /// [`Matrix::scaling`], on the same terms.
@@ -79,7 +79,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// About the norm of each column, or of each row.
-    pub(crate) fn line_norms(&self, columns: bool) -> Vec<f64> {
+    pub(crate) fn row_or_column_norms(&self, columns: bool) -> Vec<f64> {
         self.measured(|norms| norms.of(columns, None))
     }
 
@@ -100,18 +100,18 @@ impl<T: Scalar> Matrix<T> {
 
     /// What is measured in place of the matrix: its generators with random signs, since rounding errors do not cancel
     /// where the entries do; and, on a square tree, without the diagonal.
-    pub(super) fn stand_in(&self) -> Self {
-        either!(self, a => if a.tree.is_square() { a.scrambled().hollow() } else { a.scrambled() }.into())
+    pub(super) fn without_cancellation(&self) -> Self {
+        either!(self, a => if a.tree.is_square() { a.with_random_signs().without_diagonal() } else { a.with_random_signs() }.into())
     }
 
     /// The weights, if any are needed, of a matrix with this one's diagonal. `apply` multiplies by it, at best without
     /// its diagonal, and `window` reads its diagonal blocks.
-    pub(super) fn weights_from(
+    pub(super) fn equilibration_from(
         &self,
         apply: &Apply<'_, T>,
         window: &Window<'_, T>,
         hermitian: bool,
-    ) -> Result<Option<Weights>> {
+    ) -> Result<Option<Equilibration>> {
         let (m, n, diagonal) = (self.rows(), self.cols(), self.diagonal_sizes());
         let norms = Norms::new(m, n, apply, diagonal.clone());
         if norms.if_well_scaled().is_some() {
@@ -121,16 +121,16 @@ impl<T: Scalar> Matrix<T> {
             if hermitian { Vec::new() } else { vec![Start::Cols(vec![1.0; n]), Start::Rows(vec![1.0; m])] };
         if m == n {
             let similarity =
-                if hermitian { vec![1.0; n] } else { Symmetrizer::new(&diagonal, window, 0.5)?.weights(false) };
+                if hermitian { vec![1.0; n] } else { Symmetrizer::new(&diagonal, window, 0.5)?.scaling_factors(false) };
             let col = |(entry, weight): (&f64, f64)| if *entry > 0.0 { entry.sqrt().recip() / weight } else { 0.0 };
             starts.insert(0, Start::Cols(diagonal.iter().zip(similarity).map(col).collect()));
         }
-        Ok(Some(Weights::new(&norms, starts, hermitian)).filter(|weights| !weights.solving.is_negligible()))
+        Ok(Some(Equilibration::new(&norms, starts, hermitian)).filter(|weights| !weights.solving.is_negligible()))
     }
 
     /// Whether the rows or the columns differ much in norm. A matrix that is only huge or tiny has weights too.
     pub(crate) fn is_badly_scaled(&self) -> bool {
-        self.scaling().is_some_and(|scaling| scaling.spread() > EVEN)
+        self.scaling().is_some_and(|scaling| scaling.spread() > WELL_SCALED_SPREAD)
     }
 
     /// The scaled matrix, with this one's warning.
@@ -154,12 +154,12 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The weights of alpha * A + beta * B on one tree, unless neither term nor their sum needs any.
-    pub(super) fn sum_weights(terms: [(T, &Self); 2], options: &Options) -> Option<Weights> {
+    pub(super) fn sum_equilibration(terms: [(T, &Self); 2], options: &Options) -> Option<Equilibration> {
         let [(alpha, a), (beta, b)] = terms;
         let known = [a.scaling_for(options), b.scaling_for(options)];
         // A well scaled term can still be huge in some rows alone, if it is zero in the others.
         let stands_out = |(x, a): (T, &Self), (y, b): (T, &Self)| {
-            let has_zero_rows = || [false, true].iter().any(|&columns| a.line_norms(columns).contains(&0.0));
+            let has_zero_rows = || [false, true].iter().any(|&columns| a.row_or_column_norms(columns).contains(&0.0));
             x.abs() * a.rough_norm() > 16.0 * y.abs() * b.rough_norm() && !a.has_dominant_diagonal() && has_zero_rows()
         };
         let is_mixed = || stands_out(terms[0], terms[1]) || stands_out(terms[1], terms[0]);
@@ -167,7 +167,7 @@ impl<T: Scalar> Matrix<T> {
             return None;
         }
         // What cancels must keep its weight, or rounding errors would be scaled up. So half the probes subtract.
-        let (first, second, n) = (a.stand_in(), b.stand_in(), a.cols());
+        let (first, second, n) = (a.without_cancellation(), b.without_cancellation(), a.cols());
         let sum = |adjoint: bool, x: &Dense<T>| {
             let (first, second) = (first.times(adjoint, x), second.times(adjoint, x));
             let beta = |j: usize| if j % 2 == 1 { -beta.abs() } else { beta.abs() };
@@ -179,7 +179,7 @@ impl<T: Scalar> Matrix<T> {
         let norms =
             Norms::new(a.rows(), n, &sum, sizes.map(|(x, y)| (alpha.abs() * x).hypot(beta.abs() * y)).collect());
         let starts = known.map(|own| Start::Cols(own.map_or_else(|| vec![1.0; n], |own| own.cols.clone())));
-        Some(Weights::new(&norms, starts.into(), a.has_hermitian_generators() && b.has_hermitian_generators()))
+        Some(Equilibration::new(&norms, starts.into(), a.has_hermitian_generators() && b.has_hermitian_generators()))
     }
 
     /// The weights that equilibrate A * B, unless neither factor needs any.
@@ -187,7 +187,7 @@ impl<T: Scalar> Matrix<T> {
         let (left, right) = (self.scaling_for(options), other.scaling_for(options));
         left.as_ref().or(right.as_ref())?;
         // Random signs, in the factors and between them, keep what cancels from losing its weight.
-        let [a, b] = [self, other].map(|factor| either!(factor, a => Self::from(a.scrambled())));
+        let [a, b] = [self, other].map(|factor| either!(factor, a => Self::from(a.with_random_signs())));
         let product = |adjoint: bool, x: &Dense<T>| {
             let (first, second) = if adjoint { (&a, &b) } else { (&b, &a) };
             let signs = Random::at(self.cols(), 7).signs(self.cols(), x.cols());
@@ -207,13 +207,13 @@ impl<T: Scalar> Matrix<T> {
 
 impl Options {
     /// The settings for operands that are well scaled, or already equilibrated.
-    pub(crate) fn unweighted(&self) -> Self {
+    pub(crate) fn without_scaling(&self) -> Self {
         Self { equilibrate: false, ..*self }
     }
 
     /// The settings for a result that is scaled back from these `units`, and must still be right in norm.
-    pub(crate) fn for_units(&self, units: &Scaling) -> Self {
-        self.with_threshold((self.threshold / units.spread()).max(self.threshold.min(2.0 * FINEST)))
+    pub(crate) fn for_scaling(&self, units: &Scaling) -> Self {
+        self.with_threshold((self.threshold / units.spread()).max(self.threshold.min(2.0 * MIN_THRESHOLD)))
     }
 
     /// The settings for an iteration on these operands. If all are well scaled, the iterates are truncated against
