@@ -119,7 +119,7 @@ lint:
 	$(MISS_HIT)/mh_style --brief matlab octave examples tests benches
 
 valgrind:
-	RUSTFLAGS="--cfg hmx_system_allocator" $(CARGO) build --release --target-dir target/valgrind
+	$(CARGO) build --release --no-default-features --features capi --target-dir target/valgrind
 	$(CC) -g -std=c99 -Iinclude tests/c/*.c target/valgrind/release/libhmx.a $(SYSTEM_LIBRARIES) -o target/valgrind/tests
 	valgrind --error-exitcode=1 --leak-check=full --show-leak-kinds=definite,indirect \
 		--errors-for-leak-kinds=definite,indirect target/valgrind/tests

@@ -1,7 +1,7 @@
 //! Cluster trees: how the rows and columns of a matrix are split, level by level.
 
 use crate::error::{Result, ensure};
-use crate::runtime::memory;
+use crate::runtime::{barrier, memory};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -148,10 +148,12 @@ impl Tree {
                 None => ends.extend(std::iter::repeat_n((row + tree.rows, col + tree.cols), 1 << depth)),
             }
         }
-        memory::require(64.0 * 2f64.powi(self.depth as i32))?;
-        let mut ends = Default::default();
-        list(self, self.depth, 0, 0, &mut ends);
-        Ok(ends)
+        barrier(|| {
+            memory::require(64.0 * 2f64.powi(self.depth as i32))?;
+            let mut ends = Default::default();
+            list(self, self.depth, 0, 0, &mut ends);
+            Ok(ends)
+        })
     }
 
     /// The number of rows.

@@ -1,6 +1,6 @@
 //! The one error type of the library.
 
-/// Why an operation failed. The text names the cause.
+/// Why an operation failed. The text names the cause, and [`Error::figure`] gives what was measured.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -54,7 +54,60 @@ pub enum Error {
     Internal(String),
 }
 
+/// A measurement that an [`Error`] can carry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Figure {
+    /// The relative residual, or backward error, at which a method stopped.
+    Residual,
+    /// The estimated relative error of a result that was refused.
+    RelativeError,
+    /// The estimated reciprocal condition number of a singular matrix.
+    Rcond,
+    /// The memory that the work needs, in units of 10⁹ bytes.
+    Gigabytes,
+}
+
+impl Figure {
+    fn label(self) -> &'static str {
+        match self {
+            Self::Residual => "residual = ",
+            Self::RelativeError => "relative error = ",
+            Self::Rcond => "rcond = ",
+            Self::Gigabytes => "GB needed = ",
+        }
+    }
+
+    /// The figure as a message states it, and as [`Error::figure`] reads it. The variants of [`Error`] hold only their
+    /// text, and programs match on them as they are, so the text is where a figure must travel.
+    pub(crate) fn of(self, value: f64) -> String {
+        match self {
+            Self::Gigabytes => format!("{}{value:.3}", self.label()),
+            _ => format!("{}{value:.3e}", self.label()),
+        }
+    }
+}
+
 impl Error {
+    /// The `figure` that this error reports, if it has one, to about four digits.
+    ///
+    /// ```
+    /// use hmx::{Figure, Format, Mat, Matrix, Options, Tree};
+    ///
+    /// let ones = Matrix::constant(Format::Hodlr, 1.0, &Tree::balanced(100, 100, 16)?)?;
+    /// let error = ones.solve(&Mat::identity(100, 1), &Options::default()).unwrap_err();
+    /// assert!(error.figure(Figure::Rcond).is_some_and(|rcond| rcond < hmx::SINGULAR_RCOND));
+    /// # Ok::<(), hmx::Error>(())
+    /// ```
+    pub fn figure(&self, figure: Figure) -> Option<f64> {
+        let (Self::Singular(text) | Self::Unstable(text) | Self::NoConvergence(text) | Self::Memory(text)) = self
+        else {
+            return None;
+        };
+        let (_, rest) = text.split_once(figure.label())?;
+        rest.split([' ', ',', ';', ':']).next()?.parse().ok()
+    }
+
     /// Whether a method failed on its numbers, so that another one may yet succeed.
     pub(crate) fn is_breakdown(&self) -> bool {
         matches!(self, Self::NonFinite(_) | Self::Singular(_) | Self::Unstable(_) | Self::NoConvergence(_))

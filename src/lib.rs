@@ -17,9 +17,11 @@
 //! assert!(a.apply(&x)?.col(0).iter().all(|y| (y - 1.0).abs() < 1e-10));
 //! # Ok::<(), hmx::Error>(())
 //! ```
-#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![warn(missing_docs, missing_debug_implementations, clippy::undocumented_unsafe_blocks)]
+#![cfg_attr(not(feature = "capi"), allow(dead_code, unused_imports, reason = "some helpers serve the C layer alone"))]
 
 mod bands;
+#[cfg(feature = "capi")]
 mod capi;
 mod cluster;
 mod convert;
@@ -34,6 +36,7 @@ pub mod halr;
 mod hodlr;
 mod hss;
 mod indices;
+mod interface;
 pub mod krylov;
 mod lowrank;
 mod matrix;
@@ -52,8 +55,11 @@ mod verify;
 pub use cluster::{MAX_DEPTH, MAX_SIZE, Tree};
 pub use dense::determinant::Determinant;
 pub use dense::{C64, Dense, Mat, Scalar, View, ViewMut};
-pub use error::{Error, Result};
+pub use error::{Error, Figure, Result};
+/// The version of faer that [`Dense::as_faer`] and the conversions of [`Mat`], [`View`] and [`ViewMut`] refer to.
+pub use faer;
 pub use hss::ProductFunction;
+pub use interface::{Hierarchical, LinearMap, Solver};
 pub use lowrank::LowRank;
 pub use lowrank::entries::EntryFunction;
 pub use lowrank::tools::{definite_splitting, interpolative, low_rank_norm};

@@ -3,7 +3,7 @@
 use crate::cluster::Block;
 use crate::dense::{Dense, Layout, Mat, Scalar};
 use crate::error::{Result, ensure};
-use crate::runtime::memory;
+use crate::runtime::{barrier, memory};
 
 /// A sparse matrix, with ascending rows in each column and no stored zeros.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,36 +16,38 @@ pub struct Sparse<T> {
 impl<T: Scalar> Sparse<T> {
     /// From (row, column, value) entries in any order, counted from 0. Repeats are added.
     pub fn from_triplets(rows: usize, cols: usize, triplets: Vec<(usize, usize, T)>) -> Result<Self> {
-        let mut starts = memory::collect(std::iter::repeat_n(0, cols.saturating_add(1)));
-        for &(i, j, value) in &triplets {
-            ensure!(i < rows && j < cols, Index, "the entry ({i}, {j}) lies outside a {rows}x{cols} sparse matrix");
-            ensure!(value.is_finite(), NonFinite, "the sparse matrix holds NaN or Inf");
-            starts[j + 1] += 1;
-        }
-        (0..cols).for_each(|j| starts[j + 1] += starts[j]);
-        // Dealing the entries out leaves each start at the end of its column.
-        let mut entries = memory::collect(std::iter::repeat_n((0, T::ZERO), triplets.len()));
-        for (i, j, value) in triplets {
-            entries[starts[j]] = (i, value);
-            starts[j] += 1;
-        }
-        let (mut next, mut kept) = (0, 0);
-        for start in &mut starts[..cols] {
-            let end = std::mem::replace(start, kept);
-            entries[next..end].sort_by_key(|entry| entry.0);
-            while next < end {
-                let (row, mut sum) = (entries[next].0, T::ZERO);
-                while next < end && entries[next].0 == row {
-                    sum += entries[next].1;
-                    next += 1;
-                }
-                entries[kept] = (row, sum);
-                kept += usize::from(sum != T::ZERO);
+        barrier(|| {
+            let mut starts = memory::collect(std::iter::repeat_n(0, cols.saturating_add(1)));
+            for &(i, j, value) in &triplets {
+                ensure!(i < rows && j < cols, Index, "the entry ({i}, {j}) lies outside a {rows}x{cols} sparse matrix");
+                ensure!(value.is_finite(), NonFinite, "the sparse matrix holds NaN or Inf");
+                starts[j + 1] += 1;
             }
-        }
-        starts[cols] = kept;
-        entries.truncate(kept);
-        Ok(Self { rows, starts, entries })
+            (0..cols).for_each(|j| starts[j + 1] += starts[j]);
+            // Dealing the entries out leaves each start at the end of its column.
+            let mut entries = memory::collect(std::iter::repeat_n((0, T::ZERO), triplets.len()));
+            for (i, j, value) in triplets {
+                entries[starts[j]] = (i, value);
+                starts[j] += 1;
+            }
+            let (mut next, mut kept) = (0, 0);
+            for start in &mut starts[..cols] {
+                let end = std::mem::replace(start, kept);
+                entries[next..end].sort_by_key(|entry| entry.0);
+                while next < end {
+                    let (row, mut sum) = (entries[next].0, T::ZERO);
+                    while next < end && entries[next].0 == row {
+                        sum += entries[next].1;
+                        next += 1;
+                    }
+                    entries[kept] = (row, sum);
+                    kept += usize::from(sum != T::ZERO);
+                }
+            }
+            starts[cols] = kept;
+            entries.truncate(kept);
+            Ok(Self { rows, starts, entries })
+        })
     }
 
     /// The number of rows.

@@ -5,8 +5,9 @@ use crate::cluster::{MAX_DEPTH, MAX_SIZE};
 use crate::dense::{C64, Dense, Mat, Scalar};
 use crate::error::{Error, Result, ensure};
 use crate::halr::{AnyHalr, Halr, Parts};
+use crate::interface::real_or_complex;
 use crate::matrix::{Format, HodlrParts, HssNode, HssParts, Matrix};
-use crate::runtime::{checkpoint, memory};
+use crate::runtime::{barrier, checkpoint, memory};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
@@ -22,18 +23,10 @@ const CHECKSUM_BYTES: usize = 4;
 /// The largest rank of a factor that has no rows. Its columns cost the file nothing, but cost each later product.
 const MAX_EMPTY_RANK: usize = 1 << 16;
 
-/// A matrix of either number type.
-#[derive(Clone)]
-#[allow(missing_docs)]
-pub enum AnyMatrix {
-    Real(Matrix<f64>),
-    Complex(Matrix<C64>),
-}
-
-impl<T: Scalar> From<Matrix<T>> for AnyMatrix {
-    fn from(a: Matrix<T>) -> Self {
-        if T::COMPLEX { Self::Complex(a.cast()) } else { Self::Real(a.cast()) }
-    }
+real_or_complex! {
+    /// A matrix of either number type.
+    #[derive(Debug, Clone)]
+    pub enum AnyMatrix(Matrix)
 }
 
 /// Receives a node's kind, and its arrays.
@@ -108,12 +101,16 @@ pub(crate) fn length_of<T: Scalar>(a: &dyn Stored<T>) -> usize {
 
 /// Writes the matrix, bit for bit.
 pub fn write<T: Scalar>(a: &Matrix<T>, sink: &mut dyn Write) -> io::Result<()> {
-    encode(a, sink)
+    encode_guarded(a, sink)
 }
 
 /// [`write`] for a HALR matrix.
 pub fn write_halr<T: Scalar>(a: &Halr<T>, sink: &mut dyn Write) -> io::Result<()> {
-    encode(a, sink)
+    encode_guarded(a, sink)
+}
+
+fn encode_guarded<T: Scalar>(a: &dyn Stored<T>, sink: &mut dyn Write) -> io::Result<()> {
+    barrier(|| Ok(encode(a, sink))).map_err(io::Error::other)?
 }
 
 pub(crate) fn encode<T: Scalar>(a: &dyn Stored<T>, sink: &mut dyn Write) -> io::Result<()> {
@@ -161,7 +158,7 @@ pub fn save_halr<T: Scalar>(a: &Halr<T>, path: &Path) -> Result<()> {
     replace(a, path)
 }
 
-fn replace<T: Scalar>(a: &dyn Stored<T>, path: &Path) -> Result<()> {
+pub(crate) fn replace<T: Scalar>(a: &dyn Stored<T>, path: &Path) -> Result<()> {
     static SERIAL: AtomicU64 = AtomicU64::new(0);
     let attempt = || {
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -179,7 +176,7 @@ fn replace<T: Scalar>(a: &dyn Stored<T>, path: &Path) -> Result<()> {
         sink.into_inner()?.sync_all().or_else(|cause| if cannot_sync(&cause) { Ok(()) } else { Err(cause) })?;
         fs::rename(&temporary.0, &target)
     };
-    attempt().map_err(|cause| Error::Io(format!("cannot write {}: {cause}", path.display())))
+    barrier(|| attempt().map_err(|cause| Error::Io(format!("cannot write {}: {cause}", path.display()))))
 }
 
 /// Whether the error says that the file system has no way to sync, as a network share on macOS has none.
@@ -190,12 +187,12 @@ fn cannot_sync(cause: &io::Error) -> bool {
 
 /// Reads a file that [`save`] wrote.
 pub fn load(path: &Path) -> Result<AnyMatrix> {
-    read(&contents(path, false)?)
+    barrier(|| read(&contents(path, false)?))
 }
 
 /// Reads a file that [`save_halr`] wrote.
 pub fn load_halr(path: &Path) -> Result<AnyHalr> {
-    read_halr(&contents(path, true)?)
+    barrier(|| read_halr(&contents(path, true)?))
 }
 
 fn contents(path: &Path, is_halr: bool) -> Result<Vec<u8>> {
@@ -257,10 +254,11 @@ fn decode<R>(bytes: &[u8], is_halr: bool, parse: impl FnOnce(&mut Reader<'_>) ->
     let (body, checksum) = bytes.split_at(bytes.len() - CHECKSUM_BYTES);
     ensure!(crc32fast::hash(body).to_le_bytes() == checksum, Format, "the data is corrupt: its checksum is wrong");
     let mut reader = Reader(&body[HEADER_BYTES - 16..]);
-    let parsed = parse(&mut reader);
+    // A failed allocation is kept apart from the errors that the data explains.
+    let parsed = barrier(|| Ok(parse(&mut reader)))?;
     ensure!(parsed.is_err() || reader.0.is_empty(), Format, "the data is corrupt: bytes follow the matrix");
     parsed.map_err(|error| match error {
-        // Here a lack of memory is a size beyond the limits, which no saved matrix has. A failed allocation unwinds.
+        // Here a lack of memory is a size beyond the limits, which no saved matrix has.
         Error::Tree(cause) | Error::Size(cause) | Error::NonFinite(cause) | Error::Memory(cause) => {
             Error::Format(format!("the data is corrupt: {cause}"))
         }

@@ -1,6 +1,7 @@
 //! Checked forms of the scalars and pointers that C passes.
 
 use super::status::Outcome;
+use super::typed::Typed;
 use crate::dense::C64;
 use crate::error::{Error, Result, ensure};
 use crate::matrix::Format;
@@ -73,6 +74,12 @@ impl<X> Deref for Ref<X> {
     type Target = X;
     fn deref(&self) -> &X {
         self.0
+    }
+}
+
+impl<X: Typed> Typed for Ref<X> {
+    fn is_complex(&self) -> bool {
+        self.0.is_complex()
     }
 }
 

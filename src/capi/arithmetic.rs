@@ -1,100 +1,130 @@
 //! Sums, products and entrywise maps.
 
 use super::options::{UNBOUNDED, applying, compressing, factoring};
-use super::{AnyMatrix, Input, Out, Output, Ref, Settings, Typed, choose};
+use super::{AnyFormat, Handle, Held, Input, Made, Output, Settings, Typed, choose};
+use crate::cluster::Tree;
 use crate::dense::{C64, Scalar};
 use crate::error::Result;
-use crate::matrix::{Matrix, Side};
+use crate::interface::{Hierarchical, Side, apply_mixed};
+use crate::matrix::Matrix;
 use crate::options::Options;
-
-type Operand = Ref<AnyMatrix>;
-type Made = Out<AnyMatrix>;
 
 pub(super) const SIDES: [Side; 3] = [Side::Left, Side::LeftAdjoint, Side::Right];
 
-fn transform<T: Scalar>(a: &Matrix<T>, what: i32, options: &Options) -> Result<AnyMatrix> {
-    let zero = || Matrix::constant(a.format(), 0.0, a.tree());
-    Ok(match choose(what, "transformation", [0, 1, 2, 3, 4, 5, 6, 7, 8])? {
-        0 => a.adjoint().into(),
-        1 => a.adjoint().conj().into(),
-        3 if T::COMPLEX => a.real_part(T::ONE, options).into(),
-        2 | 3 => a.conj().into(),
-        4 if T::COMPLEX => a.real_part(T::from_parts(0.0, -1.0), options).into(),
-        4 => zero()?.into(),
-        5 => a.compress(options).into(),
-        6 => a.proper().into(),
-        mirror => a.symmetrize(mirror == 7, options)?.into(),
-    })
+/// The argument `what` of `hmx_transform`.
+#[derive(Clone, Copy)]
+enum Transformation {
+    Adjoint,
+    Transpose,
+    Conjugate,
+    RealPart,
+    ImaginaryPart,
+    Compress,
+    Proper,
+    Mirror { upper: bool },
+}
+
+impl Transformation {
+    fn new(what: i32) -> Result<Self> {
+        use Transformation::{Adjoint, Compress, Conjugate, ImaginaryPart, Mirror, Proper, RealPart, Transpose};
+        let [up, down] = [true, false].map(|upper| Mirror { upper });
+        choose(
+            what,
+            "transformation",
+            [Adjoint, Transpose, Conjugate, RealPart, ImaginaryPart, Compress, Proper, up, down],
+        )
+    }
+
+    fn only_copies(self) -> bool {
+        matches!(self, Self::Adjoint | Self::Transpose | Self::Conjugate)
+    }
+
+    fn apply<T: Scalar, A: Held<T, Real: Into<Handle>>>(self, operand: &Handle, options: &Options) -> Result<Handle> {
+        let a = A::of(operand, options)?;
+        Ok(match self {
+            Self::Adjoint => a.adjoint().into(),
+            Self::Transpose => a.adjoint().conj().into(),
+            Self::Conjugate => a.conj().into(),
+            Self::RealPart if T::COMPLEX => a.real_part(T::ONE, options).into(),
+            Self::RealPart => a.into(),
+            Self::ImaginaryPart if T::COMPLEX => a.real_part(T::from_parts(0.0, -1.0), options).into(),
+            Self::ImaginaryPart => a.constant_like(T::ZERO)?.into(),
+            Self::Compress => a.compress(options).into(),
+            // A format without nested bases has nothing to orthogonalize.
+            Self::Proper => Matrix::<T>::of(operand, options).map_or_else(|_| a.into(), |a| a.proper().into()),
+            Self::Mirror { upper } => Matrix::<T>::of(operand, options)?.symmetrize(upper, options)?.into(),
+        })
+    }
 }
 
 export! {
-    fn hmx_apply(a: Operand, side: i32, x: Input, options: Settings, y: Output) {
+    fn hmx_apply(a: AnyFormat, side: i32, x: Input, options: Settings, y: Output) {
         let side = choose(side, "side", SIDES)?;
-        let work = applying(a.tree(), x.size().0.min(x.size().1));
-        typed!([a] S => typed!([a, x] T => {
+        let work = a.work(|tree| applying(tree, x.size().0.min(x.size().1)));
+        dispatch!([a] A<S> => typed!([a, x] T => {
             let y = y.to::<T>()?;
-            Ok(options.run_sized(work, |_| a.to::<S>().apply_mixed(side, &x.to(), y))?)
+            Ok(options.run_sized(work, |o| apply_mixed(&A::of(&a, o)?, side, &x.to(), y))?)
         }))
     }
 
-    fn hmx_add(alpha: C64, a: Operand, beta: C64, b: Operand, options: Settings, out: Made) {
-        let work = compressing(a.tree()) + compressing(b.tree());
-        typed!([alpha, a, beta, b] T => {
-            options.give(work, out, |o| a.to::<T>().combine(alpha.cast(), &b.to(), beta.cast(), o))
-        })
+    fn hmx_add(alpha: C64, a: AnyFormat, beta: C64, b: AnyFormat, options: Settings, out: Made) {
+        let work = a.work(compressing) + b.work(compressing);
+        dispatch!([a, b; alpha, beta] A<T> => options.give(work, out, |o| {
+            A::of(&a, o)?.combine(alpha.cast(), &A::of(&b, o)?, beta.cast(), o)
+        }))
     }
 
-    fn hmx_rank_update(a: Ref<AnyMatrix>, u: Input, v: Input, options: Settings, out: Out<AnyMatrix>) {
-        typed!([a, u, v] T => options.give(UNBOUNDED, out, |o| a.to::<T>().rank_update(&u.to(), &v.to(), o)))
+    fn hmx_rank_update(a: AnyFormat, u: Input, v: Input, options: Settings, out: Made) {
+        dispatch!([a; u, v] A<T> => options.give(UNBOUNDED, out, |o| A::of(&a, o)?.rank_update(&u.to(), &v.to(), o)))
     }
 
-    fn hmx_truncate(a: Ref<AnyMatrix>, rank: usize, options: Settings, out: Out<AnyMatrix>) {
-        typed!([a] T => options.give(UNBOUNDED, out, |o| Ok(a.to::<T>().truncate(rank, o))))
+    fn hmx_truncate(a: AnyFormat, rank: usize, options: Settings, out: Made) {
+        dispatch!([a] A<T> => options.give(UNBOUNDED, out, |o| Ok(A::of(&a, o)?.truncate(rank, o))))
     }
 
-    fn hmx_multiply(a: Operand, b: Operand, options: Settings, out: Made) {
-        let outer = a.tree().rows() as f64 * b.tree().cols() as f64;
-        let work = (factoring(a.tree()) + factoring(b.tree())) / 2.0 + outer;
-        typed!([a, b] T => options.give(work, out, |o| a.to::<T>().mul(&b.to(), o)))
+    fn hmx_multiply(a: AnyFormat, b: AnyFormat, options: Settings, out: Made) {
+        let entries = a.work(|tree| tree.rows() as f64) * b.work(|tree| tree.cols() as f64);
+        let work = (a.work(factoring) + b.work(factoring)) / 2.0 + entries;
+        dispatch!([a, b] A<T> => options.give(work, out, |o| A::of(&a, o)?.mul(&A::of(&b, o)?, o)))
     }
 
-    fn hmx_hadamard(a: Operand, b: Operand, options: Settings, out: Made) {
-        let work = compressing(a.tree()) + compressing(b.tree());
-        typed!([a, b] T => options.give(work, out, |o| a.to::<T>().hadamard(&b.to(), o)))
+    fn hmx_hadamard(a: AnyFormat, b: AnyFormat, options: Settings, out: Made) {
+        let work = a.work(compressing) + b.work(compressing);
+        dispatch!([a, b] A<T> => options.give(work, out, |o| A::of(&a, o)?.hadamard(&A::of(&b, o)?, o)))
     }
 
-    fn hmx_block_diagonal(a: Operand, b: Operand, options: Settings, out: Made) {
-        typed!([a, b] T => {
-            // Operands of one type and format are only shared.
-            let is_shared = a.is_complex() == b.is_complex() && a.format() == b.format();
-            options.give(if is_shared { 0.0 } else { UNBOUNDED }, out, |o| a.to::<T>().block_diagonal(&b.to(), o))
-        })
+    fn hmx_block_diagonal(a: AnyFormat, b: AnyFormat, options: Settings, out: Made) {
+        // Operands of one type and format are only shared.
+        let is_shared = a.is_complex() == b.is_complex() && a.format() == b.format();
+        let work = if is_shared { 0.0 } else { UNBOUNDED };
+        dispatch!([a, b] A<T> => options.give(work, out, |o| A::of(&a, o)?.block_diagonal(&A::of(&b, o)?, o)))
     }
 
-    fn hmx_power(a: Operand, exponent: i64, options: Settings, out: Made) {
-        typed!([a] T => options.give(UNBOUNDED, out, |o| a.to::<T>().power(exponent, o)))
+    fn hmx_power(a: AnyFormat, exponent: i64, options: Settings, out: Made) {
+        dispatch!([a] A<T> => options.give(UNBOUNDED, out, |o| A::of(&a, o)?.power(exponent, o)))
     }
 
-    fn hmx_entrywise_power(a: Operand, exponent: usize, options: Settings, out: Made) {
-        typed!([a] T => options.give(UNBOUNDED, out, |o| a.to::<T>().entrywise_power(exponent as u64, o)))
+    fn hmx_entrywise_power(a: AnyFormat, exponent: usize, options: Settings, out: Made) {
+        dispatch!([a] A<T> => options.give(UNBOUNDED, out, |o| A::of(&a, o)?.entrywise_power(exponent as u64, o)))
     }
 
-    fn hmx_scale(a: Operand, factor: C64, options: Settings, out: Made) {
-        typed!([a, factor] T => options.give(a.tree().leaf_entries(), out, |_| a.to::<T>().scale(factor.cast())))
+    fn hmx_scale(a: AnyFormat, factor: C64, options: Settings, out: Made) {
+        let work = a.work(Tree::leaf_entries);
+        dispatch!([a; factor] A<T> => options.give(work, out, |o| A::of(&a, o)?.scale(factor.cast())))
     }
 
-    fn hmx_shift(a: Operand, shift: C64, options: Settings, out: Made) {
-        typed!([a, shift] T => options.give(compressing(a.tree()), out, |o| a.to::<T>().shift(shift.cast(), o)))
+    fn hmx_shift(a: AnyFormat, shift: C64, options: Settings, out: Made) {
+        dispatch!([a; shift] A<T> => options.give(a.work(compressing), out, |o| A::of(&a, o)?.shift(shift.cast(), o)))
     }
 
-    fn hmx_triangle(a: Operand, part: i32, offset: i64, options: Settings, out: Made) {
-        let upper = choose(part, "part", [true, false])?;
-        typed!([a] T => options.give(compressing(a.tree()), out, |o| Ok(a.to::<T>().triangle(upper, offset as isize, o))))
+    fn hmx_triangle(a: AnyFormat, part: i32, offset: i64, options: Settings, out: Made) {
+        let (upper, work) = (choose(part, "part", [true, false])?, a.work(compressing));
+        dispatch!([a] A<T> => options.give(work, out, |o| Ok(A::of(&a, o)?.triangle(upper, offset as isize, o))))
     }
 
-    fn hmx_transform(a: Operand, what: i32, options: Settings, out: Made) {
-        // The first three only copy.
-        let work = if what <= 2 { a.tree().leaf_entries() } else { compressing(a.tree()) };
-        out.give(typed!([a] T => options.run_sized(work, |o| transform(&a.to::<T>(), what, o)))?)
+    fn hmx_transform(a: AnyFormat, what: i32, options: Settings, out: Made) {
+        let what = Transformation::new(what)?;
+        let work = a.work(if what.only_copies() { Tree::leaf_entries } else { compressing });
+        out.give(dispatch!([a] A<T> => options.run_sized(work, |o| what.apply::<T, A>(&a, o)))?)
     }
 }

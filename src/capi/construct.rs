@@ -5,7 +5,7 @@ use super::arrays::{Compressed, is_complex};
 use super::callbacks::{Callback, Caller, EntriesFn, ProductFn};
 use super::options::compressing;
 use super::status::Outcome;
-use super::{AnyMatrix, Input, Out, Ref, Settings};
+use super::{AnyFormat, Handle, Input, Made, Ref, Settings};
 use crate::cluster::Tree;
 use crate::dense::{C64, Scalar};
 use crate::error::Result;
@@ -17,7 +17,7 @@ type Given = Option<Ref<Tree>>;
 /// Builds a matrix of this size on the given tree, or on the default one.
 fn build<T: Scalar>(
     (rows, cols): (usize, usize),
-    (tree, settings, out): (Given, Settings, Out<AnyMatrix>),
+    (tree, settings, out): (Given, Settings, Made),
     work: impl FnOnce(&Tree, &Options) -> Result<Matrix<T>> + Send,
 ) -> Outcome {
     let entries = tree.as_ref().map_or_else(|| settings.default_work(rows, cols), |tree| compressing(tree));
@@ -29,14 +29,14 @@ fn build<T: Scalar>(
 }
 
 export! {
-    fn hmx_from_dense(format: Format, a: Input, tree: Given, options: Settings, out: Out<AnyMatrix>) {
+    fn hmx_from_dense(format: Format, a: Input, tree: Given, options: Settings, out: Made) {
         typed!([a] T => {
             build(a.size(), (tree, options, out), |tree, o| Matrix::from_dense(format, &a.to::<T>(), tree, o))
         })
     }
 
     fn hmx_from_sparse(
-        format: Format, a: Ref<Compressed>, exact: bool, tree: Given, options: Settings, out: Out<AnyMatrix>,
+        format: Format, a: Ref<Compressed>, exact: bool, tree: Given, options: Settings, out: Made,
     ) {
         typed!([a.is_complex()?] T => {
             let a = a.read::<T>()?;
@@ -46,25 +46,25 @@ export! {
         })
     }
 
-    fn hmx_from_diagonal(format: Format, diagonal: Input, tree: Given, options: Settings, out: Out<AnyMatrix>) {
+    fn hmx_from_diagonal(format: Format, diagonal: Input, tree: Given, options: Settings, out: Made) {
         typed!([diagonal] T => build((diagonal.len(), diagonal.len()), (tree, options, out), |tree, _| {
             Matrix::from_diagonal(format, &diagonal.vector::<T>("the diagonal")?, tree)
         }))
     }
 
-    fn hmx_identity(format: Format, rows: usize, cols: usize, tree: Given, options: Settings, out: Out<AnyMatrix>) {
+    fn hmx_identity(format: Format, rows: usize, cols: usize, tree: Given, options: Settings, out: Made) {
         build((rows, cols), (tree, options, out), |tree, _| Matrix::<f64>::identity(format, tree))
     }
 
     fn hmx_constant(
-        format: Format, value: C64, rows: usize, cols: usize, tree: Given, options: Settings, out: Out<AnyMatrix>,
+        format: Format, value: C64, rows: usize, cols: usize, tree: Given, options: Settings, out: Made,
     ) {
         typed!([value] T => {
             build((rows, cols), (tree, options, out), |tree, _| Matrix::constant(format, value.cast::<T>(), tree))
         })
     }
 
-    fn hmx_from_low_rank(format: Format, u: Input, v: Input, tree: Given, options: Settings, out: Out<AnyMatrix>) {
+    fn hmx_from_low_rank(format: Format, u: Input, v: Input, tree: Given, options: Settings, out: Made) {
         typed!([u, v] T => build((u.size().0, v.size().0), (tree, options, out), |tree, _| {
             Matrix::from_low_rank(format, &u.to::<T>(), &v.to(), tree)
         }))
@@ -72,14 +72,14 @@ export! {
 
     fn hmx_from_toeplitz(
         format: Format, column: Input, row: Input, rows: usize, cols: usize,
-        tree: Given, options: Settings, out: Out<AnyMatrix>,
+        tree: Given, options: Settings, out: Made,
     ) {
         typed!([column, row] T => build((rows, cols), (tree, options, out), |tree, o| {
             Matrix::toeplitz(format, &column.vector::<T>("the first column")?, &row.vector("the first row")?, tree, o)
         }))
     }
 
-    fn hmx_from_cauchy(format: Format, x: Input, y: Input, tree: Given, options: Settings, out: Out<AnyMatrix>) {
+    fn hmx_from_cauchy(format: Format, x: Input, y: Input, tree: Given, options: Settings, out: Made) {
         typed!([x, y] T => build((x.len(), y.len()), (tree, options, out), |tree, o| {
             Matrix::cauchy(format, &x.vector::<T>("x")?, &y.vector("y")?, tree, o)
         }))
@@ -87,7 +87,7 @@ export! {
 
     fn hmx_from_loewner(
         format: Format, shifted: bool, mu: Input, lambda: Input, v: Input, r: Input, l: Input, w: Input,
-        tree: Given, options: Settings, out: Out<AnyMatrix>,
+        tree: Given, options: Settings, out: Made,
     ) {
         typed!([mu, lambda, v, r, l, w] T => build((mu.len(), lambda.len()), (tree, options, out), |tree, o| {
             let (mu, lambda) = (&mu.vector::<T>("mu")?, &lambda.vector("lambda")?);
@@ -98,7 +98,7 @@ export! {
 
     fn hmx_from_entries(
         format: Format, kind: i32, rows: usize, cols: usize, hermitian: bool,
-        entries: Callback<EntriesFn>, user: User, tree: Given, options: Settings, out: Out<AnyMatrix>,
+        entries: Callback<EntriesFn>, user: User, tree: Given, options: Settings, out: Made,
     ) {
         let (entries, caller) = (entries.required("entries")?, Caller::new(&options));
         typed!([is_complex(kind)?] T => build((rows, cols), (tree, options.calling_back(), out), |tree, o| {
@@ -108,7 +108,7 @@ export! {
 
     fn hmx_from_products(
         format: Format, kind: i32, rows: usize, cols: usize, rank_hint: usize, products: Callback<ProductFn>,
-        entries: Callback<EntriesFn>, user: User, tree: Given, options: Settings, out: Out<AnyMatrix>,
+        entries: Callback<EntriesFn>, user: User, tree: Given, options: Settings, out: Made,
     ) {
         let (products, entries) = (products.required("products")?, entries.required("entries")?);
         let caller = Caller::new(&options);
@@ -126,7 +126,7 @@ export! {
 
     fn hmx_from_black_box(
         format: Format, kind: i32, rows: usize, cols: usize, products: Callback<ProductFn>, user: User,
-        tree: Given, options: Settings, out: Out<AnyMatrix>,
+        tree: Given, options: Settings, out: Made,
     ) {
         let (products, caller) = (products.required("products")?, Caller::new(&options));
         typed!([is_complex(kind)?] T => build((rows, cols), (tree, options, out), |tree, o| {
@@ -135,14 +135,11 @@ export! {
         }))
     }
 
-    fn hmx_convert(format: Format, a: Ref<AnyMatrix>, tree: Given, options: Settings, out: Out<AnyMatrix>) {
-        typed!([a] T => {
-            let a = a.to::<T>();
-            let is_copy = tree.is_none() && format == a.format();
-            let tree = tree.as_deref().unwrap_or(a.tree());
-            let work = if is_copy { 0.0 } else { compressing(tree) + compressing(a.tree()) };
-            options.give(work, out, |o| Ok(a.repartition(tree, o)?.convert(format, o)))
-        })
+    fn hmx_convert(format: Format, a: AnyFormat, tree: Given, options: Settings, out: Made) {
+        let (tree, is_own_format) = (tree.as_deref(), format as usize == a.format());
+        let is_copy = tree.is_none() && is_own_format;
+        let work = if is_copy { 0.0 } else { a.work(|own| compressing(own) + compressing(tree.unwrap_or(own))) };
+        typed!([a] T => options.give(work, out, |o| a.converted::<T>(format, tree, o)))
     }
 }
-export_free!(hmx_matrix_free: AnyMatrix);
+export_free!(hmx_matrix_free: Handle);

@@ -3,27 +3,24 @@
 use super::arguments::Optional;
 use super::options::UNBOUNDED;
 use super::status::{Outcome, warn_if_singular};
-use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, choose};
+use super::{Handle, HodlrOrHss, Input, Made, Out, Owned, Ref, Settings, choose};
 use crate::dense::{C64, View};
 use crate::equations::{Method, lyapunov, quadratic, riccati, stein, sylvester, weighted_riccati};
 use crate::functions::{Eigenpairs, Exponential, Target, Wanted, eigs, expm, generalized_eigs, roots};
-
-type Operand = Ref<AnyMatrix>;
-type Made = Out<AnyMatrix>;
 
 fn give_pairs(pairs: Eigenpairs, values: Out<Owned>, vectors: Out<Owned>) -> Outcome {
     values.give(View::column(&pairs.values).to_mat()).and(vectors.give(pairs.vectors))
 }
 
 export! {
-    fn hmx_expm(a: Operand, method: i32, degree: usize, options: Settings, out: Made) {
+    fn hmx_expm(a: HodlrOrHss, method: i32, degree: usize, options: Settings, out: Made) {
         use Exponential::{Automatic, Chebyshev, Pade, Taylor};
         let or = |default: usize| if degree == 0 { default } else { degree };
         let method = choose(method, "method", [Automatic, Pade(or(9)), Taylor(or(16)), Chebyshev(or(14))])?;
         typed!([a] T => options.give(UNBOUNDED, out, |o| expm(&a.to::<T>(), method, o)))
     }
 
-    fn hmx_sqrtm(a: Operand, options: Settings, root: Made, inverse: Optional<AnyMatrix>) {
+    fn hmx_sqrtm(a: HodlrOrHss, options: Settings, root: Made, inverse: Optional<Handle>) {
         typed!([a] T => {
             let with_inverse = inverse.0.is_some();
             let found = options.run(|o| roots(&a.to::<T>(), with_inverse, o))?;
@@ -33,7 +30,7 @@ export! {
     }
 
     fn hmx_eigs(
-        a: Operand, count: usize, near: Option<Ref<C64>>, tolerance: f64, options: Settings,
+        a: HodlrOrHss, count: usize, near: Option<Ref<C64>>, tolerance: f64, options: Settings,
         values: Out<Owned>, vectors: Out<Owned>,
     ) {
         let target = near.map_or(Target::Largest, |point| Target::Nearest(*point));
@@ -42,7 +39,7 @@ export! {
     }
 
     fn hmx_generalized_eigs(
-        a: Operand, mass: Option<Operand>, count: usize, which: i32, shift: C64, tolerance: f64, options: Settings,
+        a: HodlrOrHss, mass: Option<HodlrOrHss>, count: usize, which: i32, shift: C64, tolerance: f64, options: Settings,
         values: Out<Owned>, vectors: Out<Owned>,
     ) {
         use Wanted::{LargestModulus, LargestReal, Nearest, SmallestReal};
@@ -54,7 +51,7 @@ export! {
         give_pairs(pairs, values, vectors)
     }
 
-    fn hmx_sylvester(a: Operand, b: Option<Operand>, c: Operand, method: i32, options: Settings, x: Made) {
+    fn hmx_sylvester(a: HodlrOrHss, b: Option<HodlrOrHss>, c: HodlrOrHss, method: i32, options: Settings, x: Made) {
         let methods = [Method::DivideAndConquer, Method::Sign, Method::Adi, Method::Exponential];
         let method = choose(method, "method", methods)?;
         typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| match &b {
@@ -63,23 +60,23 @@ export! {
         }))
     }
 
-    fn hmx_stein(a: Operand, b: Option<Operand>, c: Operand, options: Settings, x: Made) {
+    fn hmx_stein(a: HodlrOrHss, b: Option<HodlrOrHss>, c: HodlrOrHss, options: Settings, x: Made) {
         typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| {
             stein(&a.to::<T>(), b.as_ref().map(|b| b.to()).as_ref(), &c.to(), o)
         }))
     }
 
-    fn hmx_riccati(a: Operand, b: Input, c: Operand, options: Settings, x: Made) {
+    fn hmx_riccati(a: HodlrOrHss, b: Input, c: HodlrOrHss, options: Settings, x: Made) {
         typed!([a, b, c] T => options.give(UNBOUNDED, x, |o| riccati(&a.to::<T>(), &b.to(), &c.to(), o)))
     }
 
-    fn hmx_weighted_riccati(a: Operand, b: Input, c: Operand, r: Input, options: Settings, x: Made) {
+    fn hmx_weighted_riccati(a: HodlrOrHss, b: Input, c: HodlrOrHss, r: Input, options: Settings, x: Made) {
         typed!([a, b, c, r] T => {
             options.give(UNBOUNDED, x, |o| weighted_riccati(&a.to::<T>(), &b.to(), &c.to(), &r.to(), o))
         })
     }
 
-    fn hmx_quadratic(a2: Operand, a1: Operand, a0: Operand, max_steps: usize, options: Settings, g: Made, f: Made) {
+    fn hmx_quadratic(a2: HodlrOrHss, a1: HodlrOrHss, a0: HodlrOrHss, max_steps: usize, options: Settings, g: Made, f: Made) {
         typed!([a2, a1, a0] T => {
             let (first, second) = options.run(|o| quadratic([&a2.to::<T>(), &a1.to(), &a0.to()], max_steps, o))?;
             g.give_checked(first).and(f.give_checked(second))

@@ -3,15 +3,13 @@
 use super::arguments::User;
 use super::callbacks::{Callback, Caller, ValuesFn};
 use super::options::UNBOUNDED;
-use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, Slot, choose};
+use super::{HodlrOrHss, Input, Made, Out, Owned, Settings, Slot, choose};
 use crate::dense::{Scalar, View};
 use crate::functions::{cond, condest, frobenius_cond, funm, funmv, logm, power, signm, svds};
-
-type Operand = Ref<AnyMatrix>;
-type Made = Out<AnyMatrix>;
+use crate::storage::AnyMatrix;
 
 export! {
-    fn hmx_funm(a: Operand, f: Callback<ValuesFn>, user: User, options: Settings, out: Made) {
+    fn hmx_funm(a: HodlrOrHss, f: Callback<ValuesFn>, user: User, options: Settings, out: Made) {
         let (f, caller) = (f.required("f")?, Caller::new(&options));
         match typed!([a] T => options.run(|o| funm(&a.to::<T>(), &|x| caller.values(f, user, x), o)))? {
             AnyMatrix::Real(result) => out.give_checked(result),
@@ -19,7 +17,7 @@ export! {
         }
     }
 
-    fn hmx_funmv(a: Operand, f: Callback<ValuesFn>, user: User, b: Input, options: Settings, out: Out<Owned>) {
+    fn hmx_funmv(a: HodlrOrHss, f: Callback<ValuesFn>, user: User, b: Input, options: Settings, out: Out<Owned>) {
         let (f, caller) = (f.required("f")?, Caller::new(&options));
         typed!([a, b] T => {
             let product = options.run(|o| funmv(&a.to::<T>(), &|x| caller.values(f, user, x), &b.to(), o))?;
@@ -30,20 +28,20 @@ export! {
         })
     }
 
-    fn hmx_logm(a: Operand, options: Settings, out: Made) {
+    fn hmx_logm(a: HodlrOrHss, options: Settings, out: Made) {
         typed!([a] T => options.give(UNBOUNDED, out, |o| logm(&a.to::<T>(), o)))
     }
 
-    fn hmx_real_power(a: Operand, exponent: f64, options: Settings, out: Made) {
+    fn hmx_real_power(a: HodlrOrHss, exponent: f64, options: Settings, out: Made) {
         typed!([a] T => options.give(UNBOUNDED, out, |o| power(&a.to::<T>(), exponent, o)))
     }
 
-    fn hmx_signm(a: Operand, options: Settings, out: Made) {
+    fn hmx_signm(a: HodlrOrHss, options: Settings, out: Made) {
         typed!([a] T => options.give(UNBOUNDED, out, |o| signm(&a.to::<T>(), o)))
     }
 
     fn hmx_svds(
-        a: Operand, count: usize, smallest: bool, tolerance: f64, options: Settings,
+        a: HodlrOrHss, count: usize, smallest: bool, tolerance: f64, options: Settings,
         u: Out<Owned>, values: Out<Owned>, v: Out<Owned>,
     ) {
         typed!([a] T => {
@@ -52,7 +50,7 @@ export! {
         })
     }
 
-    fn hmx_condition(a: Operand, kind: i32, options: Settings, condition: Slot<f64>) {
+    fn hmx_condition(a: HodlrOrHss, kind: i32, options: Settings, condition: Slot<f64>) {
         typed!([a] T => {
             let estimates: [fn(&crate::matrix::Matrix<T>, &_) -> _; 4] =
                 [cond, frobenius_cond, condest, |a, o| condest(&a.adjoint(), o)];

@@ -3,6 +3,7 @@
 #![allow(non_camel_case_types, dead_code, improper_ctypes, private_interfaces)]
 
 use super::arrays::{Array as hmx_array, Compressed as hmx_sparse, Owned as hmx_dense};
+use super::handle::{Handle as hmx_halr, Handle as hmx_matrix};
 use super::krylov::{AnyOperator as hmx_operator, Criteria as hmx_stopping, Solution as hmx_solution};
 #[cfg(feature = "mpi")]
 use super::mpi::{AnyDistributed as hmx_mpi_matrix, AnyDistributedFactor as hmx_mpi_factor};
@@ -12,8 +13,6 @@ use super::points::Description as hmx_kernel;
 use super::solve::AnyFactor as hmx_factor;
 use crate::cluster::Tree as hmx_tree;
 use crate::dense::C64 as hmx_complex;
-use crate::halr::AnyHalr as hmx_halr;
-use crate::storage::AnyMatrix as hmx_matrix;
 #[cfg(feature = "mpi")]
 use mpi::ffi::MPI_Comm;
 

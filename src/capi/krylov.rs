@@ -4,17 +4,17 @@ use super::arguments::{User, handle, require_pointer};
 use super::arrays::is_complex;
 use super::callbacks::{Callback, Caller, OperatorFn, StopFn};
 use super::status::{Failure, Outcome};
-use super::{AnyMatrix, Argument, Input, Out, Owned, Ref, Settings, Slot, Typed, choose};
+use super::{AnyFormat, Argument, Handle, HodlrOrHss, Input, Out, Owned, Ref, Settings, Slot, Typed, choose};
 use crate::dense::{Dense, Mat, Scalar};
 use crate::equations::{self, HermitianSolution, LowRankSolution, Report, Stopping};
 use crate::error::{Error, Result};
-use crate::krylov::{Arnoldi, Iteration, MatrixOperator, Operator, extended_poles, iterate};
+use crate::krylov::{Arnoldi, Iteration, Operator, extended_poles, iterate};
 use crate::options::Options;
 use std::ffi::c_void;
 
 /// `hmx_operator`.
 pub(super) enum AnyOperator {
-    Matrix { matrix: AnyMatrix, adjoint: bool },
+    Matrix { matrix: Handle, adjoint: bool },
     Foreign { complex: bool, order: usize, callback: OperatorFn, user: User },
 }
 
@@ -46,7 +46,7 @@ impl<T: Scalar> Operator<T> for Foreign<'_> {
 impl AnyOperator {
     fn to<'a, T: Scalar>(&self, caller: &'a Caller, options: &Options) -> Result<Box<dyn Operator<T> + 'a>> {
         Ok(match self {
-            Self::Matrix { matrix, adjoint } => Box::new(MatrixOperator::new(&matrix.to(), *adjoint, options)?),
+            Self::Matrix { matrix, adjoint } => matrix.operator(*adjoint, options)?,
             Self::Foreign { order, callback, user, .. } => Box::new(Foreign(*order, *callback, *user, caller)),
         })
     }
@@ -54,9 +54,12 @@ impl AnyOperator {
     /// Whether both are known to be one operator, so that one space can serve both.
     fn is(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Matrix { matrix: a, adjoint: first }, Self::Matrix { matrix: b, adjoint: second }) => {
+            (
+                Self::Matrix { matrix: Handle::Matrix(a), adjoint: first },
+                Self::Matrix { matrix: Handle::Matrix(b), adjoint: second },
+            ) => {
                 a.is_complex() == b.is_complex()
-                    && typed!([*a] T => {
+                    && typed!([a.is_complex()] T => {
                         a.to::<T>().is(&b.to()) && (first == second || a.to::<T>().has_hermitian_generators())
                     })
             }
@@ -134,7 +137,7 @@ fn kernel_for<T: Scalar>(u: &Input, kernel: &Option<Input>) -> Mat<T> {
 }
 
 export! {
-    fn hmx_operator_from_matrix(a: Ref<AnyMatrix>, adjoint: bool, out: Out<AnyOperator>) {
+    fn hmx_operator_from_matrix(a: AnyFormat, adjoint: bool, out: Out<AnyOperator>) {
         out.give(AnyOperator::Matrix { matrix: a.clone(), adjoint })
     }
 
@@ -217,7 +220,7 @@ export! {
     }
 
     fn hmx_low_rank_quadratic(
-        a: Ref<AnyMatrix>, b: Ref<AnyMatrix>, x0: Ref<AnyMatrix>, u: Input, v: Input, stopping: Ref<Criteria>,
+        a: HodlrOrHss, b: HodlrOrHss, x0: HodlrOrHss, u: Input, v: Input, stopping: Ref<Criteria>,
         options: Settings, out: SolutionOut,
     ) {
         typed!([a, b, x0, u, v] T => solve((stopping, options, out), |stopping, _, o| {

@@ -1,5 +1,5 @@
-//! The C ABI of `include/hmx.h`, which documents it: pointer checks, the panic barrier and the
-//! choice between real and complex. No numerics.
+//! The C ABI of `include/hmx.h`, which documents it: pointer checks, the panic barrier, and the
+//! choice of format and number type. No numerics.
 //!
 //! Every function's safety contract is the header's: a pointer is null, or valid for what the
 //! header says of it.
@@ -8,7 +8,8 @@
 macro_rules! export {
     ($(fn $name:ident($($arg:ident: $type:ty),* $(,)?) $body:block)*) => {$(
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn $name($($arg: <$type as $crate::capi::Argument>::Raw),*) -> i32 {
+        #[allow(private_interfaces, reason = "only the raw types of the arguments are in the signature")]
+        pub(super) unsafe extern "C" fn $name($($arg: <$type as $crate::capi::Argument>::Raw),*) -> i32 {
             $crate::capi::status::guard(|| {
                 // All are converted before any is checked, so that every output is cleared.
                 // SAFETY: the caller keeps the header's contract.
@@ -50,6 +51,17 @@ macro_rules! typed {
     };
 }
 
+/// Evaluates `$body` with `$A` as the format of the result and `$T` as its number type. Operands after the semicolon are
+/// scalars or arrays, which count only for the number type.
+macro_rules! dispatch {
+    ([$($matrix:expr),+ $(; $($other:expr),+)?] $A:ident<$T:ident> => $body:expr) => {
+        typed!([$($matrix),+ $($(, $other)+)?] $T => formatted!([$($matrix),+] $A<$T> => $body))
+    };
+}
+
+#[macro_use]
+mod handle;
+
 mod access;
 mod arguments;
 mod arithmetic;
@@ -59,7 +71,7 @@ mod construct;
 mod equations;
 mod functions;
 mod halr;
-mod halr_operations;
+mod halr_forwards;
 #[cfg(feature = "check-header")]
 mod header;
 mod krylov;
@@ -73,77 +85,10 @@ mod status;
 mod storage;
 mod tools;
 mod trees;
+mod typed;
 
-use crate::dense::{C64, Scalar};
-use crate::matrix::Matrix;
-use crate::storage::AnyMatrix;
 use arguments::{Argument, Out, Ref, Slot, choose};
 use arrays::{Indices, Input, Output, Owned};
+use handle::{AnyFormat, Handle, Held, HodlrOrHss, Made};
 use options::Settings;
-
-/// Something that is real or complex at run time.
-trait Typed {
-    fn is_complex(&self) -> bool;
-}
-
-impl Typed for bool {
-    fn is_complex(&self) -> bool {
-        *self
-    }
-}
-
-impl Typed for C64 {
-    fn is_complex(&self) -> bool {
-        self.im != 0.0
-    }
-}
-
-impl<X: Typed> Typed for Option<X> {
-    fn is_complex(&self) -> bool {
-        self.as_ref().is_some_and(X::is_complex)
-    }
-}
-
-impl<X: Typed> Typed for Ref<X> {
-    fn is_complex(&self) -> bool {
-        (**self).is_complex()
-    }
-}
-
-impl Typed for AnyMatrix {
-    fn is_complex(&self) -> bool {
-        matches!(self, Self::Complex(_))
-    }
-}
-
-impl Out<AnyMatrix> {
-    /// Hands over a result. Its warning, if it has one, becomes the status.
-    fn give_checked<T: Scalar>(self, result: Matrix<T>) -> status::Outcome {
-        let outcome = status::warn_of_miss(result.warning());
-        self.give(result.with_warning(None)).and(outcome)
-    }
-}
-
-impl AnyMatrix {
-    /// The matrix in a type that holds it. If that is its own, the copy shares what it remembers.
-    fn to<T: Scalar>(&self) -> Matrix<T> {
-        match self {
-            Self::Real(a) => a.cast(),
-            Self::Complex(a) => a.cast(),
-        }
-    }
-
-    fn format(&self) -> crate::matrix::Format {
-        match self {
-            Self::Real(a) => a.format(),
-            Self::Complex(a) => a.format(),
-        }
-    }
-
-    fn tree(&self) -> &crate::cluster::Tree {
-        match self {
-            Self::Real(a) => a.tree(),
-            Self::Complex(a) => a.tree(),
-        }
-    }
-}
+use typed::Typed;

@@ -11,7 +11,7 @@ use super::status::{warn_if_singular, warn_of_miss};
 use super::{Argument, Input, Out, Output, Ref, Settings, Slot, Typed};
 use crate::dense::{C64, Scalar};
 use crate::error::Result;
-use crate::matrix::through_parts;
+use crate::interface::through_parts;
 use crate::mpi::{DistributedFactor, DistributedMatrix, Processes};
 use std::any::Any;
 

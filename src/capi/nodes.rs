@@ -2,26 +2,20 @@
 
 use super::arrays::Array;
 use super::status::Outcome;
-use super::{AnyMatrix, Input, Out, Owned, Ref, Settings, Slot, Typed};
-use crate::dense::{C64, Dense, Scalar, View};
+use super::{HodlrOrHss, Input, Made, Out, Owned, Ref, Settings, Slot, Typed};
+use crate::dense::{Dense, Scalar, View};
 use crate::error::Error;
+use crate::interface::real_or_complex;
 use crate::matrix::{HodlrParts, HssNode, HssParts, Matrix};
 
-/// `hmx_hss`.
-pub(super) enum AnyNode {
-    Real(HssNode<f64>),
-    Complex(HssNode<C64>),
+real_or_complex! {
+    /// `hmx_hss`.
+    pub(super) enum AnyNode(HssNode)
 }
 
 impl Typed for AnyNode {
     fn is_complex(&self) -> bool {
-        matches!(self, Self::Complex(_))
-    }
-}
-
-impl<T: Scalar> From<HssNode<T>> for AnyNode {
-    fn from(node: HssNode<T>) -> Self {
-        if T::COMPLEX { Self::Complex(node.cast()) } else { Self::Real(node.cast()) }
+        Self::is_complex(self)
     }
 }
 
@@ -41,12 +35,12 @@ fn describe<T: Scalar>(arrays: Slot<Array>, parts: &[&Dense<T>]) -> Outcome {
 }
 
 export! {
-    fn hmx_hodlr_leaf(f: Input, out: Out<AnyMatrix>) {
+    fn hmx_hodlr_leaf(f: Input, out: Made) {
         typed!([f] T => out.give(Matrix::<T>::from_hodlr_parts(&HodlrParts::Leaf(&f.to()))?))
     }
 
     fn hmx_hodlr_branch(
-        a11: Ref<AnyMatrix>, a22: Ref<AnyMatrix>, u12: Input, v12: Input, u21: Input, v21: Input, out: Out<AnyMatrix>,
+        a11: HodlrOrHss, a22: HodlrOrHss, u12: Input, v12: Input, u21: Input, v21: Input, out: Made,
     ) {
         typed!([a11, a22, u12, v12, u21, v21] T => {
             let (a11, a22, [u12, v12, u21, v21]) = (a11.to(), a22.to(), &[&u12, &v12, &u21, &v21].map(Input::to));
@@ -54,7 +48,7 @@ export! {
         })
     }
 
-    fn hmx_hodlr_parts(a: Ref<AnyMatrix>, arrays: Slot<Array>, first: Out<AnyMatrix>, second: Out<AnyMatrix>) {
+    fn hmx_hodlr_parts(a: HodlrOrHss, arrays: Slot<Array>, first: Made, second: Made) {
         typed!([a] T => match a.to::<T>().hodlr_parts().ok_or_else(|| Error::Tree("the matrix is not HODLR".into()))? {
             HodlrParts::Leaf(f) => describe(arrays, &[f]),
             HodlrParts::Branch { a11, a22, u12, v12, u21, v21 } => {
@@ -94,11 +88,11 @@ export! {
         })
     }
 
-    fn hmx_hss_root(a: Ref<AnyMatrix>, out: Out<AnyNode>) {
+    fn hmx_hss_root(a: HodlrOrHss, out: Out<AnyNode>) {
         typed!([a] T => out.give(a.to::<T>().hss_root().ok_or_else(|| Error::Tree("the matrix is not HSS".into()))?))
     }
 
-    fn hmx_hss_matrix(node: Ref<AnyNode>, out: Out<AnyMatrix>) {
+    fn hmx_hss_matrix(node: Ref<AnyNode>, out: Made) {
         typed!([node] T => out.give(node.to::<T>().matrix()))
     }
 }

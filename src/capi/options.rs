@@ -2,10 +2,9 @@
 
 use super::arguments::User;
 use super::callbacks::{Callback, LogFn, ProgressFn};
-use super::{AnyMatrix, Argument, Out, Ref, Slot, choose};
+use super::{Argument, Out, Ref, Slot, choose};
 use crate::cluster::Tree;
 use crate::error::{Error, Result, ensure};
-use crate::matrix::Matrix;
 use crate::options::{Compression, Norm, Options};
 use crate::runtime::Session;
 use std::ffi::CString;
@@ -85,16 +84,6 @@ impl Settings {
     /// The work of building a matrix of this size on the default tree.
     pub fn default_work(&self, rows: usize, cols: usize) -> f64 {
         if rows.max(cols) <= self.options.block_size { rows as f64 * cols as f64 } else { UNBOUNDED }
-    }
-
-    /// As `run_sized`, and hands the matrix to the caller.
-    pub fn give<T: crate::dense::Scalar>(
-        &self,
-        entries: f64,
-        out: Out<AnyMatrix>,
-        work: impl FnOnce(&Options) -> Result<Matrix<T>> + Send,
-    ) -> super::status::Outcome {
-        out.give_checked(self.run_sized(entries, work)?)
     }
 
     fn set(&mut self, key: i32, value: f64) -> Result<()> {

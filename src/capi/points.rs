@@ -3,7 +3,7 @@
 use super::arguments::{Optional, User};
 use super::arrays::{Array, is_complex};
 use super::callbacks::{Callback, Caller, KernelFn};
-use super::{AnyMatrix, Argument, Input, Out, Owned, Ref, Settings, Typed, choose};
+use super::{Argument, Input, Made, Out, Owned, Ref, Settings, Typed, choose};
 use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar};
 use crate::error::{Result, ensure};
@@ -108,7 +108,7 @@ export! {
 
     fn hmx_from_kernel(
         format: Format, kernel: Ref<Description>, y: Option<Input>, x: Input, options: Settings,
-        out: Out<AnyMatrix>, q: Optional<Owned>, p: Out<Owned>,
+        out: Made, q: Optional<Owned>, p: Out<Owned>,
     ) {
         let (y, x, given) = (y.as_ref().map(|y| real(y, "Y")).transpose()?, real(&x, "X")?, Given::new(&kernel)?);
         typed!([given] T => {

@@ -2,7 +2,7 @@
 
 use super::arguments::{User, require_pointer};
 use super::status::Outcome;
-use super::{AnyMatrix, Out, Ref, Settings, Slot};
+use super::{AnyFormat, Handle, Made, Settings, Slot};
 use crate::dense::Scalar;
 use crate::error::{Error, Result};
 use crate::storage::{self, Stored};
@@ -10,7 +10,7 @@ use std::ffi::c_void;
 use std::path::PathBuf;
 
 /// Sets `length`, and writes the matrix to the caller's buffer unless that is null.
-pub(super) fn encode<T: Scalar>(
+fn encode<T: Scalar>(
     a: &dyn Stored<T>,
     buffer: User,
     capacity: usize,
@@ -35,27 +35,37 @@ pub(super) fn encode<T: Scalar>(
 
 /// # Safety
 /// `buffer` is null, or holds `length` bytes for as long as they are used.
-pub(super) unsafe fn borrowed<'a>(buffer: *const c_void, length: usize) -> Result<&'a [u8]> {
+unsafe fn borrowed<'a>(buffer: *const c_void, length: usize) -> Result<&'a [u8]> {
     // SAFETY: passed on.
     require_pointer(buffer, "buffer").map(|()| unsafe { std::slice::from_raw_parts(buffer.cast::<u8>(), length) })
 }
 
 export! {
-    fn hmx_save(a: Ref<AnyMatrix>, path: PathBuf, options: Settings) {
-        Ok(typed!([a] T => options.run(|_| storage::save(&a.to::<T>(), &path)))?)
+    fn hmx_save(a: AnyFormat, path: PathBuf, options: Settings) {
+        Ok(typed!([a] T => options.run(|_| storage::replace(&*a.stored::<T>(), &path)))?)
     }
 
-    fn hmx_load(path: PathBuf, options: Settings, out: Out<AnyMatrix>) {
-        out.give(options.run(|_| storage::load(&path))?)
+    fn hmx_load(path: PathBuf, options: Settings, out: Made) {
+        out.give(Handle::Matrix(options.run(|_| storage::load(&path))?))
     }
 
-    fn hmx_encode(a: Ref<AnyMatrix>, buffer: User, capacity: usize, options: Settings, length: Slot<i64>) {
-        typed!([a] T => encode::<T>(&a.to::<T>(), buffer, capacity, options, length))
+    fn hmx_encode(a: AnyFormat, buffer: User, capacity: usize, options: Settings, length: Slot<i64>) {
+        typed!([a] T => encode::<T>(&*a.stored(), buffer, capacity, options, length))
     }
 
-    fn hmx_decode(buffer: *const c_void, length: usize, options: Settings, out: Out<AnyMatrix>) {
+    fn hmx_decode(buffer: *const c_void, length: usize, options: Settings, out: Made) {
         // SAFETY: the caller's buffer holds `length` bytes.
         let bytes = unsafe { borrowed(buffer, length) }?;
-        out.give(options.run(|_| storage::read(bytes))?)
+        out.give(Handle::Matrix(options.run(|_| storage::read(bytes))?))
+    }
+
+    fn hmx_halr_load(path: PathBuf, options: Settings, out: Made) {
+        out.give(Handle::Halr(options.run(|_| storage::load_halr(&path))?))
+    }
+
+    fn hmx_halr_decode(buffer: *const c_void, length: usize, options: Settings, out: Made) {
+        // SAFETY: the caller's buffer holds `length` bytes.
+        let bytes = unsafe { borrowed(buffer, length) }?;
+        out.give(Handle::Halr(options.run(|_| storage::read_halr(bytes))?))
     }
 }

@@ -1,6 +1,6 @@
 //! Cluster trees.
 
-use super::{AnyMatrix, Indices, Out, Owned, Ref};
+use super::{HodlrOrHss, Indices, Out, Owned, Ref};
 use crate::cluster::{Tree, check_limits};
 
 export! {
@@ -26,7 +26,7 @@ export! {
         row_ends.give(rows).and(col_ends.give(cols))
     }
 
-    fn hmx_tree_of(a: Ref<AnyMatrix>, out: Out<Tree>) {
+    fn hmx_tree_of(a: HodlrOrHss, out: Out<Tree>) {
         out.give(a.tree().clone())
     }
 }

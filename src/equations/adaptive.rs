@@ -9,13 +9,14 @@ use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar, range_scale, sylvester::sylvester};
 use crate::error::{Result, ensure};
 use crate::halr::{Halr, Parts, try_four};
+use crate::interface::Product;
 use crate::krylov::MatrixOperator;
 use crate::krylov::spectrum::Spectrum;
 use crate::lowrank::recompress::{Term, compress};
 use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::runtime::try_join;
+use crate::runtime::{barrier, try_join};
 use crate::verify::{ADAPTIVE_SLACK, Check, allowed_bound, allowed_residual, error_warning, relative_residual, total};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -112,45 +113,47 @@ pub fn adaptive_sylvester<T: Scalar>(
     c: &Halr<T>,
     options: &Options,
 ) -> Result<Halr<T>> {
-    let units = [a.rough_norm().max(b.unwrap_or(a).rough_norm()), c.rough_norm()].map(range_scale);
-    if units != [1.0; 2] {
-        let (a, b) = (a.times_square_of(units[0].sqrt()), b.map(|b| b.times_square_of(units[0].sqrt())));
-        let (x, root) = (
-            adaptive_sylvester(&a, b.as_ref(), &c.scale(T::from(units[1]))?, options)?,
-            units[0].sqrt() / units[1].sqrt(),
-        );
-        return Ok(x.scale(T::from(root))?.scale(T::from(root))?.with_warning(x.warning().map(String::from)));
-    }
-    let (given_a, given_b) = (a, b);
-    let a = a.on_square_tree("the equation", options)?;
-    let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
-    let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
-    ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
-    let (left, right) = (Coefficient::new(a, options)?, adjoint.map(|b| Coefficient::new(b, options)).transpose()?);
-    let (a, b, fine) = (&left, right.as_ref().unwrap_or(&left), &options.lower_threshold_bounded(4.0));
-    let x = node(a, b, c, fine)?;
-    let residual = |h: bool, v: &Dense<T>| {
-        let (near, far) = if h { (&b.matrix, &a.matrix) } else { (&a.matrix, &b.matrix) };
-        total([near.times(false, &x.times(h, v)), x.times(h, &far.times(true, v)), c.times(h, v)])
-    };
-    let size = (a.spectrum.largest + b.spectrum.largest) * x.rough_norm();
-    ensure!(
-        size * f64::EPSILON <= c.rough_norm(),
-        Singular,
-        "the equation, or that of two diagonal blocks, is singular"
-    );
-    let error = relative_residual(n, &residual, size + c.rough_norm());
-    let check = Check { name: "lyap", allowed: ADAPTIVE_SLACK * allowed_residual(options), measure: &|_| error };
-    let missed = check.first_to_pass(&[&|| Ok(())])?.warning;
-    // The residual bounds the error, relative to C. That is far too much for a stiff equation, so a large bound gives
-    // way to an estimate, if there is one.
-    let mut forward = error * size / c.rough_norm().max(f64::MIN_POSITIVE);
-    if forward > allowed_bound(options) {
-        let (gauge, probes) = (Gauge::new(given_a, given_b, options)?, probe(n));
-        if let Some(image) = gauge.error_times(&|v| residual(false, v), &probes)? {
-            forward = image.norm_fro() / x.times(false, &probes).norm_fro();
+    barrier(|| {
+        let units = [a.rough_norm().max(b.unwrap_or(a).rough_norm()), c.rough_norm()].map(range_scale);
+        if units != [1.0; 2] {
+            let (a, b) = (a.times_square_of(units[0].sqrt()), b.map(|b| b.times_square_of(units[0].sqrt())));
+            let (x, root) = (
+                adaptive_sylvester(&a, b.as_ref(), &c.scale(T::from(units[1]))?, options)?,
+                units[0].sqrt() / units[1].sqrt(),
+            );
+            return Ok(x.scale(T::from(root))?.scale(T::from(root))?.with_warning(x.warning().map(String::from)));
         }
-    }
-    let warning = missed.or(error_warning("lyap", forward, allowed_bound(options)));
-    Ok(x.with_warning(warning))
+        let (given_a, given_b) = (a, b);
+        let a = a.on_square_tree("the equation", options)?;
+        let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
+        let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
+        ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
+        let (left, right) = (Coefficient::new(a, options)?, adjoint.map(|b| Coefficient::new(b, options)).transpose()?);
+        let (a, b, fine) = (&left, right.as_ref().unwrap_or(&left), &options.lower_threshold_bounded(4.0));
+        let x = node(a, b, c, fine)?;
+        let residual = |h: bool, v: &Dense<T>| {
+            let (near, far) = if h { (&b.matrix, &a.matrix) } else { (&a.matrix, &b.matrix) };
+            total([near.times(false, &x.times(h, v)), x.times(h, &far.times(true, v)), c.times(h, v)])
+        };
+        let size = (a.spectrum.largest + b.spectrum.largest) * x.rough_norm();
+        ensure!(
+            size * f64::EPSILON <= c.rough_norm(),
+            Singular,
+            "the equation, or that of two diagonal blocks, is singular"
+        );
+        let error = relative_residual(n, &residual, size + c.rough_norm());
+        let check = Check { name: "lyap", allowed: ADAPTIVE_SLACK * allowed_residual(options), measure: &|_| error };
+        let missed = check.first_to_pass(&[&|| Ok(())])?.warning;
+        // The residual bounds the error, relative to C. That is far too much for a stiff equation, so a large bound gives
+        // way to an estimate, if there is one.
+        let mut forward = error * size / c.rough_norm().max(f64::MIN_POSITIVE);
+        if forward > allowed_bound(options) {
+            let (gauge, probes) = (Gauge::new(given_a, given_b, options)?, probe(n));
+            if let Some(image) = gauge.error_times(&|v| residual(false, v), &probes)? {
+                forward = image.norm_fro() / x.times(false, &probes).norm_fro();
+            }
+        }
+        let warning = missed.or(error_warning("lyap", forward, allowed_bound(options)));
+        Ok(x.with_warning(warning))
+    })
 }

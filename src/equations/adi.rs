@@ -8,7 +8,7 @@ use super::equation::Equation;
 use super::residual::{probe, stopped};
 use crate::dense::schur::Schur;
 use crate::dense::{C64, Mat, Scalar, mul};
-use crate::error::{Error, Result};
+use crate::error::{Error, Figure, Result};
 use crate::krylov::space::Space;
 use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
@@ -100,8 +100,9 @@ impl Iteration<C64> {
         }
         let error = self.error();
         Err(Error::NoConvergence(format!(
-            "the adi method stopped at the residual {error:.3e} after {MAX_STEPS} shifts, of which the last lay {:.1e} of \
+            "the adi method stopped with {} after {MAX_STEPS} shifts, of which the last lay {:.1e} of \
              its modulus from the imaginary axis; the default method has no such limit",
+            Figure::Residual.of(error),
             shift.re / shift.norm()
         )))
     }

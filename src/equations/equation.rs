@@ -3,6 +3,7 @@
 use crate::cluster::Tree;
 use crate::dense::Scalar;
 use crate::error::{Result, ensure};
+use crate::interface::Operand;
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
 

@@ -2,7 +2,7 @@
 
 use crate::dense::spectral::rough_norm;
 use crate::dense::{Mat, Scalar, norm};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
 use crate::krylov::space::Space;
 use crate::options::Norm;
 use crate::runtime::{log_step, try_join};
@@ -41,6 +41,16 @@ impl Stopping<'_> {
     }
 }
 
+impl std::fmt::Debug for Stopping<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Stopping")
+            .field("tolerance", &self.tolerance)
+            .field("max_dimension", &self.max_dimension)
+            .field("norm", &self.norm)
+            .finish_non_exhaustive()
+    }
+}
+
 /// How an iteration ended.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -60,7 +70,8 @@ impl Report {
         ensure!(
             converged,
             NoConvergence,
-            "no convergence: after {steps} steps the relative residual is {residual:.3e}"
+            "no convergence: after {steps} steps, the relative {}",
+            Figure::Residual.of(residual)
         );
         Ok(())
     }

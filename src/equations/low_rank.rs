@@ -10,10 +10,11 @@ use crate::krylov::{Operator, extended_poles};
 use crate::lowrank::tools::{check_factors, signed_factor};
 use crate::lowrank::truncate::row_space;
 use crate::lowrank::{LowRank, Tolerance};
-use crate::runtime::try_join;
+use crate::runtime::{barrier, try_join};
 
 /// X = u * v'.
 #[allow(missing_docs)]
+#[derive(Debug)]
 pub struct LowRankSolution<T> {
     pub u: Mat<T>,
     pub v: Mat<T>,
@@ -24,6 +25,7 @@ pub struct LowRankSolution<T> {
 
 /// X = u * d * u'. For a Hermitian right-hand side, d is diagonal and holds signs.
 #[allow(missing_docs)]
+#[derive(Debug)]
 pub struct HermitianSolution<T> {
     pub u: Mat<T>,
     pub d: Mat<T>,
@@ -118,11 +120,13 @@ pub fn low_rank_lyapunov<T: Scalar>(
     (u, kernel): (&Dense<T>, &Dense<T>),
     stopping: &Stopping<'_>,
 ) -> Result<HermitianSolution<T>> {
-    let solve = |space: &Space<'_, T>, c: &Dense<T>| {
-        let h = space.projection();
-        sylvester(&h, &h.adjoint(), c)
-    };
-    one_sided(a, (u, kernel), &solve, stopping, "lyapunov")
+    barrier(|| {
+        let solve = |space: &Space<'_, T>, c: &Dense<T>| {
+            let h = space.projection();
+            sylvester(&h, &h.adjoint(), c)
+        };
+        one_sided(a, (u, kernel), &solve, stopping, "lyapunov")
+    })
 }
 
 /// Solves A' * X + X * A - X * B * B' * X + u * kernel * u' = 0 on an extended Krylov space of A'.
@@ -133,12 +137,19 @@ pub fn low_rank_riccati<T: Scalar>(
     (u, kernel): (&Dense<T>, &Dense<T>),
     stopping: &Stopping<'_>,
 ) -> Result<HermitianSolution<T>> {
-    ensure!(b.rows() == a_adjoint.order(), Size, "A has order {}, but B has {} rows", a_adjoint.order(), b.rows());
-    b.require_finite("B")?;
-    ensure!(kernel.rows() != kernel.cols() || is_nearly_hermitian(kernel), Argument, "the kernel must be Hermitian");
-    let solve =
-        |space: &Space<'_, T>, c: &Dense<T>| care(&space.h.adjoint(), &mul(space.basis().h(), b), &c.hermitian_part());
-    one_sided(a_adjoint, (u, kernel), &solve, stopping, "riccati")
+    barrier(|| {
+        ensure!(b.rows() == a_adjoint.order(), Size, "A has order {}, but B has {} rows", a_adjoint.order(), b.rows());
+        b.require_finite("B")?;
+        ensure!(
+            kernel.rows() != kernel.cols() || is_nearly_hermitian(kernel),
+            Argument,
+            "the kernel must be Hermitian"
+        );
+        let solve = |space: &Space<'_, T>, c: &Dense<T>| {
+            care(&space.h.adjoint(), &mul(space.basis().h(), b), &c.hermitian_part())
+        };
+        one_sided(a_adjoint, (u, kernel), &solve, stopping, "riccati")
+    })
 }
 
 fn is_nearly_hermitian<T: Scalar>(a: &Dense<T>) -> bool {

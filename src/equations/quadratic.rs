@@ -5,6 +5,7 @@ use super::galerkin::{Projected, Side, Stopping, iterate};
 use super::low_rank::{LowRankSolution, factored, padded, side};
 use crate::dense::{Dense, Mat, Scalar, lu::Lu, mul, range_scale, sylvester::stein};
 use crate::error::{Error, Result, ensure};
+use crate::interface::Operand;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::lowrank::tools::check_factors;
 use crate::matrix::Matrix;

@@ -2,7 +2,7 @@
 
 use crate::dense::random::Random;
 use crate::dense::{Mat, Scalar};
-use crate::error::Error;
+use crate::error::{Error, Figure};
 
 /// A random column.
 pub(super) fn probe<T: Scalar>(rows: usize) -> Mat<T> {
@@ -12,7 +12,8 @@ pub(super) fn probe<T: Scalar>(rows: usize) -> Mat<T> {
 /// The error for an iteration that has diverged, or settled on another limit.
 pub(super) fn stopped(method: &str, residual: f64) -> Error {
     Error::Unstable(format!(
-        "the {method} method stopped at the residual {residual:.3e}; unlike the default method, it applies only if A and \
-         B are both stable, or both anti-stable"
+        "the {method} method stopped with {}; unlike the default method, it applies only if A and \
+         B are both stable, or both anti-stable",
+        Figure::Residual.of(residual)
     ))
 }

@@ -7,12 +7,13 @@ use super::sylvester::lyapunov;
 use crate::dense::cholesky::cholesky;
 use crate::dense::triangular::{Triangle, divide};
 use crate::dense::{Dense, Mat, Scalar, mul, range_scale, riccati::care};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
+use crate::interface::Operand;
 use crate::krylov::MatrixOperator;
 use crate::krylov::spectrum::Spectrum;
 use crate::matrix::{Format, Matrix, WORTH_BALANCING};
 use crate::options::{MIN_THRESHOLD, Options};
-use crate::runtime::{log_step, try_join};
+use crate::runtime::{barrier, log_step, try_join};
 use crate::scaling::{Norms, Scaling, balance, extremes, reciprocals, scale_rows};
 use crate::verify::{Check, Guess, allowed_bound, allowed_residual, relative_residual, total};
 
@@ -24,35 +25,37 @@ const MAX_GROWTH: f64 = 16.0;
 /// The stabilizing solution of A' * X + X * A - X * B * B' * X + C = 0, for a thin B and a
 /// Hermitian C. A step costs eight products, and their number grows with log(cond(A)).
 pub fn riccati<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let a = &a.on_square_tree("care", options)?;
-    let n = a.rows();
-    ensure!(b.rows() == n, Size, "A has order {n}, but B has {} rows", b.rows());
-    ensure!((c.rows(), c.cols()) == (n, n), Size, "C must be {n}x{n}, not {}x{}", c.rows(), c.cols());
-    b.require_finite("B")?;
-    ensure!(c.is_hermitian_within((100.0 * options.threshold).max(1e-8)), Argument, "C must be Hermitian");
-    // Powers of two for the time and for X bring a huge or tiny equation into range.
-    let time = range_scale(a.rough_norm().max(b.norm_fro() * c.rough_norm().sqrt())).sqrt();
-    let size = range_scale(if c.rough_norm() > 0.0 {
-        c.rough_norm().sqrt() * time
-    } else {
-        (b.norm_fro() * time).recip().min(f64::MAX)
-    });
-    let (a, b, c) = (
-        &a.times_square_of(time),
-        &b.scaled(T::from(time)).scaled(T::from(size.recip())),
-        &c.times_square_of(time).times_square_of(size),
-    );
-    let check = Check { name: "care", allowed: allowed_residual(options), measure: &|x| residual(a, b, c, x) };
-    let format = if a.format() == c.format() { a.format() } else { Format::Hodlr };
-    let (a, c) = (&a.convert(format, options), &c.repartition(a.tree(), options)?.convert(format, options));
-    let method = |weights: Option<&Vec<f64>>, options: &Options| {
-        let Some(weights) = weights else { return Problem::new(a, b, c, options)?.solve() };
-        let (states, units) = (Scaling::similarity(weights.clone()), Scaling::congruence(weights.clone()));
-        let (a, b, c) = (a.rescaled(&states), scale_rows(b, &units.rows), c.rescaled(&units.inverse()));
-        Ok(Problem::new(&a, &b, &c, &options.for_scaling(&units))?.solve()?.rescaled(&units))
-    };
-    let x = check.down_to_plain(balancing(a, b, c)?, a.is_badly_scaled(), options, &method)?;
-    Ok(Matrix::from(x).times_square_of(size.recip()))
+    barrier(|| {
+        let a = &a.on_square_tree("care", options)?;
+        let n = a.rows();
+        ensure!(b.rows() == n, Size, "A has order {n}, but B has {} rows", b.rows());
+        ensure!((c.rows(), c.cols()) == (n, n), Size, "C must be {n}x{n}, not {}x{}", c.rows(), c.cols());
+        b.require_finite("B")?;
+        ensure!(c.is_hermitian_within((100.0 * options.threshold).max(1e-8)), Argument, "C must be Hermitian");
+        // Powers of two for the time and for X bring a huge or tiny equation into range.
+        let time = range_scale(a.rough_norm().max(b.norm_fro() * c.rough_norm().sqrt())).sqrt();
+        let size = range_scale(if c.rough_norm() > 0.0 {
+            c.rough_norm().sqrt() * time
+        } else {
+            (b.norm_fro() * time).recip().min(f64::MAX)
+        });
+        let (a, b, c) = (
+            &a.times_square_of(time),
+            &b.scaled(T::from(time)).scaled(T::from(size.recip())),
+            &c.times_square_of(time).times_square_of(size),
+        );
+        let check = Check { name: "care", allowed: allowed_residual(options), measure: &|x| residual(a, b, c, x) };
+        let format = if a.format() == c.format() { a.format() } else { Format::Hodlr };
+        let (a, c) = (&a.convert(format, options), &c.repartition(a.tree(), options)?.convert(format, options));
+        let method = |weights: Option<&Vec<f64>>, options: &Options| {
+            let Some(weights) = weights else { return Problem::new(a, b, c, options)?.solve() };
+            let (states, units) = (Scaling::similarity(weights.clone()), Scaling::congruence(weights.clone()));
+            let (a, b, c) = (a.rescaled(&states), scale_rows(b, &units.rows), c.rescaled(&units.inverse()));
+            Ok(Problem::new(&a, &b, &c, &options.for_scaling(&units))?.solve()?.rescaled(&units))
+        };
+        let x = check.down_to_plain(balancing(a, b, c)?, a.is_badly_scaled(), options, &method)?;
+        Ok(Matrix::from(x).times_square_of(size.recip()))
+    })
 }
 
 /// The residual of a Hermitian X, relative to what a relative change of X, or of C, can make of it.
@@ -74,21 +77,23 @@ pub fn weighted_riccati<T: Scalar>(
     r: &Dense<T>,
     options: &Options,
 ) -> Result<Matrix<T>> {
-    let m = b.cols();
-    ensure!(
-        (r.rows(), r.cols()) == (m, m),
-        Size,
-        "B has {m} columns, so R must be {m}x{m}, not {}x{}",
-        r.rows(),
-        r.cols()
-    );
-    r.require_finite("R")?;
-    let is_near = |i: usize, j: usize| {
-        (r[(i, j)] - r[(j, i)].conj()).abs() <= 1e-10 * r[(i, i)].abs().sqrt() * r[(j, j)].abs().sqrt()
-    };
-    let lower = (0..m).all(|j| (0..=j).all(|i| is_near(i, j))).then(|| cholesky(r.hermitian_part())).flatten();
-    let lower = lower.ok_or_else(|| Error::Argument("R must be Hermitian and positive definite".into()))?;
-    riccati(a, &divide(b, &lower, Triangle::Lower, true), c, options)
+    barrier(|| {
+        let m = b.cols();
+        ensure!(
+            (r.rows(), r.cols()) == (m, m),
+            Size,
+            "B has {m} columns, so R must be {m}x{m}, not {}x{}",
+            r.rows(),
+            r.cols()
+        );
+        r.require_finite("R")?;
+        let is_near = |i: usize, j: usize| {
+            (r[(i, j)] - r[(j, i)].conj()).abs() <= 1e-10 * r[(i, i)].abs().sqrt() * r[(j, j)].abs().sqrt()
+        };
+        let lower = (0..m).all(|j| (0..=j).all(|i| is_near(i, j))).then(|| cholesky(r.hermitian_part())).flatten();
+        let lower = lower.ok_or_else(|| Error::Argument("R must be Hermitian and positive definite".into()))?;
+        riccati(a, &divide(b, &lower, Triangle::Lower, true), c, options)
+    })
 }
 
 /// The units of the states that balance the Hamiltonian [A, -B * B'; -C, -A'], unless it is balanced already
@@ -166,9 +171,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let smallest = if spectrum.is_singular { 1e-8 * largest } else { spectrum.smallest };
         // The odd factor keeps it off the eigenvalues of matrices with round entries.
         let mut pole = 1.137 * (largest.sqrt() * smallest.sqrt()).min(1e5 * smallest);
-        while pole < 2.0 * largest
-            && pole > MAX_GROWTH * Spectrum::distance(&operator.factor(T::from(pole))?).unwrap_or(0.0)
-        {
+        while pole < 2.0 * largest && pole > MAX_GROWTH * Spectrum::distance(&operator, T::from(pole))?.unwrap_or(0.0) {
             pole *= 3.0;
         }
         Ok(pole)
@@ -209,7 +212,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             }
             e = e.mul(&we, &options.with_threshold(options.threshold / size.min(1.0).powi(2)))?;
         }
-        Err(Error::Unstable(format!("the doubling iteration stopped at the residual {size:.3e}")))
+        Err(Error::Unstable(format!("the doubling iteration stopped with {}", Figure::Residual.of(size))))
     }
 
     fn newton(&self, (mut x, is_stabilizing): Start<T>) -> Result<Matrix<T>> {
@@ -245,6 +248,9 @@ impl<'a, T: Scalar> Problem<'a, T> {
             }
             (previous, moved) = (error, moved + error);
         }
-        Err(Error::NoConvergence(format!("Newton's method stopped at the relative correction {previous:.3e}")))
+        Err(Error::NoConvergence(format!(
+            "Newton's method stopped with an estimated {}",
+            Figure::RelativeError.of(previous)
+        )))
     }
 }

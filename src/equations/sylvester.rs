@@ -5,10 +5,10 @@ use super::divide::{self, Splitting};
 use super::equation::{Equation, Method};
 use super::iterations;
 use crate::dense::{Scalar, range_scale};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::runtime::log_step;
+use crate::runtime::{barrier, log_step};
 use crate::scaling::Scaling;
 use crate::verify::{
     Check, ESTIMATE_SLACK, MAX_WARNED_RESIDUAL, STAGNATION_SLACK, allowed_bound, allowed_residual, error_warning,
@@ -29,13 +29,15 @@ pub fn sylvester<T: Scalar>(
     method: Method,
     options: &Options,
 ) -> Result<Matrix<T>> {
-    let is_lyapunov = a.is(b) && a.has_hermitian_generators();
-    checked(a, (!is_lyapunov).then_some(b), c, method, options)
+    barrier(|| {
+        let is_lyapunov = a.is(b) && a.has_hermitian_generators();
+        checked(a, (!is_lyapunov).then_some(b), c, method, options)
+    })
 }
 
 /// Solves A * X + X * A' + C = 0, at the cost of [`sylvester`]; half of it if C is Hermitian.
 pub fn lyapunov<T: Scalar>(a: &Matrix<T>, c: &Matrix<T>, method: Method, options: &Options) -> Result<Matrix<T>> {
-    checked(a, None, c, method, options)
+    barrier(|| checked(a, None, c, method, options))
 }
 
 /// Takes a power of two out of a huge or tiny equation, solves it, and checks the residual. `None` stands for B = A'.
@@ -151,7 +153,8 @@ impl<T: Scalar> Equation<T> {
             )?;
         }
         Err(Error::NoConvergence(format!(
-            "no convergence: the solution's relative residual or error is {previous:.3e}"
+            "no convergence: the solution still has an estimated {}",
+            Figure::RelativeError.of(previous)
         )))
     }
 

@@ -11,7 +11,7 @@ use crate::error::{Result, ensure};
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Factor, Matrix};
 use crate::options::{MIN_THRESHOLD, Options};
-use crate::runtime::try_join;
+use crate::runtime::{barrier, try_join};
 use crate::scaling::Scaling;
 use crate::verify::{Check, allowed_bound, allowed_residual};
 use abscissa::abscissa_bound;
@@ -41,30 +41,32 @@ pub enum Exponential {
 /// The result has a [`Matrix::warning`] if it does not commute with A, or if cancellation has made it too tiny to trust.
 pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<Matrix<T>> {
     use Exponential::{Automatic, Chebyshev, Pade, Taylor};
-    if let Pade(degree) | Taylor(degree) | Chebyshev(degree) = method {
-        ensure!((1..=100).contains(&degree), Argument, "the degree must be between 1 and 100, not {degree}");
-    }
-    let given = a.on_square_tree("expm", options)?;
-    let (finer, hermitian) =
-        (given.with_split_leaves(), || given.rows() > 0 && given.is_hermitian_within(f64::EPSILON));
-    let method = match method {
-        Automatic if finer.rough_norm() > STIFF && hermitian() => Chebyshev(chebyshev::MAX_DEGREE),
-        Chebyshev(degree) if hermitian() => Chebyshev(degree.next_multiple_of(2).min(chebyshev::MAX_DEGREE)),
-        Automatic | Chebyshev(_) => Pade(9),
-        other => other,
-    };
-    let attempt = |similarity: Option<&Scaling>, options: &Options| {
-        let Some(similarity) = similarity else { return by_method(&finer, method, options) };
-        let options = &options.for_scaling(similarity);
-        let x = by_method(&finer.rescaled(similarity), method, options)?.rescaled(&similarity.inverse());
-        Ok(a.unless_magnified("expm", x, options))
-    };
-    let is_scaled = !matches!(method, Chebyshev(_)) && finer.is_badly_scaled();
-    let similarity = if is_scaled { finer.similarity()? } else { None };
-    let measure = |x: &Matrix<T>| x.unless_warned(a.commutator(x), options);
-    let check = Check { name: "expm", allowed: allowed_residual(options), measure: &measure };
-    let result = Matrix::from(check.down_to_plain(similarity, is_scaled, options, &attempt)?);
-    Ok(result.merged(given.tree()).with_warning(result.warning().map(String::from)))
+    barrier(|| {
+        if let Pade(degree) | Taylor(degree) | Chebyshev(degree) = method {
+            ensure!((1..=100).contains(&degree), Argument, "the degree must be between 1 and 100, not {degree}");
+        }
+        let given = a.on_square_tree("expm", options)?;
+        let (finer, hermitian) =
+            (given.with_split_leaves(), || given.rows() > 0 && given.is_hermitian_within(f64::EPSILON));
+        let method = match method {
+            Automatic if finer.rough_norm() > STIFF && hermitian() => Chebyshev(chebyshev::MAX_DEGREE),
+            Chebyshev(degree) if hermitian() => Chebyshev(degree.next_multiple_of(2).min(chebyshev::MAX_DEGREE)),
+            Automatic | Chebyshev(_) => Pade(9),
+            other => other,
+        };
+        let attempt = |similarity: Option<&Scaling>, options: &Options| {
+            let Some(similarity) = similarity else { return by_method(&finer, method, options) };
+            let options = &options.for_scaling(similarity);
+            let x = by_method(&finer.rescaled(similarity), method, options)?.rescaled(&similarity.inverse());
+            Ok(a.unless_magnified("expm", x, options))
+        };
+        let is_scaled = !matches!(method, Chebyshev(_)) && finer.is_badly_scaled();
+        let similarity = if is_scaled { finer.similarity()? } else { None };
+        let measure = |x: &Matrix<T>| x.unless_warned(a.commutator(x), options);
+        let check = Check { name: "expm", allowed: allowed_residual(options), measure: &measure };
+        let result = Matrix::from(check.down_to_plain(similarity, is_scaled, options, &attempt)?);
+        Ok(result.merged(given.tree()).with_warning(result.warning().map(String::from)))
+    })
 }
 
 /// exp(A) by a method that suits A.

@@ -4,9 +4,10 @@ use super::units::checked;
 use crate::dense::Scalar;
 use crate::dense::random::Random;
 use crate::error::{Error, Result, ensure};
+use crate::interface::Operand;
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::runtime::log_step;
+use crate::runtime::{barrier, log_step};
 use crate::verify::{attainable, difference};
 
 const MAX_STEPS: usize = 50;
@@ -14,12 +15,19 @@ const MAX_STEPS: usize = 50;
 /// The sign of an A with no eigenvalue on the imaginary axis. It costs about 10 inverses, and more for eigenvalues near
 /// that axis. A probe checks that its square is the identity and that it commutes with A.
 pub fn signm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let a = a.on_square_tree("signm", options)?;
-    ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no sign");
-    let residual = |x: &Matrix<T>| {
-        difference(a.rows(), &|adjoint, v| x.product_times(x, adjoint, v), &|_, v| v.to_mat(), x.rough_norm().powi(2))
-    };
-    checked("signm", &a, options, |a, _, options| iterate(a, options), residual)
+    barrier(|| {
+        let a = a.on_square_tree("signm", options)?;
+        ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no sign");
+        let residual = |x: &Matrix<T>| {
+            difference(
+                a.rows(),
+                &|adjoint, v| x.product_times(x, adjoint, v),
+                &|_, v| v.to_mat(),
+                x.rough_norm().powi(2),
+            )
+        };
+        checked("signm", &a, options, |a, _, options| iterate(a, options), residual)
+    })
 }
 
 fn iterate<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {

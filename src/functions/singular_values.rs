@@ -5,10 +5,12 @@ use crate::dense::pivoted::PivotedQr;
 use crate::dense::random::Random;
 use crate::dense::spectral::{scale_columns, svd};
 use crate::dense::{Apply, C64, Dense, Mat, Scalar};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
+use crate::interface::Operand;
 use crate::lowrank::lanczos;
 use crate::matrix::Matrix;
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::verify::allowed_triplet_residual;
 
 /// Eigenvalues of [0, A; A', 0] that differ by less than this, relative to its norm, may be one value.
@@ -16,6 +18,7 @@ const INDISTINCT: f64 = 64.0 * f64::EPSILON;
 
 /// A * v = u * diag(values), with orthonormal columns in u and v, and descending values.
 #[allow(missing_docs)]
+#[derive(Debug)]
 pub struct SingularTriplets<T> {
     pub u: Mat<T>,
     pub values: Vec<f64>,
@@ -31,38 +34,47 @@ pub fn svds<T: Scalar>(
     tolerance: f64,
     options: &Options,
 ) -> Result<SingularTriplets<T>> {
-    let (m, n) = (a.rows(), a.cols());
-    ensure!(count <= m.min(n), Argument, "a {m}x{n} matrix does not have {count} singular values");
-    ensure!(!smallest || m == n, Size, "the smallest singular values need a square matrix, not {m}x{n}");
-    if count == 0 || a.rough_norm() == 0.0 {
-        return Ok(SingularTriplets {
-            u: Mat::identity(m, count),
-            values: vec![0.0; count],
-            v: Mat::identity(n, count),
-        });
-    }
-    let (a, unit) = &in_range(a);
-    let (both, [rows, cols]) = a.as_hodlr().augmented();
-    let (wanted, pairs) = if smallest { (Wanted::Nearest(C64::ZERO), 2 * count) } else { (Wanted::LargestReal, count) };
-    let found = generalized_eigs(&both.into(), None, pairs, wanted, tolerance, options)?;
-    let values: Vec<f64> = found.values.iter().map(|value| value.re).collect();
-    let chosen = if smallest { one_sign(&values, INDISTINCT * a.rough_norm()) } else { (0..count).collect() };
-    let vectors = found.vectors.select_cols(&chosen).cast::<T>();
-    // The vector of a zero singular value may lie on one side alone; a faint random one then stands in on the other.
-    let side = |places: &[usize]| {
-        let spare = Random::at(places.len(), 16).matrix::<T>(places.len(), count).normalized().scaled(T::from(1e-6));
-        PivotedQr::new(Mat::beside(&[&vectors.select_rows(places), &spare]), 0.0).q(count)
-    };
-    let (left, right) = (side(&rows), side(&cols));
-    let core = svd(&crate::dense::mul(left.h(), &a.times(false, &right)));
-    let (u, v) = (crate::dense::mul(&left, &core.u), crate::dense::mul(&right, &core.v));
-    let gap = |adjoint: bool, x: &Dense<T>, y: &Dense<T>| {
-        a.times(adjoint, x).minus(&scale_columns(y, &core.values)).norm_fro()
-    };
-    let residual = gap(false, &v, &u).max(gap(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
-    let allowed = allowed_triplet_residual(tolerance, options);
-    ensure!(residual <= allowed, NoConvergence, "svds did not converge: the relative residual is {residual:.1e}");
-    Ok(SingularTriplets { u, values: core.values.iter().map(|value| value / unit).collect(), v })
+    barrier(|| {
+        let (m, n) = (a.rows(), a.cols());
+        ensure!(count <= m.min(n), Argument, "a {m}x{n} matrix does not have {count} singular values");
+        ensure!(!smallest || m == n, Size, "the smallest singular values need a square matrix, not {m}x{n}");
+        if count == 0 || a.rough_norm() == 0.0 {
+            return Ok(SingularTriplets {
+                u: Mat::identity(m, count),
+                values: vec![0.0; count],
+                v: Mat::identity(n, count),
+            });
+        }
+        let (a, unit) = &in_range(a);
+        let (both, [rows, cols]) = a.as_hodlr().augmented();
+        let (wanted, pairs) =
+            if smallest { (Wanted::Nearest(C64::ZERO), 2 * count) } else { (Wanted::LargestReal, count) };
+        let found = generalized_eigs(&both.into(), None, pairs, wanted, tolerance, options)?;
+        let values: Vec<f64> = found.values.iter().map(|value| value.re).collect();
+        let chosen = if smallest { one_sign(&values, INDISTINCT * a.rough_norm()) } else { (0..count).collect() };
+        let vectors = found.vectors.select_cols(&chosen).cast::<T>();
+        // The vector of a zero singular value may lie on one side alone; a faint random one then stands in on the other.
+        let side = |places: &[usize]| {
+            let spare =
+                Random::at(places.len(), 16).matrix::<T>(places.len(), count).normalized().scaled(T::from(1e-6));
+            PivotedQr::new(Mat::beside(&[&vectors.select_rows(places), &spare]), 0.0).q(count)
+        };
+        let (left, right) = (side(&rows), side(&cols));
+        let core = svd(&crate::dense::mul(left.h(), &a.times(false, &right)));
+        let (u, v) = (crate::dense::mul(&left, &core.u), crate::dense::mul(&right, &core.v));
+        let gap = |adjoint: bool, x: &Dense<T>, y: &Dense<T>| {
+            a.times(adjoint, x).minus(&scale_columns(y, &core.values)).norm_fro()
+        };
+        let residual = gap(false, &v, &u).max(gap(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
+        let allowed = allowed_triplet_residual(tolerance, options);
+        ensure!(
+            residual <= allowed,
+            NoConvergence,
+            "svds did not converge: the relative {}",
+            Figure::Residual.of(residual)
+        );
+        Ok(SingularTriplets { u, values: core.values.iter().map(|value| value / unit).collect(), v })
+    })
 }
 
 /// Of the 2k eigenvalues of [0, A; A', 0] that are nearest to zero, those whose vectors hold k singular triplets.
@@ -127,7 +139,7 @@ fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f6
 /// The condition number in the 2-norm, from below, to about three digits. It costs two factorizations and some dozens of
 /// solves. It is that of the matrix as it stands, while a solve's accuracy follows that of the equilibrated one.
 pub fn cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
-    condition(a, &|cols, apply| lanczos::norm2(cols, apply, 1e-4), options)
+    barrier(|| condition(a, &|cols, apply| lanczos::norm2(cols, apply, 1e-4), options))
 }
 
 /// The condition number in the Frobenius norm, at the cost of an inverse.
@@ -141,6 +153,8 @@ pub(crate) fn frobenius_cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Res
 
 /// The condition number of a square matrix in the 1-norm, from below, and seldom off by a factor of 3.
 pub fn condest<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
-    a.require_square("condest")?;
-    condition(a, &one_norm, options)
+    barrier(|| {
+        a.require_square("condest")?;
+        condition(a, &one_norm, options)
+    })
 }

@@ -5,9 +5,10 @@ use super::units::{Detour, Units};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
+use crate::interface::Operand;
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
-use crate::runtime::{log_step, try_join};
+use crate::runtime::{barrier, log_step, try_join, unless_breakdown};
 use crate::scaling::extremes;
 use crate::verify::{Check, Checked, allowed_residual, attainable, difference, require_rcond};
 use std::f64::consts::PI;
@@ -35,7 +36,7 @@ pub fn sqrtm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<(Matrix<T>, 
 /// The principal square root of an A with no negative eigenvalue. It costs about 16 inverses, and up to 60 for an
 /// ill-conditioned A. In the null space of a singular A, the error is the root of A's own.
 pub fn square_root<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    Ok(roots(a, false, options)?.root)
+    barrier(|| Ok(roots(a, false, options)?.root))
 }
 
 pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Options) -> Result<Roots<T>> {
@@ -100,7 +101,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
 
     fn solve(&self, with_inverse: bool) -> Result<Roots<T>> {
         let (factor, size) = (Factor::new(self.a, &self.fine)?, self.a.rough_norm());
-        let (rcond, least) = (factor.rcond(), self.least(&factor).unwrap_or(0.0));
+        let (rcond, least) = (factor.rcond(), unless_breakdown(self.least(&factor)).unwrap_or(0.0));
         drop(factor);
         let hermitian = self.a.is_hermitian_within(self.threshold);
         let shift = self.regularizing_shift(hermitian, least, "square root")?;

@@ -14,7 +14,7 @@ use crate::equations::{Method, sylvester};
 use crate::error::{Error, Result, ensure};
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
-use crate::runtime::{log_step, try_map};
+use crate::runtime::{barrier, log_step, try_map, unless_breakdown};
 use crate::scaling::scale_rows;
 use crate::verify::attainable;
 use std::f64::consts::PI;
@@ -81,7 +81,7 @@ struct Integrand<'a, T> {
 impl<'a, T: Scalar> Integrand<'a, T> {
     fn new(a: &'a Matrix<T>, name: &str, options: &Options) -> Result<Self> {
         let (problem, fine) = (Problem::new(a, options), options.lower_threshold_bounded(64.0));
-        let least = problem.least(&Factor::new(a, &fine)?).unwrap_or(0.0);
+        let least = unless_breakdown(problem.least(&Factor::new(a, &fine)?)).unwrap_or(0.0);
         let is_hermitian = a.is_hermitian_within(attainable(options));
         let shift = problem.regularizing_shift(is_hermitian, least, name)?;
         let (low, high) = (if shift > 0.0 { shift / 2.0 } else { least / 2.0 }, 2.0 * a.rough_norm());
@@ -202,9 +202,11 @@ pub fn logm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
             }
         }
     }
-    let a = a.on_square_tree("logm", options)?;
-    ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no logarithm");
-    checked("logm", &a, options, |a, unit, options| logarithm(a, unit, true, options), |_| 0.0)
+    barrier(|| {
+        let a = a.on_square_tree("logm", options)?;
+        ensure!(a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no logarithm");
+        checked("logm", &a, options, |a, unit, options| logarithm(a, unit, true, options), |_| 0.0)
+    })
 }
 
 /// The principal power of an A with no negative eigenvalue, at the cost of [`logm`]. A whole exponent takes any A.
@@ -228,14 +230,20 @@ pub fn power<T: Scalar>(a: &Matrix<T>, exponent: f64, options: &Options) -> Resu
         let part = integrand.sum(&rule, centre)?;
         if rest == exponent { Ok(part) } else { whole()?.mul(&part, &integrand.fine) }
     }
-    ensure!(exponent.abs() < 4e18, Argument, "the exponent must be finite and below 4e18, not {exponent}");
-    if exponent.fract() == 0.0 {
-        return a.power(exponent as i64, options);
-    }
-    let a = a.on_square_tree("a power", options)?;
-    ensure!(exponent > 0.0 || a.rows() == 0 || a.rough_norm() > 0.0, Singular, "a zero matrix has no negative power");
-    let method = |a: &Matrix<T>, unit: f64, options: &Options| {
-        raised(a, exponent, true, options)?.scale(T::from(unit.powf(-exponent)))
-    };
-    checked("the power", &a, options, method, |_| 0.0)
+    barrier(|| {
+        ensure!(exponent.abs() < 4e18, Argument, "the exponent must be finite and below 4e18, not {exponent}");
+        if exponent.fract() == 0.0 {
+            return a.power(exponent as i64, options);
+        }
+        let a = a.on_square_tree("a power", options)?;
+        ensure!(
+            exponent > 0.0 || a.rows() == 0 || a.rough_norm() > 0.0,
+            Singular,
+            "a zero matrix has no negative power"
+        );
+        let method = |a: &Matrix<T>, unit: f64, options: &Options| {
+            raised(a, exponent, true, options)?.scale(T::from(unit.powf(-exponent)))
+        };
+        checked("the power", &a, options, method, |_| 0.0)
+    })
 }

@@ -3,14 +3,16 @@
 use super::partition::{halves, splits};
 use super::{Halr, Node, Partition, Parts, four};
 use crate::cluster::Block;
-use crate::dense::{Apply, Dense, Mat, Scalar, ViewMut, mul, norm};
-use crate::error::{Result, ensure};
+use crate::dense::{Apply, Dense, Mat, Scalar, ViewMut, mul_add, norm};
+use crate::error::Result;
 use crate::indices::{Sorted, split_indices};
-use crate::lowrank::entrywise::add_absolute_sums;
-use crate::lowrank::{LowRank, lanczos};
-use crate::matrix::require_shape;
+use crate::interface::{LinearMap, Operand, Product, require_shape};
+use crate::lowrank::LowRank;
+use crate::lowrank::blocks::StoredBlock;
 use crate::options::Options;
+use crate::runtime::{barrier, memory};
 use crate::sources::{Restrict, Submatrix};
+use crate::sparse::Sparse;
 use std::sync::Arc;
 
 /// The sum of conj(a) .* b.
@@ -21,10 +23,11 @@ fn inner<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> T {
 impl<T: Scalar> Halr<T> {
     /// dense += factor * A.
     pub(super) fn add_to(&self, factor: T, mut dense: ViewMut<'_, T>) {
-        for (Block { rows, cols }, leaf) in self.leaves() {
-            match &leaf.node {
-                Node::LowRank(a) => crate::dense::mul_add(dense.all().part(rows, cols), factor, &a.u, a.v.h()),
-                _ => dense.all().part(rows, cols).add_scaled(factor, &leaf.whole()),
+        for (Block { rows, cols }, block) in self.blocks().list {
+            let mut part = dense.all().part(rows, cols);
+            match block {
+                StoredBlock::Dense(f) => part.add_scaled(factor, f),
+                StoredBlock::LowRank(a) => mul_add(part, factor, &a.u, a.v.h()),
             }
         }
     }
@@ -41,10 +44,12 @@ impl<T: Scalar> Halr<T> {
 
     /// Writes every entry to `dense`.
     pub fn write_dense(&self, mut dense: ViewMut<'_, T>) -> Result<()> {
-        require_shape(&dense, self.rows, self.cols)?;
-        dense.fill(T::ZERO);
-        self.add_to(T::ONE, dense);
-        Ok(())
+        barrier(|| {
+            require_shape(&dense, self.rows, self.cols)?;
+            dense.fill(T::ZERO);
+            self.add_to(T::ONE, dense);
+            Ok(())
+        })
     }
 
     /// The submatrix at ascending indices, on this tree less the blocks that become empty. Exact.
@@ -90,49 +95,62 @@ impl<T: Scalar> Halr<T> {
         }
     }
 
-    fn require_indices(&self, rows: &[usize], cols: &[usize]) -> Result<()> {
-        let is_inside = rows.iter().all(|&i| i < self.rows) && cols.iter().all(|&j| j < self.cols);
-        ensure!(is_inside, Index, "an index lies outside the {}x{} matrix", self.rows, self.cols);
-        Ok(())
-    }
-
     /// The dense submatrix at any indices, counted from 0.
     pub fn get(&self, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
-        self.require_indices(rows, cols)?;
-        let [rows, cols] = [rows, cols].map(Sorted::new);
-        Ok(self.restricted(&rows.indices, &cols.indices).whole().select(&rows.places, &cols.places))
+        barrier(|| {
+            self.require_indices(rows, cols)?;
+            Self::require_dense(rows.len(), cols.len())?;
+            let [rows, cols] = [rows, cols].map(Sorted::new);
+            Ok(self.restricted(&rows.indices, &cols.indices).whole().select(&rows.places, &cols.places))
+        })
+    }
+
+    /// The entries at (`rows[k]`, `cols[k]`). O(k + log n) an entry.
+    pub fn entries_at(&self, rows: &[usize], cols: &[usize]) -> Result<Vec<T>> {
+        barrier(|| {
+            self.require_index_pairs(rows, cols)?;
+            Ok(memory::collect(rows.iter().zip(cols).map(|(&i, &j)| self.entry(i, j))))
+        })
+    }
+
+    fn entry(&self, i: usize, j: usize) -> T {
+        match self.parts() {
+            Parts::Dense(f) => f[(i, j)],
+            Parts::LowRank(block) => StoredBlock::LowRank(block).entry(i, j),
+            Parts::Branch(blocks) => {
+                let (top, left) = (blocks[0].rows, blocks[0].cols);
+                let (row, i) = if i < top { (0, i) } else { (1, i - top) };
+                let (col, j) = if j < left { (0, j) } else { (1, j - left) };
+                blocks[2 * row + col].entry(i, j)
+            }
+        }
+    }
+
+    /// The entries of modulus above `floor`. Blocks that are bounded below it are not formed.
+    pub fn to_sparse(&self, floor: f64) -> Result<Sparse<T>> {
+        barrier(|| self.blocks().into_sparse(floor))
     }
 
     /// The submatrix. Ascending indices inherit this tree; any others are compressed afresh on the default one.
     pub fn submatrix(&self, rows: &[usize], cols: &[usize], options: &Options) -> Result<Self> {
-        self.require_indices(rows, cols)?;
-        if rows.is_sorted() && cols.is_sorted() {
-            return Ok(self.restricted(rows, cols));
-        }
-        let tree = Partition::banded(rows.len(), cols.len(), 1, options.block_size)?;
-        Self::build(&Submatrix::new(self, rows, cols), &tree, self.rough_norm(), options)
+        barrier(|| {
+            self.require_indices(rows, cols)?;
+            if rows.is_sorted() && cols.is_sorted() {
+                return Ok(self.restricted(rows, cols));
+            }
+            let tree = Partition::banded(rows.len(), cols.len(), 1, options.block_size)?;
+            Self::build(&Submatrix::new(self, rows, cols), &tree, self.rough_norm(), options)
+        })
     }
 
     /// The entries (i, i + offset).
     pub fn diagonal(&self, offset: isize) -> Vec<T> {
-        let offset = offset.clamp(-(self.rows as isize), self.cols as isize);
-        let span = Block::whole(self.rows, self.cols).crossing(offset);
-        let mut entries = vec![T::ZERO; span.len()];
-        for (place, leaf) in self.leaves() {
-            for i in place.crossing(offset) {
-                let j = i.wrapping_add_signed(place.local(offset));
-                entries[place.rows.start + i - span.start] = match &leaf.node {
-                    Node::LowRank(a) => (0..a.rank()).map(|k| a.u[(i, k)] * a.v[(j, k)].conj()).sum(),
-                    _ => leaf.whole()[(i, j)],
-                };
-            }
-        }
-        entries
+        self.blocks().diagonal(self.clamped(offset))
     }
 
     /// The part on and above the diagonal `offset` if `upper`, and else on and below it. Exact.
     pub fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self {
-        let (size, offset) = ((self.rows, self.cols), offset.clamp(-(self.rows as isize) - 1, self.cols as isize + 1));
+        let (size, offset) = ((self.rows, self.cols), self.clamped(offset));
         let keeps = |diagonal: isize| if upper { diagonal >= offset } else { diagonal <= offset };
         let is_large = matches!(self.node, Node::LowRank(_)) && splits(size, options.block_size);
         let corner = match (keeps(1 - self.rows as isize), keeps(self.cols as isize - 1)) {
@@ -148,26 +166,30 @@ impl<T: Scalar> Halr<T> {
 
     /// Whether every dense leaf is zero, and every other has rank 0.
     pub fn is_zero(&self) -> bool {
-        self.rank() == 0
-            && self.leaves().iter().all(|(_, leaf)| !matches!(&leaf.node, Node::Dense(f) if f.max_abs() > 0.0))
+        self.blocks().list.iter().all(|(_, block)| match block {
+            StoredBlock::Dense(f) => f.max_abs() == 0.0,
+            StoredBlock::LowRank(a) => a.rank() == 0,
+        })
     }
 
     /// The trace of A' * B. O(k s).
     pub fn dot(&self, other: &Self) -> Result<T> {
-        self.require_size(other, "an inner product")?;
-        Ok(match (&self.node, &other.node, self.corner().or(other.corner())) {
-            (Node::LowRank(a), _, _) => inner(&a.u, &other.times(false, &a.v)),
-            (_, Node::LowRank(_), _) => other.dot(self)?.conj(),
-            (_, _, None) => inner(&self.whole(), &other.whole()),
-            (_, _, Some(corner)) => {
-                self.cut(corner).iter().zip(other.cut(corner)).map(|(a, b)| a.dot(&b)).sum::<Result<T>>()?
-            }
+        barrier(|| {
+            self.require_same_size(other, "an inner product")?;
+            Ok(match (&self.node, &other.node, self.corner().or(other.corner())) {
+                (Node::LowRank(a), _, _) => inner(&a.u, &other.times(false, &a.v)),
+                (_, Node::LowRank(_), _) => other.dot(self)?.conj(),
+                (_, _, None) => inner(&self.whole(), &other.whole()),
+                (_, _, Some(corner)) => {
+                    self.cut(corner).iter().zip(other.cut(corner)).map(|(a, b)| a.dot(&b)).sum::<Result<T>>()?
+                }
+            })
         })
     }
 
     /// The 2-norm from below, by Lanczos steps, until they add less than `tolerance` of it.
     pub fn norm2(&self, tolerance: f64) -> f64 {
-        lanczos::norm2(self.cols, &|adjoint, x| self.times(adjoint, x), tolerance)
+        LinearMap::norm2(self, tolerance)
     }
 
     /// The Frobenius norm.
@@ -181,26 +203,12 @@ impl<T: Scalar> Halr<T> {
 
     /// The largest column sum of moduli. It takes O(k n²) time if the entries oscillate.
     pub fn norm_one(&self) -> f64 {
-        let mut sums = vec![0.0; self.cols];
-        for (place, leaf) in self.leaves() {
-            if let Node::LowRank(a) = &leaf.node {
-                add_absolute_sums(&a.u, &a.v, 0.0, &mut sums[place.cols]);
-            } else {
-                let own = mul(leaf.whole().map(T::abs).h(), &Mat::from_fn(leaf.rows, 1, |_, _| 1.0));
-                sums[place.cols].iter_mut().zip(own.col(0)).for_each(|(sum, part)| *sum += part);
-            }
-        }
-        sums.into_iter().fold(0.0, f64::max)
+        self.blocks().norm_one(0.0)
     }
 
     /// Every leaf as a column: its first row and column, its size, and its rank, or -1 if it is dense.
     pub fn layout(&self) -> Mat<f64> {
-        let leaves = self.leaves();
-        Mat::from_columns(5, leaves.len(), |j| {
-            let (Block { rows, cols }, leaf) = &leaves[j];
-            let rank = if let Node::LowRank(a) = &leaf.node { a.rank() as f64 } else { -1.0 };
-            [rows.start, cols.start, rows.len(), cols.len()].map(|count| count as f64).into_iter().chain([rank])
-        })
+        self.blocks().layout(false)
     }
 }
 

@@ -3,12 +3,14 @@
 use super::{Halr, Node, four};
 use crate::cluster::Block;
 use crate::dense::{Apply, Dense, Layout, Mat, Scalar, mul_add};
-use crate::error::{Result, ensure};
-use crate::lowrank::entrywise::hadamard;
+use crate::error::Result;
+use crate::interface::{Hierarchical, Operand, Product, require_finite_scalar};
+use crate::lowrank::entrywise::{hadamard, real_part};
 use crate::lowrank::recompress::compress;
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
+use crate::runtime::barrier;
 
 /// Results are truncated this much below the threshold, because errors add up over the blocks.
 const MARGIN: f64 = 4.0;
@@ -75,37 +77,44 @@ impl<T: Scalar> Halr<T> {
         Self::joined(four(&|k| Self::total(quarters[k].clone(), tolerance)))
     }
 
-    pub(super) fn require_size(&self, other: &Self, operation: &str) -> Result<()> {
-        let (a, b) = ((self.rows, self.cols), (other.rows, other.cols));
-        ensure!(a == b, Size, "{operation} needs matrices of one size, not {}x{} and {}x{}", a.0, a.1, b.0, b.1);
-        Ok(())
-    }
-
     /// alpha * A + beta * B. O(k s).
     pub fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self> {
-        ensure!(alpha.is_finite() && beta.is_finite(), NonFinite, "a coefficient is NaN or Inf");
-        self.require_size(other, "a sum")?;
-        let sum = |h: bool, x: &Dense<T>| {
-            let [alpha, beta] = [alpha, beta].map(|factor| if h { factor.conj() } else { factor });
-            self.times(h, x).zip(&other.times(h, x), |x, y| alpha * x + beta * y)
-        };
-        Ok(Self::total(
-            vec![(alpha, self.clone(), None), (beta, other.clone(), None)],
-            &tolerance_for(self.cols, &sum, options),
-        ))
+        barrier(|| {
+            require_finite_scalar(alpha, "a coefficient").and(require_finite_scalar(beta, "a coefficient"))?;
+            self.require_same_size(other, "a sum")?;
+            let sum = |adjoint: bool, x: &Dense<T>| self.sum_times(alpha, other, beta, adjoint, x);
+            Ok(Self::total(
+                vec![(alpha, self.clone(), None), (beta, other.clone(), None)],
+                &tolerance_for(self.cols, &sum, options),
+            ))
+        })
     }
 
     /// A * B. O(k s log n), besides the products of dense leaves.
     pub fn mul(&self, other: &Self, options: &Options) -> Result<Self> {
-        let (m, inner, n) = (self.rows, self.cols, other.cols);
-        ensure!(other.rows == inner, Size, "cannot multiply a {m}x{inner} matrix by a {}x{n} one", other.rows);
-        let product = |adjoint: bool, x: &Dense<T>| self.product_times(other, adjoint, x);
-        Ok(Self::total(vec![(T::ONE, self.clone(), Some(other.clone()))], &tolerance_for(n, &product, options)))
+        barrier(|| {
+            self.require_product(other)?;
+            let product = |adjoint: bool, x: &Dense<T>| self.product_times(other, adjoint, x);
+            Ok(Self::total(
+                vec![(T::ONE, self.clone(), Some(other.clone()))],
+                &tolerance_for(other.cols, &product, options),
+            ))
+        })
     }
 
-    /// A * B * x, or (A * B)' * x.
-    pub(super) fn product_times(&self, b: &Self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
-        if adjoint { b.times(true, &self.times(true, x)) } else { self.times(false, &b.times(false, x)) }
+    /// A + u * v', at the cost of a sum.
+    pub fn rank_update(&self, u: &Dense<T>, v: &Dense<T>, options: &Options) -> Result<Self> {
+        self.require_update(u, v)?;
+        self.combine(T::ONE, &Self::low_rank(u, v)?, T::ONE, options)
+    }
+
+    /// The real part of factor * A, on the same tree: the factor 1 gives the real part of A, and -i the imaginary part.
+    pub fn real_part(&self, factor: T, options: &Options) -> Halr<f64> {
+        let tolerance = Tolerance::new(options, 0.0);
+        self.map(&|leaf| match &leaf.node {
+            Node::LowRank(block) => real_part(block, factor, &tolerance).into(),
+            _ => leaf.whole().map(|entry| (entry * factor).re()).into(),
+        })
     }
 
     /// The entrywise product. O(k² s).
@@ -122,32 +131,27 @@ impl<T: Scalar> Halr<T> {
                 }
             }
         }
-        self.require_size(other, "an entrywise product")?;
-        let product = each(self, other, &Tolerance::new(&options.lower_threshold(MARGIN), 0.0));
-        Ok(product.compress(None, options))
+        barrier(|| {
+            self.require_same_size(other, "an entrywise product")?;
+            let product = each(self, other, &Tolerance::new(&options.lower_threshold(MARGIN), 0.0));
+            Ok(product.compress(None, options))
+        })
     }
 
     /// A to an integer power, by repeated squaring.
     pub fn power(&self, exponent: i64, options: &Options) -> Result<Self> {
-        let (n, count) = (self.require_square("a power")?, exponent.unsigned_abs());
-        let base = match exponent {
-            0 => return Self::identity(n, n, None, options),
-            1.. => self.clone(),
-            _ => self.divide(None, options).and_then(|(x, rcond)| crate::verify::require_rcond(rcond).map(|()| x))?,
-        };
-        (0..count.ilog2()).rev().try_fold(base.clone(), |partial, bit| {
-            let squared = partial.mul(&partial, options)?;
-            if count >> bit & 1 == 1 { squared.mul(&base, options) } else { Ok(squared) }
-        })
+        Hierarchical::power(self, exponent, options)
     }
 
     /// factor * A. Exact.
     pub fn scale(&self, factor: T) -> Result<Self> {
-        ensure!(factor.is_finite(), NonFinite, "the scalar factor is NaN or Inf");
-        Ok(self.map(&|leaf| match &leaf.node {
-            Node::LowRank(block) => block.scaled(factor).into(),
-            _ => leaf.whole().scaled_in_range(factor).into(),
-        }))
+        barrier(|| {
+            require_finite_scalar(factor, "the scalar factor")?;
+            Ok(self.map(&|leaf| match &leaf.node {
+                Node::LowRank(block) => block.scaled(factor).into(),
+                _ => leaf.whole().scaled_in_range(factor).into(),
+            }))
+        })
     }
 
     /// The same tree with the least ranks for the threshold times `norm`: that of the matrix for `None`, and each

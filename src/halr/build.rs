@@ -8,6 +8,7 @@ use crate::dense::spectral::rough_norm;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Result, ensure};
 use crate::hss::ProductFunction;
+use crate::interface::Product;
 use crate::lowrank::Tolerance;
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::matrix::{Format, Matrix};
@@ -49,6 +50,15 @@ pub struct Adaptation<'a> {
     pub norm: Option<f64>,
 }
 
+impl std::fmt::Debug for Adaptation<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Adaptation")
+            .field("max_rank", &self.max_rank)
+            .field("norm", &self.norm)
+            .finish_non_exhaustive()
+    }
+}
+
 /// The quarters of a block, which `make` builds. If it `is_mirrored`, the lower one is the adjoint of the upper one.
 fn quarters<T: Scalar>(is_mirrored: bool, make: &(dyn Fn(usize) -> Result<Halr<T>> + Sync)) -> Result<[Halr<T>; 4]> {
     let mut parts = try_four(&|k| if is_mirrored && k == 2 { Ok(Halr::zero(0, 0)) } else { make(k) })?;
@@ -87,7 +97,7 @@ fn sampled<'a, T: Scalar>(
 ) -> Result<Sampled<'a, T>> {
     options.validate()?;
     ensure!(!options.halr_hermitian || m == n, Size, "a Hermitian matrix must be square, not {m}x{n}");
-    barrier(|| Ok(Sampled::new(Entries(entries), (m, n), options.halr_hermitian, options)))
+    Ok(Sampled::new(Entries(entries), (m, n), options.halr_hermitian, options))
 }
 
 /// A tree that is being chosen.
@@ -124,9 +134,7 @@ impl<T: Scalar> Adapter<'_, T> {
             (parts.iter().all(is_dense), parts.iter().all(|part| part.depth == 0 && !is_dense(part)));
         let whole = Halr::joined(parts);
         if all_low && support == Some(Support::Split) {
-            let request = Request { tolerance: self.tolerance, hint: HINT, max_rank, scaling: None };
-            let merged = whole.as_source().low_rank(&Block::whole(size.0, size.1), &request)?;
-            return Ok(merged.filter(|merged| merged.rank() <= max_rank).map_or(whole, Halr::from));
+            return Ok(whole.merged(&self.tolerance, max_rank).unwrap_or(whole));
         }
         Ok(if all_dense { Arc::unwrap_or_clone(whole.whole()).into() } else { whole })
     }
@@ -148,6 +156,13 @@ fn chosen(tree: Option<&Partition>, (m, n): (usize, usize), width: usize, option
 impl<T: Scalar> Halr<T> {
     fn as_source(&self) -> Submatrix<'_, T> {
         Submatrix::whole(self, self.rows, self.cols)
+    }
+
+    /// The matrix as one low-rank leaf, unless its rank exceeds `max_rank`.
+    pub(super) fn merged(&self, tolerance: &Tolerance, max_rank: usize) -> Option<Self> {
+        let request = Request { tolerance: *tolerance, hint: HINT, max_rank, scaling: None };
+        let found = self.as_source().compressed(&Block::whole(self.rows, self.cols), &request)?;
+        (found.rank() <= max_rank).then(|| found.into())
     }
 
     /// Compresses each block against its own norm, or against `norm` if that is larger.
@@ -181,7 +196,7 @@ impl<T: Scalar> Halr<T> {
             max_rank: usize::MAX,
             scaling: None,
         };
-        barrier(|| node(source, tree, &Block::whole(tree.size.0, tree.size.1), &request))
+        node(source, tree, &Block::whole(tree.size.0, tree.size.1), &request)
     }
 
     fn adapt(
@@ -193,18 +208,22 @@ impl<T: Scalar> Halr<T> {
     ) -> Result<Self> {
         options.validate()?;
         ensure!(norm >= 0.0 && norm.is_finite(), Argument, "the norm must be finite and not negative, not {norm}");
-        barrier(|| Adapter { source, how, tolerance: Tolerance::new(options, norm) }.node(&Block::whole(m, n)))
+        Adapter { source, how, tolerance: Tolerance::new(options, norm) }.node(&Block::whole(m, n))
     }
 
     /// Compresses a dense matrix, on the given tree or on the default one. O(k n²).
     pub fn from_dense(a: &Dense<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
-        a.require_finite("the matrix")?;
-        Self::build(&a.view(), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+        barrier(|| {
+            a.require_finite("the matrix")?;
+            Self::build(&a.view(), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+        })
     }
 
     /// A sparse matrix, from its nonzeros. With `exact`, nothing is truncated.
     pub fn from_sparse(a: &Sparse<T>, exact: bool, tree: Option<&Partition>, options: &Options) -> Result<Self> {
-        Self::build(&Nonzeros::new(a, exact), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+        barrier(|| {
+            Self::build(&Nonzeros::new(a, exact), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+        })
     }
 
     /// Ones on the diagonal. A block that it does not meet is one leaf of rank 0, whatever the tree says.
@@ -220,7 +239,9 @@ impl<T: Scalar> Halr<T> {
                 _ => Mat::from_fn(m, n, |i, j| T::from(f64::from(block.rows.start + i == block.cols.start + j))).into(),
             }
         }
-        Ok(node(&chosen(tree, (rows, cols), usize::from(rows != cols), options)?, &Block::whole(rows, cols)))
+        barrier(|| {
+            Ok(node(&chosen(tree, (rows, cols), usize::from(rows != cols), options)?, &Block::whole(rows, cols)))
+        })
     }
 
     /// Compresses a matrix by cross approximation, with the limits of [`Matrix::from_entries`].
@@ -232,9 +253,11 @@ impl<T: Scalar> Halr<T> {
         tree: Option<&Partition>,
         options: &Options,
     ) -> Result<Self> {
-        let tree = chosen(tree, (m, n), 1, options)?;
-        let leaves = dense_diagonal(&tree, Block::whole(m, n)).unwrap_or_default();
-        Self::build(&sampled(entries, (m, n), options)?.with_leaves(leaves)?, &tree, 0.0, options)
+        barrier(|| {
+            let tree = chosen(tree, (m, n), 1, options)?;
+            let leaves = dense_diagonal(&tree, Block::whole(m, n)).unwrap_or_default();
+            Self::build(&sampled(entries, (m, n), options)?.with_leaves(leaves)?, &tree, 0.0, options)
+        })
     }
 
     /// The same on a tree with a low-rank leaf wherever the rank allows. A block that must split costs as many lines as
@@ -245,12 +268,14 @@ impl<T: Scalar> Halr<T> {
         how: &Adaptation<'_>,
         options: &Options,
     ) -> Result<Self> {
-        check_limits(m, n, 0)?;
-        let mut random = Random::at(m, n);
-        let mut estimate =
-            || Entries(entries).read(&random.subset(m, 128), &random.subset(n, 128), false).map(|a| rough_norm(&a));
-        let norm = how.norm.map_or_else(&mut estimate, Ok)?;
-        Self::adapt(&sampled(entries, (m, n), options)?, (m, n), how, norm, options)
+        barrier(|| {
+            check_limits(m, n, 0)?;
+            let mut random = Random::at(m, n);
+            let mut estimate =
+                || Entries(entries).read(&random.subset(m, 128), &random.subset(n, 128), false).map(|a| rough_norm(&a));
+            let norm = how.norm.map_or_else(&mut estimate, Ok)?;
+            Self::adapt(&sampled(entries, (m, n), options)?, (m, n), how, norm, options)
+        })
     }
 
     /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one
@@ -262,42 +287,52 @@ impl<T: Scalar> Halr<T> {
         tree: Option<&Partition>,
         options: &Options,
     ) -> Result<Self> {
-        let (own, fine) =
-            (Tree::balanced(m, n, options.block_size)?, &options.without_scaling().lower_threshold_bounded(16.0));
-        let a = Self::from_matrix(&Matrix::from_black_box(Format::Hodlr, products, &own, fine)?, tree, options)?;
-        if tree.is_some() {
-            Ok(a.truncate(max_rank.unwrap_or(usize::MAX), options))
-        } else {
-            a.repartition(max_rank, options)
-        }
+        barrier(|| {
+            let (own, fine) =
+                (Tree::balanced(m, n, options.block_size)?, &options.without_scaling().lower_threshold_bounded(16.0));
+            let a = Self::from_matrix(&Matrix::from_black_box(Format::Hodlr, products, &own, fine)?, tree, options)?;
+            if tree.is_some() {
+                Ok(a.truncate(max_rank.unwrap_or(usize::MAX), options))
+            } else {
+                a.repartition(max_rank, options)
+            }
+        })
     }
 
     /// The same matrix on a chosen tree, with ranks below `max_rank`: by default 64, or just above its own.
     pub fn repartition(&self, max_rank: Option<usize>, options: &Options) -> Result<Self> {
-        let how =
-            Adaptation { max_rank: max_rank.or(Some(REPARTITION_RANK.max(self.rank() + 1))), ..Default::default() };
-        Self::adapt(&self.as_source(), (self.rows, self.cols), &how, self.rough_norm(), options)
+        barrier(|| {
+            let how =
+                Adaptation { max_rank: max_rank.or(Some(REPARTITION_RANK.max(self.rank() + 1))), ..Default::default() };
+            Self::adapt(&self.as_source(), (self.rows, self.cols), &how, self.rough_norm(), options)
+        })
     }
 
     /// The same matrix on the given tree.
     pub fn on_tree(&self, tree: &Partition, options: &Options) -> Result<Self> {
-        Self::build(
-            &self.as_source(),
-            &chosen(Some(tree), (self.rows, self.cols), 1, options)?,
-            self.rough_norm(),
-            options,
-        )
+        barrier(|| {
+            Self::build(
+                &self.as_source(),
+                &chosen(Some(tree), (self.rows, self.cols), 1, options)?,
+                self.rough_norm(),
+                options,
+            )
+        })
     }
 
     /// A HODLR or HSS matrix, on the given tree or on the default one.
     pub fn from_matrix(a: &Matrix<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
-        let tree = chosen(tree, (a.rows(), a.cols()), 1, options)?;
-        Self::build(&Submatrix::whole(&a.as_hodlr(), a.rows(), a.cols()), &tree, a.rough_norm(), options)
+        barrier(|| {
+            let tree = chosen(tree, (a.rows(), a.cols()), 1, options)?;
+            Self::build(&Submatrix::whole(&a.as_hodlr(), a.rows(), a.cols()), &tree, a.rough_norm(), options)
+        })
     }
 
     /// The matrix in another format, whose ranks are high if this one has dense leaves far from its diagonal.
     pub fn to_matrix(&self, format: Format, tree: &Tree, options: &Options) -> Result<Matrix<T>> {
-        crate::matrix::require_tree(tree, self.rows, self.cols)?;
-        Matrix::from_source(format, &self.as_source(), tree, false, options)
+        barrier(|| {
+            crate::matrix::require_tree(tree, self.rows, self.cols)?;
+            Matrix::from_source(format, &self.as_source(), tree, false, options)
+        })
     }
 }

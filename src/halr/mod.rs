@@ -8,6 +8,8 @@ mod access;
 mod arithmetic;
 mod build;
 mod factor;
+mod interface;
+mod lu;
 mod partition;
 
 pub use build::{Adaptation, Support};
@@ -16,11 +18,11 @@ pub use partition::{Partition, Shape};
 use crate::cluster::{Block, check_limits};
 use crate::dense::{C64, Dense, Mat, Scalar, ViewMut, mul_add};
 use crate::error::{Result, ensure};
+use crate::interface::{LinearMap, real_or_complex};
 use crate::lowrank::LowRank;
-use crate::lowrank::sketch::rough_operator_norm;
+use crate::lowrank::blocks::{Blocks, StoredBlock};
 use crate::lowrank::tools::check_factors;
-use crate::matrix::require_shape;
-use crate::runtime::join;
+use crate::runtime::{barrier, join};
 use crate::verify::FactorCache;
 use std::sync::Arc;
 
@@ -44,7 +46,7 @@ enum Node<T> {
 struct Branch<T> {
     /// Row by row.
     blocks: [Halr<T>; 4],
-    solvers: FactorCache<Arc<factor::Solver<T>>>,
+    factors: FactorCache<Arc<factor::Factorization<T>>>,
 }
 
 /// What a node holds.
@@ -56,18 +58,10 @@ pub enum Parts<'a, T> {
     Branch(&'a [Halr<T>; 4]),
 }
 
-/// A HALR matrix of either number type.
-#[derive(Clone)]
-#[allow(missing_docs)]
-pub enum AnyHalr {
-    Real(Halr<f64>),
-    Complex(Halr<C64>),
-}
-
-impl<T: Scalar> From<Halr<T>> for AnyHalr {
-    fn from(a: Halr<T>) -> Self {
-        if T::COMPLEX { Self::Complex(a.cast()) } else { Self::Real(a.cast()) }
-    }
+real_or_complex! {
+    /// A HALR matrix of either number type.
+    #[derive(Debug, Clone)]
+    pub enum AnyHalr(Halr)
 }
 
 /// The four results of `work`, in parallel.
@@ -112,12 +106,12 @@ impl<T: Scalar> From<LowRank<T>> for Halr<T> {
 impl<T: Scalar> Halr<T> {
     /// One dense leaf.
     pub fn dense(f: &Dense<T>) -> Result<Self> {
-        f.require_finite("F").map(|()| f.to_leaf().into())
+        barrier(|| f.require_finite("F").map(|()| f.to_leaf().into()))
     }
 
     /// One low-rank leaf, u * v', with its factors as they are.
     pub fn low_rank(u: &Dense<T>, v: &Dense<T>) -> Result<Self> {
-        check_factors(u, v).map(|()| LowRank::new(u.to_mat(), v.to_mat()).into())
+        barrier(|| check_factors(u, v).map(|()| LowRank::new(u.to_mat(), v.to_mat()).into()))
     }
 
     /// [a11, a12; a21, a22], from the blocks in that order, which it shares.
@@ -129,7 +123,7 @@ impl<T: Scalar> Halr<T> {
     pub(crate) fn joined(blocks: [Self; 4]) -> Self {
         let (rows, cols) = (blocks[0].rows + blocks[3].rows, blocks[0].cols + blocks[3].cols);
         let depth = 1 + blocks.iter().map(|block| block.depth).fold(0, usize::max);
-        let node = Node::Branch(Arc::new(Branch { blocks, solvers: FactorCache::default() }));
+        let node = Node::Branch(Arc::new(Branch { blocks, factors: FactorCache::default() }));
         Self { rows, cols, depth, node, warning: None }
     }
 
@@ -176,17 +170,18 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// Every leaf, with its place.
-    fn leaves(&self) -> Vec<(Block, &Self)> {
-        let (mut open, mut leaves) = (vec![(Block::whole(self.rows, self.cols), self)], Vec::new());
+    fn blocks(&self) -> Blocks<'_, T> {
+        let (mut open, mut list) = (vec![(Block::whole(self.rows, self.cols), self)], Vec::new());
         while let Some((place, node)) = open.pop() {
             match node.parts() {
+                Parts::Dense(f) => list.push((place, StoredBlock::Dense(f))),
+                Parts::LowRank(block) => list.push((place, StoredBlock::LowRank(block))),
                 Parts::Branch(blocks) => {
                     open.extend(place.quarters(blocks[0].rows, blocks[0].cols).into_iter().zip(blocks))
                 }
-                _ => leaves.push((place, node)),
             }
         }
-        leaves
+        Blocks { rows: self.rows, cols: self.cols, list }
     }
 
     /// The rank of the widest low-rank leaf.
@@ -259,29 +254,8 @@ impl<T: Scalar> Halr<T> {
         join(|| row(0, top), || row(1, bottom));
     }
 
-    pub(crate) fn times(&self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
-        let mut y = Mat::zeros(if adjoint { self.cols } else { self.rows }, x.cols());
-        self.apply_add(adjoint, T::ONE, x, y.all());
-        y
-    }
-
     /// y = A * x, or A' * x if `adjoint`. O(s) a column.
-    pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, mut y: ViewMut<'_, T>) -> Result<()> {
-        let (m, n) = if adjoint { (self.cols, self.rows) } else { (self.rows, self.cols) };
-        ensure!(x.rows() == n, Size, "cannot multiply a {m}x{n} matrix by a {}x{} one", x.rows(), x.cols());
-        require_shape(&y, m, x.cols())?;
-        y.fill(T::ZERO);
-        self.apply_add(adjoint, T::ONE, x, y);
-        Ok(())
-    }
-
-    /// A cheap lower bound on the 2-norm.
-    pub(crate) fn rough_norm(&self) -> f64 {
-        rough_operator_norm(self.cols, &|adjoint, x| self.times(adjoint, x))
-    }
-
-    fn require_square(&self, operation: &str) -> Result<usize> {
-        ensure!(self.rows == self.cols, Size, "{operation} needs a square matrix, not {}x{}", self.rows, self.cols);
-        Ok(self.rows)
+    pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>) -> Result<()> {
+        LinearMap::apply_to(self, adjoint, x, y)
     }
 }

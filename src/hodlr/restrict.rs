@@ -5,6 +5,7 @@ use crate::cluster::Block;
 use crate::dense::{Apply, Mat, Scalar};
 use crate::error::Result;
 use crate::indices::{Sorted, split_indices};
+use crate::lowrank::blocks::StoredBlock;
 use crate::lowrank::entrywise::lower_part;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::join;
@@ -52,7 +53,7 @@ impl<T: Scalar> Hodlr<T> {
             Node::Leaf(dense) => return entries.into_iter().for_each(|(i, j, value)| *value = dense[(i, j)]),
         };
         let (rows, cols, mut second) = (b.a11.rows(), b.a11.cols(), Vec::new());
-        let entry = |a: &LowRank<T>, i: usize, j: usize| (0..a.rank()).map(|k| a.u[(i, k)] * a.v[(j, k)].conj()).sum();
+        let entry = |a: &LowRank<T>, i: usize, j: usize| StoredBlock::LowRank(a).entry(i, j);
         for (i, j, value) in entries.extract_if(.., |entry| entry.0 >= rows || entry.1 >= cols) {
             match (i < rows, j < cols) {
                 (true, _) => *value = entry(&b.a12, i, j - cols),

@@ -3,7 +3,8 @@
 use super::update::Pending;
 use super::{Hodlr, Node};
 use crate::dense::{Mat, Scalar, spectral::rough_norm};
-use crate::lowrank::recompress::{Term, compress};
+use crate::lowrank::entrywise::real_part;
+use crate::lowrank::recompress::compress;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::runtime::join;
@@ -99,11 +100,7 @@ impl<T: Scalar> Hodlr<T> {
 
     /// The real part of factor * A.
     pub fn real_part(&self, factor: T, tolerance: &Tolerance) -> Hodlr<f64> {
-        let block = |block: &LowRank<T>| {
-            let [ur, ui] = [T::re, T::im].map(|part| block.u.map(|entry| part(entry * factor)));
-            let [vr, vi] = [T::re, T::im].map(|part| block.v.map(part));
-            compress(vec![Term::of(&ur, &vr), Term::of(&ui, &vi)], tolerance)
-        };
+        let block = |block: &LowRank<T>| real_part(block, factor, tolerance);
         self.map(&|dense| Arc::new(dense.map(|entry| (entry * factor).re())), &block)
     }
 }

@@ -11,7 +11,7 @@ use crate::dense::qr::qr;
 use crate::dense::random::Random;
 use crate::dense::triangular::{self, Triangle};
 use crate::dense::{Dense, Mat, Scalar, mul, mul_add};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
 use crate::lowrank::Tolerance;
 use crate::lowrank::truncate::row_space;
 use crate::options::{Norm, Options};
@@ -164,7 +164,8 @@ impl<T: Scalar> Hss<T> {
                 if error <= allowed {
                     return Ok(Some(found));
                 } else if retries == 2 {
-                    let cause = format!("the products are matched only to {:.1e} of the norm", error / norm);
+                    let cause =
+                        format!("the products are matched only with the {}", Figure::RelativeError.of(error / norm));
                     return Err(Error::NoConvergence(format!(
                         "{cause}: are they linear, and as accurate as the threshold?"
                     )));

@@ -5,6 +5,7 @@ use crate::dense::basis::Columns;
 use crate::dense::qr::qr;
 use crate::dense::{Dense, Mat, Scalar, mul};
 use crate::error::{Result, ensure};
+use crate::runtime::barrier;
 
 /// A direction that holds less than this of a new column is rounding error.
 pub(super) const DEPENDENT: f64 = 1e-14;
@@ -14,6 +15,7 @@ pub(super) const DEPENDENT: f64 = 1e-14;
 /// V has one block more than K. Dependent columns are dropped, so blocks may shrink, and K is
 /// square once V spans an invariant subspace. The three matrices are all the state there is.
 #[allow(missing_docs)]
+#[derive(Debug)]
 pub struct Arnoldi<T> {
     pub v: Mat<T>,
     pub k: Mat<T>,
@@ -23,37 +25,41 @@ pub struct Arnoldi<T> {
 impl<T: Scalar> Arnoldi<T> {
     /// The decomposition whose only block spans `start`.
     pub fn new(start: &Dense<T>) -> Result<Self> {
-        start.require_finite("the starting block")?;
-        let v = Columns::new(start.rows()).absorb(start, DEPENDENT);
-        Ok(Self { k: Mat::zeros(v.cols(), 0), h: Mat::zeros(v.cols(), 0), v })
+        barrier(|| {
+            start.require_finite("the starting block")?;
+            let v = Columns::new(start.rows()).absorb(start, DEPENDENT);
+            Ok(Self { k: Mat::zeros(v.cols(), 0), h: Mat::zeros(v.cols(), 0), v })
+        })
     }
 
     /// Adds a block for each pole: one solve or product, and O(n m b) for m columns in blocks of b.
     pub fn extend(self, operator: &dyn Operator<T>, poles: &[T]) -> Result<Self> {
-        let (Self { v, mut k, mut h }, n) = (self, operator.order());
-        ensure!(v.rows() == n, Size, "the operator has order {n}, but the vectors have {} rows", v.rows());
-        let conforms = k.rows() == v.cols() && k.cols() <= k.rows() && (h.rows(), h.cols()) == (k.rows(), k.cols());
-        ensure!(conforms && v.cols() <= n, Size, "V, K and H do not form a Krylov decomposition");
-        ensure!(v.is_finite() && k.is_finite() && h.is_finite(), NonFinite, "V, K or H holds NaN or Inf");
-        ensure!(!poles.iter().any(|pole| pole.abs().is_nan()), NonFinite, "a pole is NaN");
-        let mut basis = Columns::new(n);
-        basis.push(&v);
-        for &pole in poles {
-            let (size, done) = (k.rows(), k.cols());
-            if size == done {
-                break;
+        barrier(|| {
+            let (Self { v, mut k, mut h }, n) = (self, operator.order());
+            ensure!(v.rows() == n, Size, "the operator has order {n}, but the vectors have {} rows", v.rows());
+            let conforms = k.rows() == v.cols() && k.cols() <= k.rows() && (h.rows(), h.cols()) == (k.rows(), k.cols());
+            ensure!(conforms && v.cols() <= n, Size, "V, K and H do not form a Krylov decomposition");
+            ensure!(v.is_finite() && k.is_finite() && h.is_finite(), NonFinite, "V, K or H holds NaN or Inf");
+            ensure!(!poles.iter().any(|pole| pole.abs().is_nan()), NonFinite, "a pole is NaN");
+            let mut basis = Columns::new(n);
+            basis.push(&v);
+            for &pole in poles {
+                let (size, done) = (k.rows(), k.cols());
+                if size == done {
+                    break;
+                }
+                // The pole maps the range of this matrix back into the space; the rest leads out of it.
+                let closed = if pole.is_finite() { h.minus(&k.scaled(pole)) } else { k.clone() };
+                let mut onward = Mat::selection(size, &(done..size).collect::<Vec<_>>());
+                qr(closed).0.apply(false, onward.all());
+                let w = step(operator, pole, &mul(&basis.view(), &onward))?;
+                let fresh = basis.absorb(&w, DEPENDENT).cols();
+                let padded = |a: &Dense<T>| Mat::stacked(&[a, &Mat::zeros(fresh, a.cols())]);
+                let (c, t) = (mul(basis.view().h(), &w), padded(&onward));
+                let (next_k, next_h) = if pole.is_finite() { (&c, &c.zip(&t, |c, t| pole * c + t)) } else { (&t, &c) };
+                (k, h) = (Mat::beside(&[&padded(&k), next_k]), Mat::beside(&[&padded(&h), next_h]));
             }
-            // The pole maps the range of this matrix back into the space; the rest leads out of it.
-            let closed = if pole.is_finite() { h.minus(&k.scaled(pole)) } else { k.clone() };
-            let mut onward = Mat::selection(size, &(done..size).collect::<Vec<_>>());
-            qr(closed).0.apply(false, onward.all());
-            let w = step(operator, pole, &mul(&basis.view(), &onward))?;
-            let fresh = basis.absorb(&w, DEPENDENT).cols();
-            let padded = |a: &Dense<T>| Mat::stacked(&[a, &Mat::zeros(fresh, a.cols())]);
-            let (c, t) = (mul(basis.view().h(), &w), padded(&onward));
-            let (next_k, next_h) = if pole.is_finite() { (&c, &c.zip(&t, |c, t| pole * c + t)) } else { (&t, &c) };
-            (k, h) = (Mat::beside(&[&padded(&k), next_k]), Mat::beside(&[&padded(&h), next_h]));
-        }
-        Ok(Self { v: basis.view().to_mat(), k, h })
+            Ok(Self { v: basis.view().to_mat(), k, h })
+        })
     }
 }

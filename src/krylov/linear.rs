@@ -4,7 +4,7 @@ use super::operator::{Operator, step};
 use crate::dense::basis::Columns;
 use crate::dense::{Dense, Mat, Scalar, mul};
 use crate::error::{Result, ensure};
-use crate::runtime::log_step;
+use crate::runtime::{barrier, log_step};
 
 /// The vectors that GMRES keeps.
 const RESTART: usize = 60;
@@ -23,6 +23,7 @@ pub enum Iteration {
 
 /// A solution, the steps that it took, and its true residual relative to the right-hand side.
 #[allow(missing_docs)]
+#[derive(Debug)]
 pub struct Iterate<T> {
     pub x: Mat<T>,
     pub steps: usize,
@@ -141,21 +142,24 @@ pub fn iterate<T: Scalar>(
     tolerance: f64,
     max_steps: usize,
 ) -> Result<Iterate<T>> {
-    let (n, rows, cols) = (a.order(), b.rows(), b.cols());
-    ensure!((rows, cols) == (n, 1), Size, "the right-hand side must be {n}x1, not {rows}x{cols}");
-    ensure!(preconditioner.is_none_or(|m| m.order() == n), Size, "the preconditioner must have the order {n}");
-    ensure!(tolerance >= 0.0, Argument, "the tolerance must not be negative");
-    b.require_finite("the right-hand side")?;
-    let size = b.norm_fro().max(f64::MIN_POSITIVE);
-    let unit = b.map(|entry| entry / size);
-    let mut state = State { a, preconditioner, x: Mat::zeros(n, 1), r: unit.clone(), steps: 0, max_steps, tolerance };
-    while state.r.norm_fro() > tolerance && state.steps < max_steps {
-        match method {
-            Iteration::ConjugateGradients => state.conjugate_gradients()?,
-            Iteration::Gmres => state.gmres()?,
-            Iteration::BiCgStab => state.bicgstab()?,
+    barrier(|| {
+        let (n, rows, cols) = (a.order(), b.rows(), b.cols());
+        ensure!((rows, cols) == (n, 1), Size, "the right-hand side must be {n}x1, not {rows}x{cols}");
+        ensure!(preconditioner.is_none_or(|m| m.order() == n), Size, "the preconditioner must have the order {n}");
+        ensure!(tolerance >= 0.0, Argument, "the tolerance must not be negative");
+        b.require_finite("the right-hand side")?;
+        let size = b.norm_fro().max(f64::MIN_POSITIVE);
+        let unit = b.map(|entry| entry / size);
+        let mut state =
+            State { a, preconditioner, x: Mat::zeros(n, 1), r: unit.clone(), steps: 0, max_steps, tolerance };
+        while state.r.norm_fro() > tolerance && state.steps < max_steps {
+            match method {
+                Iteration::ConjugateGradients => state.conjugate_gradients()?,
+                Iteration::Gmres => state.gmres()?,
+                Iteration::BiCgStab => state.bicgstab()?,
+            }
+            state.r = unit.minus(&*state.apply(&state.x)?);
         }
-        state.r = unit.minus(&*state.apply(&state.x)?);
-    }
-    Ok(Iterate { x: state.x.scaled(T::from(size)), steps: state.steps, residual: state.r.norm_fro() })
+        Ok(Iterate { x: state.x.scaled(T::from(size)), steps: state.steps, residual: state.r.norm_fro() })
+    })
 }

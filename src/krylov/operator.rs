@@ -1,9 +1,12 @@
 //! What a Krylov method needs to know of a matrix.
 
 use crate::dense::{Dense, Mat, Scalar};
-use crate::error::{Result, ensure};
-use crate::matrix::{Factor, Matrix};
+use crate::error::{Error, Result, ensure};
+use crate::interface::{Hierarchical, Operand, Solver};
+use crate::matrix::Matrix;
 use crate::options::Options;
+use crate::runtime::barrier;
+use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 /// The factorizations that an operator keeps, for poles that come round again.
@@ -29,37 +32,46 @@ pub(super) fn step<T: Scalar>(operator: &dyn Operator<T>, pole: T, x: &Dense<T>)
 }
 
 /// A hierarchical matrix, or its adjoint, as an operator. It factors once for each pole.
-pub struct MatrixOperator<T> {
-    matrix: Matrix<T>,
+pub struct MatrixOperator<T, A = Matrix<T>> {
+    matrix: A,
     options: Options,
-    factors: Mutex<Vec<(T, Factor<T>)>>,
+    solvers: Mutex<Vec<(T, Solver<T>)>>,
 }
 
 impl<T: Scalar> MatrixOperator<T> {
-    /// The operator A, or A' if `adjoint`.
+    /// [`MatrixOperator::of`] for a HODLR or HSS matrix.
     pub fn new(a: &Matrix<T>, adjoint: bool, options: &Options) -> Result<Self> {
-        a.require_square("a Krylov method")?;
-        let a = a.with_split_leaves();
-        let matrix = if adjoint && !a.has_hermitian_generators() { a.adjoint() } else { a };
-        Ok(Self { matrix, options: *options, factors: Mutex::default() })
-    }
-
-    /// The factorization of A - shift * I, which may be singular.
-    pub(crate) fn factor(&self, shift: T) -> Result<Factor<T>> {
-        let known = || self.factors.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, factor)) = known().iter().find(|(pole, _)| *pole == shift) {
-            return Ok(factor.clone());
-        }
-        let shifted = if shift == T::ZERO { self.matrix.clone() } else { self.matrix.shift(-shift, &self.options)? };
-        let factor = shifted.factor(false, &self.options)?;
-        if known().len() < KEPT_FACTORS {
-            known().push((shift, factor.clone()));
-        }
-        Ok(factor)
+        Self::of(a, adjoint, options)
     }
 }
 
-impl<T: Scalar> Operator<T> for MatrixOperator<T> {
+impl<T: Scalar, A: Hierarchical<T>> MatrixOperator<T, A> {
+    /// The operator A, or A' if `adjoint`, for a matrix in any format.
+    pub fn of(a: &A, adjoint: bool, options: &Options) -> Result<Self> {
+        barrier(|| {
+            a.require_square("a Krylov method")?;
+            let a = a.with_split_leaves();
+            let matrix = if adjoint && !a.has_hermitian_generators() { a.adjoint() } else { a };
+            Ok(Self { matrix, options: *options, solvers: Mutex::default() })
+        })
+    }
+
+    /// The solver for A - shift * I, which may be singular.
+    pub(crate) fn solver(&self, shift: T) -> Result<Solver<T>> {
+        let known = || self.solvers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, solver)) = known().iter().find(|(pole, _)| *pole == shift) {
+            return Ok(solver.clone());
+        }
+        let shifted = if shift == T::ZERO { self.matrix.clone() } else { self.matrix.shift(-shift, &self.options)? };
+        let solver = shifted.solver(&self.options)?;
+        if known().len() < KEPT_FACTORS {
+            known().push((shift, solver.clone()));
+        }
+        Ok(solver)
+    }
+}
+
+impl<T: Scalar, A: Hierarchical<T>> Operator<T> for MatrixOperator<T, A> {
     fn order(&self) -> usize {
         self.matrix.rows()
     }
@@ -69,8 +81,15 @@ impl<T: Scalar> Operator<T> for MatrixOperator<T> {
     }
 
     fn solve(&self, shift: T, x: &Dense<T>) -> Result<Mat<T>> {
-        let factor = self.factor(shift)?;
-        ensure!(factor.require_regular().is_ok(), Singular, "the operator is singular at the pole {shift:?}");
-        factor.solve(x)
+        self.solver(shift)?(x).map_err(|error| match error {
+            Error::Singular(_) => Error::Singular(format!("the operator is singular at the pole {shift:?}")),
+            other => other,
+        })
+    }
+}
+
+impl<T, A: fmt::Debug> fmt::Debug for MatrixOperator<T, A> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("MatrixOperator").field("matrix", &self.matrix).finish_non_exhaustive()
     }
 }

@@ -1,10 +1,11 @@
 //! Where a coefficient's eigenvalues lie, and the poles that suit them.
 
-use super::MatrixOperator;
+use super::operator::{MatrixOperator, Operator};
+use crate::dense::Scalar;
 use crate::dense::random::Random;
-use crate::dense::{Dense, Scalar};
 use crate::error::Result;
-use crate::matrix::{Factor, Matrix};
+use crate::matrix::Matrix;
+use crate::runtime::unless_breakdown;
 
 /// The ratio between neighbouring poles.
 const POLE_RATIO: f64 = 12.0;
@@ -23,18 +24,18 @@ impl<T: Scalar> Spectrum<T> {
     /// `operator` is `a`, or its adjoint.
     pub fn of(a: &Matrix<T>, operator: &MatrixOperator<T>, adjoint: bool) -> Result<Self> {
         let (direction, largest) = (a.trace()?.phase(), a.rough_norm().max(f64::MIN_POSITIVE));
-        let found = Self::distance(&operator.factor(T::ZERO)?);
+        let found = Self::distance(operator, T::ZERO)?;
         let (smallest, is_singular) = (found.unwrap_or(1e-15 * largest).min(largest), found.is_none());
         Ok(Self { direction: if adjoint { direction.conj() } else { direction }, smallest, largest, is_singular })
     }
 
-    /// About the least modulus of an eigenvalue of the factored matrix, or less if that is far from normal.
-    /// `None` if it is singular.
-    pub fn distance(factor: &Factor<T>) -> Option<f64> {
-        let step = |x: &Dense<T>| factor.solve(x).ok();
-        let once = step(&Random::at(factor.order(), 4).matrix(factor.order(), 1))?;
-        let first = once.norm_fro() / (factor.order() as f64).sqrt();
-        Some(step(&once.normalized())?.norm_fro().max(first).recip())
+    /// About the distance from `shift` to the nearest eigenvalue, or less if the operator is far from normal, by two steps
+    /// of inverse iteration. `None` if the operator is singular there.
+    pub fn distance(operator: &MatrixOperator<T>, shift: T) -> Result<Option<f64>> {
+        let (solver, n) = (operator.solver(shift)?, operator.order());
+        let Some(once) = unless_breakdown(solver(&Random::at(n, 4).matrix(n, 1))) else { return Ok(None) };
+        let first_growth = once.norm_fro() / (n as f64).sqrt();
+        Ok(unless_breakdown(solver(&once.normalized())).map(|twice| twice.norm_fro().max(first_growth).recip()))
     }
 
     /// Geometrically spaced poles along the mirror image of this spectrum, for the space of `other`.

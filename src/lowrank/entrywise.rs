@@ -58,6 +58,13 @@ pub(crate) fn hadamard<T: Scalar>(block: &Block, a: &LowRank<T>, b: &LowRank<T>,
     sketch(block, &apply, tolerance, pairs.len().min(a.rank().max(b.rank()) + 4), noise)
 }
 
+/// The real part of factor * A, whose rank is at most twice that of A.
+pub(crate) fn real_part<T: Scalar>(a: &LowRank<T>, factor: T, tolerance: &Tolerance) -> LowRank<f64> {
+    let [u_re, u_im] = [T::re, T::im].map(|part| a.u.map(|entry| part(entry * factor)));
+    let [v_re, v_im] = [T::re, T::im].map(|part| a.v.map(part));
+    compress(vec![Term::of(&u_re, &v_re), Term::of(&u_im, &v_im)], tolerance)
+}
+
 /// The part of `a` on and below its diagonal `offset`. Each row that the cut crosses adds a rank.
 pub(crate) fn lower_part<T: Scalar>(a: &LowRank<T>, offset: isize, tolerance: &Tolerance) -> LowRank<T> {
     let (m, n) = (a.u.rows(), a.v.rows());

@@ -1,5 +1,6 @@
 //! Low-rank matrices: how they are found, truncated and recompressed.
 
+pub(crate) mod blocks;
 pub(crate) mod cross;
 pub(crate) mod entries;
 pub(crate) mod entrywise;
@@ -25,7 +26,7 @@ pub(crate) enum Symmetry {
 }
 
 /// The matrix U * V'. Copies share their factors.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct LowRank<T> {
     pub(crate) u: Arc<Mat<T>>,
     pub(crate) v: Arc<Mat<T>>,

@@ -1,54 +1,44 @@
 //! Entries, submatrices and norms.
 
-use super::{Matrix, Storage, require_shape};
+use super::{Matrix, Storage};
 use crate::cluster::Tree;
 use crate::convert::hss_to_hodlr;
-use crate::dense::{Mat, Scalar, ViewMut, spectral::singular_values};
-use crate::error::{Result, ensure};
+use crate::dense::{Mat, Scalar, ViewMut};
+use crate::error::Result;
 use crate::hodlr::Hodlr;
-use crate::hodlr::entries::Piece;
 use crate::indices::Sorted;
-use crate::lowrank::{Tolerance, lanczos};
+use crate::interface::{Hierarchical, LinearMap, Operand, require_shape};
+use crate::lowrank::Tolerance;
 use crate::options::Options;
-use crate::runtime::memory;
+use crate::runtime::{abort, barrier, memory};
 use crate::scaling::Scaling;
 use crate::sparse::Sparse;
 
 impl<T: Scalar> Matrix<T> {
-    /// Refuses a dense result of this size if it cannot fit.
-    pub(crate) fn require_dense(rows: usize, cols: usize) -> Result<()> {
-        memory::require(rows as f64 * cols as f64 * size_of::<T>() as f64)
-    }
-
     /// Every entry. O(k n²).
     pub fn to_dense(&self) -> Result<Mat<T>> {
-        Self::require_dense(self.rows(), self.cols())?;
-        Ok(self.as_hodlr().to_dense())
+        barrier(|| {
+            Self::require_dense(self.rows(), self.cols())?;
+            Ok(self.as_hodlr().to_dense())
+        })
     }
 
     /// Writes every entry to `dense`.
     pub fn write_to(&self, dense: ViewMut<'_, T>) -> Result<()> {
-        require_shape(&dense, self.rows(), self.cols())?;
-        self.as_hodlr().write_to(dense);
-        Ok(())
-    }
-
-    fn require_indices(&self, rows: &[usize], cols: &[usize]) -> Result<()> {
-        for (indices, size, side) in [(rows, self.rows(), "row"), (cols, self.cols(), "column")] {
-            ensure!(
-                indices.iter().all(|&i| i < size),
-                Index,
-                "a {side} index lies outside the {size} {side}s of the matrix"
-            );
-        }
-        Ok(())
+        barrier(|| {
+            require_shape(&dense, self.rows(), self.cols())?;
+            self.as_hodlr().write_to(dense);
+            Ok(())
+        })
     }
 
     /// The dense submatrix at any indices, counted from 0.
     pub fn get(&self, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
-        self.require_indices(rows, cols)?;
-        Self::require_dense(rows.len(), cols.len())?;
-        Ok(self.select(rows, cols))
+        barrier(|| {
+            self.require_indices(rows, cols)?;
+            Self::require_dense(rows.len(), cols.len())?;
+            Ok(self.select(rows, cols))
+        })
     }
 
     /// As `get`, for indices that are known to be in range.
@@ -64,45 +54,44 @@ impl<T: Scalar> Matrix<T> {
 
     /// The entries at (`rows[k]`, `cols[k]`). O(k + log n) an entry, after O(k² n log n) for HSS.
     pub fn entries_at(&self, rows: &[usize], cols: &[usize]) -> Result<Vec<T>> {
-        ensure!(rows.len() == cols.len(), Size, "there are {} row and {} column indices", rows.len(), cols.len());
-        self.require_indices(rows, cols)?;
-        let mut values = memory::collect(std::iter::repeat_n(T::ZERO, rows.len()));
-        let wanted = rows.iter().zip(cols).zip(&mut values).map(|((&i, &j), value)| (i, j, value));
-        self.as_hodlr().look_up(memory::collect(wanted));
-        Ok(values)
+        barrier(|| {
+            self.require_index_pairs(rows, cols)?;
+            let mut values = memory::collect(std::iter::repeat_n(T::ZERO, rows.len()));
+            let wanted = rows.iter().zip(cols).zip(&mut values).map(|((&i, &j), value)| (i, j, value));
+            self.as_hodlr().look_up(memory::collect(wanted));
+            Ok(values)
+        })
     }
 
     /// The hierarchical submatrix. Ascending indices inherit this tree; any others are compressed
     /// afresh on a default tree, at a rank that grows with their disorder.
     pub fn submatrix(&self, rows: &[usize], cols: &[usize], options: &Options) -> Result<Self> {
-        self.require_indices(rows, cols)?;
-        if !(rows.is_sorted() && cols.is_sorted()) {
-            let tree = Tree::balanced(rows.len(), cols.len(), options.block_size)?;
-            return self.rearranged(rows, cols, &tree, options);
-        }
-        let part = super::either!(self, a => Self::from(a.restricted(rows, cols)));
-        let weights = self.truncation_scaling(part.tree().depth(), options);
-        Ok(part
-            .compressed_under(weights.map(|all| all.restricted(rows, cols)).as_ref(), &options.lower_threshold(16.0)))
-    }
-
-    /// An offset beyond the matrix means the same as one just beyond it, and cannot overflow.
-    fn clamped(&self, offset: isize) -> isize {
-        offset.clamp(-(self.rows() as isize) - 1, self.cols() as isize + 1)
+        barrier(|| {
+            self.require_indices(rows, cols)?;
+            if !(rows.is_sorted() && cols.is_sorted()) {
+                let tree = Tree::balanced(rows.len(), cols.len(), options.block_size)?;
+                return self.rearranged(rows, cols, &tree, options);
+            }
+            let part = super::either!(self, a => Self::from(a.restricted(rows, cols)));
+            let weights = self.truncation_scaling(part.tree().depth(), options);
+            Ok(part.compressed_under(
+                weights.map(|all| all.restricted(rows, cols)).as_ref(),
+                &options.lower_threshold(16.0),
+            ))
+        })
     }
 
     /// The entries (i, i + offset).
     pub fn diagonal(&self, offset: isize) -> Vec<T> {
         match &self.storage {
             Storage::Hss(a) if offset == 0 && a.tree.is_square() => a.diagonal(),
-            _ => self.as_hodlr().diagonal(self.clamped(offset)),
+            _ => self.as_hodlr().blocks().diagonal(self.clamped(offset)),
         }
     }
 
     /// The sum of the diagonal.
     pub fn trace(&self) -> Result<T> {
-        self.require_square("the trace")?;
-        Ok(self.diagonal(0).into_iter().sum())
+        Hierarchical::trace(self)
     }
 
     /// The part on and above the diagonal `offset` if `upper`, and else on and below it.
@@ -130,7 +119,7 @@ impl<T: Scalar> Matrix<T> {
         cut: impl Fn(&Hodlr<T>) -> Hodlr<S>,
     ) -> Matrix<S> {
         let Some(weights) = weights else { return cut(&self.as_hodlr()).into() };
-        let plain = self.in_range(|a| Ok(cut(&a.as_hodlr()).into())).expect("cutting cannot fail");
+        let plain = self.in_range(|a| Ok(cut(&a.as_hodlr()).into())).unwrap_or_else(|error| abort(error));
         Matrix::from(cut(&self.rescaled(weights).as_hodlr())).unscaled_beside(
             weights,
             &plain,
@@ -141,13 +130,12 @@ impl<T: Scalar> Matrix<T> {
 
     /// The entries of modulus above `floor`. Blocks that are bounded below it are not formed.
     pub fn to_sparse(&self, floor: f64) -> Result<Sparse<T>> {
-        ensure!(floor >= 0.0, Argument, "the drop tolerance must not be negative");
-        Sparse::from_triplets(self.rows(), self.cols(), self.as_hodlr().triplets(floor))
+        barrier(|| self.as_hodlr().blocks().into_sparse(floor))
     }
 
     /// The 2-norm from below, by up to 120 Lanczos steps, until they add less than `tolerance` of it.
     pub fn norm2(&self, tolerance: f64) -> f64 {
-        lanczos::norm2(self.cols(), &|adjoint, x| self.times(adjoint, x), tolerance)
+        LinearMap::norm2(self, tolerance)
     }
 
     /// The Frobenius norm.
@@ -169,20 +157,6 @@ impl<T: Scalar> Matrix<T> {
     /// Every block as a column: its first row and column, its size, its rank (-1 for a leaf), and
     /// then, if asked for, the singular values of an off-diagonal block, padded with zeros.
     pub fn layout(&self, with_singular_values: bool) -> Mat<f64> {
-        let hodlr = self.as_hodlr();
-        let describe = |(block, piece): (crate::cluster::Block, Piece<'_, T>)| {
-            let place =
-                [block.rows.start, block.cols.start, block.rows.len(), block.cols.len()].map(|count| count as f64);
-            match piece {
-                Piece::Dense(_) => [&place[..], &[-1.0]].concat(),
-                Piece::LowRank(a) if with_singular_values => {
-                    [&place[..], &[a.rank() as f64], &singular_values(&a.core())].concat()
-                }
-                Piece::LowRank(a) => [&place[..], &[a.rank() as f64]].concat(),
-            }
-        };
-        let columns: Vec<Vec<f64>> = hodlr.pieces().into_iter().map(describe).collect();
-        let rows = columns.iter().map(Vec::len).max().unwrap_or(0);
-        Mat::from_fn(rows, columns.len(), |i, j| columns[j].get(i).copied().unwrap_or(0.0))
+        self.as_hodlr().blocks().layout(with_singular_values)
     }
 }

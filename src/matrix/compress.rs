@@ -43,18 +43,15 @@ impl<T: Scalar> Matrix<T> {
         options: &Options,
     ) -> Result<Self> {
         options.validate()?;
-        // NaN and Inf in the input surface deep inside the compression.
-        barrier(|| {
-            let plain = Self::from(Hodlr::build(source, tree, hermitian, options)?);
-            let is_final = source.has_lost_nothing() || !plain.may_have_lost_rows(options);
-            if is_final {
-                return Ok(plain.convert(format, options));
-            }
-            let rebuilt = plain.rebuilt(source, hermitian, options)?;
-            let converted = rebuilt.convert(format, options);
-            let is_kept = format == Format::Hodlr || converted.keeps_rows_of(&|h, x| rebuilt.times(h, x), options);
-            Ok(if is_kept { converted } else { hodlr_to_hss(&rebuilt.as_hodlr(), None).into() })
-        })
+        let plain = Self::from(Hodlr::build(source, tree, hermitian, options)?);
+        let is_final = source.has_lost_nothing() || !plain.may_have_lost_rows(options);
+        if is_final {
+            return Ok(plain.convert(format, options));
+        }
+        let rebuilt = plain.rebuilt(source, hermitian, options)?;
+        let converted = rebuilt.convert(format, options);
+        let is_kept = format == Format::Hodlr || converted.keeps_rows_of(&|h, x| rebuilt.times(h, x), options);
+        Ok(if is_kept { converted } else { hodlr_to_hss(&rebuilt.as_hodlr(), None).into() })
     }
 
     /// Whether this approximation, which is right in norm, may be wrong in rows or columns that are small.
@@ -138,13 +135,15 @@ impl<T: Scalar> Matrix<T> {
         tree: &Tree,
         options: &Options,
     ) -> Result<Self> {
-        let sample = |products: &ProductFunction<'_, T>, scaling: Option<&Scaling>| {
-            let scaled =
-                scaling.map(|own| move |rows: &[usize], cols: &[usize]| Entries(entries).scaled(own, rows, cols));
-            let entries = scaled.as_ref().map_or(Entries(entries), |scaled| Entries(scaled));
-            Hss::from_samples(products, &entries, tree, rank_hint, options).map(Self::from)
-        };
-        Self::from_operator(format, products, Some(Entries(entries)), tree, &sample, options)
+        barrier(|| {
+            let sample = |products: &ProductFunction<'_, T>, scaling: Option<&Scaling>| {
+                let scaled =
+                    scaling.map(|own| move |rows: &[usize], cols: &[usize]| Entries(entries).scaled(own, rows, cols));
+                let entries = scaled.as_ref().map_or(Entries(entries), |scaled| Entries(scaled));
+                Hss::from_samples(products, &entries, tree, rank_hint, options).map(Self::from)
+            };
+            Self::from_operator(format, products, Some(Entries(entries)), tree, &sample, options)
+        })
     }
 
     /// Compresses a matrix from its products alone, which `products(adjoint, x)` returns.
@@ -157,18 +156,20 @@ impl<T: Scalar> Matrix<T> {
         tree: &Tree,
         options: &Options,
     ) -> Result<Self> {
-        let (m, n) = (tree.rows(), tree.cols());
-        let sample = |products: &ProductFunction<'_, T>, _: Option<&Scaling>| {
-            if m.min(n) == 0 {
-                return Self::constant(Format::Hss, T::ZERO, tree);
-            } else if let Some(found) = Hss::from_black_box(products, tree, options)? {
-                return Ok(found.into());
-            }
-            let image = products(m < n, &Mat::identity(m.min(n), m.min(n)))?;
-            let whole = if m < n { image.adjoint() } else { image };
-            Self::from_dense(Format::Hss, &whole, tree, &options.lower_threshold(8.0))
-        };
-        Self::from_operator(format, products, None, tree, &sample, options)
+        barrier(|| {
+            let (m, n) = (tree.rows(), tree.cols());
+            let sample = |products: &ProductFunction<'_, T>, _: Option<&Scaling>| {
+                if m.min(n) == 0 {
+                    return Self::constant(Format::Hss, T::ZERO, tree);
+                } else if let Some(found) = Hss::from_black_box(products, tree, options)? {
+                    return Ok(found.into());
+                }
+                let image = products(m < n, &Mat::identity(m.min(n), m.min(n)))?;
+                let whole = if m < n { image.adjoint() } else { image };
+                Self::from_dense(Format::Hss, &whole, tree, &options.lower_threshold(8.0))
+            };
+            Self::from_operator(format, products, None, tree, &sample, options)
+        })
     }
 
     /// What `sample` makes of the checked products; again of the scaled ones, if that result is badly scaled.

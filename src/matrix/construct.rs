@@ -10,7 +10,7 @@ use crate::lowrank::LowRank;
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::lowrank::tools::check_factors;
 use crate::options::Options;
-use crate::runtime::memory;
+use crate::runtime::{barrier, memory};
 use crate::sources::{Nonzeros, Sampled, Toeplitz};
 use crate::sparse::Sparse;
 use crate::verify::agree;
@@ -24,6 +24,7 @@ type Numerators<'a, T> = dyn Fn(&[usize], &[usize]) -> Mat<T> + Sync + 'a;
 /// The data of a Loewner matrix: entry (i, j) is (V(i,:)·R(:,j) − L(i,:)·W(:,j)) / (mu(i) + lambda(j)),
 /// or if `shifted`, (mu(i)·V(i,:)·R(:,j) + L(i,:)·W(:,j)·lambda(j)) / (mu(i) + lambda(j)).
 #[allow(missing_docs)]
+#[derive(Debug)]
 pub struct Loewner<'a, T> {
     pub mu: &'a [T],
     pub lambda: &'a [T],
@@ -37,18 +38,20 @@ pub struct Loewner<'a, T> {
 impl<T: Scalar> Matrix<T> {
     /// Compresses a dense matrix by sketching. O(k n²).
     pub fn from_dense(format: Format, a: &Dense<T>, tree: &Tree, options: &Options) -> Result<Self> {
-        require_tree(tree, a.rows(), a.cols())?;
-        Self::from_source(format, &a.view(), tree, tree.depth() > 0 && a.is_hermitian(), options)
+        barrier(|| {
+            require_tree(tree, a.rows(), a.cols())?;
+            Self::from_source(format, &a.view(), tree, tree.depth() > 0 && a.is_hermitian(), options)
+        })
     }
 
     /// Compresses a sparse matrix from its nonzeros.
     pub fn from_sparse(format: Format, a: &Sparse<T>, tree: &Tree, options: &Options) -> Result<Self> {
-        Self::from_nonzeros(format, a, tree, Some(options))
+        barrier(|| Self::from_nonzeros(format, a, tree, Some(options)))
     }
 
     /// Stores a sparse matrix without truncation. The ranks are those of a band around its nonzeros.
     pub fn banded(format: Format, a: &Sparse<T>, tree: &Tree) -> Result<Self> {
-        Self::from_nonzeros(format, a, tree, None)
+        barrier(|| Self::from_nonzeros(format, a, tree, None))
     }
 
     fn from_nonzeros(format: Format, a: &Sparse<T>, tree: &Tree, options: Option<&Options>) -> Result<Self> {
@@ -75,58 +78,73 @@ impl<T: Scalar> Matrix<T> {
 
     /// The matrix with this main diagonal.
     pub fn from_diagonal(format: Format, diagonal: &[T], tree: &Tree) -> Result<Self> {
-        let (m, n) = (tree.rows(), tree.cols());
-        ensure!(diagonal.len() == m.min(n), Size, "a {m}x{n} matrix has no diagonal of {} entries", diagonal.len());
-        tree.require_memory::<T>()?;
-        let entries = memory::collect(diagonal.iter().enumerate().map(|(i, &entry)| (i, i, entry)));
-        Self::banded(format, &Sparse::from_triplets(m, n, entries)?, tree)
+        barrier(|| {
+            let (m, n) = (tree.rows(), tree.cols());
+            ensure!(diagonal.len() == m.min(n), Size, "a {m}x{n} matrix has no diagonal of {} entries", diagonal.len());
+            tree.require_memory::<T>()?;
+            let entries = memory::collect(diagonal.iter().enumerate().map(|(i, &entry)| (i, i, entry)));
+            Self::banded(format, &Sparse::from_triplets(m, n, entries)?, tree)
+        })
     }
 
     /// Ones on the diagonal, zeros elsewhere.
     pub fn identity(format: Format, tree: &Tree) -> Result<Self> {
-        tree.require_memory::<T>()?;
-        Self::from_diagonal(format, &memory::collect(std::iter::repeat_n(T::ONE, tree.rows().min(tree.cols()))), tree)
+        barrier(|| {
+            tree.require_memory::<T>()?;
+            Self::from_diagonal(
+                format,
+                &memory::collect(std::iter::repeat_n(T::ONE, tree.rows().min(tree.cols()))),
+                tree,
+            )
+        })
     }
 
     /// The matrix whose entries all equal `value`.
     pub fn constant(format: Format, value: T, tree: &Tree) -> Result<Self> {
-        tree.require_memory::<T>()?;
-        let rank = usize::from(value != T::ZERO);
-        let (u, v) = (Mat::from_fn(tree.rows(), rank, |_, _| value), Mat::from_fn(tree.cols(), rank, |_, _| T::ONE));
-        Self::from_low_rank(format, &u, &v, tree)
+        barrier(|| {
+            tree.require_memory::<T>()?;
+            let rank = usize::from(value != T::ZERO);
+            let (u, v) =
+                (Mat::from_fn(tree.rows(), rank, |_, _| value), Mat::from_fn(tree.cols(), rank, |_, _| T::ONE));
+            Self::from_low_rank(format, &u, &v, tree)
+        })
     }
 
     /// u * v', without truncation.
     pub fn from_low_rank(format: Format, u: &Dense<T>, v: &Dense<T>, tree: &Tree) -> Result<Self> {
-        check_factors(u, v)?;
-        require_tree(tree, u.rows(), v.rows())?;
-        tree.require_memory::<T>()?;
-        match format {
-            Format::Hss => Ok(Hss::from_low_rank(u, v, tree).into()),
-            Format::Hodlr => {
-                Self::from_source(format, &LowRank::new(u.to_mat(), v.to_mat()), tree, u == v, &Options::default())
+        barrier(|| {
+            check_factors(u, v)?;
+            require_tree(tree, u.rows(), v.rows())?;
+            tree.require_memory::<T>()?;
+            match format {
+                Format::Hss => Ok(Hss::from_low_rank(u, v, tree).into()),
+                Format::Hodlr => {
+                    Self::from_source(format, &LowRank::new(u.to_mat(), v.to_mat()), tree, u == v, &Options::default())
+                }
             }
-        }
+        })
     }
 
     /// The Toeplitz matrix with this first column and row, padded with zeros. O(k n log n).
     pub fn toeplitz(format: Format, column: &[T], row: &[T], tree: &Tree, options: &Options) -> Result<Self> {
-        View::column(column).require_finite("the first column")?;
-        View::column(row).require_finite("the first row")?;
-        tree.require_memory::<T>()?;
-        let source = Toeplitz::new(column, row, tree.rows(), tree.cols(), format == Format::Hss);
-        let hermitian = source.is_hermitian() && tree.is_square();
-        source.prepare(tree, hermitian, &tolerance_for(&source, tree, options)?)?;
-        let plain = Self::from_source(Format::Hodlr, &source, tree, hermitian, &options.without_scaling())?;
-        if !(options.equilibrate && tree.depth() > 0 && plain.is_badly_scaled()) {
-            return Ok(plain.convert(format, options));
-        }
-        // An FFT is accurate only in norm, so small rows and columns must come from the entries.
-        let entries = |rows: &[usize], cols: &[usize]| Ok(source.select(rows, cols));
-        let sampled = Self::from_entries(format, &entries, hermitian, tree, options)?;
-        let [own, in_norm] = [&sampled, &plain].map(|a| move |adjoint: bool, x: &Dense<T>| a.times(adjoint, x));
-        let is_right = agree(tree.cols(), &own, &in_norm, plain.rough_norm(), options);
-        Ok(if is_right { sampled } else { plain.convert(format, options) })
+        barrier(|| {
+            View::column(column).require_finite("the first column")?;
+            View::column(row).require_finite("the first row")?;
+            tree.require_memory::<T>()?;
+            let source = Toeplitz::new(column, row, tree.rows(), tree.cols(), format == Format::Hss);
+            let hermitian = source.is_hermitian() && tree.is_square();
+            source.prepare(tree, hermitian, &tolerance_for(&source, tree, options)?)?;
+            let plain = Self::from_source(Format::Hodlr, &source, tree, hermitian, &options.without_scaling())?;
+            if !(options.equilibrate && tree.depth() > 0 && plain.is_badly_scaled()) {
+                return Ok(plain.convert(format, options));
+            }
+            // An FFT is accurate only in norm, so small rows and columns must come from the entries.
+            let entries = |rows: &[usize], cols: &[usize]| Ok(source.select(rows, cols));
+            let sampled = Self::from_entries(format, &entries, hermitian, tree, options)?;
+            let [own, in_norm] = [&sampled, &plain].map(|a| move |adjoint: bool, x: &Dense<T>| a.times(adjoint, x));
+            let is_right = agree(tree.cols(), &own, &in_norm, plain.rough_norm(), options);
+            Ok(if is_right { sampled } else { plain.convert(format, options) })
+        })
     }
 
     /// Compresses a matrix by cross approximation, from O(k n log n) of its entries.
@@ -142,31 +160,37 @@ impl<T: Scalar> Matrix<T> {
         tree: &Tree,
         options: &Options,
     ) -> Result<Self> {
-        let source = Sampled::on_tree(Entries(entries), tree, hermitian, options)?;
-        Self::from_source(format, &source, tree, hermitian, options)
+        barrier(|| {
+            let source = Sampled::on_tree(Entries(entries), tree, hermitian, options)?;
+            Self::from_source(format, &source, tree, hermitian, options)
+        })
     }
 
     /// The Cauchy matrix 1 / (x(i) + y(j)). O(k² n log n).
     pub fn cauchy(format: Format, x: &[T], y: &[T], tree: &Tree, options: &Options) -> Result<Self> {
-        let hermitian = x.iter().map(|point| point.conj()).eq(y.iter().copied());
-        let ones = |rows: &[usize], cols: &[usize]| Mat::from_fn(rows.len(), cols.len(), |_, _| T::ONE);
-        Self::cauchy_like(format, (x, y), &ones, hermitian, tree, options)
+        barrier(|| {
+            let hermitian = x.iter().map(|point| point.conj()).eq(y.iter().copied());
+            let ones = |rows: &[usize], cols: &[usize]| Mat::from_fn(rows.len(), cols.len(), |_, _| T::ONE);
+            Self::cauchy_like(format, (x, y), &ones, hermitian, tree, options)
+        })
     }
 
     /// A Loewner matrix. O(k² n log n).
     pub fn loewner(format: Format, data: &Loewner<'_, T>, tree: &Tree, options: &Options) -> Result<Self> {
-        let Loewner { mu, lambda, v, r, l, w, shifted } = *data;
-        for (left, right, names) in [(v, r, "V * R"), (l, w, "L * W")] {
-            let conforms = left.rows() == mu.len() && left.cols() == right.rows() && right.cols() == lambda.len();
-            ensure!(conforms, Size, "{names} must be defined, and of size {}x{}", mu.len(), lambda.len());
-        }
-        let v = Mat::from_fn(v.rows(), v.cols(), |i, k| if shifted { mu[i] * v[(i, k)] } else { v[(i, k)] });
-        let w = Mat::from_fn(w.rows(), w.cols(), |k, j| if shifted { w[(k, j)] * lambda[j] } else { -w[(k, j)] });
-        let (left, right) = (Mat::beside(&[&v, l]), Mat::stacked(&[r, &w]));
-        left.require_finite("V or L")?;
-        right.require_finite("R or W")?;
-        let numerators = |rows: &[usize], cols: &[usize]| mul(&left.select_rows(rows), &right.select_cols(cols));
-        Self::cauchy_like(format, (mu, lambda), &numerators, false, tree, options)
+        barrier(|| {
+            let Loewner { mu, lambda, v, r, l, w, shifted } = *data;
+            for (left, right, names) in [(v, r, "V * R"), (l, w, "L * W")] {
+                let conforms = left.rows() == mu.len() && left.cols() == right.rows() && right.cols() == lambda.len();
+                ensure!(conforms, Size, "{names} must be defined, and of size {}x{}", mu.len(), lambda.len());
+            }
+            let v = Mat::from_fn(v.rows(), v.cols(), |i, k| if shifted { mu[i] * v[(i, k)] } else { v[(i, k)] });
+            let w = Mat::from_fn(w.rows(), w.cols(), |k, j| if shifted { w[(k, j)] * lambda[j] } else { -w[(k, j)] });
+            let (left, right) = (Mat::beside(&[&v, l]), Mat::stacked(&[r, &w]));
+            left.require_finite("V or L")?;
+            right.require_finite("R or W")?;
+            let numerators = |rows: &[usize], cols: &[usize]| mul(&left.select_rows(rows), &right.select_cols(cols));
+            Self::cauchy_like(format, (mu, lambda), &numerators, false, tree, options)
+        })
     }
 
     fn cauchy_like(

@@ -10,8 +10,8 @@ mod compress;
 mod construct;
 mod equilibration;
 mod factor;
+mod interface;
 mod least_squares;
-mod mixed;
 mod nodes;
 mod solve;
 mod triangular;
@@ -20,7 +20,6 @@ mod unscaling;
 pub(crate) use balancing::WORTH_BALANCING;
 pub use construct::Loewner;
 pub use factor::Factor;
-pub(crate) use mixed::{Side, through_parts};
 pub use nodes::{HodlrParts, HssNode, HssParts};
 pub(crate) use triangular::unstable_lu;
 
@@ -30,9 +29,11 @@ use crate::dense::{C64, Dense, Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::hodlr::Hodlr;
 use crate::hss::Hss;
+use crate::interface::{LinearMap, Operand};
 use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::{norm_from_image, norm_probe, rough_operator_norm};
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::scaling::Scaling;
 use crate::sources::Submatrix;
 use crate::verify::{Checked, FactorCache, allowed_residual};
@@ -209,18 +210,12 @@ impl<T: Scalar> Matrix<T> {
 
     /// A * x. O(k n log n) a column for HODLR, O(k n) for HSS.
     pub fn apply(&self, x: &Dense<T>) -> Result<Mat<T>> {
-        let mut y = Mat::zeros(self.rows(), x.cols());
-        self.apply_to(false, x, y.all())?;
-        Ok(y)
+        LinearMap::apply(self, x)
     }
 
     /// y = A * x, or A' * x if `adjoint`.
     pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>) -> Result<()> {
-        let (m, n) = if adjoint { (self.cols(), self.rows()) } else { (self.rows(), self.cols()) };
-        ensure!(x.rows() == n, Size, "cannot multiply a {m}x{n} matrix by a {}x{} one", x.rows(), x.cols());
-        require_shape(&y, m, x.cols())?;
-        either!(self, a => a.apply_to(adjoint, x, y));
-        Ok(())
+        LinearMap::apply_to(self, adjoint, x, y)
     }
 
     /// As `apply_to`, for an x that is known to conform.
@@ -290,12 +285,14 @@ impl<T: Scalar> Matrix<T> {
 
     /// The matrix on another tree. O(k² n log² n).
     pub fn repartition(&self, tree: &Tree, options: &Options) -> Result<Self> {
-        require_tree(tree, self.rows(), self.cols())?;
-        if tree == self.tree() {
-            return Ok(self.clone());
-        }
-        let (rows, cols): (Vec<_>, Vec<_>) = ((0..self.rows()).collect(), (0..self.cols()).collect());
-        self.rearranged(&rows, &cols, tree, options)
+        barrier(|| {
+            require_tree(tree, self.rows(), self.cols())?;
+            if tree == self.tree() {
+                return Ok(self.clone());
+            }
+            let (rows, cols): (Vec<_>, Vec<_>) = ((0..self.rows()).collect(), (0..self.cols()).collect());
+            self.rearranged(&rows, &cols, tree, options)
+        })
     }
 
     /// The same matrix with its banded leaves split, for a long computation. Exact. A single leaf stays dense.
@@ -361,17 +358,6 @@ impl<T: Scalar> Matrix<T> {
         if let Storage::Hss(a) = &self.storage { a.clone().proper().into() } else { self.clone() }
     }
 
-    pub(crate) fn require_square(&self, operation: &str) -> Result<usize> {
-        ensure!(
-            self.rows() == self.cols(),
-            Size,
-            "{operation} needs a square matrix, not {}x{}",
-            self.rows(),
-            self.cols()
-        );
-        Ok(self.rows())
-    }
-
     /// The matrix on a tree whose diagonal blocks are all square.
     pub(crate) fn on_square_tree(&self, operation: &str, options: &Options) -> Result<Self> {
         let n = self.require_square(operation)?;
@@ -392,11 +378,5 @@ fn recompressed<T: Scalar>(a: Hss<T>, options: &Options) -> Matrix<T> {
 pub(crate) fn require_tree(tree: &Tree, rows: usize, cols: usize) -> Result<()> {
     let (m, n) = (tree.rows(), tree.cols());
     ensure!((m, n) == (rows, cols), Tree, "the cluster tree is for a {m}x{n} matrix, not a {rows}x{cols} one");
-    Ok(())
-}
-
-pub(crate) fn require_shape<T>(output: &Dense<T>, rows: usize, cols: usize) -> Result<()> {
-    let (m, n) = (output.rows(), output.cols());
-    ensure!((m, n) == (rows, cols), Size, "the output is {m}x{n}, but the result is {rows}x{cols}");
     Ok(())
 }

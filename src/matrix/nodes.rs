@@ -7,6 +7,8 @@ use crate::error::{Result, ensure};
 use crate::hodlr::{self, Hodlr};
 use crate::hss::{self, Hss};
 use crate::lowrank::LowRank;
+use crate::runtime::barrier;
+use std::fmt;
 
 /// The top level of a HODLR matrix.
 #[allow(missing_docs)]
@@ -48,6 +50,34 @@ pub enum HssParts<'a, T> {
     },
 }
 
+impl<T: Scalar> fmt::Debug for HodlrParts<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Leaf(f) => out.debug_tuple("Leaf").field(f).finish(),
+            Self::Branch { a11, a22, .. } => {
+                out.debug_struct("Branch").field("a11", a11).field("a22", a22).finish_non_exhaustive()
+            }
+        }
+    }
+}
+
+impl<T: Scalar> fmt::Debug for HssNode<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("HssNode").field(&self.matrix()).finish()
+    }
+}
+
+impl<T: Scalar> fmt::Debug for HssParts<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Leaf { d, u, v } => out.debug_struct("Leaf").field("d", d).field("u", u).field("v", v).finish(),
+            Self::Branch { a11, a22, .. } => {
+                out.debug_struct("Branch").field("a11", a11).field("a22", a22).finish_non_exhaustive()
+            }
+        }
+    }
+}
+
 /// A copy of the field `name`, which must be `rows`×`cols`. Any empty array stands for an empty field.
 fn field<T: Scalar>(name: &str, a: &Dense<T>, rows: usize, cols: usize) -> Result<Mat<T>> {
     if a.is_empty() && (rows == 0 || cols == 0) {
@@ -65,7 +95,7 @@ fn require_room(first: &Tree, second: &Tree) -> Result<()> {
 impl<T: Scalar> Matrix<T> {
     /// Builds a HODLR matrix from its top level. The cost is that of copying the dense parts.
     pub fn from_hodlr_parts(parts: &HodlrParts<'_, T>) -> Result<Self> {
-        match parts {
+        barrier(|| match parts {
             HodlrParts::Leaf(f) => Ok(Hodlr::leaf(field("F", f, f.rows(), f.cols())?).into()),
             HodlrParts::Branch { a11, a22, u12, v12, u21, v21 } => {
                 ensure!(
@@ -85,7 +115,7 @@ impl<T: Scalar> Matrix<T> {
                     (block("12", u12, v12, a11.rows(), a22.cols())?, block("21", u21, v21, a22.rows(), a11.cols())?);
                 Ok(Hodlr::branch(a11.as_hodlr(), a12, a21, a22.as_hodlr()).into())
             }
-        }
+        })
     }
 
     /// The top level, if the matrix is HODLR. O(1).
@@ -143,7 +173,7 @@ impl<T: Scalar> Matrix<T> {
 impl<T: Scalar> HssNode<T> {
     /// Builds a node from its generators, which need not be orthonormal. A root has empty bases.
     pub fn from_parts(parts: &HssParts<'_, T>) -> Result<Self> {
-        match parts {
+        barrier(|| match parts {
             HssParts::Leaf { d, u, v } => {
                 let (u, v) = (field("U", u, d.rows(), u.cols())?, field("V", v, d.cols(), v.cols())?);
                 Ok(Self(Hss::leaf(field("D", d, d.rows(), d.cols())?, u, v)))
@@ -156,7 +186,7 @@ impl<T: Scalar> HssNode<T> {
                 let w = field("[Wl; Wr]", w, a11.v.cols() + a22.v.cols(), w.cols())?;
                 Ok(Self(Hss::branch(hss::Branch::new(a11.clone(), b12, b21, a22.clone()), r, w)))
             }
-        }
+        })
     }
 
     /// The generators. O(1).

@@ -1,11 +1,13 @@
 //! Solves, inverses and determinants, through the factorization that a matrix remembers.
 
 use super::factor::solve_once;
-use super::{Factor, Matrix, require_shape};
+use super::{Factor, Matrix};
 use crate::dense::determinant::Determinant;
 use crate::dense::{Dense, Mat, Scalar, ViewMut};
-use crate::error::{Result, ensure};
+use crate::error::Result;
+use crate::interface::{Hierarchical, Operand};
 use crate::options::Options;
+use crate::runtime::barrier;
 
 /// The threshold under which these factors are cached, since they do not depend on any.
 const UNTRUNCATED: f64 = 0.0;
@@ -17,35 +19,35 @@ const CARRIED_COLS: usize = 64;
 impl<T: Scalar> Matrix<T> {
     /// The factorization of A, or of A', which may be rectangular. It is kept for the next call if `options.remember`.
     pub fn factor(&self, adjoint: bool, options: &Options) -> Result<Factor<T>> {
-        self.memo.factors.get_or_compute(adjoint, UNTRUNCATED, options.remember, || match adjoint {
-            true if self.has_hermitian_generators() => self.factor(false, options),
-            true => Factor::new(&self.adjoint(), options),
-            false => Factor::new(self, options),
+        barrier(|| {
+            self.memo.factors.get_or_compute(adjoint, UNTRUNCATED, options.remember, || match adjoint {
+                true if self.has_hermitian_generators() => self.factor(false, options),
+                true => Factor::new(&self.adjoint(), options),
+                false => Factor::new(self, options),
+            })
         })
     }
 
     /// A \ b, or an error if A is singular. For a rectangular A, the least-squares solution of
     /// least norm. O(k² n log² n), or O(k² n); a second solve costs about as much as a product.
     pub fn solve(&self, b: &Dense<T>, options: &Options) -> Result<Mat<T>> {
-        let mut x = Mat::zeros(self.cols(), b.cols());
-        crate::verify::require_rcond(self.solve_to(false, b, x.all(), options)?)?;
-        Ok(x)
+        Hierarchical::solve(self, b, options)
     }
 
     /// x = A \ b, or A' \ b, even if A is singular. Returns the estimate [`Factor::rcond`].
     pub fn solve_to(&self, adjoint: bool, b: &Dense<T>, mut x: ViewMut<'_, T>, options: &Options) -> Result<f64> {
-        let (m, n) = if adjoint { (self.cols(), self.rows()) } else { (self.rows(), self.cols()) };
-        ensure!(b.rows() == m, Size, "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows", b.rows());
-        require_shape(&x, n, b.cols())?;
-        if m == n
-            && b.cols() <= CARRIED_COLS
-            && self.spares_factors(adjoint, options)
-            && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())?
-        {
-            return Ok(rcond);
-        }
-        let factor = self.factor(adjoint, options)?;
-        factor.solve_to(b, x).map(|()| factor.rcond())
+        barrier(|| {
+            self.require_system(adjoint, b, &x)?;
+            if self.rows() == self.cols()
+                && b.cols() <= CARRIED_COLS
+                && self.spares_factors(adjoint, options)
+                && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())?
+            {
+                return Ok(rcond);
+            }
+            let factor = self.factor(adjoint, options)?;
+            factor.solve_to(b, x).map(|()| factor.rcond())
+        })
     }
 
     /// Whether this solve should leave no factors behind.
@@ -66,10 +68,12 @@ impl<T: Scalar> Matrix<T> {
 
     /// The inverse, or an error if A is singular. O(k² n log² n), or O(k² n).
     pub fn inverse(&self, options: &Options) -> Result<Self> {
-        self.require_square("the inverse")?;
-        let factor = self.factor(false, &Options { remember: false, ..*options })?;
-        factor.require_regular()?;
-        factor.into_quotient(None, options)
+        barrier(|| {
+            self.require_square("the inverse")?;
+            let factor = self.factor(false, &Options { remember: false, ..*options })?;
+            factor.require_regular()?;
+            factor.into_quotient(None, options)
+        })
     }
 
     /// The determinant, as a logarithm and a phase.

@@ -5,8 +5,10 @@ use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar, range_scale, unit_scale};
 use crate::error::{Error, Result};
 use crate::hodlr::Hodlr;
+use crate::interface::Operand;
 use crate::lowrank::Tolerance;
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::scaling::{Scaling, reciprocals};
 use crate::verify::{Attempt, Check, Checked, allowed_lu_residual, difference};
 
@@ -35,20 +37,22 @@ impl<T: Scalar> Matrix<T> {
     /// Rows are exchanged within leaves only. If that is not enough the result is an error;
     /// [`Matrix::solve`] and [`Matrix::qr`] have no such limit.
     pub fn lu(&self, options: &Options) -> Result<(Self, Self)> {
-        let plain =
-            || self.lu_under(&Scaling::uniform(self.rows(), self.cols(), range_scale(self.rough_norm())), options);
-        let equilibrated = self.scaling().map(|scaling| move || self.lu_under(&scaling, options));
-        let attempts = equilibrated.iter().map(|own| own as &Attempt<'_, _>).chain([&plain as &Attempt<'_, _>]);
-        let measure = |(l, u): &(Self, Self)| {
-            let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
-            difference(self.cols(), &product, &|adjoint, x| self.times(adjoint, x), self.rough_norm())
-        };
-        let check = Check { name: "lu", allowed: allowed_lu_residual(options), measure: &measure };
-        match check.first_to_pass(&attempts.collect::<Vec<_>>()) {
-            Ok(Checked { value, warning: None }) => Ok(value),
-            Err(error) if !error.is_breakdown() => Err(error),
-            _ => Err(unstable_lu()),
-        }
+        barrier(|| {
+            let plain =
+                || self.lu_under(&Scaling::uniform(self.rows(), self.cols(), range_scale(self.rough_norm())), options);
+            let equilibrated = self.scaling().map(|scaling| move || self.lu_under(&scaling, options));
+            let attempts = equilibrated.iter().map(|own| own as &Attempt<'_, _>).chain([&plain as &Attempt<'_, _>]);
+            let measure = |(l, u): &(Self, Self)| {
+                let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
+                difference(self.cols(), &product, &|adjoint, x| self.times(adjoint, x), self.rough_norm())
+            };
+            let check = Check { name: "lu", allowed: allowed_lu_residual(options), measure: &measure };
+            match check.first_to_pass(&attempts.collect::<Vec<_>>()) {
+                Ok(Checked { value, warning: None }) => Ok(value),
+                Err(error) if !error.is_breakdown() => Err(error),
+                _ => Err(unstable_lu()),
+            }
+        })
     }
 
     fn lu_under(&self, scaling: &Scaling, options: &Options) -> Result<(Self, Self)> {
@@ -68,35 +72,41 @@ impl<T: Scalar> Matrix<T> {
 
     /// The upper triangular R with A = R' * R, from the upper triangle of A. O(k² n log² n).
     pub fn cholesky(&self, options: &Options) -> Result<Self> {
-        let factor = |a: &Self| {
-            let (a, tolerance) = a.on_square_tree("chol", options)?.along_diagonal(options)?;
-            a.cholesky(&tolerance).map(Self::from).ok_or(Error::NotPositiveDefinite)
-        };
-        let n = self.require_square("chol")?;
-        let Some(scaling) = Scaling::for_definite(&self.diagonal(0)) else { return factor(self) };
-        Ok(factor(&self.rescaled(&scaling))?
-            .rescaled(&Scaling { rows: vec![1.0; n], cols: reciprocals(&scaling.cols) }))
+        barrier(|| {
+            let factor = |a: &Self| {
+                let (a, tolerance) = a.on_square_tree("chol", options)?.along_diagonal(options)?;
+                a.cholesky(&tolerance).map(Self::from).ok_or(Error::NotPositiveDefinite)
+            };
+            let n = self.require_square("chol")?;
+            let Some(scaling) = Scaling::for_definite(&self.diagonal(0)) else { return factor(self) };
+            Ok(factor(&self.rescaled(&scaling))?
+                .rescaled(&Scaling { rows: vec![1.0; n], cols: reciprocals(&scaling.cols) }))
+        })
     }
 
     /// Y, T and R with A = (I - Y * T * Y') * R. O(k² n log³ n).
     pub fn householder_qr(&self, options: &Options) -> Result<(Self, Self, Self)> {
-        // Weights on the columns pass through to R. Those on the rows would change Q.
-        let weights = |_| self.row_or_column_norms(true).into_iter().map(unit_scale).collect();
-        let scaling =
-            self.scaling_for(options).map(|known| Scaling { rows: vec![1.0; self.rows()], cols: weights(known) });
-        let (a, tolerance) =
-            scaling.as_ref().map_or_else(|| self.clone(), |own| self.rescaled(own)).along_diagonal(options)?;
-        let reflectors = a.qr(&tolerance);
-        let r = Self::from(reflectors.r);
-        let r = scaling.map_or_else(|| r.clone(), |own| r.rescaled(&own.inverse()));
-        Ok((reflectors.y.into(), reflectors.t.into(), r))
+        barrier(|| {
+            // Weights on the columns pass through to R. Those on the rows would change Q.
+            let weights = |_| self.row_or_column_norms(true).into_iter().map(unit_scale).collect();
+            let scaling =
+                self.scaling_for(options).map(|known| Scaling { rows: vec![1.0; self.rows()], cols: weights(known) });
+            let (a, tolerance) =
+                scaling.as_ref().map_or_else(|| self.clone(), |own| self.rescaled(own)).along_diagonal(options)?;
+            let reflectors = a.qr(&tolerance);
+            let r = Self::from(reflectors.r);
+            let r = scaling.map_or_else(|| r.clone(), |own| r.rescaled(&own.inverse()));
+            Ok((reflectors.y.into(), reflectors.t.into(), r))
+        })
     }
 
     /// A unitary Q and an upper triangular R with A = Q * R. O(k² n log³ n).
     pub fn qr(&self, options: &Options) -> Result<(Self, Self)> {
-        let (y, t, r) = self.householder_qr(options)?;
-        let (y, unit) = (y.as_hodlr(), Tolerance::new(options, 0.125));
-        let reflection = y.product(&t.as_hodlr().scaled(-T::ONE), unit).product(&y.adjoint(), unit);
-        Ok((reflection.shifted(T::ONE).into(), r))
+        barrier(|| {
+            let (y, t, r) = self.householder_qr(options)?;
+            let (y, unit) = (y.as_hodlr(), Tolerance::new(options, 0.125));
+            let reflection = y.product(&t.as_hodlr().scaled(-T::ONE), unit).product(&y.adjoint(), unit);
+            Ok((reflection.shifted(T::ONE).into(), r))
+        })
     }
 }

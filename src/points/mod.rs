@@ -32,6 +32,7 @@ use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::matrix::{Factor, Format, Matrix};
 use crate::options::{MIN_THRESHOLD, Options};
+use crate::runtime::{barrier, unless_breakdown};
 use crate::scaling::{reciprocals, scale_rows_and_columns};
 use crate::verify::Checked;
 use crate::verify::definite::Nugget;
@@ -62,14 +63,28 @@ pub struct Kernel<'a, T> {
     pub weights: &'a [T],
 }
 
+impl<T: std::fmt::Debug> std::fmt::Debug for Kernel<'_, T> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Kernel")
+            .field("radial", &if let Form::Named(radial) = self.form { Some(radial) } else { None })
+            .field("scale", &self.scale)
+            .field("variance", &self.variance)
+            .field("nugget", &self.nugget)
+            .field("weights", &self.weights)
+            .finish_non_exhaustive()
+    }
+}
+
 /// In a narrower set of points, the square of a distance that its coordinates resolve can underflow.
 const LEAST_WIDTH: f64 = 1e-138;
 
 /// The order of the rows of `x` in every kernel matrix on them, and that matrix's tree. O(n log n).
 pub fn order(x: &Dense<f64>) -> Result<(Vec<usize>, Tree)> {
-    check_points(x, "X")?;
-    let Ordering { cols, tree, .. } = Ordering::new(None, x);
-    Ok((cols, tree))
+    barrier(|| {
+        check_points(x, "X")?;
+        let Ordering { cols, tree, .. } = Ordering::new(None, x);
+        Ok((cols, tree))
+    })
 }
 
 /// The entries of a list in this `order`, or nothing if it is empty.
@@ -96,9 +111,11 @@ impl<'a, T: Scalar> Kernel<'a, T> {
     /// A definite named kernel with a positive nugget is truncated below the nugget, whatever the threshold. If rounding
     /// errors still make it indefinite, the matrix has a [`Matrix::warning`].
     pub fn on(&self, format: Format, x: &Dense<f64>, options: &Options) -> Result<(Matrix<T>, Vec<usize>)> {
-        check_points(x, "X")?;
-        let ordering = Ordering::new(None, x);
-        Ok((self.build(format, None, x, &ordering, options)?, ordering.cols))
+        barrier(|| {
+            check_points(x, "X")?;
+            let ordering = Ordering::new(None, x);
+            Ok((self.build(format, None, x, &ordering, options)?, ordering.cols))
+        })
     }
 
     /// The matrix K(q, p) between the rows of `y` and those of `x`, then q, and then the [`order`] p of `x`.
@@ -111,14 +128,20 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         x: &Dense<f64>,
         options: &Options,
     ) -> Result<(Matrix<T>, Vec<usize>, Vec<usize>)> {
-        ensure!(self.nugget.is_empty(), Argument, "a matrix between two sets of points has no diagonal for a nugget");
-        let (m, n, own, other) = (y.rows(), x.rows(), y.cols(), x.cols());
-        ensure!(own == other, Size, "Y is {m}x{own} and X is {n}x{other}: both need a column for each coordinate");
-        y.require_finite("Y")?;
-        if m <= 16 { check_points(x, "X") } else { x.require_finite("X") }?;
-        let y = Some(y).filter(|&y| y != x);
-        let ordering = Ordering::new(y, x);
-        Ok((self.build(format, y, x, &ordering, options)?, ordering.rows, ordering.cols))
+        barrier(|| {
+            ensure!(
+                self.nugget.is_empty(),
+                Argument,
+                "a matrix between two sets of points has no diagonal for a nugget"
+            );
+            let (m, n, own, other) = (y.rows(), x.rows(), y.cols(), x.cols());
+            ensure!(own == other, Size, "Y is {m}x{own} and X is {n}x{other}: both need a column for each coordinate");
+            y.require_finite("Y")?;
+            if m <= 16 { check_points(x, "X") } else { x.require_finite("X") }?;
+            let y = Some(y).filter(|&y| y != x);
+            let ordering = Ordering::new(y, x);
+            Ok((self.build(format, y, x, &ordering, options)?, ordering.rows, ordering.cols))
+        })
     }
 
     fn build(
@@ -182,7 +205,9 @@ fn converted_definite<T: Scalar>(
     }
     let options = &options.with_threshold(threshold);
     let a = a.convert(format, options);
-    let is_definite = || a.has_hermitian_generators() && Factor::cholesky(&a, &options.with_threshold(0.0)).is_ok();
+    let is_definite = || {
+        a.has_hermitian_generators() && unless_breakdown(Factor::cholesky(&a, &options.with_threshold(0.0))).is_some()
+    };
     let warning = warning.filter(|_| !is_definite());
     a.with_warning(warning)
 }

@@ -4,7 +4,7 @@ use super::skeletons::{Care, Skeletonizer};
 use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, mul, norm};
-use crate::error::{Error, Result};
+use crate::error::{Error, Figure, Result};
 use crate::geometry::boxes::Boxes;
 use crate::geometry::faces::{Layer, outermost};
 use crate::hss::Hss;
@@ -207,7 +207,10 @@ pub(crate) fn failure(errors: Errors, unrepeatability: f64) -> Error {
         return Error::Argument(format!("{cause}: two readings differ by {unrepeatability:.1e}"));
     }
     let error = errors.relative();
-    Error::NoConvergence(format!("the kernel matrix missed its accuracy: a row errs by {error:.1e} of the longest"))
+    Error::NoConvergence(format!(
+        "the kernel matrix missed its accuracy: in one row, {} beside the largest row norm",
+        Figure::RelativeError.of(error)
+    ))
 }
 
 /// The largest error and the largest norm among the weighted `rows` of a block, on random vectors.

@@ -3,7 +3,7 @@
 //! mimalloc reuses freed pages and asks for huge ones, where glibc returns each large block to the kernel and faults
 //! it in again. On macOS it claims thread-local slots that its host may use too, so the system's serves there.
 
-#[cfg(not(any(target_vendor = "apple", hmx_system_allocator)))]
+#[cfg(all(feature = "mimalloc", not(target_vendor = "apple")))]
 mod chosen {
     pub(crate) use mimalloc::MiMalloc as Allocator;
 
@@ -32,7 +32,7 @@ mod chosen {
 }
 
 /// It has no such settings.
-#[cfg(any(target_vendor = "apple", hmx_system_allocator))]
+#[cfg(not(all(feature = "mimalloc", not(target_vendor = "apple"))))]
 mod chosen {
     pub(crate) use std::alloc::System as Allocator;
 

@@ -6,7 +6,7 @@
 
 use super::allocator::{self, Allocator};
 use super::{abort, idle};
-use crate::error::{Error, Result};
+use crate::error::{Error, Figure, Result};
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::NonNull;
@@ -26,7 +26,7 @@ thread_local! {
 }
 
 pub(crate) fn shortage(needed: f64) -> Error {
-    Error::Memory(format!("out of memory: the operation needs {:.3} GB more than it holds", needed / 1e9))
+    Error::Memory(format!("out of memory: {}, besides what the operation holds", Figure::Gigabytes.of(needed / 1e9)))
 }
 
 /// Refuses work that is about to allocate `bytes`, if they are not available.
@@ -35,8 +35,8 @@ pub(crate) fn require(bytes: f64) -> Result<()> {
         idle::release();
         let free = available();
         if bytes + RESERVE_BYTES > free {
-            let (needed, free) = (bytes / 1e9, free / 1e9);
-            return Err(Error::Memory(format!("out of memory: {needed:.3} GB are needed, {free:.3} GB are free")));
+            let (needed, free) = (Figure::Gigabytes.of(bytes / 1e9), free / 1e9);
+            return Err(Error::Memory(format!("out of memory: {needed}, but only {free:.3} GB are free")));
         }
     }
     Ok(())

@@ -3,7 +3,7 @@
 //! [`Session::run`] moves the work to a private thread pool and keeps the calling thread free to
 //! serve callbacks, which hosts such as Octave accept on no other thread. Running out of memory,
 //! overflow and cancellation can strike inside any kernel, so they travel by unwinding
-//! ([`abort`]) and become an ordinary [`Error`] at the session's barrier.
+//! ([`abort`]) and become an ordinary [`Error`] at the next [`barrier`].
 
 mod allocator;
 mod idle;
@@ -27,6 +27,8 @@ const POLL: Duration = Duration::from_millis(50);
 enum Role {
     /// Outside any session: parallel work goes to rayon's global pool.
     Free,
+    /// The same, but inside a [`barrier`], which will report an abandoned operation.
+    Guarded,
     /// In a session too small to be worth a thread.
     Inline,
     Worker(Arc<Link>),
@@ -46,6 +48,7 @@ impl Role {
                 a();
                 b();
             },
+            Self::Guarded => |a, b| rayon::join(|| guarded(a), || guarded(b)).0,
             _ => |a, b| rayon::join(a, b).0,
         }
     }
@@ -57,8 +60,8 @@ thread_local! {
 
 /// Runs operations on a chosen number of threads, with progress reports and cancellation.
 ///
-/// Outside a session the library uses rayon's global pool, and panics on overflow or if memory
-/// runs out.
+/// Outside a session the library uses rayon's global pool. There, a function that returns no [`Result`] panics on
+/// overflow or if memory runs out.
 ///
 /// ```
 /// use hmx::{Format, Matrix, Options, Session, Tree};
@@ -83,6 +86,12 @@ pub struct Session<'a> {
     pub log: Option<&'a dyn Fn(&str)>,
     /// Whether the work mostly waits for the calling thread. Extra threads then keep that one busy.
     pub(crate) waits_for_host: bool,
+}
+
+impl std::fmt::Debug for Session<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Session").field("threads", &self.threads).finish_non_exhaustive()
+    }
 }
 
 impl Session<'_> {
@@ -132,9 +141,42 @@ impl Session<'_> {
     }
 }
 
-/// Turns an abandoned operation, or a panic, into an error.
+/// Turns an abandoned operation, or a panic, into an error. Every public function that returns a [`Result`], and may
+/// allocate or compute, runs inside one.
 pub(crate) fn barrier<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(error_of(payload)))
+    let (mut work, mut result) = (Some(work), None);
+    catch(&mut || result = work.take().map(|work| work()))?;
+    result.expect("the work ran")
+}
+
+/// The part of [`barrier`] that is compiled only once.
+fn catch(work: &mut dyn FnMut()) -> Result<()> {
+    catch_unwind(AssertUnwindSafe(|| guarded(work))).map_err(error_of)
+}
+
+/// Runs `work` on a thread that is marked as being inside a barrier.
+fn guarded(work: &mut dyn FnMut()) {
+    struct Unmark;
+    impl Drop for Unmark {
+        fn drop(&mut self) {
+            ROLE.set(Role::Free);
+        }
+    }
+    let _unmark = ROLE.with_borrow(|role| matches!(role, Role::Free)).then(|| {
+        ROLE.set(Role::Guarded);
+        Unmark
+    });
+    work();
+}
+
+/// The result of a method that may fail on its numbers, or `None` if it did. Any other failure abandons the operation,
+/// since a lack of memory or a cancellation must not be taken for a property of the matrix.
+pub(crate) fn unless_breakdown<R>(result: Result<R>) -> Option<R> {
+    match result {
+        Ok(value) => Some(value),
+        Err(error) if error.is_breakdown() || error == Error::NotPositiveDefinite => None,
+        Err(error) => abort(error),
+    }
 }
 
 fn error_of(payload: Box<dyn Any + Send>) -> Error {

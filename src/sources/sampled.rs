@@ -71,20 +71,18 @@ impl<'a, T: Scalar> Sampled<'a, T> {
 
     /// Reads the leaves at these `blocks`, which cover the diagonal in order. They tell where to look in the other blocks.
     pub fn with_leaves(self, blocks: Vec<Block>) -> Result<Self> {
-        barrier(|| {
-            let read = |k: usize| {
-                let leaf = self.dense(&blocks[k])?;
-                Ok((Profile::of_leaf(&blocks[k], &leaf), Mat::into_leaf(leaf)))
-            };
-            let (profiles, leaves): (Vec<_>, Vec<_>) = try_map(blocks.len(), &read)?.into_iter().unzip();
-            let profile = Profile::joined(&profiles);
-            let prominent = profile.prominent(self.lattice.spacing);
-            Ok(Self {
-                lattice: self.lattice.with(prominent),
-                leaves: blocks.into_iter().zip(leaves).collect(),
-                may_be_symmetric: profile.is_symmetric(),
-                ..self
-            })
+        let read = |k: usize| {
+            let leaf = self.dense(&blocks[k])?;
+            Ok((Profile::of_leaf(&blocks[k], &leaf), Mat::into_leaf(leaf)))
+        };
+        let (profiles, leaves): (Vec<_>, Vec<_>) = try_map(blocks.len(), &read)?.into_iter().unzip();
+        let profile = Profile::joined(&profiles);
+        let prominent = profile.prominent(self.lattice.spacing);
+        Ok(Self {
+            lattice: self.lattice.with(prominent),
+            leaves: blocks.into_iter().zip(leaves).collect(),
+            may_be_symmetric: profile.is_symmetric(),
+            ..self
         })
     }
 

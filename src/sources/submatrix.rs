@@ -30,7 +30,7 @@ pub(crate) struct Submatrix<'a, T> {
     coupling_norm: Option<f64>,
 }
 
-impl<'a, T> Submatrix<'a, T> {
+impl<'a, T: Scalar> Submatrix<'a, T> {
     pub fn new(matrix: &'a dyn Restrict<T>, rows: &[usize], cols: &[usize]) -> Self {
         Self { matrix, rows: rows.into(), cols: cols.into(), coupling_norm: matrix.coupling_norm() }
     }
@@ -39,14 +39,9 @@ impl<'a, T> Submatrix<'a, T> {
     pub fn whole(matrix: &'a dyn Restrict<T>, rows: usize, cols: usize) -> Self {
         Self { matrix, rows: (0..rows).collect(), cols: (0..cols).collect(), coupling_norm: matrix.coupling_norm() }
     }
-}
 
-impl<T: Scalar> Source<T> for Submatrix<'_, T> {
-    fn dense(&self, block: &Block) -> Result<Mat<T>> {
-        self.matrix.entries(&self.rows[block.rows.clone()], &self.cols[block.cols.clone()])
-    }
-
-    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+    /// [`Source::low_rank`], which cannot fail here.
+    pub fn compressed(&self, block: &Block, request: &Request<'_>) -> Option<LowRank<T>> {
         let [rows, cols] = [&self.rows[block.rows.clone()], &self.cols[block.cols.clone()]].map(Sorted::new);
         let (sorted_product, stored_rank) = self.matrix.restriction(&rows.indices, &cols.indices);
         let product = |adjoint: bool, x: &Dense<T>| {
@@ -65,6 +60,16 @@ impl<T: Scalar> Source<T> for Submatrix<'_, T> {
             None => (request.tolerance, 0.0),
         };
         let hint = request.hint.max(stored_rank).min(request.max_rank);
-        Ok(sketch_within(block, &scaled_product, &tolerance, hint, noise, request.max_rank))
+        sketch_within(block, &scaled_product, &tolerance, hint, noise, request.max_rank)
+    }
+}
+
+impl<T: Scalar> Source<T> for Submatrix<'_, T> {
+    fn dense(&self, block: &Block) -> Result<Mat<T>> {
+        self.matrix.entries(&self.rows[block.rows.clone()], &self.cols[block.cols.clone()])
+    }
+
+    fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
+        Ok(self.compressed(block, request))
     }
 }

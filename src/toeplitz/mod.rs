@@ -15,7 +15,7 @@ use crate::hss::sweep;
 use crate::hss::ulv::{Reduced, Ulv};
 use crate::lowrank::sketch::norm_probe;
 use crate::options::{MIN_THRESHOLD, Options};
-use crate::runtime::{checkpoint, join, memory};
+use crate::runtime::{barrier, checkpoint, join, memory};
 use crate::verify::{Solve, System, Verified, probes, with_solution};
 use kernel::Kernel;
 use rustfft::{Fft, FftPlanner};
@@ -27,6 +27,7 @@ const LEAF_SIZE: usize = 256;
 const COARSEST: f64 = 1e-6;
 
 /// A solution, and an estimate of the reciprocal condition number of the matrix.
+#[derive(Debug)]
 pub struct ToeplitzSolution<T> {
     /// One column for each right-hand side.
     pub x: Mat<T>,
@@ -44,35 +45,37 @@ pub fn toeplitz_solve<T: Scalar>(
     b: &Dense<T>,
     options: &Options,
 ) -> Result<ToeplitzSolution<T>> {
-    let n = column.len();
-    ensure!(row.len() == n, Size, "the first column has {n} entries, but the first row has {}", row.len());
-    ensure!(b.rows() == n, Size, "the matrix has order {n}, but the right-hand side has {} rows", b.rows());
-    View::column(column).require_finite("the first column")?;
-    View::column(row).require_finite("the first row")?;
-    if n == 0 {
-        return Ok(ToeplitzSolution { x: b.to_mat(), rcond: 1.0 });
-    }
-    memory::require(n as f64 * 6000.0)?;
-    let unit = range_scale(View::column(column).max_abs().max(View::column(&row[1..]).max_abs()));
-    let entry = |d: isize| if d >= 0 { column[d as usize] } else { row[-d as usize] }.times(unit);
-    let product = ToeplitzProduct::new(n, n, entry);
-    let system = Scaled { norm: product.norm_bound(), product };
-    let probes = probes(system.norm, &system.product.apply(false, &norm_probe(n)), n);
-    let factor = |tolerance: f64, probes: &Dense<T>| {
-        with_solution(CauchySolver::new(n, &|d| entry(d).cast(), tolerance)?, probes)
-    };
-    // Factors that are too coarse for the matrix's condition cannot tell it.
-    let coarse = |probes: &Dense<T>| {
-        let tolerance = options.threshold.min(COARSEST);
-        let found = (tolerance > MIN_THRESHOLD).then(|| factor(tolerance, probes)).transpose()?.flatten();
-        Ok(found.filter(|(_, x)| norm(x.col(0)) * tolerance < 1.0))
-    };
-    let factors = Verified::first_stable(&system, &probes, &[&coarse, &|probes| factor(MIN_THRESHOLD, probes)])?;
-    let (factors, mut x) = (factors.expect("the last method applies").always_refined(), Mat::zeros(n, b.cols()));
-    let size = range_scale(b.max_abs());
-    factors.solve_to(&system, &b.scaled(T::from(size)), x.all())?;
-    let half = T::from(unit.sqrt() / size.sqrt());
-    Ok(ToeplitzSolution { x: x.map(|entry| entry * half * half), rcond: factors.quality.rcond })
+    barrier(|| {
+        let n = column.len();
+        ensure!(row.len() == n, Size, "the first column has {n} entries, but the first row has {}", row.len());
+        ensure!(b.rows() == n, Size, "the matrix has order {n}, but the right-hand side has {} rows", b.rows());
+        View::column(column).require_finite("the first column")?;
+        View::column(row).require_finite("the first row")?;
+        if n == 0 {
+            return Ok(ToeplitzSolution { x: b.to_mat(), rcond: 1.0 });
+        }
+        memory::require(n as f64 * 6000.0)?;
+        let unit = range_scale(View::column(column).max_abs().max(View::column(&row[1..]).max_abs()));
+        let entry = |d: isize| if d >= 0 { column[d as usize] } else { row[-d as usize] }.times(unit);
+        let product = ToeplitzProduct::new(n, n, entry);
+        let system = Scaled { norm: product.norm_bound(), product };
+        let probes = probes(system.norm, &system.product.apply(false, &norm_probe(n)), n);
+        let factor = |tolerance: f64, probes: &Dense<T>| {
+            with_solution(CauchySolver::new(n, &|d| entry(d).cast(), tolerance)?, probes)
+        };
+        // Factors that are too coarse for the matrix's condition cannot tell it.
+        let coarse = |probes: &Dense<T>| {
+            let tolerance = options.threshold.min(COARSEST);
+            let found = (tolerance > MIN_THRESHOLD).then(|| factor(tolerance, probes)).transpose()?.flatten();
+            Ok(found.filter(|(_, x)| norm(x.col(0)) * tolerance < 1.0))
+        };
+        let factors = Verified::first_stable(&system, &probes, &[&coarse, &|probes| factor(MIN_THRESHOLD, probes)])?;
+        let (factors, mut x) = (factors.expect("the last method applies").always_refined(), Mat::zeros(n, b.cols()));
+        let size = range_scale(b.max_abs());
+        factors.solve_to(&system, &b.scaled(T::from(size)), x.all())?;
+        let half = T::from(unit.sqrt() / size.sqrt());
+        Ok(ToeplitzSolution { x: x.map(|entry| entry * half * half), rcond: factors.quality.rcond })
+    })
 }
 
 /// The matrix, less a power of two if it is huge or tiny.

@@ -2,7 +2,7 @@
 
 use super::{MAX_WARNED_RESIDUAL, allowed_residual};
 use crate::dense::{Apply, Dense, Mat, Scalar};
-use crate::error::{Error, Result};
+use crate::error::{Error, Figure, Result};
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::options::Options;
 
@@ -136,7 +136,10 @@ impl<X> Check<'_, X> {
         }
         let Some((residual, value)) = best else { return Err(breakdown.expect("there was an attempt")) };
         let (name, allowed) = (self.name, self.allowed);
-        let message = format!("{name} missed its accuracy: the relative residual is {residual:.1e}, not {allowed:.1e}");
+        let message = format!(
+            "{name} missed its accuracy: the relative {}, where {allowed:.1e} is allowed",
+            Figure::Residual.of(residual)
+        );
         if residual <= MAX_WARNED_RESIDUAL {
             Ok(Checked { value, warning: Some(message) })
         } else {

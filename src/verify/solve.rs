@@ -3,7 +3,7 @@
 use super::{REFINABLE, SINGULAR_RCOND, STABLE, TRUNCATED_FACTORS};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, norm};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
 
 /// Weights are given up if they raise the estimated condition number by more than this, which no noise explains.
 const HARMFUL: f64 = 100.0;
@@ -72,7 +72,7 @@ pub(crate) fn reciprocal_condition(condition: f64) -> f64 {
 
 /// Fails if a reciprocal condition number marks a matrix as singular.
 pub(crate) fn require_rcond(rcond: f64) -> Result<()> {
-    ensure!(rcond >= SINGULAR_RCOND, Singular, "matrix singular to machine precision, rcond = {rcond:.3e}");
+    ensure!(rcond >= SINGULAR_RCOND, Singular, "matrix singular to machine precision, {}", Figure::Rcond.of(rcond));
     Ok(())
 }
 
@@ -214,7 +214,12 @@ impl<S> Verified<S> {
             Some(found) if others.is_empty() => {
                 let Quality { backward_error: error, .. } = found.quality;
                 let is_usable = error <= REFINABLE || !found.quality.is_regular();
-                ensure!(is_usable, Unstable, "the factorization has the backward error {error:.1e}");
+                ensure!(
+                    is_usable,
+                    Unstable,
+                    "the factorization is unstable: it solves with the relative {}",
+                    Figure::Residual.of(error)
+                );
                 Ok(Some(found))
             }
             unstable => {

@@ -70,8 +70,10 @@ wine)
 compile)
     rust
     # The allocator's C source would need Microsoft's compiler; `wine` builds it with MinGW.
-    export CARGO_TARGET_X86_64_PC_WINDOWS_MSVC_RUSTFLAGS="--cfg hmx_system_allocator"
-    for target in $others; do cargo clippy --target "$target" -- -D warnings; done ;;
+    for target in $others; do
+        case $target in *msvc) features=capi ;; *) features=capi,mimalloc ;; esac
+        cargo clippy --target "$target" --no-default-features --features $features -- -D warnings
+    done ;;
 workflows)
     environment lint actionlint
     actionlint .github/workflows/*.yml ;;

@@ -254,9 +254,9 @@ impl<T: Scalar> Clone for Mat<T> {
     }
 }
 
-impl<T: Scalar> std::fmt::Debug for Mat<T> {
+impl<T: std::fmt::Debug> std::fmt::Debug for Mat<T> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.debug_list().entries((0..self.cols).map(|j| self.col(j))).finish()
+        self.entries.fmt(out)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Owned and borrowed matrices, and what copies their entries.
 
 mod entrywise;
+mod interop;
 mod mat;
 mod operand;
 pub(crate) mod random;

@@ -1,6 +1,7 @@
 //! Borrowed column-major matrices.
 
 use crate::dense::vector::{Scalar, axpy};
+use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ops::{Deref, Index, IndexMut, Range};
@@ -88,6 +89,25 @@ impl<T> Dense<T> {
     /// The first entry and the distance between columns.
     pub(crate) fn raw_parts(&self) -> (*const T, usize) {
         (self.ptr, self.ld)
+    }
+}
+
+/// The list of the columns.
+impl<T: Debug> Debug for Dense<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_list().entries((0..self.cols).map(|j| self.col(j))).finish()
+    }
+}
+
+impl<T: Debug> Debug for View<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+impl<T: Debug> Debug for ViewMut<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
     }
 }
 

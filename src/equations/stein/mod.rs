@@ -8,6 +8,7 @@ use crate::dense::{Dense, Scalar, range_scale};
 use crate::error::{Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::scaling::Scaling;
 use crate::verify::{Check, Checked, Guess, allowed_residual, relative_residual, total};
 use std::cell::OnceCell;
@@ -100,21 +101,23 @@ impl<T: Scalar> Stein<T> {
 ///
 /// The residual is checked. A miss is a [`Matrix::warning`], or an error if it is large.
 pub fn stein<T: Scalar>(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let a = a.on_square_tree("the equation", options)?;
-    let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
-    let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
-    ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
-    if m.min(n) == 0 {
-        return Ok(c.clone().with_warning(None));
-    }
-    // Powers of four give A and B one size, and put C as far above 1 as X is below it.
-    let [left, right] = [&a, adjoint.as_ref().unwrap_or(&a)].map(|a| a.rough_norm().sqrt());
-    let share = if left.min(right) > 0.0 { range_scale(left / right).sqrt() } else { 1.0 };
-    let roots = [range_scale(c.rough_norm()).sqrt(), range_scale((left * right).max(1.0)).sqrt().recip()];
-    let equation = Stein {
-        a: a.times_square_of(share),
-        adjoint: adjoint.map(|b| b.times_square_of(share.recip())),
-        c: c.times_square_of(roots[0]).times_square_of(roots[1]),
-    };
-    Ok(Matrix::from(equation.solve(options)?).times_square_of((roots[0] * roots[1]).recip()))
+    barrier(|| {
+        let a = a.on_square_tree("the equation", options)?;
+        let adjoint = b.map(|b| b.on_square_tree("the equation", options).map(|b| b.adjoint())).transpose()?;
+        let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
+        ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
+        if m.min(n) == 0 {
+            return Ok(c.clone().with_warning(None));
+        }
+        // Powers of four give A and B one size, and put C as far above 1 as X is below it.
+        let [left, right] = [&a, adjoint.as_ref().unwrap_or(&a)].map(|a| a.rough_norm().sqrt());
+        let share = if left.min(right) > 0.0 { range_scale(left / right).sqrt() } else { 1.0 };
+        let roots = [range_scale(c.rough_norm()).sqrt(), range_scale((left * right).max(1.0)).sqrt().recip()];
+        let equation = Stein {
+            a: a.times_square_of(share),
+            adjoint: adjoint.map(|b| b.times_square_of(share.recip())),
+            c: c.times_square_of(roots[0]).times_square_of(roots[1]),
+        };
+        Ok(Matrix::from(equation.solve(options)?).times_square_of((roots[0] * roots[1]).recip()))
+    })
 }

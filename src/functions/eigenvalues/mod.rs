@@ -6,8 +6,10 @@ mod search;
 use super::in_range;
 use crate::dense::{C64, Dense, Mat, Scalar, View, norm};
 use crate::error::{Result, ensure};
+use crate::interface::Operand;
 use crate::matrix::Matrix;
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{Check, Guess, allowed_backward_error};
 use pencil::Pencil;
@@ -42,6 +44,7 @@ pub enum Wanted {
 ///
 /// The vectors have length 1; for a Hermitian matrix with a definite mass matrix M, they have x' * M * x = 1.
 #[allow(missing_docs)]
+#[derive(Debug)]
 pub struct Eigenpairs {
     pub values: Vec<C64>,
     pub vectors: Mat<C64>,
@@ -71,35 +74,38 @@ pub fn generalized_eigs<T: Scalar>(
     tolerance: f64,
     options: &Options,
 ) -> Result<Eigenpairs> {
-    let n = a.require_square("eigs")?;
-    ensure!(count <= n, Argument, "a matrix of order {n} does not have {count} eigenvalues");
-    ensure!(tolerance >= 0.0, Argument, "the tolerance must not be negative");
-    if let Some(mass) = mass {
-        let (rows, cols) = (mass.rows(), mass.cols());
-        ensure!((rows, cols) == (n, n), Size, "the mass matrix must be {n}x{n}, not {rows}x{cols}");
-    }
-    let centre = if let Wanted::Nearest(centre) = wanted { centre } else { C64::ZERO };
-    ensure!(centre.is_finite(), NonFinite, "the shift is NaN or Inf");
-    if count == 0 {
-        return Ok(Eigenpairs { values: Vec::new(), vectors: Mat::zeros(n, 0) });
-    }
-    // The eigenvalues of the matrices in range are those of the given ones times units[0] / units[1].
-    let ((a, unit), mass) = (in_range(a), mass.map(in_range));
-    let units = [unit, mass.as_ref().map_or(1.0, |(_, unit)| *unit)];
-    let (a, mass) = (a.on_square_tree("eigs", options)?, mass.map(|(mass, _)| mass));
-    let centre = centre * units[0] / units[1];
-    ensure!(centre.is_finite(), NonFinite, "the shift overflows in the units of the matrix");
-    let near = |centre: C64| if let Wanted::Nearest(_) = wanted { Wanted::Nearest(centre) } else { wanted };
-    let given = Given { a: &a, mass: mass.as_ref(), allowed: allowed_backward_error(tolerance, options) };
-    let Eigenpairs { values, vectors } = match Pencil::hermitian(&a, given.mass, options)? {
-        Some(pencil) => {
-            // The eigenvalues are real, so those nearest to a point are nearest to its real part.
-            let pairs = given.checked(None, &|_| search::pairs(&pencil, count, near(centre.re.into()), tolerance))?;
-            Eigenpairs { vectors: pairs.vectors.scaled(units[1].sqrt().into()), ..pairs }
+    barrier(|| {
+        let n = a.require_square("eigs")?;
+        ensure!(count <= n, Argument, "a matrix of order {n} does not have {count} eigenvalues");
+        ensure!(tolerance >= 0.0, Argument, "the tolerance must not be negative");
+        if let Some(mass) = mass {
+            let (rows, cols) = (mass.rows(), mass.cols());
+            ensure!((rows, cols) == (n, n), Size, "the mass matrix must be {n}x{n}, not {rows}x{cols}");
         }
-        None => given.general(&|pencil| search::pairs(pencil, count, near(centre), tolerance), options)?,
-    };
-    Ok(Eigenpairs { values: values.iter().map(|value| value / units[0] * units[1]).collect(), vectors })
+        let centre = if let Wanted::Nearest(centre) = wanted { centre } else { C64::ZERO };
+        ensure!(centre.is_finite(), NonFinite, "the shift is NaN or Inf");
+        if count == 0 {
+            return Ok(Eigenpairs { values: Vec::new(), vectors: Mat::zeros(n, 0) });
+        }
+        // The eigenvalues of the matrices in range are those of the given ones times units[0] / units[1].
+        let ((a, unit), mass) = (in_range(a), mass.map(in_range));
+        let units = [unit, mass.as_ref().map_or(1.0, |(_, unit)| *unit)];
+        let (a, mass) = (a.on_square_tree("eigs", options)?, mass.map(|(mass, _)| mass));
+        let centre = centre * units[0] / units[1];
+        ensure!(centre.is_finite(), NonFinite, "the shift overflows in the units of the matrix");
+        let near = |centre: C64| if let Wanted::Nearest(_) = wanted { Wanted::Nearest(centre) } else { wanted };
+        let given = Given { a: &a, mass: mass.as_ref(), allowed: allowed_backward_error(tolerance, options) };
+        let Eigenpairs { values, vectors } = match Pencil::hermitian(&a, given.mass, options)? {
+            Some(pencil) => {
+                // The eigenvalues are real, so those nearest to a point are nearest to its real part.
+                let pairs =
+                    given.checked(None, &|_| search::pairs(&pencil, count, near(centre.re.into()), tolerance))?;
+                Eigenpairs { vectors: pairs.vectors.scaled(units[1].sqrt().into()), ..pairs }
+            }
+            None => given.general(&|pencil| search::pairs(pencil, count, near(centre), tolerance), options)?,
+        };
+        Ok(Eigenpairs { values: values.iter().map(|value| value / units[0] * units[1]).collect(), vectors })
+    })
 }
 
 /// The user's matrices, up to powers of two, and the backward error that a pair may have in them.

@@ -13,7 +13,7 @@ use crate::dense::schur::Schur;
 use crate::dense::spectral::eigh;
 use crate::dense::triangular::{self, Triangle};
 use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add, norm};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
 use crate::krylov::Operator;
 use crate::krylov::space::Space;
 use crate::matrix::Factor;
@@ -281,7 +281,10 @@ fn search<T: Scalar>(
         pole = pole.filter(|(_, factor)| factor.rcond() > 0.0);
         space.restart(&basis);
     }
-    Err(Error::NoConvergence(format!("eigs did not converge: a relative residual is still {worst:.3e}")))
+    Err(Error::NoConvergence(format!(
+        "eigs did not converge: a pair still has the relative {}",
+        Figure::Residual.of(worst)
+    )))
 }
 
 /// The wanted pairs of the pencil.
@@ -340,5 +343,8 @@ fn verified<T: Scalar>(
         }
         y = pencil.resolvent(&pencil.factor(*value - T::from(1e-13 * size))?, &y)?;
     }
-    Err(Error::NoConvergence(format!("eigs did not converge: the backward error of a pair is still {error:.3e}")))
+    Err(Error::NoConvergence(format!(
+        "eigs did not converge: against the given matrix, a pair still has the relative {}",
+        Figure::Residual.of(error)
+    )))
 }

@@ -8,7 +8,7 @@ use super::{ScalarFunction, aaa, evaluate};
 use crate::dense::triangular::{self, Triangle};
 use crate::dense::tsqr::r_of;
 use crate::dense::{C64, Mat, Scalar, View, mul, unit_scale};
-use crate::error::{Result, ensure};
+use crate::error::{Figure, Result, ensure};
 use std::f64::consts::PI;
 
 /// The points of an interval that are fitted at first, and those that are checked, besides the ones near its ends.
@@ -150,7 +150,8 @@ pub(super) fn fits(
         ensure!(
             holds,
             NoConvergence,
-            "the function cannot be fitted {place}: the error stays at {error:.1e}. Is it smooth?"
+            "the function cannot be fitted {place}: the best fit has the {}; is the function smooth?",
+            Figure::RelativeError.of(error)
         );
         Ok(Fit { size, error, ..fit })
     };

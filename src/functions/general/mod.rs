@@ -17,6 +17,7 @@ use crate::dense::{C64, Dense, Mat, Scalar, unit_scale};
 use crate::error::{Error, Result, ensure};
 use crate::matrix::Matrix;
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::storage::AnyMatrix;
 use crate::verify::ActionLimits;
 use fitted::Survey;
@@ -47,26 +48,30 @@ fn in_units<'a>(f: &'a ScalarFunction<'a>, unit: f64) -> impl Fn(&[C64]) -> Resu
 /// It costs an inverse for each of its 5 to 60 poles. The result is complex if A is, or f on the real line. It has a
 /// [`Matrix::warning`] if it does not commute with A, or if that largest value is far above its norm.
 pub fn funm<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<AnyMatrix> {
-    let a = a.on_square_tree("funm", options)?;
-    if a.rows() == 0 {
-        return Ok(a.into());
-    }
-    let (a, unit) = in_range(&a);
-    let (a, f) = (&a, &in_units(f, unit));
-    let advice = "funmv, expm, logm, sqrtm, signm and powers take any other";
-    ensure!(a.is_hermitian_within(options.threshold), Argument, "funm needs a Hermitian matrix; {advice}");
-    let fitted = Survey::new(a, f, options)?.fit(f, unit, options)?;
-    let (real, imaginary) = fitted.parts(a, options)?;
-    let parts = || imaginary.iter().chain([&real]);
-    let error = fitted.relative_error(parts().map(Matrix::rough_norm).fold(0.0, f64::max));
-    let is_inaccurate = error > ActionLimits::new(1.0, options).rounding;
-    let warning = (parts().find_map(Matrix::warning).map(String::from))
-        .or_else(|| is_inaccurate.then(|| format!("funm missed its accuracy: {}", too_large(error))));
-    Ok(match imaginary {
-        None => real.with_warning(warning).into(),
-        Some(imaginary) => {
-            real.to_complex().combine(C64::ONE, &imaginary.to_complex(), C64::I, options)?.with_warning(warning).into()
+    barrier(|| {
+        let a = a.on_square_tree("funm", options)?;
+        if a.rows() == 0 {
+            return Ok(a.into());
         }
+        let (a, unit) = in_range(&a);
+        let (a, f) = (&a, &in_units(f, unit));
+        let advice = "funmv, expm, logm, sqrtm, signm and powers take any other";
+        ensure!(a.is_hermitian_within(options.threshold), Argument, "funm needs a Hermitian matrix; {advice}");
+        let fitted = Survey::new(a, f, options)?.fit(f, unit, options)?;
+        let (real, imaginary) = fitted.parts(a, options)?;
+        let parts = || imaginary.iter().chain([&real]);
+        let error = fitted.relative_error(parts().map(Matrix::rough_norm).fold(0.0, f64::max));
+        let is_inaccurate = error > ActionLimits::new(1.0, options).rounding;
+        let warning = (parts().find_map(Matrix::warning).map(String::from))
+            .or_else(|| is_inaccurate.then(|| format!("funm missed its accuracy: {}", too_large(error))));
+        Ok(match imaginary {
+            None => real.with_warning(warning).into(),
+            Some(imaginary) => real
+                .to_complex()
+                .combine(C64::ONE, &imaginary.to_complex(), C64::I, options)?
+                .with_warning(warning)
+                .into(),
+        })
     })
 }
 
@@ -80,22 +85,24 @@ fn too_large(error: f64) -> String {
 /// Krylov space for each column, until two estimates of the error are small; f must then be analytic around the
 /// eigenvalues. The error is relative to the result or, if that has decayed, to b. A miss is an error.
 pub fn funmv<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, b: &Dense<T>, options: &Options) -> Result<Mat<C64>> {
-    let (a, rows) = (a.on_square_tree("funmv", options)?, b.rows());
-    ensure!(rows == a.rows(), Size, "a function of a matrix of order {} cannot multiply {rows} rows", a.rows());
-    b.require_finite("B")?;
-    if b.is_empty() {
-        return Ok(b.cast());
-    }
-    let (a, unit) = in_range(&a);
-    let units: Vec<f64> = (0..b.cols()).map(|j| unit_scale(b.col_range(j..j + 1).max_abs())).collect();
-    let (a, f, b) = (&a, &in_units(f, unit), &scale_columns(b, &units));
-    let product = match a.is_hermitian_within(options.threshold) {
-        true => hermitian_product(a, f, b, unit, options)?,
-        false => projected::product(a, f, b, &[], options)?,
-    };
-    let product = Mat::from_fn(rows, b.cols(), |i, j| product[(i, j)] / units[j]);
-    ensure!(product.is_finite(), NonFinite, "the result of funmv overflows");
-    Ok(product)
+    barrier(|| {
+        let (a, rows) = (a.on_square_tree("funmv", options)?, b.rows());
+        ensure!(rows == a.rows(), Size, "a function of a matrix of order {} cannot multiply {rows} rows", a.rows());
+        b.require_finite("B")?;
+        if b.is_empty() {
+            return Ok(b.cast());
+        }
+        let (a, unit) = in_range(&a);
+        let units: Vec<f64> = (0..b.cols()).map(|j| unit_scale(b.col_range(j..j + 1).max_abs())).collect();
+        let (a, f, b) = (&a, &in_units(f, unit), &scale_columns(b, &units));
+        let product = match a.is_hermitian_within(options.threshold) {
+            true => hermitian_product(a, f, b, unit, options)?,
+            false => projected::product(a, f, b, &[], options)?,
+        };
+        let product = Mat::from_fn(rows, b.cols(), |i, j| product[(i, j)] / units[j]);
+        ensure!(product.is_finite(), NonFinite, "the result of funmv overflows");
+        Ok(product)
+    })
 }
 
 /// The product by a fit, or else by projection, which needs the function only near the eigenvalues.

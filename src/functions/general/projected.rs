@@ -14,13 +14,13 @@ use crate::dense::random::Random;
 use crate::dense::schur::Schur;
 use crate::dense::tsqr::r_of;
 use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add, norm};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Figure, Result, ensure};
 use crate::krylov::space::Space;
 use crate::krylov::spectrum::Spectrum;
 use crate::krylov::{MatrixOperator, Operator};
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::runtime::{log_step, try_map};
+use crate::runtime::{log_step, try_map, unless_breakdown};
 use crate::scaling::{Scaling, extremes, scale_rows};
 use crate::verify::{ActionLimits, attainable, with_fallback};
 
@@ -97,7 +97,12 @@ fn balanced<T: Scalar>(
         error = worst(&|j| distance(&other.col_range(j..j + 1), &product.col_range(j..j + 1)));
     }
     let holds = error <= projection.limits.rounding;
-    ensure!(holds, NoConvergence, "funmv missed its accuracy: two results have the relative difference {error:.1e}");
+    ensure!(
+        holds,
+        NoConvergence,
+        "funmv missed its accuracy: two results show the {}",
+        Figure::RelativeError.of(error)
+    );
     Ok(product)
 }
 
@@ -176,7 +181,7 @@ impl<'a, T: Scalar> Projection<'a, T> {
         let operator = MatrixOperator::new(a, false, options)?;
         let spectrum = Spectrum::of(a, &operator, false)?;
         let mut poles: Vec<T> = spectrum.poles_for(&spectrum).into_iter().map(|pole| pole.times(stretch)).collect();
-        let distance = |pole: T| operator.factor(pole).ok().and_then(|factor| Spectrum::distance(&factor));
+        let distance = |pole: T| unless_breakdown(Spectrum::distance(&operator, pole)).flatten();
         poles.retain(|&pole| distance(pole).is_some_and(|distance| distance >= CLEAR * pole.abs()));
         let (h, _) = Basis::new(&operator, &poles, &Random::at(a.rows(), 19).matrix(a.rows(), 1))?.grow()?;
         let found = peaks::among(f, &real_if_close(&Schur::new(&h)?.eigenvalues()), a.rows(), attainable(options))?;
@@ -304,7 +309,9 @@ fn distance(y: &Dense<C64>, x: &Dense<C64>) -> f64 {
 
 fn failure(dimension: usize, error: f64, is_finite: bool) -> Error {
     let cause = match is_finite {
-        true => format!("the estimated relative error is {:.1e}", if error.is_nan() { f64::INFINITY } else { error }),
+        true => {
+            format!("the estimated {}", Figure::RelativeError.of(if error.is_nan() { f64::INFINITY } else { error }))
+        }
         false => "the function is NaN or Inf at an approximate eigenvalue".into(),
     };
     Error::NoConvergence(format!("funmv did not converge with {dimension} vectors: {cause}"))

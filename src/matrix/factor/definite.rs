@@ -4,8 +4,10 @@ use super::{Factor, Inner, Method};
 use crate::dense::{Dense, Scalar, ViewMut};
 use crate::error::{Error, Result, ensure};
 use crate::hss::cholesky::Cholesky;
-use crate::matrix::{Format, Matrix, require_shape};
+use crate::interface::{Operand, require_shape};
+use crate::matrix::{Format, Matrix};
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::scaling::{Scaling, reciprocals, scale_rows};
 use crate::verify::Verified;
 use std::sync::Arc;
@@ -15,23 +17,25 @@ impl<T: Scalar> Factor<T> {
     ///
     /// A HODLR matrix is converted to HSS form only if its Woodbury factors do not prove it definite.
     pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        a.require_square("chol")?;
-        let (scaling, options) = (Scaling::for_definite(&a.diagonal(0)).map(Arc::new), &options.without_scaling());
-        let scaled = scaling.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
-        let hermitian = scaled.symmetrize(true, options)?;
-        let finish = |a: &Matrix<T>, factors: Verified<Method<T>>| {
-            Ok(Self::of(a, if scaling.is_some() { factors.always_refined() } else { factors }, scaling.clone()))
-        };
-        let probes = hermitian.probes()?;
-        if let Some((method, x)) = Method::woodbury(&hermitian, &probes) {
-            let factors = Verified::new(&hermitian, method, &probes, x)?;
-            let is_definite = || matches!(&factors.solver, Method::Woodbury(factors) if factors.is_definite());
-            if factors.quality.is_stable() && factors.quality.is_regular() && is_definite() {
-                return finish(&hermitian, factors);
+        barrier(|| {
+            a.require_square("chol")?;
+            let (scaling, options) = (Scaling::for_definite(&a.diagonal(0)).map(Arc::new), &options.without_scaling());
+            let scaled = scaling.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
+            let hermitian = scaled.symmetrize(true, options)?;
+            let finish = |a: &Matrix<T>, factors: Verified<Method<T>>| {
+                Ok(Self::of(a, if scaling.is_some() { factors.always_refined() } else { factors }, scaling.clone()))
+            };
+            let probes = hermitian.probes()?;
+            if let Some((method, x)) = Method::woodbury(&hermitian, &probes) {
+                let factors = Verified::new(&hermitian, method, &probes, x)?;
+                let is_definite = || matches!(&factors.solver, Method::Woodbury(factors) if factors.is_definite());
+                if factors.quality.is_stable() && factors.quality.is_regular() && is_definite() {
+                    return finish(&hermitian, factors);
+                }
             }
-        }
-        let hermitian = hermitian.convert(Format::Hss, &options.exact());
-        finish(&hermitian, Method::definite(&hermitian, &hermitian.as_hss(options), &probes)?)
+            let hermitian = hermitian.convert(Format::Hss, &options.exact());
+            finish(&hermitian, Method::definite(&hermitian, &hermitian.as_hss(options), &probes)?)
+        })
     }
 
     /// The Cholesky factors of the scaled matrix in HSS form, which a HODLR matrix gets at their first use.
@@ -48,25 +52,30 @@ impl<T: Scalar> Factor<T> {
 
     /// y = W * z, for one W with W * W' = A, given the factors of [`Factor::cholesky`]. O(k n) a column.
     pub fn apply_root(&self, z: &Dense<T>, mut y: ViewMut<'_, T>, options: &Options) -> Result<()> {
-        let (m, n) = (self.order(), self.cols());
-        ensure!(z.rows() == n, Size, "cannot multiply a {m}x{n} factor by a {}x{} matrix", z.rows(), z.cols());
-        require_shape(&y, m, z.cols())?;
-        self.root(options)?.apply_root(z, y.all());
-        if let Some(scaling) = &self.scaling {
-            let unscaled = scale_rows(&y, &reciprocals(&scaling.rows));
-            y.copy_from(&unscaled);
-        }
-        Ok(())
+        barrier(|| {
+            let (m, n) = (self.order(), self.cols());
+            ensure!(z.rows() == n, Size, "cannot multiply a {m}x{n} factor by a {}x{} matrix", z.rows(), z.cols());
+            require_shape(&y, m, z.cols())?;
+            self.root(options)?.apply_root(z, y.all());
+            if let Some(scaling) = &self.scaling {
+                let unscaled = scale_rows(&y, &reciprocals(&scaling.rows));
+                y.copy_from(&unscaled);
+            }
+            Ok(())
+        })
     }
 
     /// The diagonal of B' * (A \ B), given the factors of [`Factor::cholesky`]. O(k² n), and O(k² log n) a column.
     pub fn inverse_quadratic(&self, b: &Matrix<T>, options: &Options) -> Result<Vec<f64>> {
-        let (n, rows) = (self.order(), b.rows());
-        ensure!(rows == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {rows} rows");
-        // A variance is a small difference of these squares, so no change of tree or format may truncate.
-        let options = &options.exact();
-        let (factors, b) = (self.root(options)?, b.with_row_tree(self.tree(), options)?);
-        let weights = self.scaling.as_ref().map(|own| Scaling { rows: own.rows.clone(), cols: vec![1.0; b.cols()] });
-        Ok(factors.inverse_quadratic(&weights.map_or_else(|| b.clone(), |own| b.rescaled(&own)).as_hss(options)))
+        barrier(|| {
+            let (n, rows) = (self.order(), b.rows());
+            ensure!(rows == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {rows} rows");
+            // A variance is a small difference of these squares, so no change of tree or format may truncate.
+            let options = &options.exact();
+            let (factors, b) = (self.root(options)?, b.with_row_tree(self.tree(), options)?);
+            let weights =
+                self.scaling.as_ref().map(|own| Scaling { rows: own.rows.clone(), cols: vec![1.0; b.cols()] });
+            Ok(factors.inverse_quadratic(&weights.map_or_else(|| b.clone(), |own| b.rescaled(&own)).as_hss(options)))
+        })
     }
 }

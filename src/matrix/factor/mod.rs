@@ -5,14 +5,16 @@ mod method;
 mod quotient;
 
 use super::least_squares::LeastSquares;
-use super::{Matrix, Storage, require_shape};
+use super::{Matrix, Storage};
 use crate::cluster::Tree;
 use crate::dense::determinant::Determinant;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, range_scale};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::woodbury::Woodbury;
 use crate::hss::cholesky::Cholesky;
+use crate::interface::require_shape;
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{Quality, Solve, Verified, equilibrated_or_plain, probes, require_rcond};
 use method::Method;
@@ -36,6 +38,15 @@ pub struct Factor<T> {
     inner: Arc<Inner<T>>,
     /// What turned the user's matrix into the one that was factored.
     scaling: Option<Arc<Scaling>>,
+}
+
+impl<T: Scalar> std::fmt::Debug for Factor<T> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Factor")
+            .field("matrix", &self.inner.matrix)
+            .field("rcond", &self.rcond())
+            .finish_non_exhaustive()
+    }
 }
 
 impl<T: Scalar> Matrix<T> {
@@ -74,18 +85,26 @@ impl<T: Scalar> Solve<T> for Factor<T> {
 impl<T: Scalar> Factor<T> {
     /// Factors a matrix. O(k² n log² n), or O(k² n).
     pub fn new(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let probes = a.probes()?;
-        let Some(scaling) = (a.rows() == a.cols()).then(|| a.scaling()).flatten() else {
-            return Self::without_scaling(a, Some(&probes), options);
-        };
-        let scaled = a.rescaled(&scaling).well_scaled();
-        let factors = scaled.probes().and_then(|probes| Method::verified(&scaled, &probes, options));
-        let equilibrated = factors.map(|factors| Self::of(&scaled, factors.always_refined(), Some(scaling)));
-        let is_right = |factor: &Self| {
-            Ok(factor.inner.factors.quality.is_right_in_norm(&Quality::of(a, &probes, &*factor.solved(&probes)?)?))
-        };
-        let plain = || Self::without_scaling(a, Some(&probes), options);
-        equilibrated_or_plain(equilibrated, is_right, plain, |own| own.require_regular().is_ok(), Error::is_breakdown)
+        barrier(|| {
+            let probes = a.probes()?;
+            let Some(scaling) = (a.rows() == a.cols()).then(|| a.scaling()).flatten() else {
+                return Self::without_scaling(a, Some(&probes), options);
+            };
+            let scaled = a.rescaled(&scaling).well_scaled();
+            let factors = scaled.probes().and_then(|probes| Method::verified(&scaled, &probes, options));
+            let equilibrated = factors.map(|factors| Self::of(&scaled, factors.always_refined(), Some(scaling)));
+            let is_right = |factor: &Self| {
+                Ok(factor.inner.factors.quality.is_right_in_norm(&Quality::of(a, &probes, &*factor.solved(&probes)?)?))
+            };
+            let plain = || Self::without_scaling(a, Some(&probes), options);
+            equilibrated_or_plain(
+                equilibrated,
+                is_right,
+                plain,
+                |own| own.require_regular().is_ok(),
+                Error::is_breakdown,
+            )
+        })
     }
 
     /// Factors a matrix with no weights, except for a power of two if it is huge or tiny. `probes` are its own.
@@ -144,22 +163,31 @@ impl<T: Scalar> Factor<T> {
 
     /// x = A \ b, even if A is singular: see [`Factor::require_regular`]. O(k n log n), or O(k n).
     pub fn solve_to(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
-        let (Inner { matrix, factors, .. }, m, n) = (&*self.inner, self.order(), self.cols());
-        ensure!(b.rows() == m, Size, "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows", b.rows());
-        require_shape(&x, n, b.cols())?;
-        let Some(scaling) = &self.scaling else { return factors.solve_to(matrix, b, x) };
-        factors.solve_to(matrix, &scale_rows(b, &scaling.rows), x.all())?;
-        let unscaled = scale_rows(&x, &scaling.cols);
-        x.copy_from(&unscaled);
-        Ok(())
+        barrier(|| {
+            let (Inner { matrix, factors, .. }, m, n) = (&*self.inner, self.order(), self.cols());
+            ensure!(
+                b.rows() == m,
+                Size,
+                "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows",
+                b.rows()
+            );
+            require_shape(&x, n, b.cols())?;
+            let Some(scaling) = &self.scaling else { return factors.solve_to(matrix, b, x) };
+            factors.solve_to(matrix, &scale_rows(b, &scaling.rows), x.all())?;
+            let unscaled = scale_rows(&x, &scaling.cols);
+            x.copy_from(&unscaled);
+            Ok(())
+        })
     }
 
     /// A \ b, or an error if A is singular.
     pub fn solve(&self, b: &Dense<T>) -> Result<Mat<T>> {
-        self.require_regular()?;
-        let mut x = Mat::zeros(self.cols(), b.cols());
-        self.solve_to(b, x.all())?;
-        Ok(x)
+        barrier(|| {
+            self.require_regular()?;
+            let mut x = Mat::zeros(self.cols(), b.cols());
+            self.solve_to(b, x.all())?;
+            Ok(x)
+        })
     }
 
     /// The determinant, from the factors; zero for a rectangular matrix.

@@ -3,28 +3,29 @@
 use super::{Factor, Inner, Method};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Scalar, unit_scale};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::hodlr::woodbury::Woodbury;
 use crate::hss::{Hss, sweep};
+use crate::interface::Operand;
 use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Format, MARGIN, Matrix, recompressed};
 use crate::options::Options;
+use crate::runtime::barrier;
 use crate::scaling::{Scaling, reciprocals};
 use crate::verify::{agree, attainable};
 
 impl<T: Scalar> Factor<T> {
     /// A \ B for a square A and a hierarchical B, or the inverse for `None`, even if A is singular.
     pub fn divide(&self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
-        self.clone().into_quotient(b, options)
+        barrier(|| self.clone().into_quotient(b, options))
     }
 
     /// [`Factor::divide`], which frees factors that nothing else holds before it recompresses.
     pub(crate) fn into_quotient(self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
         let n =
             self.inner.matrix.require_square(if b.is_some() { "a hierarchical quotient" } else { "the inverse" })?;
-        let rows = b.map_or(n, Matrix::rows);
-        ensure!(rows == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {rows} rows");
+        self.inner.matrix.require_right_hand_side(false, b.map_or(n, Matrix::rows))?;
         let b = b.map(|b| b.with_row_tree(self.tree(), options)).transpose()?;
         let scaling = match (self.scaling.clone(), &b) {
             (Some(scaling), _) => scaling,

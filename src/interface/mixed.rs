@@ -1,6 +1,8 @@
 //! Dense operands on either side, and complex ones with a real matrix, which stays real.
 
-use super::Matrix;
+use super::checks::require_shape;
+use super::hierarchical::Hierarchical;
+use super::linear_map::LinearMap;
 use crate::dense::{Dense, Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::options::Options;
@@ -30,7 +32,7 @@ pub(crate) fn through_parts<S: Scalar, T: Scalar, R>(
         (_, other) => other.err(),
     };
     let mut y = y.expect("x and y have one type");
-    super::require_shape(&y, y.rows(), x.cols())?;
+    require_shape(&y, y.rows(), x.cols())?;
     let mut both = Mat::zeros(y.rows(), 2 * x.cols());
     let result =
         map(&Mat::beside(&[&x.map(|entry| S::from(entry.re())), &x.map(|entry| S::from(entry.im()))]), both.all())?;
@@ -39,30 +41,33 @@ pub(crate) fn through_parts<S: Scalar, T: Scalar, R>(
     Ok(result)
 }
 
-impl<S: Scalar> Matrix<S> {
-    /// Checks that x has `length` entries along the side that meets A.
-    fn require_meeting<T>(&self, side: Side, x: &Dense<T>, length: usize) -> Result<()> {
-        let (m, n, rows, cols) = (self.rows(), self.cols(), x.rows(), x.cols());
-        let conforms = if side == Side::Right { cols } else { rows } == length;
-        ensure!(conforms, Size, "a {m}x{n} hierarchical matrix and a {rows}x{cols} dense one do not conform");
-        Ok(())
-    }
+/// Checks that x has `length` entries along the side that meets A.
+fn require_meeting<S: Scalar, T>(a: &impl LinearMap<S>, side: Side, x: &Dense<T>, length: usize) -> Result<()> {
+    let (m, n, rows, cols) = (a.rows(), a.cols(), x.rows(), x.cols());
+    let conforms = if side == Side::Right { cols } else { rows } == length;
+    ensure!(conforms, Size, "a {m}x{n} hierarchical matrix and a {rows}x{cols} dense one do not conform");
+    Ok(())
+}
 
-    /// y = A * x, A' * x or x * A.
-    pub(crate) fn apply_mixed<T: Scalar>(&self, side: Side, x: &Dense<T>, y: ViewMut<'_, T>) -> Result<()> {
-        self.require_meeting(side, x, if side == Side::Left { self.cols() } else { self.rows() })?;
-        through_parts(side == Side::Right, x, y, |x, y| self.apply_to(side != Side::Left, x, y))
-    }
+/// y = A * x, A' * x or x * A.
+pub(crate) fn apply_mixed<S: Scalar, T: Scalar>(
+    a: &impl LinearMap<S>,
+    side: Side,
+    x: &Dense<T>,
+    y: ViewMut<'_, T>,
+) -> Result<()> {
+    require_meeting(a, side, x, if side == Side::Left { a.cols() } else { a.rows() })?;
+    through_parts(side == Side::Right, x, y, |x, y| a.apply_to(side != Side::Left, x, y))
+}
 
-    /// x = A \ b, A' \ b or b / A. Returns the estimate of the reciprocal condition number.
-    pub(crate) fn solve_mixed<T: Scalar>(
-        &self,
-        side: Side,
-        b: &Dense<T>,
-        x: ViewMut<'_, T>,
-        options: &Options,
-    ) -> Result<f64> {
-        self.require_meeting(side, b, if side == Side::Left { self.rows() } else { self.cols() })?;
-        through_parts(side == Side::Right, b, x, |b, x| self.solve_to(side != Side::Left, b, x, options))
-    }
+/// x = A \ b, A' \ b or b / A. Returns the estimate of the reciprocal condition number.
+pub(crate) fn solve_mixed<S: Scalar, T: Scalar>(
+    a: &impl Hierarchical<S>,
+    side: Side,
+    b: &Dense<T>,
+    x: ViewMut<'_, T>,
+    options: &Options,
+) -> Result<f64> {
+    require_meeting(a, side, b, if side == Side::Left { a.rows() } else { a.cols() })?;
+    through_parts(side == Side::Right, b, x, |b, x| a.solve_to(side != Side::Left, b, x, options))
 }

@@ -1,0 +1,233 @@
+//! The handle behind `hmx_matrix` and `hmx_halr`. This is the one place in the C layer that lists the formats.
+
+use super::arguments::{Argument, Out, Ref};
+use super::options::{Settings, UNBOUNDED};
+use super::status::{Outcome, warn_of_miss};
+use super::typed::Typed;
+use crate::cluster::Tree;
+use crate::dense::Scalar;
+use crate::error::{Error, Result};
+use crate::halr::{AnyHalr, Halr};
+use crate::interface::Hierarchical;
+use crate::krylov::{MatrixOperator, Operator};
+use crate::matrix::{Format, Matrix};
+use crate::options::Options;
+use crate::storage::{AnyMatrix, Stored};
+use std::ops::Deref;
+
+/// `HMX_HALR`. The other two formats have the numbers of [`Format`](crate::Format).
+const HALR: usize = 2;
+
+/// A matrix of any format and number type.
+#[derive(Clone)]
+pub(super) enum Handle {
+    Matrix(AnyMatrix),
+    Halr(AnyHalr),
+}
+
+/// Evaluates `$body` with `$A` as the format of the result, over the number type `$T`: HALR if any operand is.
+macro_rules! formatted {
+    ([$($operand:expr),+] $A:ident<$T:ty> => $body:expr) => {
+        if $(matches!(*$operand, $crate::capi::Handle::Halr(_)))||+ {
+            type $A = $crate::halr::Halr<$T>;
+            $body
+        } else {
+            type $A = $crate::matrix::Matrix<$T>;
+            $body
+        }
+    };
+}
+
+/// A format that a [`Handle`] can hold.
+pub(super) trait Held<T: Scalar>: Hierarchical<T> + Into<Handle> {
+    /// The operand, in the format that [`formatted!`] chose. A copy of the same type shares what it remembers.
+    fn of(operand: &Handle, options: &Options) -> Result<Self>;
+    /// The matrix, once its warning has been passed on.
+    fn without_warning(self) -> Self;
+}
+
+impl<T: Scalar> Held<T> for Matrix<T> {
+    fn of(operand: &Handle, _: &Options) -> Result<Self> {
+        operand.hodlr_or_hss("an operand").map(AnyMatrix::to)
+    }
+
+    fn without_warning(self) -> Self {
+        self.with_warning(None)
+    }
+}
+
+impl<T: Scalar> Held<T> for Halr<T> {
+    fn of(operand: &Handle, options: &Options) -> Result<Self> {
+        match operand {
+            Handle::Matrix(AnyMatrix::Real(a)) => Ok(Halr::from_matrix(a, None, options)?.cast()),
+            Handle::Matrix(AnyMatrix::Complex(a)) => Ok(Halr::from_matrix(a, None, options)?.cast()),
+            Handle::Halr(a) => Ok(a.to()),
+        }
+    }
+
+    fn without_warning(self) -> Self {
+        self.with_warning(None)
+    }
+}
+
+impl<T: Scalar> From<Matrix<T>> for Handle {
+    fn from(a: Matrix<T>) -> Self {
+        Self::Matrix(a.into())
+    }
+}
+
+impl<T: Scalar> From<Halr<T>> for Handle {
+    fn from(a: Halr<T>) -> Self {
+        Self::Halr(a.into())
+    }
+}
+
+impl Typed for Handle {
+    fn is_complex(&self) -> bool {
+        match self {
+            Self::Matrix(a) => a.is_complex(),
+            Self::Halr(a) => a.is_complex(),
+        }
+    }
+}
+
+impl Handle {
+    /// The answer to `HMX_QUERY_FORMAT`.
+    pub fn format(&self) -> usize {
+        match self {
+            Self::Matrix(AnyMatrix::Real(a)) => a.format() as usize,
+            Self::Matrix(AnyMatrix::Complex(a)) => a.format() as usize,
+            Self::Halr(_) => HALR,
+        }
+    }
+
+    /// An `estimate` of some work from the matrix's cluster tree. A format without one has no estimate.
+    pub fn work(&self, estimate: impl FnOnce(&Tree) -> f64) -> f64 {
+        match self {
+            Self::Matrix(a) => estimate(a.tree()),
+            Self::Halr(_) => UNBOUNDED,
+        }
+    }
+
+    /// The matrix in HODLR or HSS form, on `tree`, or else on its own cluster tree or the balanced one.
+    pub fn converted<T: Scalar>(&self, format: Format, tree: Option<&Tree>, options: &Options) -> Result<Matrix<T>> {
+        match self {
+            Self::Matrix(a) => Ok(a.to::<T>().repartition(tree.unwrap_or(a.tree()), options)?.convert(format, options)),
+            Self::Halr(a) => {
+                let a = a.to::<T>();
+                let balanced = || Tree::balanced(a.rows(), a.cols(), options.block_size);
+                a.to_matrix(format, &tree.cloned().map_or_else(balanced, Ok)?, options)
+            }
+        }
+    }
+
+    /// The matrix, or its adjoint, as the Krylov methods take it.
+    pub fn operator<T: Scalar>(&self, adjoint: bool, options: &Options) -> Result<Box<dyn Operator<T>>> {
+        Ok(match self {
+            Self::Matrix(a) => Box::new(MatrixOperator::of(&a.to::<T>(), adjoint, options)?),
+            Self::Halr(a) => Box::new(MatrixOperator::of(&a.to::<T>(), adjoint, options)?),
+        })
+    }
+
+    /// The matrix as the file writer takes it.
+    pub fn stored<T: Scalar>(&self) -> Box<dyn Stored<T>> {
+        match self {
+            Self::Matrix(a) => Box::new(a.to::<T>()),
+            Self::Halr(a) => Box::new(a.to::<T>()),
+        }
+    }
+
+    /// The matrix, for a function that no other format has. `name` is that of the parameter.
+    pub fn hodlr_or_hss(&self, name: &str) -> Result<&AnyMatrix> {
+        match self {
+            Self::Matrix(a) => Ok(a),
+            Self::Halr(_) => Err(Error::Type(format!(
+                "{name} is a HALR matrix, but this operation needs a HODLR or HSS one: convert it first"
+            ))),
+        }
+    }
+
+    /// The matrix, for a function that only HALR has.
+    pub fn halr(&self) -> Result<&AnyHalr> {
+        match self {
+            Self::Matrix(_) => Err(Error::Type("this operation needs a HALR matrix: convert the operand first".into())),
+            Self::Halr(a) => Ok(a),
+        }
+    }
+}
+
+/// An operand in any format.
+pub(super) type AnyFormat = Ref<Handle>;
+
+/// An operand that must be a HODLR or HSS matrix.
+pub(super) struct HodlrOrHss(AnyMatrix);
+
+impl Argument for HodlrOrHss {
+    type Raw = *const Handle;
+    unsafe fn new(raw: *const Handle, name: &str) -> Result<Self> {
+        // SAFETY: passed on.
+        unsafe { AnyFormat::new(raw, name) }?.hodlr_or_hss(name).cloned().map(Self)
+    }
+}
+
+impl Deref for HodlrOrHss {
+    type Target = AnyMatrix;
+    fn deref(&self) -> &AnyMatrix {
+        &self.0
+    }
+}
+
+impl Typed for HodlrOrHss {
+    fn is_complex(&self) -> bool {
+        self.0.is_complex()
+    }
+}
+
+/// Where a new matrix goes.
+pub(super) type Made = Out<Handle>;
+
+impl Made {
+    /// Hands over a result. Its warning, if it has one, becomes the status.
+    pub fn give_checked<T: Scalar>(self, result: impl Held<T>) -> Outcome {
+        let outcome = warn_of_miss(result.warning());
+        self.give(result.without_warning()).and(outcome)
+    }
+}
+
+impl Settings {
+    /// As [`Settings::run_sized`], and hands the matrix to the caller.
+    pub fn give<T: Scalar, A: Held<T>>(
+        &self,
+        entries: f64,
+        out: Made,
+        work: impl FnOnce(&Options) -> Result<A> + Send,
+    ) -> Outcome {
+        out.give_checked(self.run_sized(entries, work)?)
+    }
+}
+
+impl AnyMatrix {
+    /// The matrix in a type that holds it. If that is its own, the copy shares what it remembers.
+    pub(super) fn to<T: Scalar>(&self) -> Matrix<T> {
+        match self {
+            Self::Real(a) => a.cast(),
+            Self::Complex(a) => a.cast(),
+        }
+    }
+
+    pub(super) fn tree(&self) -> &Tree {
+        match self {
+            Self::Real(a) => a.tree(),
+            Self::Complex(a) => a.tree(),
+        }
+    }
+}
+
+impl AnyHalr {
+    pub(super) fn to<T: Scalar>(&self) -> Halr<T> {
+        match self {
+            Self::Real(a) => a.cast(),
+            Self::Complex(a) => a.cast(),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! HODLR and HSS matrices behind the interface that all formats share.
+
+use super::{Matrix, either};
+use crate::dense::determinant::Determinant;
+use crate::dense::{Dense, Mat, Scalar, ViewMut};
+use crate::error::Result;
+use crate::interface::{Hierarchical, LinearMap, Product, Solver, describe, forward_methods};
+use crate::options::Options;
+use crate::runtime::barrier;
+use crate::sparse::Sparse;
+use std::fmt;
+use std::sync::Arc;
+
+impl<T: Scalar> Product<T> for Matrix<T> {
+    fn size(&self) -> (usize, usize) {
+        (self.rows(), self.cols())
+    }
+
+    fn product_to(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>) {
+        either!(self, a => a.apply_to(adjoint, x, y));
+    }
+
+    forward_methods! {
+        fn times(&self, adjoint: bool, x: &Dense<T>) -> Mat<T>;
+        fn rough_norm(&self) -> f64;
+    }
+}
+
+impl<T: Scalar> LinearMap<T> for Matrix<T> {}
+
+impl<T: Scalar> Hierarchical<T> for Matrix<T> {
+    type Real = Matrix<f64>;
+
+    forward_methods!();
+    forward_methods! {
+        fn layout(&self, with_singular_values: bool) -> Mat<f64>;
+        fn write_to(&self, dense: ViewMut<'_, T>) -> Result<()>;
+        fn compress(&self, options: &Options) -> Self;
+        fn block_diagonal(&self, other: &Self, options: &Options) -> Result<Self>;
+        fn solve_to(&self, adjoint: bool, b: &Dense<T>, x: ViewMut<'_, T>, options: &Options) -> Result<f64>;
+        fn has_hermitian_generators(&self) -> bool;
+        fn on_square_tree(&self, operation: &str, options: &Options) -> Result<Self>;
+        fn with_split_leaves(&self) -> Self;
+        fn norm_inf(&self) -> f64;
+        fn shift(&self, shift: T, options: &Options) -> Result<Self>;
+        fn inverse(&self, options: &Options) -> Result<Self>;
+    }
+
+    fn depth(&self) -> usize {
+        self.tree().depth()
+    }
+
+    fn identity_like(&self, _: &Options) -> Result<Self> {
+        Self::identity(self.format(), self.tree())
+    }
+
+    fn constant_like(&self, value: T) -> Result<Self> {
+        Self::constant(self.format(), value, self.tree())
+    }
+
+    fn solver(&self, options: &Options) -> Result<Solver<T>> {
+        let factor = self.factor(false, options)?;
+        Ok(Arc::new(move |b| factor.solve(b)))
+    }
+
+    fn quotient(&self, b: Option<&Self>, options: &Options) -> Result<(Self, f64)> {
+        // Whoever has the inverse has no use for the factors.
+        let factor = self.factor(false, &Options { remember: options.remember && b.is_some(), ..*options })?;
+        let rcond = factor.rcond();
+        barrier(|| Ok((factor.into_quotient(b, options)?, rcond)))
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Matrix<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        describe(self, out.debug_struct("Matrix").field("format", &self.format()))
+    }
+}
