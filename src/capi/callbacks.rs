@@ -1,8 +1,8 @@
 //! The caller's functions, as closures.
 
+use super::Argument;
 use super::arguments::User;
 use super::arrays::Array;
-use super::{Argument, Settings};
 use crate::dense::{C64, Dense, Layout, Mat, Scalar, View};
 use crate::error::{Error, Result, ensure};
 use crate::halr::Support;
@@ -43,8 +43,9 @@ pub(super) struct Caller {
 }
 
 impl Caller {
-    pub fn new(settings: &Settings) -> Self {
-        Self { concurrent: settings.concurrent, failure: Default::default() }
+    /// `concurrent` tells whether the caller has declared its callbacks thread-safe.
+    pub fn new(concurrent: bool) -> Self {
+        Self { concurrent, failure: Default::default() }
     }
 
     fn call(&self, user: User, concurrent: bool, callback: impl FnOnce(*mut c_void) -> i32 + Send) -> Result<()> {

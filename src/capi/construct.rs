@@ -2,7 +2,7 @@
 
 use super::arguments::User;
 use super::arrays::{Compressed, is_complex};
-use super::callbacks::{Callback, Caller, EntriesFn, ProductFn};
+use super::callbacks::{Callback, EntriesFn, ProductFn};
 use super::options::compressing;
 use super::status::Outcome;
 use super::{AnyFormat, Handle, Input, Made, Ref, Settings};
@@ -100,7 +100,7 @@ export! {
         format: Format, kind: i32, rows: usize, cols: usize, hermitian: bool,
         entries: Callback<EntriesFn>, user: User, tree: Given, options: Settings, out: Made,
     ) {
-        let (entries, caller) = (entries.required("entries")?, Caller::new(&options));
+        let (entries, caller) = (entries.required("entries")?, options.caller());
         typed!([is_complex(kind)?] T => build((rows, cols), (tree, options.calling_back(), out), |tree, o| {
             Matrix::<T>::from_entries(format, &|i, j| caller.entries(entries, user, i, j), hermitian, tree, o)
         }))
@@ -111,7 +111,7 @@ export! {
         entries: Callback<EntriesFn>, user: User, tree: Given, options: Settings, out: Made,
     ) {
         let (products, entries) = (products.required("products")?, entries.required("entries")?);
-        let caller = Caller::new(&options);
+        let caller = options.caller();
         typed!([is_complex(kind)?] T => build((rows, cols), (tree, options.calling_back(), out), |tree, o| {
             Matrix::<T>::from_products(
                 format,
@@ -128,7 +128,7 @@ export! {
         format: Format, kind: i32, rows: usize, cols: usize, products: Callback<ProductFn>, user: User,
         tree: Given, options: Settings, out: Made,
     ) {
-        let (products, caller) = (products.required("products")?, Caller::new(&options));
+        let (products, caller) = (products.required("products")?, options.caller());
         typed!([is_complex(kind)?] T => build((rows, cols), (tree, options, out), |tree, o| {
             let apply = |adjoint, x: &_| caller.product(products, user, adjoint, x, if adjoint { cols } else { rows });
             Matrix::<T>::from_black_box(format, &apply, tree, o)

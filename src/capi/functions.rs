@@ -1,7 +1,7 @@
 //! General matrix functions, singular values and condition numbers.
 
 use super::arguments::User;
-use super::callbacks::{Callback, Caller, ValuesFn};
+use super::callbacks::{Callback, ValuesFn};
 use super::options::UNBOUNDED;
 use super::{HodlrOrHss, Input, Made, Out, Owned, Settings, Slot, choose};
 use crate::dense::{Scalar, View};
@@ -10,7 +10,7 @@ use crate::storage::AnyMatrix;
 
 export! {
     fn hmx_funm(a: HodlrOrHss, f: Callback<ValuesFn>, user: User, options: Settings, out: Made) {
-        let (f, caller) = (f.required("f")?, Caller::new(&options));
+        let (f, caller) = (f.required("f")?, options.caller());
         match typed!([a] T => options.run(|o| funm(&a.to::<T>(), &|x| caller.values(f, user, x), o)))? {
             AnyMatrix::Real(result) => out.give_checked(result),
             AnyMatrix::Complex(result) => out.give_checked(result),
@@ -18,7 +18,7 @@ export! {
     }
 
     fn hmx_funmv(a: HodlrOrHss, f: Callback<ValuesFn>, user: User, b: Input, options: Settings, out: Out<Owned>) {
-        let (f, caller) = (f.required("f")?, Caller::new(&options));
+        let (f, caller) = (f.required("f")?, options.caller());
         typed!([a, b] T => {
             let product = options.run(|o| funmv(&a.to::<T>(), &|x| caller.values(f, user, x), &b.to(), o))?;
             match T::COMPLEX || product.map(Scalar::im).max_abs() > 0.0 {

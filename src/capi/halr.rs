@@ -2,7 +2,7 @@
 
 use super::arguments::{User, count, handle};
 use super::arrays::{Array, Compressed, is_complex};
-use super::callbacks::{Callback, Caller, EntriesFn, ProductFn, SupportFn};
+use super::callbacks::{Callback, EntriesFn, ProductFn, SupportFn};
 use super::options::UNBOUNDED;
 use super::{AnyFormat, Argument, Handle, Held, HodlrOrHss, Indices, Input, Made, Out, Owned, Ref, Settings, Slot};
 use crate::cluster::{MAX_DEPTH, check_limits};
@@ -108,7 +108,7 @@ export! {
         kind: i32, rows: usize, cols: usize, entries: Callback<EntriesFn>, user: User, tree: Listed,
         options: Settings, out: Made,
     ) {
-        let (entries, caller) = (entries.required("entries")?, Caller::new(&options));
+        let (entries, caller) = (entries.required("entries")?, options.caller());
         typed!([is_complex(kind)?] T => options.calling_back().give(UNBOUNDED, out, |o| {
             Halr::<T>::from_entries(&|i, j| caller.entries(entries, user, i, j), (rows, cols), tree.0.as_ref(), o)
         }))
@@ -118,7 +118,7 @@ export! {
         kind: i32, rows: usize, cols: usize, entries: Callback<EntriesFn>, support: Callback<SupportFn>, user: User,
         max_rank: usize, norm: f64, options: Settings, out: Made,
     ) {
-        let (entries, caller) = (entries.required("entries")?, &Caller::new(&options));
+        let (entries, caller) = (entries.required("entries")?, &options.caller());
         let ask = support.0.map(|support| move |rows, cols| caller.support(support, user, rows, cols));
         let mut how = Adaptation::default();
         (how.max_rank, how.norm) = ((max_rank > 0).then_some(max_rank), (norm != 0.0).then_some(norm));
@@ -132,7 +132,7 @@ export! {
         kind: i32, rows: usize, cols: usize, products: Callback<ProductFn>, user: User, max_rank: usize, tree: Listed,
         options: Settings, out: Made,
     ) {
-        let (products, caller) = (products.required("products")?, Caller::new(&options));
+        let (products, caller) = (products.required("products")?, options.caller());
         typed!([is_complex(kind)?] T => options.give(UNBOUNDED, out, |o| {
             let apply = |adjoint, x: &_| caller.product(products, user, adjoint, x, if adjoint { cols } else { rows });
             Halr::<T>::from_products(&apply, (rows, cols), (max_rank > 0).then_some(max_rank), tree.0.as_ref(), o)

@@ -120,7 +120,7 @@ fn solve<T: Scalar>(
     solver: impl FnOnce(&Stopping<'_>, &Caller, &Options) -> Result<Found<T>> + Send,
 ) -> Outcome {
     let Criteria { tolerance, max_dimension, test, user } = *criteria;
-    let (caller, user) = (&Caller::new(&settings), User(user));
+    let (caller, user) = (&settings.caller(), User(user));
     let Found(arrays, report) = settings.run(|options| {
         let test = test.map(|callback| move |residual: f64, norm: f64| caller.stop(callback, user, residual, norm));
         let mut stopping = Stopping::at(tolerance);
@@ -153,7 +153,7 @@ export! {
         max_steps: usize, options: Settings, x: Out<Owned>, steps: Slot<i64>,
     ) {
         let method = choose(method, "method", [Iteration::ConjugateGradients, Iteration::Gmres, Iteration::BiCgStab])?;
-        let caller = &Caller::new(&options);
+        let caller = &options.caller();
         typed!([a, preconditioner, b] T => {
             let found = options.run(|o| {
                 let near = preconditioner.as_ref().map(|m| m.to::<T>(caller, o)).transpose()?;
@@ -169,7 +169,7 @@ export! {
         a: Ref<AnyOperator>, v: Input, k: Option<Input>, h: Option<Input>, poles: Input, options: Settings,
         new_v: Out<Owned>, new_k: Out<Owned>, new_h: Out<Owned>,
     ) {
-        let caller = Caller::new(&options);
+        let caller = options.caller();
         typed!([a, v, k, h, poles] T => {
             let Arnoldi { v, k, h } = options.run(|o| {
                 let start = match (&k, &h) {

@@ -4,7 +4,7 @@
 
 use super::arguments::{User, count};
 use super::arrays::is_complex;
-use super::callbacks::{Callback, Caller, EntriesFn};
+use super::callbacks::{Callback, EntriesFn};
 use super::points::{Description, Given, real};
 use super::solve::give_determinant;
 use super::status::{warn_if_singular, warn_of_miss};
@@ -76,7 +76,7 @@ export! {
     ) {
         let (out, warning, a) = communicator.enclosing(|| {
             let (rows, callback, options, out) = (count(rows, "rows")?, entries.required("entries")?, options.0?, out.0?);
-            let (caller, processes) = (Caller::new(&options), &communicator);
+            let (caller, processes) = (options.caller(), &communicator);
             typed!([is_complex(kind)?] T => {
                 let read = |rows: &[usize], cols: &[usize]| caller.entries::<T>(callback, user, rows, cols);
                 let a = options.calling_back().run(|o| DistributedMatrix::from_entries(processes, rows, &read, hermitian, o))?;

@@ -1,7 +1,7 @@
 //! The options handle, and the session that it describes.
 
 use super::arguments::User;
-use super::callbacks::{Callback, LogFn, ProgressFn};
+use super::callbacks::{Callback, Caller, LogFn, ProgressFn};
 use super::{Argument, Out, Ref, Slot, choose};
 use crate::cluster::Tree;
 use crate::error::{Error, Result, ensure};
@@ -64,6 +64,11 @@ impl Settings {
         let log = self.log.map(|_| &log as &dyn Fn(&str));
         Session { threads: self.threads, progress: Some(&progress), log, waits_for_host: self.waits_for_host }
             .run(|| work(&self.options))
+    }
+
+    /// What makes the callbacks of one call.
+    pub fn caller(&self) -> Caller {
+        Caller::new(self.concurrent)
     }
 
     /// These settings, for work that is mostly the caller's callbacks.

@@ -2,7 +2,7 @@
 
 use super::arguments::{Optional, User};
 use super::arrays::{Array, is_complex};
-use super::callbacks::{Callback, Caller, KernelFn};
+use super::callbacks::{Callback, KernelFn};
 use super::{Argument, Input, Made, Out, Owned, Ref, Settings, Typed, choose};
 use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar};
@@ -87,7 +87,7 @@ impl Given {
         work: impl FnOnce(&Kernel<'_, T>, &Options) -> Result<R> + Send,
     ) -> Result<R> {
         let (nugget, weights) = (list::<T>(&self.nugget, "the nugget")?, list(&self.weights, "the list of weights")?);
-        let (caller, function, is_complex) = (Caller::new(&options), self.function, self.has_complex_values);
+        let (caller, function, is_complex) = (options.caller(), self.function, self.has_complex_values);
         let between = |y: &Dense<f64>, z: &Dense<f64>| {
             let (function, user) = function.expect("the kernel has no name");
             typed!([is_complex] S => caller.kernel::<S>(function, user, y, z).map(|block| block.into_type()))

@@ -1,6 +1,6 @@
 //! The checks of arguments, which are the same for every format.
 
-use super::linear_map::LinearMap;
+use super::linear_map::{LinearMap, require_shape};
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Result, ensure};
 use crate::lowrank::tools::check_factors;
@@ -89,11 +89,5 @@ impl<T: Scalar, A: LinearMap<T> + ?Sized> Operand<T> for A {}
 
 pub(crate) fn require_finite_scalar<T: Scalar>(value: T, name: &str) -> Result<()> {
     ensure!(value.is_finite(), NonFinite, "{name} is NaN or Inf");
-    Ok(())
-}
-
-pub(crate) fn require_shape<T>(output: &Dense<T>, rows: usize, cols: usize) -> Result<()> {
-    let (m, n) = (output.rows(), output.cols());
-    ensure!((m, n) == (rows, cols), Size, "the output is {m}x{n}, but the result is {rows}x{cols}");
     Ok(())
 }

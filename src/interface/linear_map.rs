@@ -1,6 +1,5 @@
 //! A matrix that is known by its size and its products.
 
-use super::checks::require_shape;
 use crate::dense::{Dense, Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::lowrank::lanczos;
@@ -76,4 +75,11 @@ pub trait LinearMap<T: Scalar>: sealed::Product<T> + Sync {
     fn norm2(&self, tolerance: f64) -> f64 {
         lanczos::norm2(self.cols(), &|adjoint, x| self.times(adjoint, x), tolerance)
     }
+}
+
+/// Checks that an `output` has the size of the result that it is to hold.
+pub(crate) fn require_shape<T>(output: &Dense<T>, rows: usize, cols: usize) -> Result<()> {
+    let (m, n) = (output.rows(), output.cols());
+    ensure!((m, n) == (rows, cols), Size, "the output is {m}x{n}, but the result is {rows}x{cols}");
+    Ok(())
 }

@@ -1,8 +1,7 @@
 //! Dense operands on either side, and complex ones with a real matrix, which stays real.
 
-use super::checks::require_shape;
 use super::hierarchical::Hierarchical;
-use super::linear_map::LinearMap;
+use super::linear_map::{LinearMap, require_shape};
 use crate::dense::{Dense, Mat, Scalar, ViewMut};
 use crate::error::{Result, ensure};
 use crate::options::Options;

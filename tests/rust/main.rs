@@ -19,6 +19,7 @@ mod arithmetic;
 mod compression;
 mod functions;
 mod fuzzed_files;
+mod layers;
 mod points;
 mod reference;
 mod session;
