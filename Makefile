@@ -1,11 +1,12 @@
 # make           build the library and the Octave toolbox
 # make demo      install what is missing, build, and solve a dense system of 131072 unknowns
 # make test      install what is missing, and run the Rust, C and Octave tests
+# make test-rust, test-octave: one part of them; ONLY=riccati picks tests by name
 # make test-long compare every operation with dense results on some eighty families; SEED=2 draws others
 # make mpi       build target/mpi/libhmx_mpi.so, the C library for MPI programs (docs/clusters.md)
 # make test-mpi  install what is missing, and test that library on 1 to 7 processes
 # make lint      run every linter
-# make valgrind  run the C tests under valgrind
+# make valgrind  run the C tests, and the Rust tests of the storage layer, under valgrind
 # make bench     time the library; HM_TOOLBOX=folder and FLAM=folder compare it with those peers
 # make dist      write the Octave package target/dist/hmx-VERSION.tar.gz
 # make binary    write target/dist/hmx-VERSION-PLATFORM.tar.gz, a package that needs no Rust
@@ -17,6 +18,8 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 OCTAVE ?= octave --no-gui --no-window-system --norc --quiet --no-history
 CARGO ?= cargo
 SEED ?= 1
+# Those of the build that the Rust tests use. With "check-header,mpi", the MPI tests share that build.
+FEATURES ?= check-header
 export CARGO_TARGET_DIR := target
 
 LIBRARY := target/release/libhmx.a
@@ -39,7 +42,7 @@ RELEASED := libhmx.so.$(VERSION)
 SYSTEM_LIBRARIES := -lpthread -ldl -lm
 endif
 
-.PHONY: all library toolbox demo test test-native test-octave test-install lint valgrind bench dist binary install clean
+.PHONY: all library toolbox demo test test-native test-rust test-c test-octave test-install lint valgrind bench dist binary install clean
 .PHONY: test-long mpi test-mpi bench-mpi test-octave10 test-arm test-wine check-ports check-workflows
 
 all: library
@@ -64,7 +67,6 @@ mpi:
 
 test-mpi:
 	@sh octave/require.sh mpi libclang
-	@$(MAKE) --no-print-directory mpi
 	sh tests/mpi/run.sh
 
 bench-mpi: mpi
@@ -77,16 +79,20 @@ demo:
 
 test:
 	@sh octave/require.sh octave plots libclang cmake miss_hit
-	@$(MAKE) --no-print-directory test-native test-octave test-install
+	@$(MAKE) --no-print-directory toolbox
+	@$(MAKE) --no-print-directory -j4 test-octave test-rust test-c test-install
 
-test-native: library
-	$(CARGO) check --features check-header
-	$(CARGO) test --release
+test-native: test-rust test-c
+
+test-rust:
+	$(CARGO) test --features $(FEATURES) -- $(ONLY)
+
+test-c: library
 	sh tests/c/run.sh
 	sh tests/mex/run.sh
 
 test-octave: toolbox
-	$(OCTAVE) --eval "addpath(fullfile(pwd, 'octave')); run_tests('$(ONLY)')"
+	OCTAVE='$(OCTAVE)' sh octave/run_tests.sh '$(ONLY)'
 
 test-long:
 	@sh octave/require.sh octave
@@ -108,8 +114,8 @@ check-workflows:
 lint:
 	@sh octave/require.sh octave libclang miss_hit mpi
 	$(CARGO) fmt --check
-	$(CARGO) clippy --all-targets --features check-header -- -D warnings
-	$(CARGO) clippy --all-targets --features check-header,mpi -- -D warnings
+	$(CARGO) clippy --all-targets --test mpi --features check-header,mpi -- -D warnings
+	$(CARGO) clippy -- -D warnings
 	mpicc -std=c99 $(WARNINGS) -fsyntax-only -Iinclude examples/mpi/*.c tests/mpi/*.c benches/*.c
 	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude examples/*.c tests/c/*.c
 	$(CXX) -std=c++17 $(WARNINGS) -fsyntax-only -Iinclude -DMX_HAS_INTERLEAVED_COMPLEX=1 \
@@ -118,11 +124,14 @@ lint:
 	$(MISS_HIT)/mh_lint --brief matlab octave examples tests benches
 	$(MISS_HIT)/mh_style --brief matlab octave examples tests benches
 
+# Without mimalloc, valgrind sees where each matrix begins and ends.
+VALGRIND := valgrind --error-exitcode=1 --leak-check=full --show-leak-kinds=definite,indirect \
+	--errors-for-leak-kinds=definite,indirect
+WATCHED := --no-default-features --features capi --target-dir target/valgrind
 valgrind:
-	$(CARGO) build --release --no-default-features --features capi --target-dir target/valgrind
-	$(CC) -g -std=c99 -Iinclude tests/c/*.c target/valgrind/release/libhmx.a $(SYSTEM_LIBRARIES) -o target/valgrind/tests
-	valgrind --error-exitcode=1 --leak-check=full --show-leak-kinds=definite,indirect \
-		--errors-for-leak-kinds=definite,indirect target/valgrind/tests
+	$(CARGO) test $(WATCHED) --config "target.'cfg(unix)'.runner='$(VALGRIND)'" --test rust -- dense::
+	$(CC) -g -std=c99 -Iinclude tests/c/*.c target/valgrind/debug/deps/libhmx.a $(SYSTEM_LIBRARIES) -o target/valgrind/tests
+	$(VALGRIND) target/valgrind/tests
 
 bench: toolbox
 	$(OCTAVE) --eval "addpath('benches'); headline(); on_points(); compare(); growth()"

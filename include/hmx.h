@@ -17,7 +17,8 @@
  *           For a well-conditioned A and diagonal D1 and D2, D1 * A * D2 is built, added,
  *           multiplied, factored and inverted as accurately as A, in the units of A. A huge
  *           diagonal entry costs the others nothing. docs/accuracy.md has the limits.
- * Operands  May differ in format and in tree. The result is HSS only if all of them are.
+ * Operands  May differ in format and in tree. The result is HALR if any of them is, and HSS only if
+ *           all are; the others are converted to that format. See "HALR matrices" below.
  */
 #ifndef HMX_H
 #define HMX_H
@@ -550,12 +551,18 @@ hmx_status hmx_encode(const hmx_matrix *a, void *buffer, int64_t capacity, const
 hmx_status hmx_decode(const void *buffer, int64_t length, const hmx_options *options, hmx_matrix **out);
 
 /* ---- HALR matrices --------------------------------------------------------------------------- */
-/* A tree of 2x2 splits whose leaves, at any position, are dense or of low rank. A function that is named
- * as one above does the same. Operands may have any trees. Truncation is against the norm, without
- * equilibration. For s stored entries, a product with a vector costs O(s), and a sum O(k s). */
+/* A tree of 2x2 splits whose leaves, at any position, are dense or of low rank. Operands may have any trees.
+ * Truncation is against the norm, without equilibration. For s stored entries, a product with a vector costs
+ * O(s), and a sum O(k s).
+ *
+ * A pointer to an hmx_halr may be cast to one to an hmx_matrix, and back if HMX_QUERY_FORMAT gives HMX_HALR.
+ * These functions then take it: all under "Queries and entries" but hmx_off_diagonal; all under "Arithmetic"
+ * but the two mirrorings; hmx_solve, hmx_divide, hmx_inverse, hmx_logdet and hmx_lu; hmx_convert,
+ * hmx_operator_from_matrix, hmx_save, hmx_encode and hmx_matrix_free. Any other gives HMX_ERROR_TYPE, and
+ * converts nothing. An hmx_halr_ function that is named as one of those does the same, and needs no cast. */
 
 typedef struct hmx_halr hmx_halr;
-enum { HMX_HALR = 2 }; /* its HMX_QUERY_FORMAT; no other function takes it */
+enum { HMX_HALR = 2 }; /* its HMX_QUERY_FORMAT; no function takes it as an argument */
 enum { HMX_NODE_DENSE = 0, HMX_NODE_LOW_RANK = 1, HMX_NODE_BRANCH = 2 };
 
 hmx_status hmx_halr_leaf(const hmx_array *f, hmx_halr **out);
@@ -618,7 +625,6 @@ hmx_status hmx_halr_power(const hmx_halr *a, int64_t exponent, const hmx_options
 hmx_status hmx_halr_scale(const hmx_halr *a, hmx_complex factor, const hmx_options *options, hmx_halr **out);
 hmx_status hmx_halr_triangle(const hmx_halr *a, int32_t part, int64_t offset, const hmx_options *options,
                              hmx_halr **out);
-/* HMX_ADJOINT, HMX_TRANSPOSE or HMX_CONJUGATE. */
 hmx_status hmx_halr_transform(const hmx_halr *a, int32_t what, const hmx_options *options, hmx_halr **out);
 /* Drops what is below the threshold times `norm`, or times its block's own. A negative one stands for that of A. */
 hmx_status hmx_halr_compress(const hmx_halr *a, double norm, const hmx_options *options, hmx_halr **out);

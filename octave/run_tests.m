@@ -1,7 +1,8 @@
-function run_tests(pattern)
+function run_tests(pattern, claims)
 %RUN_TESTS Runs the tests in tests/octave whose FILE/NAME matches PATTERN, and exits with their status.
 %   A file returns its local functions. Those that take an argument run with @hodlr and with @hss.
 %   Those of test_host.m are about Octave itself, and MATLAB leaves them out.
+%   Processes that are given one empty folder CLAIMS share the tests among themselves.
 root = fileparts(fileparts(mfilename('fullpath')));
 addpath(fullfile(root, 'matlab'), fullfile(root, 'examples'), fullfile(root, 'tests', 'octave'));
 addpath(fullfile(root, 'tests', 'octave', 'differential'));
@@ -14,7 +15,7 @@ else
 end
 set(0, 'DefaultFigureVisible', 'off');
 warning('off', 'Octave:gnuplot-graphics');
-[passed, failed] = deal(0);
+[matched, passed, failed] = deal(0);
 for file = files'
     for test = feval(file.name(1:end - 2))'
         name = [file.name(6:end - 2), '/', func2str(test{1})];
@@ -26,13 +27,23 @@ for file = files'
             variants = {{@hodlr}, {@hss}};
         end
         for given = variants
+            matched = matched + 1;
+            if nargin > 1 && ~claim(claims, matched)
+                continue
+            end
             ok = attempt(test{1}, given{1}, strjoin([{name}, cellfun(@func2str, given{1}, 'UniformOutput', false)]));
             [passed, failed] = deal(passed + ok, failed + ~ok);
         end
     end
 end
 fprintf('%d passed, %d failed\n', passed, failed);
-exit(double(failed > 0 || passed == 0));
+exit(double(failed > 0 || matched == 0));
+end
+
+function is_own = claim(folder, number)
+% Whoever makes the folder of a test runs it.
+[is_made, message] = mkdir(fullfile(folder, sprintf('%d', number)));
+is_own = is_made && isempty(message);
 end
 
 function ok = attempt(test, given, name)

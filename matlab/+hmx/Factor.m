@@ -1,6 +1,7 @@
 classdef Factor
     %FACTOR An opaque factorization, from ULV or from CHOL of an hss matrix.
     %   It is saved, and sent to a worker, as its matrix, which is factored again on loading.
+    %   A halr matrix is converted to hodlr to be factored, or to be divided by a factorization.
     %   See also ULV_SOLVE, CHOL_SOLVE, CHOL_APPLY, INVQUAD, LOGDET.
 
     properties (Access = private)
@@ -17,7 +18,7 @@ classdef Factor
                     error('hmx:argument', ['this is the triangular R from chol of a hodlr matrix, and not the ' ...
                                            'matrix R'' * R: pass the matrix itself']);
                 end
-                F.node = hmx.Node(hmx.core('factor', H, definite));
+                F.node = hmx.Node(hmx.via_hodlr(@hmx.core, 'factor', H, definite));
                 F.matrix = H;
                 F.definite = definite;
             end
@@ -28,7 +29,7 @@ classdef Factor
             if isa(b, 'hmx.Factor')
                 x = refuse();
             elseif isa(b, 'hmxmatrix')
-                x = hmx.forward('factor divide', F.node.ticket, b);
+                x = hmx.via_hodlr(@hmx.forward, 'factor divide', F.node.ticket, b);
             else
                 x = hmx.core('factor solve', F.node.ticket, b);
             end
@@ -42,7 +43,7 @@ classdef Factor
         function v = invquad(F, B)
             %INVQUAD diag(B' * (A \ B)), for the positive definite A that was factored.
             if isa(B, 'hmxmatrix')
-                v = hmx.core('factor quadratic', F.node.ticket, B);
+                v = hmx.via_hodlr(@hmx.core, 'factor quadratic', F.node.ticket, B);
             else
                 v = real(dot(hmx.dense(B, 'B'), F \ B, 1))';
             end

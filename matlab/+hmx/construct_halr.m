@@ -17,7 +17,7 @@ if ~isempty(at)
 end
 A = given{1};
 if isa(A, 'halr') && isempty(tree)
-    ticket = hmx.core('halr scale', A, 1);
+    ticket = hmx.core('scale', A, 1);
 elseif isa(A, 'halr')
     ticket = hmx.core('halr repartition', A, tree, 0);
 elseif isa(A, 'hmxmatrix')

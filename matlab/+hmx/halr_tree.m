@@ -9,7 +9,7 @@ elseif isa(C, 'halr')
 elseif ~isstruct(C) || ~all(isfield(C, {'A11', 'A12', 'A21', 'A22', 'admissible', 'sz'}))
     error('hmx:tree', 'the cluster of a halr must be a halr, such as cluster(H) gives');
 end
-if hmx.is_leaf(C)
+if isnumeric(C.A11) && isempty(C.A11)
     if numel(C.sz) ~= 2
         error('hmx:tree', 'sz must be [m n] in each leaf of a cluster');
     end

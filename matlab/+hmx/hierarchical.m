@@ -13,7 +13,7 @@ for k = 1:nargin
     elseif isempty(model)
         varargout{k} = hodlr(A);
     elseif ~isa(A, 'hmxmatrix')
-        varargout{k} = feval(hmx.base_class(varargin{model}), A);
+        varargout{k} = feval(hmx_format(varargin{model}), A);
     end
 end
 end

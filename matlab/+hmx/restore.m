@@ -25,7 +25,7 @@ names = fieldnames(hmx_fields(H))';
 for name = names(isfield(saved, names))
     value = saved.(name{1});
     if isstruct(value) && any(strcmp(name{1}, {'A11', 'A12', 'A21', 'A22'}))
-        value = hmx.restore(value, feval(hmx.base_class(H)));
+        value = hmx.restore(value, feval(hmx_format(H)));
     end
     H = hmx_write(H, name{1}, value);
 end

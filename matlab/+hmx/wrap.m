@@ -1,11 +1,12 @@
 function H = wrap(ticket)
-%WRAP The hodlr, hss or halr object for a ticket that the gateway has just issued.
+%WRAP The object for a ticket that the gateway has just issued, in the class of its format.
 node = hmx.Node(ticket);
-if ticket.format == 1
-    H = hmx_adopt(hss(), node);
-elseif ticket.format == 2
-    H = hmx_adopt(halr(), node);
-else
-    H = hmx_adopt(hodlr(), node);
+switch ticket.format
+    case 0
+        H = hmx_adopt(hodlr(), node);
+    case 1
+        H = hmx_adopt(hss(), node);
+    case 2
+        H = hmx_adopt(halr(), node);
 end
 end

@@ -1,5 +1,6 @@
 function d = dot(A, B)
 %DOT DOT(A, B) is trace(A' * B). Either may be a plain matrix.
+%   A hodlr or hss operand is converted to halr.
 if ~isobject(A)
     A = hmx.forward('halr leaf', A, []);
 elseif ~isobject(B)

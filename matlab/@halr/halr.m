@@ -14,13 +14,14 @@ classdef halr < hmxmatrix
     %   'handle' and 'adaptive' sample a large matrix, and take 'check', 'all' and 'hermitian', true as HODLR does.
     %
     %   A branch is [A11, A12; A21, A22]. A leaf is U*V' if it is admissible, and else F. All can be written.
-    %   The methods are those of hodlr, with REPARTITION, HALRRANK, DOT and ISZERO. Those that have no form of their
-    %   own here, such as EXPM and QR, work on a hodlr copy.
+    %   The methods are those of hodlr, with REPARTITION, HALRRANK, DOT and ISZERO. Some, such as EXPM and QR, convert
+    %   the matrix to hodlr, and their help says so.
     %
     %   See also HMXMATRIX, HALROPTION, HALRGALLERY.
 
     properties (Hidden)
-        hmx_node = hmx.blank('halr')
+        hmx_node = hmx.blank(struct('A11', [], 'A12', [], 'A21', [], 'A22', [], 'U', [], 'V', [], 'F', [], ...
+                                    'admissible', false, 'sz', []))
     end
 
     properties (Dependent)
@@ -117,6 +118,42 @@ classdef halr < hmxmatrix
 
         function H = set.sz(H, value)
             H = hmx_write(H, 'sz', value);
+        end
+
+    end
+
+    methods (Hidden)
+        ticket = hmx_assemble(H, f, with_bases)
+        list = hmx_nodes(H)
+        X = hmx_lyap(model, A, B, C, method, debug)
+    end
+
+    methods (Hidden)
+
+        function name = hmx_format(~)
+            name = 'halr';
+        end
+
+        function yes = hmx_is_leaf(~, f)
+            yes = isnumeric(f.A11) && isempty(f.A11);
+        end
+
+        function [sizes, is_set] = hmx_draft_size(H, f)
+            if numel(f.sz) == 2 && any(f.sz)
+                sizes = double(f.sz(:)');
+            elseif ~hmx_is_leaf(H, f)
+                sizes = size(f.A11) + size(f.A22);
+            elseif isequal(f.admissible, 1)
+                sizes = [size(f.U, 1), size(f.V, 1)];
+            else
+                sizes = size(f.F);
+            end
+            % As in hm-toolbox, the size of a new halr is [].
+            is_set = any(sizes) || ~isempty(f.sz);
+        end
+
+        function H = hmx_leaf(~, block)
+            H = hmx.forward('halr leaf', block, []);
         end
 
     end

@@ -1,5 +1,6 @@
 function C = blkdiag(varargin)
 %BLKDIAG The block diagonal matrix of any number of blocks, whose storage it shares.
+%   Beside a halr matrix, a hodlr or hss one is converted to halr; beside a hodlr one, an hss one to hodlr.
 [blocks{1:nargin}] = hmx.hierarchical(varargin{:});
 C = joined(blocks);
 end

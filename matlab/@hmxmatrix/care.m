@@ -4,6 +4,7 @@ function X = care(A, B, C, varargin)
 %   by doubling and Newton steps, to the threshold. O(k^2 n log^2 n) a step.
 %   CARE(A, B, C, sA, tol, debug, norm) takes a sparse copy of A, which is checked and not needed, and
 %   a tolerance, which counts if it is below the threshold. R may stand in the place of sA.
+%   A halr matrix is converted to hodlr for this, and the result back to halr.
 %   See also EK_CARE, SMALL_CARE_SOLVE, LYAP.
 [R, tol, debug] = hmx.optional(varargin, {[], [], false, 2});
 [A, C] = hmx.hierarchical(A, C);
@@ -20,5 +21,5 @@ end
 if numel(tol) > 1 || (~isempty(R) && ~isempty(tol) && ~(tol > 0 && tol < 0.01)) || numel(debug) > 1
     error('hmx:argument', 'care takes no cross term S and no mass matrix E: its fifth argument is a tolerance');
 end
-X = hmx.forward('care', A, B, C, tol, debug, R);
+X = hmx.via_hodlr(@hmx.forward, 'care', A, B, C, tol, debug, R);
 end

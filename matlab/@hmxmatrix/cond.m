@@ -1,9 +1,10 @@
 function c = cond(A, p)
 %COND COND(A [, p]) estimates the condition number from below, in the norm p: 2 (the default), 1, inf or 'fro'.
 %   For 2 it has about three digits. It costs two factorizations and some dozens of solves; for 'fro', an inverse.
+%   A halr matrix is converted to hodlr for this.
 %   See also CONDEST, SVDS.
 if nargin < 2
     p = 2;
 end
-c = hmx.core('cond', A, p);
+c = hmx.via_hodlr(@hmx.core, 'cond', A, p);
 end

@@ -1,6 +1,7 @@
 function c = condest(A, varargin)
 %CONDEST A lower bound on the condition number in the 1-norm, seldom off by a factor of 3.
 %   It costs two factorizations and about ten solves.
+%   A halr matrix is converted to hodlr for this.
 %   See also COND.
 c = cond(A, 1);
 end

@@ -3,6 +3,7 @@ function X = dlyap(varargin)
 %   It costs four quotients and a LYAP. Shifts, companion matrices and other stable coefficients for which that
 %   fails are solved by substitution and squaring, which for a shift of order n can take n products with vectors.
 %   The residual is checked: a miss is a warning, or an error if it is large.
+%   A halr matrix is converted to hodlr for this, and the result back to halr.
 %   See also LYAP.
 if nargin == 2
     [A, C] = hmx.hierarchical(varargin{:});
@@ -12,5 +13,5 @@ elseif nargin == 3
 else
     error('hmx:argument', 'use dlyap(A, C) or dlyap(A, B, C)');
 end
-X = hmx.forward('dlyap', A, B, C);
+X = hmx.via_hodlr(@hmx.forward, 'dlyap', A, B, C);
 end

@@ -4,6 +4,7 @@ function [V, D, flag] = eigs(A, varargin)
 %   (smallest), 'la' or 'sa' (largest or smallest real part), or a number to be near; the most wanted
 %   comes first. Each pair's backward error is checked against opts.tol (1e-12), and a miss is an
 %   error. 'k' and 'opts' may also be given by name. A step costs k products or solves.
+%   A halr matrix is converted to hodlr for this.
 M = [];
 if nargin > 1 && (isa(varargin{1}, 'hmxmatrix') || (~hmx.is_text(varargin{1}) && numel(varargin{1}) > 1))
     [A, M] = hmx.hierarchical(A, varargin{1});
@@ -24,7 +25,7 @@ tol = 1e-12;
 if isfield(opts, 'tol')
     tol = opts.tol;
 end
-[values, V] = hmx.core('eigs', A, M, k, which, tol);
+[values, V] = hmx.via_hodlr(@hmx.core, 'eigs', A, M, k, which, tol);
 [D, flag] = deal(diag(values), 0);
 if nargout < 2
     V = values;

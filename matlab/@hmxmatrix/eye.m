@@ -9,5 +9,5 @@ sizes = [varargin{1:end - 2}];
 if isnumeric(sizes) && ~isempty(sizes) && isequal(sizes([1 end]), size(H))
     tree = H;
 end
-I = feval(hmx.base_class(H), 'eye', varargin{1:end - 2}, 'cluster', tree);
+I = feval(hmx_format(H), 'eye', varargin{1:end - 2}, 'cluster', tree);
 end

@@ -4,7 +4,6 @@ function [A, U, V] = full(H)
 %   See also GET, SPARSE.
 A = hmx.core('full', H);
 if nargout > 1
-    is_top = ~isa(H, 'hss') || isequal(getfield(hmx_fields(H), 'topnode'), 1); %#ok<GFLD>
-    [U, V] = hmx.core('bases', hmx_ticket(H, ~is_top));
+    [U, V] = hmx.core('bases', hmx_ticket(H, hmx_has_bases(H)));
 end
 end

@@ -5,9 +5,10 @@ function F = funm(A, f)
 %   It warns if F does not commute with A, or is far smaller than that value. It costs an inverse for each of 5 to
 %   60 poles. f is searched for narrow peaks. Above order 512, one that is narrower than 1/(256*n) of the spectrum
 %   can be missed, unless f is zero elsewhere. Such an f may be called with complex numbers.
+%   A halr matrix is converted to hodlr for this, and the result back to halr.
 %   See also FUNMV, EXPM, LOGM, SQRTM, SIGNM, MPOWER.
 if nargin < 2
     error('hmx:argument', 'funm needs a matrix and a function');
 end
-F = hmx.forward('funm', A, f);
+F = hmx.via_hodlr(@hmx.forward, 'funm', A, f);
 end

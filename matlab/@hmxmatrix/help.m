@@ -6,7 +6,7 @@ if nargin < 2
     return
 end
 here = fileparts(mfilename('fullpath'));
-own = fullfile(here, '..', ['@', hmx.base_class(H)]);
+own = fullfile(here, '..', ['@', hmx_format(H)]);
 if hmx.is_text(name) && isvarname(char(name)) && exist(fullfile(own, [char(name), '.m']), 'file')
     here = own;
 end

@@ -3,16 +3,9 @@ function f = hmx_fields(H)
 owner = H.hmx_node;
 f = owner.fields;
 if isempty(f)
-    if H.hmx_issued.format == 2
-        [f, children] = deal(hmx.core('halr fields', H.hmx_issued), {'A11', 'A12', 'A21', 'A22'});
-    else
-        f = hmx.core('fields', H.hmx_issued);
-        children = {'A11', 'A22'};
-    end
-    if ~isempty(f.A11)
-        for name = children
-            f.(name{1}) = hmx.wrap(f.(name{1}));
-        end
+    [f, children] = hmx.core('fields', H.hmx_issued);
+    for k = 1:numel(children)
+        f.(children{k}) = hmx.wrap(f.(children{k}));
     end
     owner.fields = f;
 end

@@ -4,16 +4,13 @@ function tree = hmx_tree(H, stated)
 f = H.hmx_node.fields;
 if ~isempty(H.hmx_issued)
     tree = H;
-elseif hmx.is_leaf(f)
+elseif hmx_is_leaf(H, f)
     tree = size(H);
     if ~any(tree)
         tree = stated;
     end
 else
-    sizes = {[0 0], [0 0]};
-    if isfield(f, 'ml') && numel([f.ml, f.nl, f.mr, f.nr]) == 4
-        sizes = {[f.ml, f.nl], [f.mr, f.nr]};
-    end
+    sizes = hmx_child_sizes(H, f);
     tree = {f.A11, f.A22};
     for k = 1:2
         if isa(tree{k}, 'hmxmatrix')

@@ -5,7 +5,13 @@ classdef hmxmatrix
 
     % An object is either a node of the library, or a draft: a struct of its properties, which
     % writing one creates, and which is checked and assembled at its first numeric use.
-    % Each subclass adds the property hmx_node, which is an hmx.Node or an hmx.Draft.
+    %
+    % Nothing in this folder asks which format an object has. The class of a format adds:
+    %   hmx_node                        a property, which is an hmx.Node or an hmx.Draft
+    %   hmx_format(H)                   the name of that class, even for an object of one derived from it
+    %   hmx_assemble(H, f, with_bases)  the ticket of a new node with the fields f of a draft
+    %   hmx_draft_size(H, f)            the size that such fields state, even before they agree, and whether it is set
+    % It may also override the defaults below.
     properties (Hidden)
         hmx_issued  % the ticket of the node; [] for a draft
     end
@@ -17,6 +23,37 @@ classdef hmxmatrix
         value = hmx_read(H, name)
         H = hmx_write(H, name, value)
         H = hmx_adopt(H, node)
+        R = hmx_cholesky(A)
+    end
+
+    % What a format may do in its own way.
+    methods (Hidden)
+
+        function yes = hmx_is_leaf(~, f)
+            % Whether the fields f of a draft are those of a leaf.
+            yes = isempty(f.A11) && isempty(f.A22);
+        end
+
+        function sizes = hmx_child_sizes(~, ~)
+            % The sizes that the fields of a draft state for A11 and A22; [0 0] where they state none.
+            sizes = {[0 0], [0 0]};
+        end
+
+        function yes = hmx_has_bases(~)
+            % Whether the node has bases that tie it to a parent, and so is more than a matrix.
+            yes = false;
+        end
+
+        function H = hmx_leaf(H, block)
+            % A dense block as one leaf of the format of H.
+            H = feval(hmx_format(H), block, 'cluster', size(block, 1), size(block, 2));
+        end
+
+        function X = hmx_lyap(~, A, B, C, method, debug)
+            % LYAP, where the result has this format. B is [] for a Lyapunov equation.
+            X = hmx.forward('lyap', A, B, C, method, debug);
+        end
+
     end
 
     % Habits from dense matrices that have no hierarchical form.

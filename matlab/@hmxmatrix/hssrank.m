@@ -1,8 +1,5 @@
 function k = hssrank(H)
-%HSSRANK The largest number of columns of an HSS basis. A hodlr matrix is converted to find it.
+%HSSRANK The largest number of columns of an HSS basis. A matrix of another class is converted to find it.
 %   See also HODLRRANK, SPY, COMPRESS.
-if ~isa(H, 'hss')
-    H = hss(H);
-end
-k = hmx.core('query', H, 'rank');
+k = hmx.core('query', hss(H), 'rank');
 end

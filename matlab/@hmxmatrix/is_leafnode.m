@@ -2,7 +2,7 @@ function yes = is_leafnode(H)
 %IS_LEAFNODE Whether H is a single dense block.
 ticket = H.hmx_issued;
 if isempty(ticket)
-    yes = hmx.is_leaf(H.hmx_node.fields);
+    yes = hmx_is_leaf(H, H.hmx_node.fields);
 else
     yes = ticket.depth == 0;
 end

@@ -5,7 +5,8 @@ function X = lyap(varargin)
 %   LYAP(..., 'method', m) chooses 'd&c' (divide and conquer, the default), 'sign', 'adi' or
 %   'expm'; the last three need A and B both stable or both anti-stable. LYAP(..., 'debug', true)
 %   prints progress. The keys 'expm', 'parallel', 'autosplit' and 'nrmtype' are accepted and not needed.
-%   With a halr C, X is a halr on its tree, by divide and conquer, and is checked but not refined.
+%   If an operand is halr, C is converted to halr, and a halr A or B to hodlr. X is then a halr on the tree of C, by
+%   divide and conquer, and is checked but not refined.
 %   LYAP(A, C, sA) and LYAP(A, B, C, sA, sB) take sparse copies of A and B, which are checked and not
 %   needed. A sparse third argument that is no copy of A is the C of a Sylvester equation.
 %   See also EK_LYAP, EK_SYLV, CARE.
@@ -35,5 +36,5 @@ elseif count >= 3
 else
     error('hmx:argument', 'use lyap(A, C) or lyap(A, B, C)');
 end
-X = hmx.forward('lyap', A, B, C, method, debug);
+X = hmx_lyap(hmx.prevailing(A, B, C), A, B, C, method, debug);
 end

@@ -3,6 +3,7 @@ function X = mldivide(A, B)
 %   Factoring costs O(k^2 n log^2 n) for hodlr and O(k^2 n) for hss. A remembers its factors, so
 %   a second solve costs about as much as a product. To spare memory, a hodlr of 4 GiB or more keeps
 %   them only from its second solve on. A singular A gives the usual warning.
+%   Beside a halr matrix, a hodlr or hss one is converted to halr; beside a hodlr one, an hss one to hodlr.
 %   See also INV, LU, CHOL, ULV, HODLROPTION.
 if ~isobject(B)
     X = hmx.core('solve', A, 'left', B);

@@ -1,5 +1,6 @@
 function X = mrdivide(B, A)
 %MRDIVIDE B / A, at the cost of A' \ B'. A scalar A keeps the class.
+%   Beside a halr matrix, a hodlr or hss one is converted to halr; beside a hodlr one, an hss one to hodlr.
 %   See also MLDIVIDE.
 if ~isobject(B)
     X = hmx.core('solve', A, 'right', B);

@@ -5,7 +5,7 @@ function saved = saveobj(H)
 f = [];
 try
     hmx_ticket(H);
-    if isa(H, 'hss') && ~isequal(getfield(hmx_fields(H), 'topnode'), 1) %#ok<GFLD>
+    if hmx_has_bases(H)
         f = hmx_fields(H);
     end
 catch
@@ -16,7 +16,7 @@ if isempty(f)
 else
     saved = struct('fields', f);
 end
-if ~strcmp(class(H), hmx.base_class(H))
+if ~strcmp(class(H), hmx_format(H))
     saved.subclass = class(H);
     saved.added = struct();
     list = getfield(metaclass(H), 'PropertyList'); %#ok<GFLD>

@@ -48,7 +48,7 @@ end
 
 function varargout = call_method(H, s)
 name = s(1).subs;
-if ~ischar(name) || ~any(strcmp(name, [methods(class(H)); methods(hmx.base_class(H))]))
+if ~ischar(name) || ~any(strcmp(name, [methods(class(H)); methods(hmx_format(H))]))
     error('hmx:argument', 'the class %s has no property or method ''%s''', class(H), num2str(name));
 end
 given = {};

@@ -3,6 +3,7 @@ function [U, S, V, flag] = svds(A, varargin)
 %   which is 'largest' (or 'L', the default), or 'smallest' (or 0) for a square A. They come in descending order,
 %   and a multiple value is repeated.
 %   The residuals are checked against opts.tol (1e-12). It costs as much as EIGS at twice the order and rank.
+%   A halr matrix is converted to hodlr for this.
 %   See also EIGS, COND, NORM.
 [k, which, opts] = hmx.optional(varargin, {6, 'largest', struct()});
 if isequal(which, 0)
@@ -16,7 +17,7 @@ end
 if isnumeric(k) && isscalar(k) && k > min(size(A))
     k = min(size(A));
 end
-[U, values, V] = hmx.core('svds', A, k, smallest, tol);
+[U, values, V] = hmx.via_hodlr(@hmx.core, 'svds', A, k, smallest, tol);
 [S, flag] = deal(diag(values), 0);
 if nargout < 2
     U = values;

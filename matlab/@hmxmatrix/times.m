@@ -1,5 +1,6 @@
 function C = times(A, B)
 %TIMES A .* B. O(k^3 n log n). With a sparse operand the result is sparse, and with a dense one dense.
+%   Beside a halr matrix, a hodlr or hss one is converted to halr; beside a hodlr one, an hss one to hodlr.
 if ~isobject(A)
     [A, B] = deal(B, A);
 end

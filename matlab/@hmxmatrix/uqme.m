@@ -1,8 +1,9 @@
 function [G, F] = uqme(A2, A1, A0, varargin)
 %UQME [G, F] = UQME(A2, A1, A0 [, tol, debug, norm]) solves A2*G^2 + A1*G + A0 = 0 and A0*F^2 + A1*F + A2 = 0.
 %   The minimal solutions are found by cyclic reduction, to the threshold, or to tol if that is smaller.
+%   A halr matrix is converted to hodlr for this, and the result back to halr.
 %   See also CR_UQME, EK_UQME.
 [tol, debug] = hmx.optional(varargin, {[], false, 2});
 [A2, A1, A0] = hmx.hierarchical(A2, A1, A0);
-[G, F] = hmx.forward('uqme', A2, A1, A0, 64, tol, debug);
+[G, F] = hmx.via_hodlr(@hmx.forward, 'uqme', A2, A1, A0, 64, tol, debug);
 end

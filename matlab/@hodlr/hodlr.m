@@ -28,7 +28,8 @@ classdef hodlr < hmxmatrix
     %   See also HMXMATRIX (the methods), HSS, HODLROPTION, HODLRGALLERY, HMSAVE.
 
     properties (Hidden)
-        hmx_node = hmx.blank('hodlr')
+        hmx_node = hmx.blank(struct('F', [], 'sz', [0 0], 'A11', [], 'A22', [], ...
+                                    'U12', [], 'V12', [], 'U21', [], 'V21', []))
     end
 
     properties (Dependent)
@@ -116,6 +117,29 @@ classdef hodlr < hmxmatrix
 
         function H = set.V21(H, value)
             H = hmx_write(H, 'V21', value);
+        end
+
+    end
+
+    methods (Hidden)
+        ticket = hmx_assemble(H, f, with_bases)
+    end
+
+    methods (Hidden)
+
+        function name = hmx_format(~)
+            name = 'hodlr';
+        end
+
+        function [sizes, is_set] = hmx_draft_size(H, f)
+            is_set = true;
+            if numel(f.sz) == 2 && any(f.sz)
+                sizes = double(f.sz(:)');
+            elseif hmx_is_leaf(H, f)
+                sizes = size(f.F);
+            else
+                sizes = size(f.A11) + size(f.A22);
+            end
         end
 
     end

@@ -20,7 +20,9 @@ classdef hss < hmxmatrix
     %   See also HMXMATRIX (the methods), HODLR, HSSOPTION, HSSGALLERY, ULV_SOLVE, TOEPLITZ_SOLVE.
 
     properties (Hidden)
-        hmx_node = hmx.blank('hss')
+        hmx_node = hmx.blank(struct('B12', [], 'B21', [], 'U', [], 'V', [], 'Rl', [], 'Rr', [], 'Wl', [], 'Wr', [], ...
+                                    'ml', [], 'nl', [], 'mr', [], 'nr', [], 'D', [], ...
+                                    'topnode', [], 'leafnode', [], 'A11', [], 'A22', []))
     end
 
     properties (Dependent)
@@ -185,6 +187,52 @@ classdef hss < hmxmatrix
 
         function H = set.A22(H, value)
             H = hmx_write(H, 'A22', value);
+        end
+
+    end
+
+    methods (Hidden)
+        ticket = hmx_assemble(H, f, with_bases)
+    end
+
+    methods (Hidden)
+
+        function name = hmx_format(~)
+            name = 'hss';
+        end
+
+        function yes = hmx_is_leaf(~, f)
+            if isscalar(f.leafnode) && isreal(f.leafnode)
+                yes = f.leafnode ~= 0;
+            else
+                yes = isempty(f.A11) && isempty(f.A22);
+            end
+        end
+
+        function [sizes, is_set] = hmx_draft_size(H, f)
+            is_set = true;
+            if hmx_is_leaf(H, f)
+                sizes = size(f.D);
+            elseif numel([f.ml, f.nl, f.mr, f.nr]) == 4
+                sizes = double([f.ml + f.mr, f.nl + f.nr]);
+            else
+                sizes = size(f.A11) + size(f.A22);
+            end
+        end
+
+        function sizes = hmx_child_sizes(~, f)
+            sizes = {[0 0], [0 0]};
+            if numel([f.ml, f.nl, f.mr, f.nr]) == 4
+                sizes = {[f.ml, f.nl], [f.mr, f.nr]};
+            end
+        end
+
+        function yes = hmx_has_bases(H)
+            yes = ~isequal(hmx_read(H, 'topnode'), 1);
+        end
+
+        function F = hmx_cholesky(A)
+            F = hmx.Factor(A, true);
         end
 
     end

@@ -6,46 +6,47 @@
 static bool is_a(const mxArray *value, const char *kind) {
     if (!is_object(value)) return false;
     const std::string own = class_of(value);
-    if (own == "hodlr" || own == "hss" || own == "halr") return own == kind || std::string(kind) == "hmxmatrix";
+    const bool is_format = std::find(FORMAT_NAMES.begin(), FORMAT_NAMES.end(), own) != FORMAT_NAMES.end();
+    if (is_format) return own == kind || std::string(kind) == "hmxmatrix";
     return mxIsLogicalScalarTrue(host("isa", {value, mxCreateString(kind)}));
 }
 
 Call::Call(std::string command, int count, const mxArray **arguments, int wanted)
     : Session(std::move(command)), wanted(wanted), arguments_(arguments, arguments + count) {
-    // The options are those of the result's format, which is HSS only if every operand is.
-    // A halr prevails, unless it is a Krylov method's operator.
-    if (name().rfind("halr ", 0) == 0) format_ = HMX_HALR;
-    for (const mxArray *argument : arguments_) {
-        if (is_a(argument, "halr")) format_ = HMX_HALR;
-        if (!is_halr() && is_a(mxIsCell(argument) ? element(argument, 0) : argument, "hodlr")) format_ = HMX_HODLR;
+    // The options are those of the result's format: HSS, unless an operand has one of these, of which the last prevails.
+    // A Krylov method's operator is the first element of a cell.
+    for (const int32_t format : {int32_t{HMX_HODLR}, int32_t{HMX_HALR}}) {
+        for (const mxArray *argument : arguments_) {
+            if (is_a(mxIsCell(argument) ? element(argument, 0) : argument, FORMAT_NAMES[format])) format_ = format;
+        }
     }
 }
 
-const hmx_matrix *Call::matrix_of(const mxArray *object) {
-    const Entry &own = entry(object);
-    if (!own.halr) return own.matrix;
-    auto &copy = copies_[object].matrix;
-    if (!copy) check(hmx_halr_to_matrix(HMX_HODLR, own.halr, nullptr, options(), copy.out()));
-    return copy;
+int32_t Call::format(int k) {
+    const int32_t named = choice(k, {FORMAT_NAMES[HMX_HODLR], FORMAT_NAMES[HMX_HSS]}, "the format");
+    if (!are_options_imposed_) format_ = named;
+    return named;
 }
 
-const hmx_halr *Call::halr(int k) {
-    const Entry &own = entry(at(k));
-    if (own.halr) return own.halr;
-    auto &copy = copies_[at(k)].halr;
-    if (!copy) check(hmx_halr_from_matrix(own.matrix, nullptr, options(), copy.out()));
-    return copy;
+void Call::impose_options(int32_t format) {
+    format_ = format;
+    are_options_imposed_ = true;
+}
+
+Matrix as_matrix(Halr &&a) {
+    Matrix matrix;
+    *matrix.out() = reinterpret_cast<hmx_matrix *>(a.release());
+    return matrix;
 }
 
 void Call::give(Matrix &a) {
-    if (is_halr()) return one<Halr>(*this, hmx_halr_from_matrix, static_cast<hmx_matrix *>(a), nullptr);
-    made_.emplace_back(results.size(), Entry{std::move(a), {}, {}, {}, {}});
+    made_.emplace_back(results.size(), Entry{std::move(a), {}, {}, {}});
     give(nullptr);
 }
 
 void Call::give(Halr &a) {
-    made_.emplace_back(results.size(), Entry{{}, {}, std::move(a), {}, {}});
-    give(nullptr);
+    Matrix matrix = as_matrix(std::move(a));
+    give(matrix);
 }
 
 const mxArray *Call::at(int k) const {
@@ -64,7 +65,7 @@ const Entry &Call::entry(const mxArray *object) {
         ticket = mxGetProperty(object, 0, "hmx_issued");
         if (!ticket || mxIsEmpty(ticket)) ticket = host("hmx_ticket", {object});
     } else if (!mxIsStruct(object) || mxGetFieldNumber(object, "id") < 0) {
-        throw Failure{"type", "a hodlr or hss matrix was expected, not a value of class " + class_of(object)};
+        throw Failure{"type", "a hierarchical matrix was expected, not a value of class " + class_of(object)};
     }
     return *(known = look_up(ticket));
 }

@@ -1,6 +1,7 @@
 // One call of hmx.core(command, ...): its arguments and its results.
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "session.hpp"
@@ -13,12 +14,7 @@ class Call : public Session {
     int count() const { return static_cast<int>(arguments_.size()); }
     const mxArray *at(int k) const;
     bool absent(int k) const;
-    // Each converts a matrix of the other kind.
-    const hmx_matrix *matrix(int k) { return matrix_of(at(k)); }
-    const hmx_matrix *matrix_of(const mxArray *object);
-    const hmx_halr *halr(int k);
-    // Whether the command is for halr, by its name or by an argument. The matrices that it gives are then halr.
-    bool is_halr() const { return format_ == HMX_HALR; }
+    const hmx_matrix *matrix(int k) { return entry(at(k)).matrix; }
     // Of a hierarchical matrix, or of a ticket.
     const Entry &entry(const mxArray *object);
     // Any numeric or logical matrix, as full doubles.
@@ -33,8 +29,10 @@ class Call : public Session {
     bool flag(int k) { return !absent(k) && real(k) != 0; }
     // The place of a keyword among `names`, in any case. `what` is for the error.
     int32_t choice(int k, const std::vector<const char *> &names, const char *what);
-    // Takes the options of the format in argument k, and returns that format.
-    int32_t format(int k) { return format_ = choice(k, {"hodlr", "hss"}, "the format"); }
+    // The format in argument k, whose options then count unless those of another were imposed.
+    int32_t format(int k);
+    // Makes the options of this format count, whatever the operands are.
+    void impose_options(int32_t format);
 
     // 2 or 'fro', and if `any` also 1 or inf, as a constant of hmx.h.
     int32_t norm(int k, bool any = false);
@@ -55,12 +53,12 @@ class Call : public Session {
   private:
     std::vector<const mxArray *> arguments_;
     std::map<const mxArray *, std::shared_ptr<Entry>> entries_;
-    std::map<const mxArray *, Entry> copies_;
     std::vector<std::pair<size_t, Entry>> made_;
     std::vector<std::shared_ptr<void>> storage_;
+    bool are_options_imposed_ = false;
 };
 
-using Commands = std::map<std::string, void (*)(Call &)>;
+using Commands = std::map<std::string, std::function<void(Call &)>>;
 void add_constructors(Commands &commands);
 void add_operations(Commands &commands);
 void add_halr(Commands &commands);
@@ -72,10 +70,9 @@ void add_solvers(Commands &commands);
 // [] for the default tree, [m n] for a leaf, a matrix object, or a cell of two such.
 Tree tree_of(Call &c, const mxArray *description);
 
-// Argument k, which is the property `name`.
-const hmx_array *field(Call &c, int k, const std::string &name);
-// Checks that argument k, the property sz, is this size or is left out.
-void require_stated_size(Call &c, int k, int64_t rows, int64_t cols);
+// A handle of the type hmx_halr is an hmx_matrix too, and one whose format is HMX_HALR is an hmx_halr.
+Matrix as_matrix(Halr &&a);
+inline const hmx_halr *as_halr(const hmx_matrix *a) { return reinterpret_cast<const hmx_halr *>(a); }
 
 // Gives the last row and the last column of each leaf.
 void give_endpoints(Call &c, const hmx_tree *tree);

@@ -31,6 +31,12 @@ const Commands &commands() {
     return all;
 }
 
+int32_t format_named(const std::string &name) {
+    const auto found = std::find(FORMAT_NAMES.begin(), FORMAT_NAMES.end(), name);
+    if (found == FORMAT_NAMES.end()) throw Failure{"argument", "unknown format"};
+    return static_cast<int32_t>(found - FORMAT_NAMES.begin());
+}
+
 // What is raised once no object with a destructor is left, since the host may not unwind.
 struct Report {
     char identifier[64], message[1024];
@@ -60,11 +66,16 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     Report error{}, warning{};
     int given = 0;
     try {
-        const auto command = commands().find(nrhs > 0 ? text_of(prhs[0]) : "");
+        // ('options of', format, command, ...) runs the command under the options of that format.
+        std::string name = nrhs > 0 ? text_of(prhs[0]) : "";
+        const bool names_options = nrhs > 2 && name == "options of";
+        if (names_options) name = text_of(prhs[2]);
+        const auto command = commands().find(name);
         if (command == commands().end()) throw Failure{"argument", "unknown gateway command"};
-        Call call(command->first, nrhs - 1, prhs + 1, nlhs);
-        const auto variant = call.is_halr() ? commands().find("halr " + command->first) : command;
-        (variant == commands().end() ? command : variant)->second(call);
+        const int first = names_options ? 3 : 1;
+        Call call(name, nrhs - first, prhs + first, nlhs);
+        if (names_options) call.impose_options(format_named(text_of(prhs[1])));
+        command->second(call);
         call.finish();
         given = std::min(std::max(nlhs, 1), static_cast<int>(call.results.size()));
         for (int k = 0; k < given; k++) plhs[k] = call.results[k];

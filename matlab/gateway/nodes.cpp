@@ -1,12 +1,17 @@
 // Commands that take a node apart into the classes' properties, and put one together from them.
-#include "results.hpp"
+#include "call.hpp"
 
+namespace {
+
+// Argument k, which is the property `name`.
 const hmx_array *field(Call &c, int k, const std::string &name) {
     if (!mxIsNumeric(c.at(k)) && !mxIsLogical(c.at(k))) throw Failure{"tree", name + " must be a numeric matrix"};
     return c.array(k);
 }
 
-void require_stated_size(Call &c, int k, int64_t rows, int64_t cols) {
+// Gives a node, if argument k, its property sz, agrees with it or is left out.
+void give_sized(Call &c, Matrix node, int k) {
+    const int64_t rows = query(node, HMX_QUERY_ROWS), cols = query(node, HMX_QUERY_COLS);
     const hmx_array *stated = field(c, k, "sz");
     const auto *sizes = static_cast<const double *>(stated->data);
     const int64_t count = stated->rows * stated->cols;
@@ -15,9 +20,8 @@ void require_stated_size(Call &c, int k, int64_t rows, int64_t cols) {
         throw Failure{"tree", "sz must be [" + std::to_string(rows) + " " + std::to_string(cols) +
                                   "], to agree with the other fields"};
     }
+    c.give(node);
 }
-
-namespace {
 
 // The properties of one node, as a struct. Those that are not set read [].
 class Record {
@@ -26,9 +30,14 @@ class Record {
         : record(mxCreateStructMatrix(1, 1, static_cast<int>(names.size()), names.data())) {}
     void array(const char *name, const hmx_array &value) { mxSetField(record, 0, name, copy_of(value)); }
     void number(const char *name, double value) { mxSetField(record, 0, name, mxCreateDoubleScalar(value)); }
-    void child(const char *name, mxArray *ticket) { mxSetField(record, 0, name, ticket); }
+    void child(const char *name, mxArray *ticket) {
+        mxSetField(record, 0, name, ticket);
+        children.push_back(name);
+    }
 
     mxArray *const record;
+    // The properties that hold a ticket.
+    std::vector<const char *> children;
 };
 
 double count(const hmx_matrix *a, int32_t what) { return static_cast<double>(query(a, what)); }
@@ -39,18 +48,24 @@ void require_copies(const hmx_array (&parts)[4], int used) {
     check(hmx_require_memory(bytes));
 }
 
-void hodlr_fields(const hmx_matrix *a, Record &fields) {
+Record hodlr_fields(const Entry &entry) {
+    const hmx_matrix *a = entry.matrix;
+    Record fields({"F", "sz", "A11", "A22", "U12", "V12", "U21", "V21"});
     Entry first, second;
     hmx_array parts[4];
     check(hmx_hodlr_parts(a, parts, first.matrix.out(), second.matrix.out()));
     require_copies(parts, first.matrix ? 4 : 1);
     double size[] = {count(a, HMX_QUERY_ROWS), count(a, HMX_QUERY_COLS)};
     fields.array("sz", {HMX_REAL, 1, 2, 1, size});
-    if (!first.matrix) return fields.array("F", parts[0]);
+    if (!first.matrix) {
+        fields.array("F", parts[0]);
+        return fields;
+    }
     const char *const names[] = {"U12", "V12", "U21", "V21"};
     for (int k = 0; k < 4; k++) fields.array(names[k], parts[k]);
     fields.child("A11", issue_ticket(std::move(first)));
     fields.child("A22", issue_ticket(std::move(second)));
+    return fields;
 }
 
 // The entry's own node, or else its matrix's root, which `root` then owns.
@@ -67,7 +82,9 @@ void split(Record &fields, const char *top, const char *bottom, const hmx_array 
     fields.array(bottom, {a.type, a.rows - rows, a.cols, a.ld, rest});
 }
 
-void hss_fields(const Entry &entry, Record &fields) {
+Record hss_fields(const Entry &entry) {
+    Record fields({"B12", "B21", "U", "V", "Rl", "Rr", "Wl", "Wr", "ml", "nl", "mr", "nr", "D", "topnode", "leafnode",
+                   "A11", "A22"});
     Node root;
     Entry first, second;
     hmx_array parts[4];
@@ -78,7 +95,7 @@ void hss_fields(const Entry &entry, Record &fields) {
     if (!first.node) {
         fields.array("D", parts[0]);
         if (entry.node) fields.array("U", parts[1]), fields.array("V", parts[2]);
-        return;
+        return fields;
     }
     fields.array("B12", parts[0]);
     fields.array("B21", parts[1]);
@@ -92,9 +109,42 @@ void hss_fields(const Entry &entry, Record &fields) {
     };
     child("A11", "ml", "nl", first);
     child("A22", "mr", "nr", second);
+    return fields;
 }
 
-bool is_hss(const Entry &entry) { return query(entry.matrix, HMX_QUERY_FORMAT) == HMX_HSS; }
+Record halr_fields(const Entry &entry) {
+    const std::vector<const char *> names{"A11", "A12", "A21", "A22", "U", "V", "F", "admissible", "sz"};
+    const hmx_matrix *a = entry.matrix;
+    int32_t kind;
+    hmx_array arrays[2];
+    hmx_halr *blocks[4];
+    Halr children[4];
+    check(hmx_halr_parts(as_halr(a), &kind, arrays, blocks));
+    for (int k = 0; k < 4; k++) *children[k].out() = blocks[k];
+    Record fields(names);
+    double size[] = {count(a, HMX_QUERY_ROWS), count(a, HMX_QUERY_COLS)};
+    fields.array("sz", {HMX_REAL, 1, 2, 1, size});
+    mxSetField(fields.record, 0, "admissible", mxCreateLogicalScalar(kind == HMX_NODE_LOW_RANK));
+    if (kind == HMX_NODE_BRANCH) {
+        for (int k = 0; k < 4; k++) fields.child(names[k], issue_ticket({as_matrix(std::move(children[k])), {}, {}, {}}));
+        return fields;
+    }
+    check(hmx_require_memory(2.0 * count(a, HMX_QUERY_BYTES)));
+    fields.array(kind == HMX_NODE_DENSE ? "F" : "U", arrays[0]);
+    if (kind == HMX_NODE_LOW_RANK) fields.array("V", arrays[1]);
+    return fields;
+}
+
+// Gives the properties of a node, and the names of those that hold the ticket of a child, which the caller must adopt.
+void give_fields(Call &c) {
+    Record (*const by_format[])(const Entry &) = {hodlr_fields, hss_fields, halr_fields};
+    const Entry &entry = c.entry(c.at(0));
+    const Record fields = by_format[query(entry.matrix, HMX_QUERY_FORMAT)](entry);
+    mxArray *children = mxCreateCellMatrix(1, fields.children.size());
+    for (size_t k = 0; k < fields.children.size(); k++) mxSetCell(children, k, mxCreateString(fields.children[k]));
+    c.give(fields.record);
+    c.give(children);
+}
 
 void give_node(Call &c, Entry &entry) {
     check(hmx_hss_matrix(entry.node, entry.matrix.out()));
@@ -145,15 +195,7 @@ void hss_branch(Call &c) {
 } // namespace
 
 void add_nodes(Commands &commands) {
-    // A branch's children come as tickets, which the caller must adopt.
-    commands["fields"] = [](Call &c) {
-        const Entry &entry = c.entry(c.at(0));
-        Record fields = is_hss(entry) ? Record({"B12", "B21", "U", "V", "Rl", "Rr", "Wl", "Wr", "ml", "nl", "mr", "nr",
-                                                "D", "topnode", "leafnode", "A11", "A22"})
-                                      : Record({"F", "sz", "A11", "A22", "U12", "V12", "U21", "V21"});
-        is_hss(entry) ? hss_fields(entry, fields) : hodlr_fields(entry.matrix, fields);
-        c.give(fields.record);
-    };
+    commands["fields"] = give_fields;
     commands["bases"] = [](Call &c) {
         Node root;
         two<Dense>(c, hmx_hss_bases, node_of(c.entry(c.at(0)), root));
@@ -161,13 +203,29 @@ void add_nodes(Commands &commands) {
     commands["hodlr leaf"] = [](Call &c) {
         Matrix made;
         check(hmx_hodlr_leaf(field(c, 0, "F"), made.out()));
-        give_sized(c, made, 1);
+        give_sized(c, std::move(made), 1);
     };
     commands["hodlr branch"] = [](Call &c) {
         Matrix made;
         check(hmx_hodlr_branch(c.matrix(0), c.matrix(1), field(c, 2, "U12"), field(c, 3, "V12"), field(c, 4, "U21"),
                                field(c, 5, "V21"), made.out()));
-        give_sized(c, made, 6);
+        give_sized(c, std::move(made), 6);
+    };
+    commands["halr leaf"] = [](Call &c) {
+        Halr made;
+        check(hmx_halr_leaf(field(c, 0, "F"), made.out()));
+        give_sized(c, as_matrix(std::move(made)), 1);
+    };
+    commands["halr low rank"] = [](Call &c) {
+        Halr made;
+        check(hmx_halr_low_rank(field(c, 0, "U"), field(c, 1, "V"), made.out()));
+        give_sized(c, as_matrix(std::move(made)), 2);
+    };
+    commands["halr branch"] = [](Call &c) {
+        Halr made;
+        const auto block = [&](int k) { return as_halr(c.matrix(k)); };
+        check(hmx_halr_branch(block(0), block(1), block(2), block(3), made.out()));
+        give_sized(c, as_matrix(std::move(made)), 4);
     };
     commands["hss leaf"] = [](Call &c) {
         Entry entry;

@@ -1,5 +1,7 @@
 // Commands for queries, entries, arithmetic and direct solves.
-#include "results.hpp"
+#include <cmath>
+
+#include "call.hpp"
 
 void give_endpoints(Call &c, const hmx_tree *tree) {
     Dense rows, cols;
@@ -13,6 +15,51 @@ void give_endpoints(Call &c, const hmx_tree *tree) {
 }
 
 namespace {
+
+// (A, side, x): a product with a dense matrix, or a solve.
+void with_dense(Call &c, bool solve) {
+    const hmx_matrix *a = c.matrix(0);
+    const hmx_array *x = c.array(2);
+    const int32_t side = c.choice(1, {"left", "left adjoint", "right"}, "the side");
+    const bool right = side == HMX_RIGHT, keeps_rows = (side == HMX_LEFT) != solve;
+    const int64_t length = query(a, keeps_rows ? HMX_QUERY_ROWS : HMX_QUERY_COLS);
+    const bool complex = x->type == HMX_COMPLEX || query(a, HMX_QUERY_TYPE) == HMX_COMPLEX;
+    // An operand of the wrong size needs no room for a result; the library names the fault.
+    const bool conforms = (right ? x->cols : x->rows) == query(a, keeps_rows ? HMX_QUERY_COLS : HMX_QUERY_ROWS);
+    hmx_array y = c.output(conforms ? (right ? x->rows : length) : 0, right ? length : x->cols, complex);
+    c.check((solve ? hmx_solve : hmx_apply)(a, side, x, c.options(), &y));
+}
+
+// Rounding can turn the phase of a positive determinant by this much, if the matrix is ill conditioned.
+constexpr double NEGLIGIBLE_PHASE = 1e-6;
+
+template <class Function> void determinant(Call &c, Function function) {
+    double log_abs;
+    hmx_complex phase;
+    c.check(function(&log_abs, &phase));
+    if (c.wanted < 2 && !c.warning.kind && (phase.re < 0 || std::fabs(phase.im) > NEGLIGIBLE_PHASE)) {
+        c.warning = {"hmx:notPositiveDefinite", std::string("the determinant is ") + (phase.im ? "complex" : "negative") +
+                                                    ", and logdet gives the logarithm of its modulus; "
+                                                    "[magnitude, phase] = logdet(A) gives both"};
+    }
+    c.give(mxCreateDoubleScalar(log_abs));
+    c.give(phase.im == 0 ? mxCreateDoubleScalar(phase.re) : copy_of(phase));
+}
+
+void to_dense(Call &c) {
+    const hmx_matrix *a = c.matrix(0);
+    hmx_array dense = c.output(query(a, HMX_QUERY_ROWS), query(a, HMX_QUERY_COLS), query(a, HMX_QUERY_TYPE));
+    c.check(hmx_to_dense(a, c.options(), &dense));
+}
+
+void encode(Call &c) {
+    const hmx_matrix *a = c.matrix(0);
+    int64_t length;
+    c.check(hmx_encode(a, nullptr, 0, c.options(), &length));
+    check(hmx_require_memory(2.0 * static_cast<double>(length)));
+    c.give(mxCreateNumericMatrix(length, 1, mxUINT8_CLASS, mxREAL));
+    c.check(hmx_encode(a, mxGetUint8s(c.results[0]), length, c.options(), &length));
+}
 
 void to_sparse(Call &c) {
     Dense starts, indices, values;
@@ -33,11 +80,11 @@ void add_access(Commands &commands) {
     commands["to sparse"] = to_sparse;
     commands["cluster"] = [](Call &c) { give_endpoints(c, tree_of(c, c.at(0))); };
     commands["query"] = [](Call &c) {
-        const int32_t facts[] = {HMX_QUERY_RANK, HMX_QUERY_BYTES, HMX_QUERY_HERMITIAN};
-        const int32_t what = facts[c.choice(1, {"rank", "bytes", "hermitian"}, "the query")];
+        const int32_t facts[] = {HMX_QUERY_RANK, HMX_QUERY_BYTES, HMX_QUERY_HERMITIAN, HMX_QUERY_ZERO};
+        const int32_t what = facts[c.choice(1, {"rank", "bytes", "hermitian", "zero"}, "the query")];
         c.give(mxCreateDoubleScalar(static_cast<double>(query(c.matrix(0), what))));
     };
-    commands["full"] = [](Call &c) { give_full(c, c.matrix(0), hmx_to_dense); };
+    commands["full"] = to_dense;
     commands["get"] = [](Call &c) {
         one<Dense>(c, hmx_get, c.matrix(0), c.indices(c.at(1), 1), c.indices(c.at(2), 1));
     };
@@ -63,11 +110,11 @@ void add_access(Commands &commands) {
         c.give(mxCreateDoubleScalar(norm));
     };
     commands["save"] = [](Call &c) { c.check(hmx_save(c.matrix(0), text_of(c.at(1)).c_str(), c.options())); };
-    commands["encode"] = [](Call &c) { give_encoded(c, c.matrix(0), hmx_encode); };
+    commands["encode"] = encode;
 }
 
 void add_arithmetic(Commands &commands) {
-    commands["apply"] = [](Call &c) { with_dense(c, c.matrix(0), hmx_apply, false); };
+    commands["apply"] = [](Call &c) { with_dense(c, false); };
     commands["add"] = [](Call &c) {
         one<Matrix>(c, hmx_add, hmx_complex{1, 0}, c.matrix(0), c.scalar(1), c.matrix(2));
     };
@@ -108,7 +155,7 @@ void with_factor(Call &c, decltype(hmx_factor_solve) function) {
 }
 
 void add_factorizations(Commands &commands) {
-    commands["solve"] = [](Call &c) { with_dense(c, c.matrix(0), hmx_solve, true); };
+    commands["solve"] = [](Call &c) { with_dense(c, true); };
     commands["divide"] = [](Call &c) { one<Matrix>(c, hmx_divide, c.matrix(0), c.matrix(1)); };
     commands["inv"] = [](Call &c) { one<Matrix>(c, hmx_inverse, c.matrix(0)); };
     commands["lu"] = [](Call &c) { two<Matrix>(c, hmx_lu, c.matrix(0)); };

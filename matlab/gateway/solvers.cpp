@@ -12,7 +12,7 @@ class HostOperator {
     HostOperator(Call &c, int k, bool complex) : call_(c), function_(element(c.at(k), 0)) {
         const bool flag = mxGetScalar(element(c.at(k), 1)) != 0;
         if (mxGetNumberOfElements(c.at(k)) == 2) {
-            check(hmx_operator_from_matrix(c.matrix_of(function_), flag, handle.out()));
+            check(hmx_operator_from_matrix(c.entry(function_).matrix, flag, handle.out()));
             return;
         }
         const auto order = static_cast<int64_t>(mxGetScalar(element(c.at(k), 2)));

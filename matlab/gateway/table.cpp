@@ -29,14 +29,13 @@ mxArray *issue_ticket(Entry entry, const hmx_matrix *factored) {
     const char *names[] = {"id", "format", "rows", "cols", "depth", "is_complex"};
     const int32_t queries[] = {HMX_QUERY_FORMAT, HMX_QUERY_ROWS, HMX_QUERY_COLS, HMX_QUERY_DEPTH, HMX_QUERY_TYPE};
     const hmx_matrix *a = factored ? factored : entry.matrix;
-    const auto fact = [&](int32_t what) { return a ? query(a, what) : query(entry.halr, what); };
     mxArray *ticket = mxCreateStructMatrix(1, 1, 6, names), *id = mxCreateNumericMatrix(1, 1, mxUINT64_CLASS, mxREAL);
     for (int k = 0; k < 5; k++)
-        mxSetField(ticket, 0, names[k + 1], mxCreateDoubleScalar(static_cast<double>(fact(queries[k]))));
+        mxSetField(ticket, 0, names[k + 1], mxCreateDoubleScalar(static_cast<double>(query(a, queries[k]))));
     const uint64_t key = *mxGetUint64s(id) = fresh_id();
     mxSetField(ticket, 0, "id", id);
-    entry.unknowns = fact(HMX_QUERY_COLS);
-    entry.complex = fact(HMX_QUERY_TYPE) == HMX_COMPLEX;
+    entry.unknowns = query(a, HMX_QUERY_COLS);
+    entry.complex = query(a, HMX_QUERY_TYPE) == HMX_COMPLEX;
     table[key] = std::make_shared<Entry>(std::move(entry));
     return ticket;
 }

@@ -5,12 +5,11 @@
 
 #include "values.hpp"
 
-// A halr has its own handle alone. An HSS sub-node has a matrix and a node. A factorization has a factor alone, or the
-// matrix that its first solve will factor.
+// A matrix of any format has its handle alone, and an HSS sub-node has a node besides. A factorization has a factor
+// alone, or the matrix that its first solve will factor.
 struct Entry {
     Matrix matrix;
     Node node;
-    Halr halr;
     mutable Factor factor;
     Matrix unfactored;
     // Of a factorization: the rows of a solution, and whether it is complex.

@@ -134,12 +134,6 @@ const mxArray *element(const mxArray *cell, size_t k) {
     return found ? found : mxCreateDoubleMatrix(0, 0, mxREAL);
 }
 
-int64_t query(const hmx_halr *a, int32_t what) {
-    int64_t value;
-    check(hmx_halr_query(a, what, &value));
-    return value;
-}
-
 SparseView::SparseView(const mxArray *a) {
     if (!(mxIsNumeric(a) || mxIsLogical(a)) || mxGetNumberOfDimensions(a) > 2)
         throw Failure{"type", "a banded matrix must be a numeric matrix"};

@@ -4,10 +4,14 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "hmx.h"
 #include "mex.h"
+
+// The class of each format, in the order of HMX_HODLR, HMX_HSS and HMX_HALR.
+inline const std::vector<const char *> FORMAT_NAMES{"hodlr", "hss", "halr"};
 
 // An error for the user, with the identifier hmx:<kind>.
 struct Failure {
@@ -22,6 +26,7 @@ template <class T, void (*Free)(T *)> class Handle {
     Handle(Handle &&other) noexcept : pointer_(other.pointer_) { other.pointer_ = nullptr; }
     ~Handle() { Free(pointer_); }
     operator T *() const { return pointer_; }
+    T *release() { return std::exchange(pointer_, nullptr); }
     T **out() {
         Free(pointer_);
         pointer_ = nullptr;
@@ -43,7 +48,6 @@ using Tree = Handle<hmx_tree, hmx_tree_free>;
 // Throws the library's error, if the status is one.
 void check(hmx_status status);
 int64_t query(const hmx_matrix *a, int32_t what);
-int64_t query(const hmx_halr *a, int32_t what);
 
 // One result of a function of the host.
 mxArray *host(const char *function, std::vector<const mxArray *> arguments);

@@ -10,7 +10,7 @@ macro_rules! export {
         #[unsafe(no_mangle)]
         #[allow(private_interfaces, reason = "only the raw types of the arguments are in the signature")]
         pub(super) unsafe extern "C" fn $name($($arg: <$type as $crate::capi::Argument>::Raw),*) -> i32 {
-            $crate::capi::status::guard(|| {
+            $crate::capi::status::guard(&mut || {
                 // All are converted before any is checked, so that every output is cleared.
                 // SAFETY: the caller keeps the header's contract.
                 $(let $arg = unsafe { <$type as $crate::capi::Argument>::new($arg, stringify!($arg)) };)*

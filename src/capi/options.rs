@@ -31,6 +31,8 @@ pub(super) fn applying(tree: &Tree, vectors: usize) -> f64 {
     tree.leaf_entries() * (vectors as f64 + 3.0) / 4.0
 }
 
+type Work<'a, R> = Box<dyn FnOnce(&Options) -> Result<R> + Send + 'a>;
+
 /// `hmx_options`. Each call works on its own copy.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Settings {
@@ -53,6 +55,14 @@ impl Argument for Settings {
 impl Settings {
     /// Runs `work` on the library's threads, serving its callbacks on this one.
     pub fn run<R: Send>(&self, work: impl FnOnce(&Options) -> Result<R> + Send) -> Result<R> {
+        self.run_boxed(UNBOUNDED, Box::new(work))
+    }
+
+    /// The box lets this be compiled once for each type of result, and not for each call.
+    fn run_boxed<R: Send>(&self, entries: f64, work: Work<'_, R>) -> Result<R> {
+        if entries < SMALL_WORK {
+            return work(&self.options);
+        }
         // SAFETY: the arguments are what the header promises the callback.
         let progress = |seconds: f64| self.progress.is_none_or(|(call, user)| unsafe { call(user.0, seconds) } == 0);
         let log = |line: &str| {
@@ -78,7 +88,7 @@ impl Settings {
 
     /// As `run`, but on this thread if `work` touches only so many entries.
     pub fn run_sized<R: Send>(&self, entries: f64, work: impl FnOnce(&Options) -> Result<R> + Send) -> Result<R> {
-        if entries < SMALL_WORK { work(&self.options) } else { self.run(work) }
+        self.run_boxed(entries, Box::new(work))
     }
 
     /// As `run_sized`, for work like that of factoring a matrix on `tree`.

@@ -50,7 +50,8 @@ fn code(error: &Error) -> i32 {
     }
 }
 
-pub(super) fn guard(body: impl FnOnce() -> Outcome) -> i32 {
+/// Runs the body of a C function, and turns its outcome, or a panic, into a status and a message.
+pub(super) fn guard(body: &mut dyn FnMut() -> Outcome) -> i32 {
     let (status, error) = match Session::run_inline(|| Ok(body())).unwrap_or_else(|error| Err(error.into())) {
         Ok(()) => return 0,
         Err(Failure::Warning(error)) => (if matches!(error, Error::Singular(_)) { 1 } else { 2 }, error),

@@ -12,6 +12,37 @@ static void halr_equals(int32_t format, hmx_halr *a, double (*want)(int64_t, int
     hmx_matrix_free(copy), hmx_halr_free(a);
 }
 
+static double zero(int64_t i, int64_t j) { return 0.0 * (i + j); }
+static double shifted(int64_t i, int64_t j) { return kernel(i, j) + (i == j); }
+
+/* The functions for any format keep a HALR matrix in its own, and the others refuse it. */
+static void as_any_matrix(int32_t format, const hmx_halr *own) {
+    const hmx_complex one = {1, 0};
+    const hmx_matrix *a = (const hmx_matrix *)own;
+    hmx_matrix *other, *x;
+    int64_t found;
+    OK(hmx_transform(a, HMX_REAL_PART, options, &x));
+    OK(hmx_query(x, HMX_QUERY_FORMAT, &found));
+    CHECK(found == HMX_HALR);
+    halr_equals(format, (hmx_halr *)x, kernel);
+    OK(hmx_transform(a, HMX_IMAGINARY_PART, options, &x));
+    halr_equals(format, (hmx_halr *)x, zero);
+    OK(hmx_shift(a, one, options, &x));
+    halr_equals(format, (hmx_halr *)x, shifted);
+
+    OK(hmx_convert(format, a, NULL, options, &other));
+    OK(hmx_add(one, other, one, a, options, &x));
+    OK(hmx_query(x, HMX_QUERY_FORMAT, &found));
+    CHECK(found == HMX_HALR);
+    halr_equals(format, (hmx_halr *)x, twice);
+
+    hmx_dense *tree;
+    CHECK(hmx_logm(a, options, &x) == HMX_ERROR_TYPE && x == NULL && strstr(hmx_last_error(), "convert"));
+    CHECK(hmx_transform(a, HMX_MIRROR_UPPER, options, &x) == HMX_ERROR_TYPE);
+    CHECK(hmx_halr_tree((const hmx_halr *)other, &tree) == HMX_ERROR_TYPE);
+    hmx_matrix_free(other);
+}
+
 void test_halr(int32_t format) {
     const hmx_complex one = {1, 0};
     hmx_halr *a, *b, *x, *blocks[4];
@@ -25,6 +56,8 @@ void test_halr(int32_t format) {
     halr_equals(format, x, twice);
     OK(hmx_halr_divide(a, b, options, &x));
     halr_equals(format, x, identity);
+
+    as_any_matrix(format, a);
 
     OK(hmx_halr_parts(a, &kind, arrays, blocks));
     CHECK(kind == HMX_NODE_BRANCH);

@@ -60,6 +60,8 @@ uint64_t *mxGetUint64s(const mxArray *);
 mwIndex *mxGetIr(const mxArray *);
 mwIndex *mxGetJc(const mxArray *);
 char *mxArrayToUTF8String(const mxArray *);
+mxArray *mxCreateCellMatrix(mwSize, mwSize);
+void mxSetCell(mxArray *, mwIndex, mxArray *);
 mxArray *mxGetCell(const mxArray *, mwIndex);
 mxArray *mxGetField(const mxArray *, mwIndex, const char *name);
 int mxGetFieldNumber(const mxArray *, const char *name);

@@ -154,6 +154,8 @@ mxArray *mxCreateStructMatrix(mwSize m, mwSize n, int count, const char **names)
     return own(record("struct", {names, names + count}, Values(count)));
 }
 
+mxArray *mxCreateCellMatrix(mwSize m, mwSize n) { return own(record("cell", {}, Values(m * n))); }
+
 void mxDestroyArray(mxArray *a) { take(a); }
 void *mxCalloc(mwSize count, mwSize size) {
     on_host_thread();
@@ -213,6 +215,11 @@ mxArray *mxGetField(const mxArray *a, mwIndex k, const char *name) {
 void mxSetField(mxArray *a, mwIndex k, const char *name, mxArray *value) {
     require(owned.count(&read(a)) && k == 0, "only the call's own structs are changed");
     a->elements.at(mxGetFieldNumber(a, name)) = take(value);
+}
+
+void mxSetCell(mxArray *a, mwIndex k, mxArray *value) {
+    require(owned.count(&read(a)) && mxIsCell(a), "only the call's own cells are changed");
+    a->elements.at(k) = take(value);
 }
 
 mxArray *mxGetProperty(const mxArray *a, mwIndex, const char *name) {

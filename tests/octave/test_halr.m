@@ -106,6 +106,54 @@ support = @(i1, j1, i2, j2) 2 * (i1 <= 700 && 700 <= i2 && j1 <= 900 && 900 <= j
 agree(halr('adaptive', spot, 2000, 2000, 10, support), spot(1:2000, 1:2000));
 end
 
+function test_methods_that_need_no_conversion()
+halroption('block-size', 8);
+trials(8, @native_trial);
+end
+
+function native_trial(seed)
+[m, n] = deal(randi([20 60]), randi([20 60]));
+[H, A] = random_halr(m, n, mod(seed, 2), 3);
+[G, B] = random_halr(n, n, 0, 3);
+[at, S] = deal(randi(m * n, 3, 4), sprandn(m, n, 0.1));
+pairs = {real(H), real(A); imag(H), imag(A); H(at), A(at); H .* S, A .* S; H.^3, A.^3; H.^0, ones(m, n); proper(H), A
+         blkdiag(H, G), blkdiag(A, B); sparse(H, 0.5), A .* (abs(A) > 0.5); shift(H, 2i), A + 2i * eye(m, n)
+         trace(G), trace(B)};
+for k = 1:size(pairs, 1)
+    assert(norm(full(pairs{k, 1}) - pairs{k, 2}, 'fro') <= 1e-11 * max(norm(pairs{k, 2}, 'fro'), 1), '%d', k);
+end
+assert(isequal(hmx.halr_tree(real(H)), hmx.halr_tree(H)) && sizeof(blkdiag(H, H)) == 2 * sizeof(H));
+[B, u] = deal(B + 2 * (norm(B) + 1) * eye(n), randn(n, 1));
+Z = ek_lyap(halr(-B), u, inf, 1e-11);
+agree(Z * Z', sylvester(B, B', u * u'), 1e-8);
+end
+
+function test_an_inverse_is_not_dense()
+halroption('block-size', 32);
+n = 1000;
+for A = {full(tridiagonal([-1.2 2.2 -0.8], n)), decaying(n, n, 1)}
+    X = inv(halr(A{1}));
+    agree(X, inv(A{1}));
+    assert(sizeof(X) < 0.4 * 8 * (1 + iscomplex(X)) * n^2);
+end
+end
+
+function test_conversions_are_documented_and_use_the_options_of_halr()
+for name = {'expm', 'sqrtm', 'chol', 'qr', 'eigs', 'lyap', 'ulv'}
+    assert(~isempty(strfind(evalc('help(halr(), name{1})'), 'converted to')), name{1});
+end
+halroption('block-size', 16);
+hodlroption('threshold', 1e-2);
+A = full(tridiagonal([-1 4 -1], 100));
+[E, R] = deal(expm(halr(A)), chol(halr(A)));
+assert(isa(E, 'halr') && isa(R, 'halr'));
+agree(E, expm(A));
+agree(ulv_solve(ulv(halr(A)), halr(A)), eye(100));
+agree(hmx.Factor.loadobj(saveobj(ulv(halr(A)))) \ A, eye(100));
+agree(lyap(halr(A), A), -eye(100) / 2);
+refuses(@() hmx.core('expm', halr(A), 'auto', 0), 'hmx:type', 'convert');
+end
+
 function test_equations_with_a_halr_right_hand_side()
 leaf_size(16);
 halroption('block-size', 16);

@@ -49,7 +49,7 @@ arm)
     aarch64-linux-gnu-gcc -std=c99 -O2 $warnings -Iinclude tests/c/*.c $CARGO_TARGET_DIR/$target/release/libhmx.a \
         -lpthread -ldl -lm -o $CARGO_TARGET_DIR/arm
     qemu-aarch64 $CARGO_TARGET_DIR/arm
-    HMX_SMALL=1 cargo test --release --target $target --test rust ;;
+    HMX_SMALL=1 cargo test --target $target --test rust ;;
 wine)
     sh octave/require.sh wine
     rust

@@ -1,4 +1,0 @@
-function C = conj(A)
-%CONJ The conjugate. Exact.
-C = hmx.forward('halr turn', A, 'conjugate');
-end
