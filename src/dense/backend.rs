@@ -11,7 +11,7 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::{evd, matmul, svd};
 use faer::{Accum, Conj, MatMut, MatRef, Par};
 
-/// The order below which a tridiagonal eigenproblem is iterated on rather than divided.
+/// The order below which a tridiagonal eigenproblem is solved by QR iteration, and not by divide and conquer.
 const ITERATED: usize = 64;
 
 /// Evaluates `$body` with `$own` as the type that `$scalar` is, for which faer has its traits.

@@ -8,13 +8,18 @@ use crate::dense::vector::{C64, Scalar, axpy};
 use crate::error::{Error, Result};
 use crate::runtime::{join, try_join};
 
+/// The rounding error of an eigenvalue, relative to the largest entry. A smaller sum of two eigenvalues counts as zero.
+const EIGENVALUE_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// Up to this many rows are solved by substitution. More are halved, so that most work is in products.
+const BASE: usize = 32;
+
 fn singular() -> Error {
     Error::Singular("the equation is singular: A and -B share an eigenvalue, to working precision".into())
 }
 
 /// Solves A * X + X * B + C = 0. B = A' and Hermitian coefficients are recognized.
 pub(crate) fn sylvester<T: Scalar>(a: &Dense<T>, b: &Dense<T>, c: &Dense<T>) -> Result<Mat<T>> {
-    let floor = 4.0 * f64::EPSILON * (a.max_abs() + b.max_abs());
+    let floor = EIGENVALUE_ROUNDING * (a.max_abs() + b.max_abs());
     let lyapunov = b.is_adjoint_of(a);
     if a.is_hermitian() && (lyapunov || b.is_hermitian()) {
         let (left, right) = join(|| eigh(a), || (!lyapunov).then(|| eigh(b)));
@@ -47,7 +52,7 @@ fn adjoint_form(schur: &Schur) -> Schur {
 /// Overwrites y with the solution of s * X + X * t = y, for upper triangular s and t.
 fn triangular(s: &Dense<C64>, t: &Dense<C64>, mut y: ViewMut<'_, C64>) {
     let (m, n) = (y.rows(), y.cols());
-    if m > 32 && m >= n {
+    if m > BASE && m >= n {
         let (mut top, mut bottom) = y.cut_rows(m / 2);
         triangular(&s.block(m / 2..m, m / 2..m), t, bottom.all());
         mul_add(top.all(), -C64::ONE, &s.block(0..m / 2, m / 2..m), &bottom);

@@ -6,6 +6,13 @@ use crate::dense::products::{mul, mul_add, mul_to};
 use crate::dense::storage::{Dense, Mat, View, ViewMut};
 use crate::dense::vector::{Scalar, norm};
 
+/// The fewest columns that are allocated, so that the first few appends need no copy.
+const MIN_CAPACITY: usize = 8;
+/// The most times that new columns are orthogonalized again. Once is nearly always enough.
+const MAX_REORTHOGONALIZATIONS: usize = 3;
+/// A unit vector that keeps this norm under projection is orthogonal to working precision: the usual 1/√2, rounded.
+const ORTHOGONAL_NORM: f64 = 0.7;
+
 /// A matrix to which columns are appended at amortized constant cost.
 pub(crate) struct Columns<T> {
     storage: Mat<T>,
@@ -50,10 +57,11 @@ impl<T: Scalar> Columns<T> {
 
     /// More columns, which the caller overwrites.
     fn grow(&mut self, more: usize) -> ViewMut<'_, T> {
-        let (rows, start, needed) = (self.storage.rows(), self.count, self.count + more);
+        let rows = self.storage.rows();
+        let (start, needed) = (self.count, self.count + more);
         if needed > self.storage.cols() {
             // SAFETY: only the first `count` columns are ever exposed, and those are written.
-            let mut larger = unsafe { Mat::uninit(rows, (needed + needed / 2).max(8)) };
+            let mut larger = unsafe { Mat::uninit(rows, (needed + needed / 2).max(MIN_CAPACITY)) };
             larger.all().place(0, 0, &self.view());
             self.storage = larger;
         }
@@ -78,14 +86,14 @@ impl<T: Scalar> Columns<T> {
         let found = PivotedQr::new(rest, negligible);
         let mut fresh = found.q(found.rank().min(x.rows() - self.count));
         // Normalizing a short remainder magnifies what rounding left along the old columns.
-        for _ in 0..3 {
+        for _ in 0..MAX_REORTHOGONALIZATIONS {
             if self.count == 0 || fresh.cols() == 0 {
                 break;
             }
             self.project_out(&mut fresh);
             let (q, r) = thin_qr(fresh);
             fresh = q;
-            if (0..r.rows()).all(|i| r[(i, i)].abs() > 0.7) {
+            if (0..r.rows()).all(|i| r[(i, i)].abs() > ORTHOGONAL_NORM) {
                 break;
             }
         }

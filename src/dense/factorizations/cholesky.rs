@@ -11,6 +11,8 @@ use crate::dense::vector::{Scalar, vectorized};
 const BASE: usize = 8;
 /// The columns of a triangle that are updated at a time, from their diagonal down.
 const UPDATED_COLS: usize = 24;
+/// A larger triangle is halved first, so that most of its update is one large product.
+const MAX_UPDATED_ORDER: usize = 256;
 
 /// The lower triangular L with A = L * L', from the lower triangle of A. What lies above the
 /// diagonal of the result is arbitrary. `None` if A is not positive definite.
@@ -21,9 +23,10 @@ pub(crate) fn cholesky<T: Scalar>(mut a: Mat<T>) -> Option<Mat<T>> {
 /// a -= w * w', on and below the diagonal. Some entries above it change too.
 pub(crate) fn subtract_square<T: Scalar>(mut a: ViewMut<'_, T>, w: &Dense<T>) {
     let n = a.rows();
-    if n > 256 {
+    if n > MAX_UPDATED_ORDER {
         let at = (n / 2).next_multiple_of(UPDATED_COLS);
-        let ([first, _, below, second], (top, bottom)) = (a.quarters(at, at), w.split_rows(at));
+        let [first, _, below, second] = a.quarters(at, at);
+        let (top, bottom) = w.split_rows(at);
         subtract_square(first, &top);
         mul_add(below, -T::ONE, &bottom, top.h());
         return subtract_square(second, &bottom);
@@ -51,7 +54,8 @@ fn factor<T: Scalar>(a: ViewMut<'_, T>) -> bool {
 vectorized! {
     fn by_entries<'a, T>(_simd; a: ViewMut<'a, T>) -> bool {
         // Padded with the identity, so that the loops have fixed lengths.
-        let (n, mut block) = (a.rows(), [[T::ZERO; BASE]; BASE]);
+        let n = a.rows();
+        let mut block = [[T::ZERO; BASE]; BASE];
         for (j, column) in block.iter_mut().enumerate() {
             if j < n { column[j..n].copy_from_slice(&a.col(j)[j..]) } else { column[j] = T::ONE }
         }
@@ -63,8 +67,8 @@ vectorized! {
             let root = pivot.sqrt();
             let column = block[j].map(|entry| entry.times(root.recip()));
             for k in j + 1..BASE {
-                let weight = column[k].conj();
-                block[k].iter_mut().zip(column).for_each(|(entry, factor)| *entry -= factor * weight);
+                let multiplier = column[k].conj();
+                block[k].iter_mut().zip(column).for_each(|(entry, factor)| *entry -= factor * multiplier);
             }
             block[j] = column;
             block[j][j] = T::ONE.times(root);

@@ -17,7 +17,7 @@ impl<T: Scalar> Determinant<T> {
 
     /// The determinant itself, which may overflow or underflow.
     pub fn value(&self) -> T {
-        let part = |unit: f64| if unit == 0.0 { 0.0 } else { unit * self.log_abs.exp() };
+        let part = |component: f64| if component == 0.0 { 0.0 } else { component * self.log_abs.exp() };
         T::from_parts(part(self.phase.re()), part(self.phase.im()))
     }
 

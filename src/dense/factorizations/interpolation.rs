@@ -6,7 +6,7 @@
 //!
 //! Kept because faer has no interpolative decomposition.
 
-use super::pivoted::PivotedQr;
+use super::pivoted::{PivotedQr, SAFE_TO_SQUARE};
 use super::triangular::{Triangle, divide_in_place};
 use crate::dense::products::{gram, mul, mul_add};
 use crate::dense::storage::{Dense, Layout, Mat, View};
@@ -14,14 +14,17 @@ use crate::dense::vector::{Scalar, unit_scale};
 use crate::indices::{Sorted, complement};
 use crate::runtime::checkpoint;
 
-/// The share of its input's norm at which a stage ends.
-const REACH: f64 = 1e-6;
-/// Below this share of the norm, a remainder is projected twice.
+/// A stage ends when the remainder is this fraction of its input's norm, which is as far as a Gram matrix resolves.
+const STAGE_REDUCTION: f64 = 1e-6;
+/// For a limit below this fraction of the norm, the remainder is projected twice, to remove the errors of the first
+/// time.
 const PROJECTED_ONCE: f64 = 1e-9;
 /// The pivots between two updates of the Gram matrix.
 const PANEL: usize = 48;
+/// With more columns than this for each row, the Gram matrix is much larger than A, and pivoted QR is used instead.
+const MAX_COLS_PER_ROW: usize = 4;
 
-/// A(:, dropped) ≈ A(:, kept) * weights'.
+/// A(:, dropped) ≈ A(:, kept) * coefficients'.
 pub(crate) struct Interpolation<T> {
     pub kept: Vec<usize>,
     pub dropped: Vec<usize>,
@@ -37,15 +40,15 @@ impl<T: Scalar> Interpolation<T> {
     /// Few ascending columns that give the others to within `limit`, in the Frobenius norm. O(m·n·min(m, n)).
     pub fn new(a: &Dense<T>, limit: f64) -> Self {
         let size = a.norm_fro();
-        let found = if a.cols() > 4 * a.rows() {
+        let found = if a.cols() > MAX_COLS_PER_ROW * a.rows() {
             let (kept, x) = PivotedQr::new(a.to_mat(), limit).interpolation();
             let dropped = complement(&kept, a.cols());
             Self { coefficients: x.select_cols(&dropped).adjoint(), kept, dropped }
-        } else if size == 0.0 || (1e-100..1e100).contains(&size) {
+        } else if size == 0.0 || SAFE_TO_SQUARE.contains(&size) {
             Self::staged(a, size, limit)
         } else {
-            let unit = unit_scale(size);
-            Self::staged(&a.scaled(T::from(unit)), size * unit, limit * unit)
+            let scale = unit_scale(size);
+            Self::staged(&a.scaled(T::from(scale)), size * scale, limit * scale)
         };
         let Sorted { indices, order, .. } = Sorted::new(&found.kept);
         Self { kept: indices, dropped: found.dropped, coefficients: found.coefficients.select_cols(&order) }
@@ -56,12 +59,12 @@ impl<T: Scalar> Interpolation<T> {
         if size <= limit {
             return Self { kept: Vec::new(), dropped: (0..a.cols()).collect(), coefficients: Mat::zeros(a.cols(), 0) };
         }
-        let (kept, factor) = pivoted_cholesky(gram(a), limit.max(REACH * size).powi(2), a.rows());
+        let (kept, factor) = pivoted_cholesky(gram(a), limit.max(STAGE_REDUCTION * size).powi(2), a.rows());
         let dropped = complement(&kept, a.cols());
         let (square, mut coefficients) = (factor.select_rows(&kept), factor.select_rows(&dropped));
         drop(factor);
         divide_in_place(coefficients.all(), &square, Triangle::Lower, false);
-        if limit >= REACH * size || dropped.is_empty() {
+        if limit >= STAGE_REDUCTION * size || dropped.is_empty() {
             return Self { kept, dropped, coefficients };
         }
         let (taken, mut rest) = (a.select_cols(&kept), a.select_cols(&dropped));
@@ -84,7 +87,8 @@ impl<T: Scalar> Interpolation<T> {
         }
     }
 
-    /// The decomposition of which this is the [`Interpolation::basis`], if it holds an identity.
+    /// The decomposition of which this is the [`Interpolation::basis`], if its rows include those of an identity
+    /// matrix.
     pub fn of_basis(basis: &Dense<T>) -> Option<Self> {
         let mut counts = vec![0u32; basis.rows()];
         for j in 0..basis.cols() {
@@ -106,7 +110,7 @@ impl<T: Scalar> Interpolation<T> {
         let mut basis = Mat::zeros_in(Layout::Gapless, self.kept.len() + self.dropped.len(), self.kept.len());
         for (j, &own) in self.kept.iter().enumerate() {
             let column = basis.col_mut(j);
-            self.dropped.iter().zip(self.coefficients.col(j)).for_each(|(&i, &weight)| column[i] = weight);
+            self.dropped.iter().zip(self.coefficients.col(j)).for_each(|(&i, &coefficient)| column[i] = coefficient);
             column[own] = T::ONE;
         }
         basis
@@ -123,13 +127,16 @@ impl<T: Scalar> Interpolation<T> {
 /// At most `max_rank` pivots, and an L with G ≈ L * L' whose pivot rows form a lower triangle. It stops once the
 /// trace of the remainder is at most `limit`.
 fn pivoted_cholesky<T: Scalar>(mut g: Mat<T>, limit: f64, max_rank: usize) -> (Vec<usize>, Mat<T>) {
-    let (n, max_rank) = (g.rows(), max_rank.min(g.rows()));
-    let (mut open, mut pivots): (Vec<usize>, Vec<usize>) = ((0..n).collect(), Vec::new());
+    let n = g.rows();
+    let max_rank = max_rank.min(n);
+    let mut remaining: Vec<usize> = (0..n).collect();
+    let mut pivots: Vec<usize> = Vec::new();
     let mut panels = Vec::new();
     loop {
         checkpoint();
-        let mut squares: Vec<f64> = (0..open.len()).map(|i| g[(i, i)].re()).collect();
-        let (mut panel, mut picks) = (Mat::zeros(open.len(), PANEL.min(max_rank - pivots.len())), Vec::new());
+        let mut squares: Vec<f64> = (0..remaining.len()).map(|i| g[(i, i)].re()).collect();
+        let mut panel = Mat::zeros(remaining.len(), PANEL.min(max_rank - pivots.len()));
+        let mut picks = Vec::new();
         while picks.len() < panel.cols() && squares.iter().map(|square| square.max(0.0)).sum::<f64>() > limit {
             let best = (0..squares.len()).fold(0, |best, i| if squares[i] > squares[best] { i } else { best });
             let (done, next) = Mat::<T>::all(&mut panel).cut_cols(picks.len());
@@ -137,7 +144,8 @@ fn pivoted_cholesky<T: Scalar>(mut g: Mat<T>, limit: f64, max_rank: usize) -> (V
             let row: Vec<T> = (0..picks.len()).map(|j| done[(best, j)].conj()).collect();
             next.col_mut(0).copy_from_slice(g.col(best));
             mul_add(next.all(), -T::ONE, &done, &View::column(&row));
-            let (column, root) = (next.col_mut(0), squares[best].sqrt());
+            let column = next.col_mut(0);
+            let root = squares[best].sqrt();
             picks.iter().for_each(|&i| column[i] = T::ZERO);
             for (entry, square) in column.iter_mut().zip(&mut squares) {
                 *entry = entry.times(root.recip());
@@ -146,15 +154,15 @@ fn pivoted_cholesky<T: Scalar>(mut g: Mat<T>, limit: f64, max_rank: usize) -> (V
             (column[best], squares[best]) = (T::from(root), 0.0);
             picks.push(best);
         }
-        pivots.extend(picks.iter().map(|&i| open[i]));
-        panels.push(panel.col_range(0..picks.len()).scatter_rows(&open, n));
+        pivots.extend(picks.iter().map(|&i| remaining[i]));
+        panels.push(panel.col_range(0..picks.len()).scatter_rows(&remaining, n));
         if picks.len() < PANEL || pivots.len() == max_rank {
             return (pivots, Mat::beside(&panels.iter().map(|panel| &**panel).collect::<Vec<_>>()));
         }
-        let rest = complement(&picks, open.len());
+        let rest = complement(&picks, remaining.len());
         let below = panel.select_rows(&rest);
         g = g.select(&rest, &rest);
         mul_add(g.all(), -T::ONE, &below, below.h());
-        open = rest.iter().map(|&i| open[i]).collect();
+        remaining = rest.iter().map(|&i| remaining[i]).collect();
     }
 }

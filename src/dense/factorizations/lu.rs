@@ -50,16 +50,18 @@ impl<T: Scalar> Lu<T> {
         self.moves.len()
     }
 
-    /// Factors a tall `a`, and replaces L below its leading square by the weights that give the last rows of
-    /// P * A from the first. `None` if they, or a column of U, have grown beyond `limit`.
+    /// Factors a tall `a`, and replaces L21 by L21 / L11: the interpolation coefficients that give the last rows of P *
+    /// A from the first. `None` if a coefficient exceeds `limit`, or a column of U has grown by more than that factor.
     pub fn interpolating(a: Mat<T>, limit: f64) -> Option<Self> {
-        let peak = |column: &[T]| f64::from_bits(max_bits(column));
-        let peaks: Vec<f64> = (0..a.cols()).map(|j| peak(a.col(j))).collect();
+        let max_abs = |column: &[T]| f64::from_bits(max_bits(column));
+        let column_maxima: Vec<f64> = (0..a.cols()).map(|j| max_abs(a.col(j))).collect();
         let mut lu = Self::new(a);
-        let (square, mut weights) = lu.packed.all().cut_rows(peaks.len());
-        triangular::divide_in_place(weights.all(), &square, Triangle::UnitLower, false);
-        let is_tame = |j: usize| peak(&square.col(j)[..=j]) <= limit * peaks[j] && peak(weights.col(j)) <= limit;
-        (0..peaks.len()).all(is_tame).then_some(lu)
+        let (square, mut coefficients) = lu.packed.all().cut_rows(column_maxima.len());
+        triangular::divide_in_place(coefficients.all(), &square, Triangle::UnitLower, false);
+        let has_small_growth = |j: usize| {
+            max_abs(&square.col(j)[..=j]) <= limit * column_maxima[j] && max_abs(coefficients.col(j)) <= limit
+        };
+        (0..column_maxima.len()).all(has_small_growth).then_some(lu)
     }
 
     /// x = P * x.
@@ -145,7 +147,8 @@ fn factor<T: Scalar>(a: ViewMut<'_, T>, pivots: &mut [usize]) {
     let (mut left, mut right) = a.cut_cols(at);
     factor(left.all(), first);
     exchange(right.all(), &moves(first));
-    let ((l11, l21), (mut u12, mut schur)) = (left.cut_rows(at), right.cut_rows(at));
+    let (l11, l21) = left.cut_rows(at);
+    let (mut u12, mut schur) = right.cut_rows(at);
     triangular::solve(&l11, Triangle::UnitLower, false, u12.all());
     mul_add(schur.all(), -T::ONE, &l21, &u12);
     factor(schur, second);

@@ -16,6 +16,11 @@ const WINDOW: usize = 40;
 const SLACK: f64 = 0.25;
 /// A smaller matrix stays in the cache, where single reflections are as fast as panels.
 const CACHED_BYTES: usize = 200 << 10;
+/// If the largest entry is in this range, squared column norms stay normal numbers down to the rounding errors.
+pub(super) const SAFE_TO_SQUARE: std::ops::Range<f64> = 1e-100..1e100;
+/// A squared norm that is updated by subtraction is recomputed once it has fallen to this fraction, and so has lost
+/// eight digits.
+const RECOMPUTE_BELOW: f64 = 1e-8;
 
 /// Reduces a matrix until the squared norm of its remainder is within a limit. Returns the reflectors'
 /// coefficients and that norm.
@@ -47,8 +52,7 @@ impl<T: Scalar> PivotedQr<T> {
         if !largest.is_finite() {
             overflow();
         }
-        // Squared column norms must stay in range down to the rounding errors.
-        let scale = if (1e-100..1e100).contains(&largest) { 1.0 } else { unit_scale(largest) };
+        let scale = if SAFE_TO_SQUARE.contains(&largest) { 1.0 } else { unit_scale(largest) };
         if scale != 1.0 {
             packed.all().scale(T::from(scale));
         }
@@ -87,7 +91,8 @@ impl<T: Scalar> PivotedQr<T> {
 
     /// The interpolative decomposition A ≈ A(:, skeleton) * X, as (skeleton, X).
     pub fn interpolation(&self) -> (Vec<usize>, Mat<T>) {
-        let (rank, mut x) = (self.rank(), self.r());
+        let rank = self.rank();
+        let mut x = self.r();
         let (mut square, rest) = x.all().cut_cols(rank);
         triangular::solve(&square, Triangle::Upper, false, rest);
         square.fill(T::ZERO);
@@ -103,13 +108,14 @@ fn unpacked<T: Scalar>(packed: &Dense<T>, taus: &[f64]) -> Householder<T> {
     Householder::from_reflectors(y, taus)
 }
 
-/// Pivots among the longest columns alone, for as long as they stay long, and then reflects the others at once.
+/// A [`Reduction`] in panels. It pivots among the columns of the largest norms alone, until those fall well below the
+/// others, and then applies the panel's reflections to the others at once.
 fn eliminate_in_panels<T: Scalar>(mut a: ViewMut<'_, T>, order: &mut [usize], limit: f64) -> (Vec<f64>, f64) {
-    let (m, n, mut taus) = (a.rows(), a.cols(), Vec::new());
-    let window = WINDOW;
+    let (m, n) = (a.rows(), a.cols());
+    let mut taus = Vec::new();
     loop {
         let k = taus.len();
-        if n - k <= 2 * window || (m - k) * (n - k) * size_of::<T>() <= CACHED_BYTES {
+        if n - k <= 2 * WINDOW || (m - k) * (n - k) * size_of::<T>() <= CACHED_BYTES {
             return eliminate(a, order, taus, limit, 0.0);
         }
         let mut squares: Vec<(f64, usize)> = (k..n).map(|j| (norm(&a.col(j)[k..]).powi(2), j)).collect();
@@ -118,7 +124,8 @@ fn eliminate_in_panels<T: Scalar>(mut a: ViewMut<'_, T>, order: &mut [usize], li
             return (taus, remainder);
         }
         squares.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let (end, (longest, others)) = (k + window, squares.split_at(window));
+        let end = k + WINDOW;
+        let (longest, others) = squares.split_at(WINDOW);
         for (new, old) in
             longest.iter().filter(|square| square.1 >= end).zip(others.iter().filter(|square| square.1 < end))
         {
@@ -140,13 +147,13 @@ vectorized! {
     /// A [`Reduction`] that goes on from the `taus`, and also stops at a pivot whose square is below `least`.
     fn eliminate<'a, T>(simd; a: ViewMut<'a, T>, order: &'a mut [usize], taus: Vec<f64>, limit: f64, least: f64)
     -> (Vec<f64>, f64) {
-        let (m, n, first) = (a.rows(), a.cols(), taus.len());
+        let (m, n) = (a.rows(), a.cols());
+        let first = taus.len();
         let mut squares = vec![0.0; n];
         for (j, square) in squares.iter_mut().enumerate().skip(first) {
             *square = dot_with(simd, &a.col(j)[first..], &a.col(j)[first..]).re();
         }
-        // A norm that is updated by subtraction is recomputed once it has lost eight digits.
-        let mut floors: Vec<f64> = squares.iter().map(|square| square * 1e-8).collect();
+        let mut floors: Vec<f64> = squares.iter().map(|square| square * RECOMPUTE_BELOW).collect();
         let mut storage = Mat::<T>::zeros(m, 1);
         let v = storage.col_mut(0);
         for k in first..m.min(n) {
@@ -173,7 +180,7 @@ vectorized! {
                 if squares[j] < floors[j] {
                     let below = &a.col(j)[k + 1..];
                     squares[j] = dot_with(simd, below, below).re();
-                    floors[j] = squares[j] * 1e-8;
+                    floors[j] = squares[j] * RECOMPUTE_BELOW;
                 }
             }
         }

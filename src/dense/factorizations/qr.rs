@@ -12,8 +12,13 @@ use pulp::Simd;
 const PANEL: usize = 16;
 /// The width of the blocks of reflections that are applied at once, where Q is not wanted.
 const BLOCK: usize = 48;
-/// The multiply-adds of a small Y times a block, at which the two halves of the block are reflected apart.
+/// For this range of multiply-adds, the two halves of a block are reflected in parallel. Less work is not worth a
+/// thread, and with more the products split by themselves.
 const SPLIT_WORK: std::ops::Range<usize> = 1 << 18..12 << 20;
+/// A block is split only if it is as wide as Y and as two panels, or falls short of that by at most this many columns.
+const SPLIT_SHORTFALL: usize = 8;
+/// A vector with a smaller norm is not reflected, since the reciprocal of that norm would be near overflow.
+const MIN_REFLECTED_NORM: f64 = 1e-305;
 
 /// The Hermitian reflector I - tau * v * v' that maps x to beta * e1, where v = (1, scale * x[1..]).
 pub(super) struct Reflector<T> {
@@ -28,11 +33,11 @@ impl<T: Scalar> Reflector<T> {
     pub fn new(head: T, tail_norm: f64) -> Self {
         let modulus = head.abs();
         let largest = modulus.max(tail_norm);
-        if tail_norm == 0.0 || modulus + tail_norm < 1e-305 {
+        if tail_norm == 0.0 || modulus + tail_norm < MIN_REFLECTED_NORM {
             return Self { beta: head, tau: 0.0, scale: T::ZERO };
         }
-        let unit = unit_scale(largest);
-        let length = ((modulus * unit).powi(2) + (tail_norm * unit).powi(2)).sqrt() / unit;
+        let power = unit_scale(largest);
+        let length = ((modulus * power).powi(2) + (tail_norm * power).powi(2)).sqrt() / power;
         let phase = head.phase();
         Self { beta: phase.times(-length), tau: 1.0 + modulus / length, scale: phase.conj() / (modulus + length) }
     }
@@ -70,8 +75,8 @@ impl<T: Scalar> Householder<T> {
 
     /// x = x * Q.
     pub fn apply_on_right(&self, x: ViewMut<'_, T>) {
-        let weights = mul(&mul(&x, &self.y), &self.t);
-        mul_add(x, -T::ONE, &weights, self.y.h());
+        let coefficients = mul(&mul(&x, &self.y), &self.t);
+        mul_add(x, -T::ONE, &coefficients, self.y.h());
     }
 
     /// x = Q' * x * Q for a Hermitian x, as one update of twice the rank.
@@ -85,8 +90,8 @@ impl<T: Scalar> Householder<T> {
 
     /// Q * [top; 0].
     pub fn expand(&self, top: &Dense<T>) -> Mat<T> {
-        let weights = mul(&self.t, &mul(self.y.row_range(0..top.rows()).h(), top)).scaled(-T::ONE);
-        let mut x = mul(&self.y, &weights);
+        let coefficients = mul(&self.t, &mul(self.y.row_range(0..top.rows()).h(), top)).scaled(-T::ONE);
+        let mut x = mul(&self.y, &coefficients);
         x.all().part(0..top.rows(), 0..top.cols()).add_scaled(T::ONE, top);
         x
     }
@@ -103,13 +108,14 @@ impl<T: Scalar> Householder<T> {
 }
 
 fn apply<T: Scalar>(y: &Dense<T>, t: &Dense<T>, adjoint: bool, x: ViewMut<'_, T>) {
-    if SPLIT_WORK.contains(&(y.rows() * y.cols() * x.cols())) && x.cols() >= y.cols().max(2 * PANEL) - 8 {
+    let is_wide = x.cols() >= y.cols().max(2 * PANEL) - SPLIT_SHORTFALL;
+    if SPLIT_WORK.contains(&(y.rows() * y.cols() * x.cols())) && is_wide {
         let at = (x.cols() / 2).next_multiple_of(4);
         let (left, right) = x.cut_cols(at);
         return join(|| apply(y, t, adjoint, left), || apply(y, t, adjoint, right)).0;
     }
-    let weights = mul(t.op(adjoint), &mul(y.h(), &x));
-    mul_add(x, -T::ONE, y, &weights);
+    let coefficients = mul(t.op(adjoint), &mul(y.h(), &x));
+    mul_add(x, -T::ONE, y, &coefficients);
 }
 
 /// Fills in T, one column at a time.
@@ -136,13 +142,15 @@ pub(crate) fn qr<T: Scalar>(mut a: Mat<T>) -> (Householder<T>, Mat<T>) {
     (Householder { y: a, t }, r)
 }
 
-/// The R of [`qr`], without the work that joins the reflections of distant columns.
+/// The R of [`qr`]. Each block of reflections has its own T, since the T of the whole Q is not needed.
 pub(super) fn r_alone<T: Scalar>(mut a: Mat<T>) -> Mat<T> {
     let (m, n) = (a.rows(), a.cols());
     let mut r = Mat::zeros(m.min(n), n);
     for start in (0..m.min(n)).step_by(BLOCK) {
-        let (end, width) = (m.min(n).min(start + BLOCK), BLOCK.min(m.min(n) - start));
-        let ((mut y, mut rest), mut t) = (a.all().part(start..m, start..n).cut_cols(width), Mat::zeros(width, width));
+        let end = m.min(n).min(start + BLOCK);
+        let width = end - start;
+        let (mut y, mut rest) = a.all().part(start..m, start..n).cut_cols(width);
+        let mut t = Mat::zeros(width, width);
         factor(y.all(), t.all(), r.all().part(start..end, start..end));
         apply(&y, &t, true, rest.all());
         r.all().place(start, end, &rest.row_range(0..width));
@@ -165,7 +173,8 @@ fn factor<T: Scalar>(mut a: ViewMut<'_, T>, mut t: ViewMut<'_, T>, mut r: ViewMu
     }
     let at = (n / 2).next_multiple_of(PANEL / 2);
     let (mut left, mut right) = a.cut_cols(at);
-    let ([mut t11, t12, _, mut t22], [r11, mut r12, _, r22]) = (t.quarters(at, at), r.quarters(at, at));
+    let [mut t11, t12, _, mut t22] = t.quarters(at, at);
+    let [r11, mut r12, _, r22] = r.quarters(at, at);
     factor(left.all(), t11.all(), r11);
     apply(&left, &t11, true, right.all());
     let (mut top, mut bottom) = right.cut_rows(at);

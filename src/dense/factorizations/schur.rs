@@ -11,6 +11,18 @@ use crate::dense::vector::{C64, Scalar, axpy_with, vectorized};
 use crate::error::{Error, Result};
 use crate::runtime::checkpoint;
 
+/// A subdiagonal entry is deflated if it is below eps times its diagonal neighbours, which count as at least this. The
+/// matrix has entries near 1, so zeros on the diagonal then cannot prevent deflation.
+const MIN_DEFLATION_SCALE: f64 = 1e-3;
+/// The QR steps after which an eigenvalue counts as not converging. A few are the rule.
+const MAX_STEPS: usize = 300;
+/// Every this many steps without a deflation, an exceptional shift breaks a possible cycle.
+const EXCEPTIONAL_PERIOD: usize = 10;
+/// The distance of an exceptional shift from the last diagonal entry, relative to the subdiagonal one, as in LAPACK.
+const EXCEPTIONAL_DISTANCE: f64 = 0.75;
+/// The columns that are rotated together, which hides the latency of the chain of rotations down each.
+const ROTATED_COLS: usize = 4;
+
 /// A = q * t * q', with q unitary and t upper triangular.
 pub(crate) struct Schur {
     pub q: Mat<C64>,
@@ -35,12 +47,12 @@ impl Rotation {
     }
 
     #[inline(always)]
-    fn turn(self, x: C64, y: C64) -> (C64, C64) {
+    fn apply(self, x: C64, y: C64) -> (C64, C64) {
         (x * self.c + self.s * y, y * self.c - self.s.conj() * x)
     }
 
     /// Applies the adjoint on the right to the first `rows` rows of columns `j` and `j + 1`.
-    fn turn_columns(self, a: &mut Mat<C64>, j: usize, rows: usize) {
+    fn apply_to_columns(self, a: &mut Mat<C64>, j: usize, rows: usize) {
         let (mut left, mut right) = a.all().cut_cols(j + 1);
         rotate(&mut left.col_mut(j)[..rows], &mut right.col_mut(0)[..rows], C64::from(self.c), self.s.conj());
     }
@@ -89,7 +101,8 @@ vectorized! {
 
 impl Schur {
     pub fn new<T: Scalar>(a: &Dense<T>) -> Result<Self> {
-        let ((mut h, scale), mut q) = (normalized(a), Mat::identity(a.rows(), a.rows()));
+        let (mut h, scale) = normalized(a);
+        let mut q = Mat::identity(a.rows(), a.rows());
         hessenberg(h.all(), q.all());
         let mut schur = Self { q: q.cast(), t: h.cast() };
         schur.triangularize()?;
@@ -102,23 +115,25 @@ impl Schur {
     }
 
     fn triangularize(&mut self) -> Result<()> {
-        let (mut end, mut steps) = (self.t.rows(), 0);
+        let mut end = self.t.rows();
+        let mut steps = 0;
         while end > 1 {
             let t = &self.t;
             let negligible = |&i: &usize| {
                 let neighbours = t[(i, i)].l1_norm() + t[(i - 1, i - 1)].l1_norm();
-                t[(i, i - 1)].l1_norm() <= f64::EPSILON * neighbours.max(1e-3)
+                t[(i, i - 1)].l1_norm() <= f64::EPSILON * neighbours.max(MIN_DEFLATION_SCALE)
             };
             let start = (1..end).rev().find(negligible).unwrap_or(0);
             if start > 0 {
                 self.t[(start, start - 1)] = C64::ZERO;
             }
             if start + 1 == end {
-                (end, steps) = (start, 0);
+                end = start;
+                steps = 0;
                 continue;
             }
             steps += 1;
-            if steps > 300 {
+            if steps > MAX_STEPS {
                 return Err(Error::NoConvergence("the QR iteration for a Schur form did not converge".into()));
             }
             checkpoint();
@@ -127,14 +142,15 @@ impl Schur {
         Ok(())
     }
 
-    /// Wilkinson's shift, and now and then an unrelated one to break a cycle.
+    /// Wilkinson's shift, or now and then an exceptional one.
     fn shift(&self, last: usize, steps: usize) -> C64 {
         let t = &self.t;
-        if steps.is_multiple_of(10) {
-            return t[(last, last)] + C64::from_polar(0.75 * t[(last, last - 1)].l1_norm(), steps as f64);
+        if steps.is_multiple_of(EXCEPTIONAL_PERIOD) {
+            return t[(last, last)]
+                + C64::from_polar(EXCEPTIONAL_DISTANCE * t[(last, last - 1)].l1_norm(), steps as f64);
         }
-        let (gap, product) =
-            ((t[(last - 1, last - 1)] - t[(last, last)]) / 2.0, t[(last, last - 1)] * t[(last - 1, last)]);
+        let gap = (t[(last - 1, last - 1)] - t[(last, last)]) / 2.0;
+        let product = t[(last, last - 1)] * t[(last - 1, last)];
         let root = (gap * gap + product).sqrt();
         let larger = if (gap.conj() * root).re >= 0.0 { gap + root } else { gap - root };
         if larger == C64::ZERO { t[(last, last)] } else { t[(last, last)] - product * larger.recip() }
@@ -145,30 +161,30 @@ impl Schur {
         let n = self.t.rows();
         (start..end).for_each(|i| self.t[(i, i)] -= shift);
         let mut rotations: Vec<Rotation> = Vec::with_capacity(end - start);
-        // Four columns at a time hide the latency of the chain of rotations down each.
-        for first in (start..n).step_by(4) {
-            let (known, columns) = (rotations.len(), first..n.min(first + 4));
+        for first in (start..n).step_by(ROTATED_COLS) {
+            let known = rotations.len();
+            let columns = first..n.min(first + ROTATED_COLS);
             for (i, rotation) in (start..).zip(&rotations) {
                 for j in columns.clone() {
                     let pair = &mut self.t.col_mut(j)[i..i + 2];
-                    (pair[0], pair[1]) = rotation.turn(pair[0], pair[1]);
+                    (pair[0], pair[1]) = rotation.apply(pair[0], pair[1]);
                 }
             }
             for j in columns {
                 let column = self.t.col_mut(j);
                 for (i, rotation) in (start + known..).zip(&rotations[known..]) {
-                    (column[i], column[i + 1]) = rotation.turn(column[i], column[i + 1]);
+                    (column[i], column[i + 1]) = rotation.apply(column[i], column[i + 1]);
                 }
                 if j + 1 < end {
                     let rotation = Rotation::annihilating(column[j], column[j + 1]);
-                    (column[j], column[j + 1]) = (rotation.turn(column[j], column[j + 1]).0, C64::ZERO);
+                    (column[j], column[j + 1]) = (rotation.apply(column[j], column[j + 1]).0, C64::ZERO);
                     rotations.push(rotation);
                 }
             }
         }
         for (j, rotation) in (start..).zip(rotations) {
-            rotation.turn_columns(&mut self.t, j, j + 2);
-            rotation.turn_columns(&mut self.q, j, n);
+            rotation.apply_to_columns(&mut self.t, j, j + 2);
+            rotation.apply_to_columns(&mut self.q, j, n);
         }
         (start..end).for_each(|i| self.t[(i, i)] += shift);
     }
@@ -183,10 +199,10 @@ impl Schur {
                 let rotation = Rotation::annihilating(self.t[(j, j + 1)], self.t[(j + 1, j + 1)] - self.t[(j, j)]);
                 for k in j..n {
                     let pair = &mut self.t.col_mut(k)[j..j + 2];
-                    (pair[0], pair[1]) = rotation.turn(pair[0], pair[1]);
+                    (pair[0], pair[1]) = rotation.apply(pair[0], pair[1]);
                 }
-                rotation.turn_columns(&mut self.t, j, j + 2);
-                rotation.turn_columns(&mut self.q, j, n);
+                rotation.apply_to_columns(&mut self.t, j, j + 2);
+                rotation.apply_to_columns(&mut self.q, j, n);
                 self.t[(j + 1, j)] = C64::ZERO;
             }
         }

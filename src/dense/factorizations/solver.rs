@@ -9,9 +9,14 @@ use crate::dense::vector::{Scalar, max_bits};
 use crate::runtime::join;
 use std::sync::Arc;
 
-/// Calls `work` in parallel on about eight strips of columns, each with the index of its first.
+/// An inverse is computed in about this many strips of columns, so that each can skip the zeros above it.
+const STRIPS: usize = 8;
+/// A strip of up to this many columns is not split, since the triangular solves work on as many at a time.
+const MIN_STRIP_COLS: usize = 32;
+
+/// Calls `work` in parallel on strips of columns, each with the index of its first.
 fn in_strips<T: Scalar>(x: ViewMut<'_, T>, first: usize, work: &(dyn Fn(usize, ViewMut<'_, T>) + Sync)) {
-    if x.cols() <= (x.rows() / 8).max(32) {
+    if x.cols() <= (x.rows() / STRIPS).max(MIN_STRIP_COLS) {
         return work(first, x);
     }
     let at = (x.cols() / 2).next_multiple_of(8);
@@ -30,11 +35,12 @@ impl<T: Scalar> DenseSolver<T> {
     pub fn new(a: &Arc<Mat<T>>) -> Self {
         let n = a.rows();
         let is_zero = |entries: &[T]| max_bits(entries) == 0;
+        let may_be_definite = || a[(0, 0)].re() > 0.0 && a.is_hermitian();
         if (0..n).all(|j| is_zero(&a.col(j)[j + 1..])) {
             Self::Triangular(a.clone(), Triangle::Upper)
         } else if (0..n).all(|j| is_zero(&a.col(j)[..j])) {
             Self::Triangular(a.clone(), Triangle::Lower)
-        } else if let Some(lower) = (a[(0, 0)].re() > 0.0 && a.is_hermitian()).then(|| cholesky(a.to_mat())).flatten() {
+        } else if let Some(lower) = may_be_definite().then(|| cholesky(a.to_mat())).flatten() {
             Self::Cholesky(lower)
         } else {
             Self::General(Lu::new(a.to_mat()))

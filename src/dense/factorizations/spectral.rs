@@ -37,15 +37,15 @@ pub(crate) fn svd<T: Scalar>(a: &Dense<T>) -> Svd<T> {
         let Svd { u, values, v } = svd(&a.adjoint());
         return Svd { u: v, values, v: u };
     }
-    let (unit, scale) = normalized(a);
+    let (scaled, scale) = normalized(a);
     if m > n {
         // faer would reduce a tall matrix with its own QR, which drops small columns.
-        let (q, r) = thin_qr(unit);
+        let (q, r) = thin_qr(scaled);
         let Svd { u, values, v } = svd(&r);
         return Svd { u: mul(&q, &u), values: unscaled(Some(values), scale), v };
     }
     let (mut u, mut v) = (Mat::identity(n, n), Mat::identity(n, n));
-    let values = if n == 0 { Vec::new() } else { unscaled(backend::svd(&unit, Some((u.all(), v.all()))), scale) };
+    let values = if n == 0 { Vec::new() } else { unscaled(backend::svd(&scaled, Some((u.all(), v.all()))), scale) };
     Svd { u, values, v }
 }
 
@@ -53,8 +53,8 @@ pub(crate) fn singular_values<T: Scalar>(a: &Dense<T>) -> Vec<f64> {
     if a.is_empty() {
         return Vec::new();
     }
-    let (unit, scale) = normalized(a);
-    let square = if a.rows() < a.cols() { r_of(&unit.adjoint()) } else { r_of(&unit) };
+    let (scaled, scale) = normalized(a);
+    let square = if a.rows() < a.cols() { r_of(&scaled.adjoint()) } else { r_of(&scaled) };
     unscaled(backend::svd(&square, None), scale)
 }
 
@@ -62,7 +62,8 @@ pub(crate) fn norm2<T: Scalar>(a: &Dense<T>) -> f64 {
     singular_values(a).first().copied().unwrap_or(0.0)
 }
 
-/// A lower bound on the 2-norm, seldom off by more than a few percent. O(m·n).
+/// A lower bound on the 2-norm, seldom off by more than a few percent: three products of the power method, from the
+/// column of the largest norm. O(m·n).
 pub(crate) fn rough_norm<T: Scalar>(a: &Dense<T>) -> f64 {
     let lengths = (0..a.cols()).map(|j| (norm(a.col(j)), j));
     let Some((mut estimate, j)) = lengths.max_by(|a, b| a.0.total_cmp(&b.0)) else { return 0.0 };
@@ -78,12 +79,13 @@ pub(crate) fn rough_norm<T: Scalar>(a: &Dense<T>) -> f64 {
 
 /// Eigenvalues in ascending order and orthonormal eigenvectors of a Hermitian matrix.
 pub(crate) fn eigh<T: Scalar>(a: &Dense<T>) -> (Vec<f64>, Mat<T>) {
-    let ((unit, scale), mut vectors) = (normalized(a), Mat::identity(a.rows(), a.rows()));
-    let values = if a.is_empty() { Vec::new() } else { unscaled(backend::eigh(&unit, vectors.all()), scale) };
+    let (scaled, scale) = normalized(a);
+    let mut vectors = Mat::identity(a.rows(), a.rows());
+    let values = if a.is_empty() { Vec::new() } else { unscaled(backend::eigh(&scaled, vectors.all()), scale) };
     (values, vectors)
 }
 
-/// a * diag(weights), for the first `weights.len()` columns.
-pub(crate) fn scale_columns<T: Scalar>(a: &Dense<T>, weights: &[f64]) -> Mat<T> {
-    Mat::from_columns(a.rows(), weights.len(), |j| a.col(j).iter().map(move |entry| entry.times(weights[j])))
+/// a * diag(factors), for the first `factors.len()` columns.
+pub(crate) fn scale_columns<T: Scalar>(a: &Dense<T>, factors: &[f64]) -> Mat<T> {
+    Mat::from_columns(a.rows(), factors.len(), |j| a.col(j).iter().map(move |entry| entry.times(factors[j])))
 }

@@ -1,6 +1,6 @@
 //! Division by a triangular matrix on the right, in register tiles.
 //!
-//! A strip of rows is solved from its first column to its last while it stays in the first cache. Each
+//! A strip of rows is solved from its first column to its last while it stays in the L1 cache. Each
 //! tile collects what the earlier columns contribute, as a product does, and then substitutes within itself.
 //!
 //! Kept for speed, as the core of `triangular`.
@@ -9,8 +9,8 @@ use crate::dense::storage::{Dense, Mat, ViewMut};
 use crate::dense::vector::{Scalar, lanes, load, store, vectorized};
 use pulp::Simd;
 
-/// One column of a strip. A complex one is followed by its multiple by i, which the imaginary parts of the
-/// weights meet, so that the sums over earlier columns are those of a real product.
+/// One solved column of a strip. A complex one is followed by its multiple by i. That is multiplied by the imaginary
+/// parts of the triangle's entries, so that the sums over earlier columns need only real products.
 type Solved<V> = [V; 2];
 /// The columns of a tile.
 const WIDEST: usize = 6;
@@ -66,34 +66,37 @@ impl<T: Scalar> System<'_, T> {
         known: &mut [Solved<T::Vector<S>>],
         first: usize,
     ) {
-        let (width, zero) = (lanes::<T, S>(), T::splat(simd, T::ZERO));
-        let (sign, ld) = (if self.backward { -1 } else { 1 }, self.t.ld as isize);
+        let width = lanes::<T, S>();
+        let zero = T::splat(simd, T::ZERO);
+        let sign = if self.backward { -1 } else { 1 };
+        let ld = self.t.ld as isize;
         let (down, across) = if self.adjoint { (sign * ld, sign) } else { (sign, sign * ld) };
         let last = strip.rows - (M - 1) * width;
         let count = |r: usize| if r + 1 == M { last } else { width };
         let mut sums = [[zero; M]; N];
-        // SAFETY: the weights lie in the triangle, and the registers in the strip.
+        // SAFETY: the entries that are read lie in the triangle, and the registers in the strip.
         unsafe {
             let corner = self.t.ptr.add(self.place(0) * (self.t.ld + 1)).offset(first as isize * across);
-            let weight = |earlier: usize, q: usize| corner.offset(earlier as isize * down + q as isize * across);
+            let t_entry = |earlier: usize, q: usize| corner.offset(earlier as isize * down + q as isize * across);
             for p in 0..first {
                 for part in 0..parts::<T>() {
                     let column = known.get_unchecked(p * parts::<T>() + part);
                     for (q, sums) in sums.iter_mut().enumerate() {
-                        let weight = *weight(p, q).cast::<f64>().add(part);
+                        let t_entry = *t_entry(p, q).cast::<f64>().add(part);
                         for r in 0..M {
-                            sums[r] = T::real_fma(simd, weight, column[r], sums[r]);
+                            sums[r] = T::real_fma(simd, t_entry, column[r], sums[r]);
                         }
                     }
                 }
             }
-            let turned = T::splat(simd, T::from_parts(0.0, if self.adjoint { -1.0 } else { 1.0 }));
+            let imaginary_unit = T::splat(simd, T::from_parts(0.0, if self.adjoint { -1.0 } else { 1.0 }));
             // Written out for each column, so that the sums stay in registers.
             macro_rules! solve {
                 ($($q:literal)*) => {$(if $q < N {
                     let column = strip.ptr.add(self.place(first + $q) * strip.ld);
                     let pivot = T::splat(simd, *self.inverse_pivots.get_unchecked(first + $q));
-                    let (mut solved, q) = ([zero; M], $q % N);
+                    let mut solved = [zero; M];
+                    let q = $q % N;
                     for (r, value) in solved.iter_mut().enumerate() {
                         let given = load::<T, S>(simd, column.add(r * width), count(r));
                         *value = T::fma(simd, pivot, T::real_fma(simd, -1.0, sums[q][r], given), zero);
@@ -102,15 +105,15 @@ impl<T: Scalar> System<'_, T> {
                     for part in 0..parts::<T>() {
                         for (r, value) in solved.iter_mut().enumerate() {
                             if part == 1 {
-                                *value = T::fma(simd, turned, *value, zero);
+                                *value = T::fma(simd, imaginary_unit, *value, zero);
                             }
                             known.get_unchecked_mut((first + q) * parts::<T>() + part)[r] = *value;
                         }
                         for (later, sums) in sums.iter_mut().enumerate() {
                             if later > q {
-                                let weight = *weight(first + q, later).cast::<f64>().add(part);
+                                let t_entry = *t_entry(first + q, later).cast::<f64>().add(part);
                                 for r in 0..M {
-                                    sums[r] = T::real_fma(simd, weight, solved[r], sums[r]);
+                                    sums[r] = T::real_fma(simd, t_entry, solved[r], sums[r]);
                                 }
                             }
                         }
@@ -124,12 +127,13 @@ impl<T: Scalar> System<'_, T> {
     /// Solves a strip of more rows than `M - 1` registers hold, and at most as many as `M` do.
     #[inline(always)]
     fn strip<S: Simd, const M: usize>(&self, simd: S, mut strip: ViewMut<'_, T>, known: &mut [Solved<T::Vector<S>>]) {
-        let (n, mut first) = (self.t.rows, 0);
+        let n = self.t.rows;
+        let mut first = 0;
         assert!(self.t.cols == n && strip.cols == n && known.len() == n * parts::<T>());
         assert!(strip.rows.div_ceil(lanes::<T, S>()) == M);
         while first < n {
             // The narrow tiles come first, where they have little to collect.
-            let size = if (n - first) % WIDEST == 0 { WIDEST } else { 2 - (n - first) % 2 };
+            let size = if (n - first).is_multiple_of(WIDEST) { WIDEST } else { 2 - (n - first) % 2 };
             // SAFETY: by the assertion, and since no tile passes column `n`.
             unsafe {
                 match size {
@@ -146,7 +150,8 @@ impl<T: Scalar> System<'_, T> {
 vectorized! {
     /// x = x / t or x / t'.
     pub(super) fn substitute<'a, T>(simd; t: &'a Dense<T>, part: Triangle, adjoint: bool, x: ViewMut<'a, T>) -> () {
-        let (m, n, width) = (x.rows(), t.rows(), lanes::<T, S>());
+        let (m, n) = (x.rows(), t.rows());
+        let width = lanes::<T, S>();
         let mut system = System { t, adjoint, backward: (part == Triangle::Upper) == adjoint, inverse_pivots: Vec::new() };
         system.inverse_pivots = (0..n).map(|step| inverse_pivot(t, part, adjoint, system.place(step))).collect();
         // Matrix storage is aligned for registers, and comes faster than aligned memory from the system.

@@ -11,12 +11,14 @@ use crate::runtime::join;
 
 pub(crate) use super::substitution::Triangle;
 
-/// The order of the diagonal blocks that are solved by substitution: a column at a time, and in tiles.
+/// The order of the diagonal blocks that are solved by substitution, a column at a time.
 const BASE: usize = 32;
+/// The size of the largest triangle that is solved in register tiles, for which it must stay in the L2 cache.
 const TILED_BYTES: usize = 256 * 256 * 8;
-/// Registers run along columns, which suits a triangle on the right. So the columns beside one on the left
-/// are transposed first, this many at a time.
+/// Registers run down columns, which suits X / T. So T \ X is computed as (X' / T')', this many columns at a time.
 const TRANSPOSED_WIDTH: usize = 32;
+/// Fewer columns than this fill too little of a register to be worth transposing.
+const MIN_TRANSPOSED_WIDTH: usize = 4;
 /// Order squared times width, above which the columns are shared among threads.
 const SPLIT_WORK: usize = 3 << 19;
 
@@ -32,17 +34,18 @@ pub(crate) fn solve_in_turn<T: Scalar>(t: &Dense<T>, steps: &[(Triangle, bool)],
     if x.is_empty() {
         return;
     }
-    if n * n * width > SPLIT_WORK && width >= if is_tiled::<T>(n) { 1 } else { 2 } * TRANSPOSED_WIDTH {
+    let min_split_width = if is_tiled::<T>(n) { TRANSPOSED_WIDTH } else { 2 * TRANSPOSED_WIDTH };
+    if n * n * width > SPLIT_WORK && width >= min_split_width {
         let (left, right) = x.cut_cols((width / 2).next_multiple_of(8));
         join(|| solve_in_turn(t, steps, left), || solve_in_turn(t, steps, right));
-    } else if is_tiled::<T>(n) && width >= 4 {
+    } else if is_tiled::<T>(n) && width >= MIN_TRANSPOSED_WIDTH {
         solve_transposed(t, steps, x);
     } else {
         steps.iter().for_each(|&(part, adjoint)| solve_by_halves(t, part, adjoint, x.all()));
     }
 }
 
-/// Whether a triangle of order `n` stays in the second cache while strips pass it.
+/// Whether a triangle of order `n` stays in the L2 cache while every strip reads it.
 fn is_tiled<T>(n: usize) -> bool {
     n * n * size_of::<T>() <= TILED_BYTES
 }

@@ -18,20 +18,22 @@ use pulp::Simd;
 
 /// Rows above which the two halves are reduced apart.
 const SPLIT_ROWS: usize = 2048;
+/// The halves must also have this many rows for each column together, so that merging their R factors costs little.
+const SPLIT_ROWS_PER_COL: usize = 16;
 /// Columns above which a strip no longer fits the cache, and blocked QR is faster.
 const MAX_STRIP_COLS: usize = 400;
 /// The height of a strip.
 const STRIP_REGISTERS: usize = 32;
 /// Reflectors that pass over a column together.
 const GROUP: usize = 4;
-/// A Gram matrix loses twice as many digits as this has.
+/// The largest condition number at which R is taken from the Gram matrix, whose error is eps times its square.
 const MAX_GRAM_CONDITION: f64 = 3e4;
 
 /// An upper trapezoidal R, of at most as many rows as columns, with R' * R = A' * A, where A is
 /// `parts` side by side.
 pub(crate) fn r_factor<T: Scalar>(parts: &[View<'_, T>]) -> Mat<T> {
     let (rows, cols) = (parts[0].rows(), parts.iter().map(|part| part.cols()).sum::<usize>());
-    if rows > SPLIT_ROWS.max(16 * cols) {
+    if rows > SPLIT_ROWS.max(SPLIT_ROWS_PER_COL * cols) {
         let (top, bottom): (Vec<_>, Vec<_>) = parts.iter().map(|part| part.split_rows(rows / 2)).unzip();
         let (top, bottom) = join(|| r_factor(&top), || r_factor(&bottom));
         return fold(top, &[bottom.view()]);
@@ -51,7 +53,8 @@ pub(crate) fn r_of<T: Scalar>(a: &Dense<T>) -> Mat<T> {
 /// of A, whatever their lengths, are far from dependent.
 pub(crate) fn rough_r_of<T: Scalar>(a: &Dense<T>) -> Mat<T> {
     let from_gram = || {
-        let (k, gram) = (a.cols(), mul(a.h(), a));
+        let k = a.cols();
+        let gram = mul(a.h(), a);
         let length = |j: usize| Some(gram[(j, j)].re()).filter(|&square| is_safe_square(square)).map(f64::sqrt);
         let lengths: Vec<f64> = (0..k).map(length).collect::<Option<_>>()?;
         let lower = cholesky(Mat::from_fn(k, k, |i, j| gram[(i, j)] / lengths[i] / lengths[j]))?;
@@ -65,7 +68,8 @@ pub(crate) fn rough_r_of<T: Scalar>(a: &Dense<T>) -> Mat<T> {
 vectorized! {
     /// The R factor of `r` stacked on `parts`.
     fn fold<'a, T>(simd; r: Mat<T>, parts: &'a [View<'a, T>]) -> Mat<T> {
-        let (rows, cols, width) = (parts[0].rows(), r.cols(), lanes::<T, S>());
+        let (rows, cols) = (parts[0].rows(), r.cols());
+        let width = lanes::<T, S>();
         let strips = rows.div_ceil(STRIP_REGISTERS * width).max(1);
         let height = rows.div_ceil(strips).next_multiple_of(width).max(width);
         let mut strip = Mat::zeros(height, cols);
@@ -116,9 +120,9 @@ impl<'a, T: Scalar> Group<'a, T> {
             }
             for k in 0..rest.cols() {
                 let entry = &mut r[(j, j + 1 + k)];
-                let weight = (*entry + dot_with(simd, done.col(j), rest.col(k))).times(-reflector.tau);
-                *entry += weight;
-                axpy_with(simd, rest.col_mut(k), weight, done.col(j));
+                let coefficient = (*entry + dot_with(simd, done.col(j), rest.col(k))).times(-reflector.tau);
+                *entry += coefficient;
+                axpy_with(simd, rest.col_mut(k), coefficient, done.col(j));
             }
             for (k, overlap) in overlaps[j].iter_mut().enumerate().take(j) {
                 *overlap = dot_with(simd, done.col(j), done.col(k));
@@ -149,7 +153,9 @@ impl<'a, T: Scalar> Group<'a, T> {
         strip: &mut ViewMut<'_, T>,
         first: usize,
     ) -> usize {
-        let (v, width, zero) = (&self.vectors, lanes::<T, S>(), T::splat(simd, T::ZERO));
+        let v = &self.vectors;
+        let width = lanes::<T, S>();
+        let zero = T::splat(simd, T::ZERO);
         assert!(v.cols == GROUP && v.rows == strip.rows && v.rows.is_multiple_of(width) && first + N <= strip.cols);
         let registers = (0..v.rows / width).map(|count| count * width);
         let (mut sums, mut x) = ([[zero; GROUP]; N], [zero; N]);
@@ -167,15 +173,16 @@ impl<'a, T: Scalar> Group<'a, T> {
                 }
             }
             for (q, sums) in sums.iter_mut().enumerate() {
-                let (entries, mut weights) = (&mut r.col_mut(first + q)[..GROUP], [T::ZERO; GROUP]);
+                let entries = &mut r.col_mut(first + q)[..GROUP];
+                let mut coefficients = [T::ZERO; GROUP];
                 for a in 0..GROUP {
                     let mut along = entries[a] + T::total(simd, sums[a]);
-                    for (&overlap, &weight) in self.overlaps[a].iter().zip(&weights).take(a) {
-                        along += overlap * weight;
+                    for (&overlap, &coefficient) in self.overlaps[a].iter().zip(&coefficients).take(a) {
+                        along += overlap * coefficient;
                     }
-                    weights[a] = along.times(-self.taus[a]);
-                    entries[a] += weights[a];
-                    sums[a] = T::splat(simd, weights[a]);
+                    coefficients[a] = along.times(-self.taus[a]);
+                    entries[a] += coefficients[a];
+                    sums[a] = T::splat(simd, coefficients[a]);
                 }
             }
             for i in registers {
@@ -184,8 +191,8 @@ impl<'a, T: Scalar> Group<'a, T> {
                 }
                 for a in 0..GROUP {
                     let vector = load::<T, S>(simd, v.ptr.add(i + a * v.ld), width);
-                    for (weights, part) in sums.iter().zip(&mut x) {
-                        *part = T::fma(simd, weights[a], vector, *part);
+                    for (coefficients, part) in sums.iter().zip(&mut x) {
+                        *part = T::fma(simd, coefficients[a], vector, *part);
                     }
                 }
                 for (q, &part) in x.iter().enumerate() {

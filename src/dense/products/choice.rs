@@ -9,13 +9,18 @@ use crate::runtime::join;
 
 /// Multiply-adds above which a product is worth two threads.
 const SPLIT_WORK: usize = 3 << 19;
-/// The same if the operands are packed, which each half would repeat.
+/// That limit for a product whose operands are packed, since each half would repeat the packing.
 const PACKED_SPLIT_WORK: usize = 12 << 20;
-/// The same for a product that is bound by memory.
+/// The entries of the left factor above which a product that is bound by memory is worth two threads.
 const SPLIT_ENTRIES: usize = 400_000;
+/// A Gram matrix is split only above this work and from this many columns, since its parts all pack the same operand.
+const GRAM_SPLIT_WORK: usize = 32 * PACKED_SPLIT_WORK;
+const GRAM_SPLIT_COLS: usize = 4 * INNER_WIDTH;
 
-/// Up to this inner dimension, a strip of the left factor stays in the first cache.
+/// Up to this inner dimension, a strip of the left factor stays in the L1 cache.
 const TILED_DEPTH: usize = 128;
+/// Up to this many entries, the right factor stays in the cache while every strip reads it.
+const TILED_ENTRIES: usize = 2 * TILED_DEPTH * TILED_DEPTH;
 /// With up to this many columns on one side, the halves of a' * b have little packing in common.
 const INNER_WIDTH: usize = 64;
 /// A large factor that meets up to this many vectors is read once, as many columns at a time.
@@ -48,11 +53,12 @@ pub(crate) fn mul_add<'a, 'b, T: Scalar>(
 /// a' * a, at half the work of a product.
 pub(crate) fn gram<T: Scalar>(a: &Dense<T>) -> Mat<T> {
     fn upper<T: Scalar>(c: ViewMut<'_, T>, a: &Dense<T>) {
-        if a.rows() * a.cols() * a.cols() <= 32 * PACKED_SPLIT_WORK || a.cols() < 4 * INNER_WIDTH {
+        if a.rows() * a.cols() * a.cols() <= GRAM_SPLIT_WORK || a.cols() < GRAM_SPLIT_COLS {
             return backend::gram(c, a);
         }
         let at = (a.cols() / 2).next_multiple_of(8);
-        let ((left, right), [first, between, _, second]) = (a.split_cols(at), c.quarters(at, at));
+        let (left, right) = a.split_cols(at);
+        let [first, between, _, second] = c.quarters(at, at);
         join(|| mul_to(between, left.h(), &right), || join(|| upper(first, &left), || upper(second, &right)));
     }
     let mut c = Mat::zeros(a.cols(), a.cols());
@@ -68,17 +74,19 @@ fn product<T: Scalar>(mut c: ViewMut<'_, T>, accumulate: bool, alpha: T, a: &Op<
     }
     let is_inner = a.adjoint && !b.adjoint && m.min(n) <= INNER_WIDTH;
     let is_packed = !is_inner && (a.adjoint || k > TILED_DEPTH);
-    if m * k > SPLIT_ENTRIES || (m * k).saturating_mul(n) > if is_packed { PACKED_SPLIT_WORK } else { SPLIT_WORK } {
+    let split_work = if is_packed { PACKED_SPLIT_WORK } else { SPLIT_WORK };
+    if m * k > SPLIT_ENTRIES || (m * k).saturating_mul(n) > split_work {
         return split(c, accumulate, alpha, a, b);
     }
     if k > 0 && (n > 1 || b.adjoint) {
-        if !a.adjoint && k <= TILED_DEPTH && k * n <= 2 * TILED_DEPTH * TILED_DEPTH {
+        let fits_cache = k <= TILED_DEPTH && k * n <= TILED_ENTRIES;
+        if !a.adjoint && fits_cache {
             return tiles::multiply(c, accumulate, alpha, &a.view, b);
         }
         if !a.adjoint && n <= STREAMS {
             for depth in (0..k).step_by(STREAMS).map(|start| start..k.min(start + STREAMS)) {
-                let (columns, weights) = (a.view.col_range(depth.clone()), b.block(depth.clone(), 0..n));
-                tiles::multiply(c.all(), accumulate || depth.start > 0, alpha, &columns, &weights);
+                let (columns, b_rows) = (a.view.col_range(depth.clone()), b.block(depth.clone(), 0..n));
+                tiles::multiply(c.all(), accumulate || depth.start > 0, alpha, &columns, &b_rows);
             }
             return;
         }

@@ -75,13 +75,13 @@ fn gather<T: Scalar, S: Simd, const N: usize>(
 pub(in crate::dense) fn reflect_with<T: Scalar, S: Simd>(simd: S, v: &[T], tau: f64, mut a: ViewMut<'_, T>) {
     let whole = a.cols() - a.cols() % 4;
     for first in (0..whole).step_by(4) {
-        for (k, weight) in dots::<T, S, 4>(simd, v, &a, first, 1).into_iter().enumerate() {
-            axpy_with(simd, a.col_mut(first + k), weight.times(-tau), v);
+        for (k, dot) in dots::<T, S, 4>(simd, v, &a, first, 1).into_iter().enumerate() {
+            axpy_with(simd, a.col_mut(first + k), dot.times(-tau), v);
         }
     }
     for j in whole..a.cols() {
-        let weight = dot_with(simd, v, a.col(j));
-        axpy_with(simd, a.col_mut(j), weight.times(-tau), v);
+        let dot = dot_with(simd, v, a.col(j));
+        axpy_with(simd, a.col_mut(j), dot.times(-tau), v);
     }
 }
 

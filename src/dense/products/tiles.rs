@@ -10,8 +10,8 @@ use crate::dense::vector::{Scalar, lanes, load, prefetch, store, vectorized};
 use pulp::Simd;
 use std::ops::Range;
 
-/// How many registers further down each column memory is asked for. The hardware cannot follow as
-/// many columns as a tall factor has.
+/// How many registers ahead each column is prefetched. The hardware prefetcher cannot follow as many columns as a tall
+/// factor has.
 const AHEAD: usize = 8;
 
 /// c = alpha * a * b, or c += that.
@@ -38,11 +38,12 @@ unsafe fn tile<T: Scalar, S: Simd, const M: usize, const N: usize>(
     j: usize,
 ) {
     let Product { c, accumulate, alpha, a, b } = product;
-    let (width, zero) = (lanes::<T, S>(), T::splat(simd, T::ZERO));
+    let width = lanes::<T, S>();
+    let zero = T::splat(simd, T::ZERO);
     let (down, across) = if b.adjoint { (b.view.ld, 1) } else { (1, b.view.ld) };
     let count = if M == 1 { rows.len() } else { width };
     let row = |r: usize| if r + 1 == M { rows.end - count } else { rows.start + r * width };
-    let starts_line = |r: usize| (r * size_of::<T::Vector<S>>()).is_multiple_of(64);
+    let starts_cache_line = |r: usize| (r * size_of::<T::Vector<S>>()).is_multiple_of(64);
     let (mut real, mut imaginary) = ([[zero; M]; N], [[zero; M]; N]);
     // SAFETY: every access lies in the tile's rows or columns.
     unsafe {
@@ -50,33 +51,33 @@ unsafe fn tile<T: Scalar, S: Simd, const M: usize, const N: usize>(
             let mut column = [zero; M];
             for (r, part) in column.iter_mut().enumerate() {
                 let place = a.ptr.add(row(r) + p * a.ld);
-                if starts_line(r) {
+                if starts_cache_line(r) {
                     prefetch::<T, _>(place, AHEAD * width);
                 }
                 *part = load::<T, S>(simd, place, count);
             }
             for q in 0..N {
-                let weight = *b.view.ptr.add(p * down + (j + q) * across);
+                let b_entry = *b.view.ptr.add(p * down + (j + q) * across);
                 for r in 0..M {
-                    real[q][r] = T::real_fma(simd, weight.re(), column[r], real[q][r]);
+                    real[q][r] = T::real_fma(simd, b_entry.re(), column[r], real[q][r]);
                     if T::COMPLEX {
-                        imaginary[q][r] = T::real_fma(simd, weight.im(), column[r], imaginary[q][r]);
+                        imaginary[q][r] = T::real_fma(simd, b_entry.im(), column[r], imaginary[q][r]);
                     }
                 }
             }
         }
-        let turned = T::splat(simd, *alpha * T::from_parts(0.0, if b.adjoint { -1.0 } else { 1.0 }));
+        let i_alpha = T::splat(simd, *alpha * T::from_parts(0.0, if b.adjoint { -1.0 } else { 1.0 }));
         let alpha = T::splat(simd, *alpha);
         for q in 0..N {
             let column = c.ptr.add((j + q) * c.ld);
             // Rows that two registers share are read by both before either is written.
             for r in 0..M {
-                if starts_line(r) {
+                if starts_cache_line(r) {
                     prefetch::<T, _>(column.add(row(r)), AHEAD * width);
                 }
                 let mut sum = if *accumulate { load::<T, S>(simd, column.add(row(r)), count) } else { zero };
                 if T::COMPLEX {
-                    sum = T::fma(simd, turned, imaginary[q][r], sum);
+                    sum = T::fma(simd, i_alpha, imaginary[q][r], sum);
                 }
                 real[q][r] = T::fma(simd, alpha, real[q][r], sum);
             }
@@ -93,7 +94,9 @@ unsafe fn tile<T: Scalar, S: Simd, const M: usize, const N: usize>(
 /// As for [`tile`].
 #[inline(always)]
 unsafe fn strip<T: Scalar, S: Simd, const M: usize>(simd: S, product: &Product<'_, T>, rows: &Range<usize>) {
-    let (n, mut j) = (product.c.cols, 0);
+    let n = product.c.cols;
+    let mut j = 0;
+    // The sums of a tile take three quarters of the registers, and the rest hold the operands.
     let sums = if S::REGISTER_COUNT < 32 { 12 } else { 24 } / if T::COMPLEX { 2 } else { 1 };
     let widest = (sums / M).min(if T::COMPLEX { 3 } else { 6 });
     // SAFETY: no tile passes column `n`.
@@ -122,9 +125,11 @@ vectorized! {
     /// c = alpha * a * b, or c += that.
     pub(in crate::dense) fn multiply<'a, T>(simd; c: ViewMut<'a, T>, accumulate: bool, alpha: T, a: &'a Dense<T>, b: &'a Op<'a, T>)
     -> () {
-        let (m, width) = (c.rows, lanes::<T, S>());
+        let m = c.rows;
+        let width = lanes::<T, S>();
         assert!(a.rows == m && b.rows() == a.cols && b.cols() == c.cols);
-        let (product, mut i) = (&Product { c, accumulate, alpha, a, b }, 0);
+        let product = &Product { c, accumulate, alpha, a, b };
+        let mut i = 0;
         while i < m {
             // No strip leaves a single register to the next.
             let registers = match (m - i).div_ceil(width) {

@@ -7,6 +7,13 @@ use std::ops::{Deref, Index, IndexMut};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
+/// The bytes of a cache line.
+const CACHE_LINE: usize = 64;
+/// Entries that lie a multiple of this many bytes apart compete for one cache set.
+const CACHE_SET_STRIDE: usize = 2048;
+/// Shorter columns are not padded, since the padding would be a large share of their memory.
+const MIN_PADDED_ROWS: usize = 96;
+
 /// An owned dense matrix, stored by columns. Read it through [`Dense`].
 pub struct Mat<T> {
     entries: Dense<T>,
@@ -20,12 +27,12 @@ pub(crate) enum Layout {
     /// For arithmetic: whole cache lines apart, and never a multiple of 2 KiB, at which the entries of a
     /// row would compete for one cache set.
     Padded,
-    /// For a leaf, which is mostly read whole, and takes the least memory so.
+    /// Without padding. A leaf is mostly read whole, and takes the least memory this way.
     Gapless,
 }
 
 impl Layout {
-    /// For a result that is made entry by entry from `a`: that of a leaf is a leaf too.
+    /// The layout for a result that is made entry by entry from `a`. If `a` may be a leaf, so may the result.
     pub(in crate::dense) fn like<T>(a: &Dense<T>) -> Self {
         if a.ld == a.rows { Self::for_shape(a.rows, a.cols) } else { Self::Padded }
     }
@@ -36,12 +43,13 @@ impl Layout {
     }
 
     fn leading_dimension<T>(self, rows: usize, cols: usize) -> usize {
-        let line = 64 / size_of::<T>();
-        if self == Self::Gapless || cols <= 1 || !(96..usize::MAX / 64).contains(&rows) {
+        let line = CACHE_LINE / size_of::<T>();
+        let is_worth_padding = cols > 1 && (MIN_PADDED_ROWS..usize::MAX / CACHE_LINE).contains(&rows);
+        if self == Self::Gapless || !is_worth_padding {
             return rows;
         }
         let ld = rows.next_multiple_of(line);
-        if (ld * size_of::<T>()).is_multiple_of(2048) { ld + line } else { ld }
+        if (ld * size_of::<T>()).is_multiple_of(CACHE_SET_STRIDE) { ld + line } else { ld }
     }
 }
 
@@ -171,7 +179,7 @@ impl<T: Scalar> Mat<T> {
         mat
     }
 
-    /// The block of a leaf, which has no gaps. A workspace that nothing else holds closes them in place.
+    /// The block without padding between its columns, as a leaf stores it. If it is not shared, it is packed in place.
     pub(crate) fn into_leaf(block: impl Into<Arc<Self>>) -> Arc<Self> {
         let mut block = block.into();
         if block.ld != block.rows {
@@ -184,7 +192,7 @@ impl<T: Scalar> Mat<T> {
         block
     }
 
-    /// The matrix in a type that holds its own.
+    /// The matrix with entries of type `S`, which must be able to hold them. It is not copied if `S` is `T`.
     pub(crate) fn into_type<S: Scalar>(self) -> Mat<S> {
         let mut own = Some(self);
         let same = (&mut own as &mut dyn std::any::Any).downcast_mut::<Option<Mat<S>>>().and_then(Option::take);

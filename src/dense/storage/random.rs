@@ -29,17 +29,17 @@ impl Random {
         self.matrix::<T>(rows, cols).map(|entry| T::from(1f64.copysign(entry.re())))
     }
 
-    /// Factors of either sign and of modulus near 1, under which no sum cancels.
+    /// Random signs times random moduli between 0.7 and 1.3. Terms that are multiplied by them no longer cancel.
     pub fn factors(&mut self, count: usize) -> Vec<f64> {
         self.matrix::<f64>(count, 1).col(0).iter().map(|entry| entry / 3.0 + 0.7f64.copysign(*entry)).collect()
     }
 
     /// Independent real entries of mean 0 and variance 1: uniform ones, which cost the least.
     pub fn matrix<T: Scalar>(&mut self, rows: usize, cols: usize) -> Mat<T> {
-        let unit = 3f64.sqrt() / 2f64.powi(63);
+        let scale = 3f64.sqrt() / 2f64.powi(63);
         Mat::from_columns(rows, cols, |_| {
             let mut stream = Xoshiro256PlusPlus::seed_from_u64(self.0.next_u64());
-            (0..rows).map(move |_| T::from(stream.next_u64() as i64 as f64 * unit))
+            (0..rows).map(move |_| T::from(stream.next_u64() as i64 as f64 * scale))
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Conjugate transposition, in small squares that are turned inside registers.
+//! Conjugate transposition, in small squares that are transposed inside registers.
 //!
 //! Kept for speed: an HSS solve takes 1.1 times as long with faer's.
 
@@ -10,8 +10,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The entries that are compared at a time: long runs of both matrices, which still fit the cache.
 const COMPARED: usize = 256 * 128;
-/// The columns of a triangle that are turned at a time.
+/// The columns of a triangle that are transposed at a time.
 const TRIANGLE_PANEL: usize = 32;
+/// The entries that are compared first, which reject most matrices before anything is copied.
+const QUICK_CHECKS: usize = 4;
 
 impl<T: Scalar> Dense<T> {
     /// The conjugate transpose.
@@ -56,7 +58,8 @@ fn mirrors<T: Scalar>(a: &Dense<T>, b: &Dense<T>) -> bool {
             join(|| part(0..m, 0..n / 2), || part(0..m, n / 2..n));
         }
     }
-    let differs = AtomicBool::new(!a.is_empty() && (0..a.rows.min(4)).any(|i| a[(i, 0)] != b[(0, i)].conj()));
+    let differs_at_once = !a.is_empty() && (0..a.rows.min(QUICK_CHECKS)).any(|i| a[(i, 0)] != b[(0, i)].conj());
+    let differs = AtomicBool::new(differs_at_once);
     compare(a, b, &differs);
     !differs.into_inner()
 }

@@ -137,16 +137,18 @@ vectorized! {
         // SAFETY: a scalar is one or two f64.
         let parts = unsafe { std::slice::from_raw_parts(x.as_ptr().cast::<f64>(), size_of_val(x) / 8) };
         let (groups, _) = S::as_simd_f64s(parts).0.as_chunks::<2>();
-        // AVX2 has no maximum of long integers, and that of floats skips NaN, which x - x reveals.
-        let (mut peaks, mut flaws) = ([simd.splat_f64s(0.0); 2], simd.splat_f64s(0.0));
+        // AVX2 has no maximum of 64-bit integers, and the maximum of floats skips NaN. So x - x, which is zero only for
+        // a finite x, is collected too. If any is not zero, the scalar loop below does all the work.
+        let mut maxima = [simd.splat_f64s(0.0); 2];
+        let mut non_finite = simd.splat_f64s(0.0);
         for group in groups {
             for k in 0..2 {
-                peaks[k] = simd.max_f64s(peaks[k], simd.abs_f64s(group[k]));
-                flaws = simd.or_f64s(flaws, simd.sub_f64s(group[k], group[k]));
+                maxima[k] = simd.max_f64s(maxima[k], simd.abs_f64s(group[k]));
+                non_finite = simd.or_f64s(non_finite, simd.sub_f64s(group[k], group[k]));
             }
         }
-        let (mut largest, rest) = match simd.reduce_sum_f64s(flaws) == 0.0 {
-            true => (simd.reduce_max_f64s(simd.max_f64s(peaks[0], peaks[1])).to_bits(), &parts[size_of_val(groups) / 8..]),
+        let (mut largest, rest) = match simd.reduce_sum_f64s(non_finite) == 0.0 {
+            true => (simd.reduce_max_f64s(simd.max_f64s(maxima[0], maxima[1])).to_bits(), &parts[size_of_val(groups) / 8..]),
             false => (0, parts),
         };
         for part in rest {

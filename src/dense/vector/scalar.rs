@@ -5,6 +5,16 @@ use std::fmt::Debug;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
+/// Brings a number whose square underflows well into the normal range, and cannot make it overflow.
+const SUBNORMAL_LIFT: f64 = 1e200;
+/// A sum of squares between these two has not overflowed, and any term that underflowed is below its rounding error.
+const MIN_SAFE_SQUARE: f64 = 1e-270;
+const MAX_SAFE_SQUARE: f64 = 1e290;
+/// Several magnitudes in this range can be multiplied or squared without coming near overflow or underflow.
+const SAFE_MAGNITUDES: std::ops::Range<f64> = 1e-50..1e50;
+/// The largest exponent of a scaling factor, so that both it and its reciprocal are normal numbers.
+const MAX_SCALE_EXPONENT: i32 = 1000;
+
 /// A double-precision complex number.
 pub type C64 = num_complex::Complex<f64>;
 
@@ -66,7 +76,7 @@ pub trait Scalar:
     #[inline(always)]
     fn phase(self) -> Self {
         // The modulus of a subnormal number has too few digits to divide by.
-        let number = if self.abs2() == 0.0 { self.times(1e200) } else { self };
+        let number = if self.abs2() == 0.0 { self.times(SUBNORMAL_LIFT) } else { self };
         if self == Self::ZERO { Self::ONE } else { number / number.abs() }
     }
     /// Whether neither part is NaN or infinite.
@@ -146,7 +156,7 @@ impl Scalar for C64 {
 /// Whether a sum of squares lost nothing to overflow or underflow.
 #[inline(always)]
 pub(in crate::dense) fn is_safe_square(square: f64) -> bool {
-    square > 1e-270 && square < 1e290
+    square > MIN_SAFE_SQUARE && square < MAX_SAFE_SQUARE
 }
 
 /// The power of two that brings a finite `magnitude` near 1. Multiplying by it is exact.
@@ -155,15 +165,16 @@ pub(crate) fn unit_scale(magnitude: f64) -> f64 {
         return 1.0;
     }
     let exponent = ((magnitude.to_bits() >> 52) & 0x7ff) as i64 - 1023;
-    f64::from_bits(((1023 - exponent.clamp(-1000, 1000)) as u64) << 52)
+    let limit = i64::from(MAX_SCALE_EXPONENT);
+    f64::from_bits(((1023 - exponent.clamp(-limit, limit)) as u64) << 52)
 }
 
 /// 1 for a `magnitude` whose products and squares are far from overflow and underflow, and else the power of four that
 /// brings it near 1. Its root is exact too.
 pub(crate) fn range_scale(magnitude: f64) -> f64 {
-    if (1e-50..1e50).contains(&magnitude) {
+    if SAFE_MAGNITUDES.contains(&magnitude) {
         1.0
     } else {
-        unit_scale(magnitude.sqrt()).powi(2).clamp(0.5f64.powi(1000), 2f64.powi(1000))
+        unit_scale(magnitude.sqrt()).powi(2).clamp(0.5f64.powi(MAX_SCALE_EXPONENT), 2f64.powi(MAX_SCALE_EXPONENT))
     }
 }
