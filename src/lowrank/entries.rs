@@ -9,6 +9,8 @@ use crate::scaling::{Scaling, scale_rows_and_columns};
 
 /// The most entries asked for at once, so that the function's own temporaries stay in the cache.
 const TILE: usize = 1 << 16;
+/// A matrix with up to this many entries is read whole, which at that size costs little.
+const MAX_READ_WHOLE: usize = 1 << 20;
 
 /// Returns the submatrix at the given ascending rows and columns, counted from 0.
 pub type EntryFunction<'a, T> = dyn Fn(&[usize], &[usize]) -> Result<Mat<T>> + Sync + 'a;
@@ -73,5 +75,5 @@ impl<T: Scalar> Entries<'_, T> {
 
 /// Whether an m×n matrix is small enough to read every entry, so that nothing in it can be missed.
 pub(crate) fn is_read_whole(m: usize, n: usize) -> bool {
-    m.saturating_mul(n) <= 1 << 20
+    m.saturating_mul(n) <= MAX_READ_WHOLE
 }

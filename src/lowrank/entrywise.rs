@@ -9,6 +9,12 @@ use crate::runtime::{checkpoint, join, memory};
 
 /// The side of the tiles that are formed explicitly.
 const TILE: usize = 128;
+/// The rounding error of an entrywise product, relative to the size that it would have if nothing cancelled.
+const HADAMARD_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The rank of an entrywise product is guessed to exceed the larger rank of its operands by this.
+const HADAMARD_EXTRA_RANK: usize = 4;
+/// Widens a bound on an entry, so that rounding cannot bring the entry above it.
+const BOUND_SAFETY: f64 = 1.0 + 1e-12;
 
 /// The columns scaled to length 1, and their lengths.
 fn unit_columns<T: Scalar>(a: &Dense<T>) -> (Mat<T>, Vec<f64>) {
@@ -24,11 +30,12 @@ pub(crate) fn hadamard<T: Scalar>(block: &Block, a: &LowRank<T>, b: &LowRank<T>,
         [&a.u, &a.v, &b.u, &b.v].map(|x| unit_columns(x));
     let overlap = |x: &Mat<T>, y: &Mat<T>| mul(x.map(T::abs2).h(), &y.map(T::abs2));
     let (left, right) = (overlap(&ua, &ub), overlap(&va, &vb));
-    let weight = |i: usize, j: usize| (ua_norms[i] * va_norms[i]) * (ub_norms[j] * vb_norms[j]);
-    let size = |&(i, j): &(usize, usize)| weight(i, j) * (left[(i, j)] * right[(i, j)]).sqrt();
+    let norm_product = |i: usize, j: usize| (ua_norms[i] * va_norms[i]) * (ub_norms[j] * vb_norms[j]);
+    // The Frobenius norm of the rank-one term that column i of A's factors and column j of B's contribute.
+    let size = |&(i, j): &(usize, usize)| norm_product(i, j) * (left[(i, j)] * right[(i, j)]).sqrt();
     let mut pairs = memory::collect((0..a.rank() * b.rank()).map(|k| (k % a.rank(), k / a.rank())));
     pairs.sort_by(|x, y| size(y).total_cmp(&size(x)));
-    let noise = 4.0 * f64::EPSILON * norm(&pairs.iter().map(size).collect::<Vec<_>>());
+    let noise = HADAMARD_ROUNDING * norm(&pairs.iter().map(size).collect::<Vec<_>>());
     let mut budget = tolerance.absolute() / 2.0;
     while let Some(smallest) = pairs.last().map(size).filter(|&smallest| smallest <= budget) {
         budget -= smallest;
@@ -47,7 +54,8 @@ pub(crate) fn hadamard<T: Scalar>(block: &Block, a: &LowRank<T>, b: &LowRank<T>,
             checkpoint();
             mul_add(inner.all(), T::ONE, products(in_a, in_b, rows.clone()).h(), &x.row_range(rows));
         }
-        let inner = Mat::from_fn(pairs.len(), x.cols(), |k, j| inner[(k, j)].times(weight(pairs[k].0, pairs[k].1)));
+        let inner =
+            Mat::from_fn(pairs.len(), x.cols(), |k, j| inner[(k, j)].times(norm_product(pairs[k].0, pairs[k].1)));
         let mut y = Mat::zeros(out_a.rows(), x.cols());
         for rows in tiles(y.rows()) {
             checkpoint();
@@ -55,7 +63,7 @@ pub(crate) fn hadamard<T: Scalar>(block: &Block, a: &LowRank<T>, b: &LowRank<T>,
         }
         y
     };
-    sketch(block, &apply, tolerance, pairs.len().min(a.rank().max(b.rank()) + 4), noise)
+    sketch(block, &apply, tolerance, pairs.len().min(a.rank().max(b.rank()) + HADAMARD_EXTRA_RANK), noise)
 }
 
 /// The real part of factor * A, whose rank is at most twice that of A.
@@ -84,11 +92,11 @@ pub(crate) fn lower_part<T: Scalar>(a: &LowRank<T>, offset: isize, tolerance: &T
 }
 
 /// The rows of u that can give an entry of u * v' above `floor`.
-fn live_rows<T: Scalar>(u: &Dense<T>, v: &Dense<T>, floor: f64) -> Vec<usize> {
+fn large_rows<T: Scalar>(u: &Dense<T>, v: &Dense<T>, floor: f64) -> Vec<usize> {
     let mut bounds = vec![0.0; u.rows()];
     for k in 0..u.cols() {
-        let peak = v.col(k).iter().map(|entry| entry.abs()).fold(0.0, f64::max) * (1.0 + 1e-12);
-        bounds.iter_mut().zip(u.col(k)).for_each(|(bound, entry)| *bound += entry.abs() * peak);
+        let largest = v.col(k).iter().map(|entry| entry.abs()).fold(0.0, f64::max) * BOUND_SAFETY;
+        bounds.iter_mut().zip(u.col(k)).for_each(|(bound, entry)| *bound += entry.abs() * largest);
     }
     (0..u.rows()).filter(|&i| bounds[i] > floor).collect()
 }
@@ -106,8 +114,8 @@ pub(crate) fn large_entries<T: Scalar>(
 ) {
     checkpoint();
     let keep = |x: &Dense<T>, labels: &[usize], other: &Dense<T>| {
-        let live = live_rows(x, other, floor);
-        (x.select_rows(&live), live.iter().map(|&i| labels[i]).collect::<Vec<_>>())
+        let large = large_rows(x, other, floor);
+        (x.select_rows(&large), large.iter().map(|&i| labels[i]).collect::<Vec<_>>())
     };
     let (u, rows) = keep(u, rows, v);
     let (v, cols) = keep(v, cols, &u);
@@ -140,6 +148,7 @@ pub(crate) fn add_absolute_sums<T: Scalar>(u: &Dense<T>, v: &Dense<T>, floor: f6
     if u.is_empty() || n == 0 {
         return;
     }
+    // Every entry of u * v' lies in this disc.
     let (mut centre, mut radius) = (T::ZERO, 0.0);
     for ((a, r), (b, s)) in enclosures(u).zip(enclosures(v)) {
         centre += a * b.conj();
@@ -159,7 +168,8 @@ pub(crate) fn add_absolute_sums<T: Scalar>(u: &Dense<T>, v: &Dense<T>, floor: f6
         add_absolute_sums(&top, v, floor, sums);
         add_absolute_sums(&bottom, v, floor, sums);
     } else {
-        let ((left, right), (first, second)) = (v.split_rows(n / 2), sums.split_at_mut(n / 2));
+        let (left, right) = v.split_rows(n / 2);
+        let (first, second) = sums.split_at_mut(n / 2);
         join(|| add_absolute_sums(u, &left, floor, first), || add_absolute_sums(u, &right, floor, second));
     }
 }

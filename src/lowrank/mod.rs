@@ -16,11 +16,12 @@ use recompress::Term;
 use std::sync::Arc;
 pub(crate) use truncate::Tolerance;
 
-/// How a block relates to the one opposite.
+/// How the block A(J, I) relates to A(I, J), which lies opposite it across the diagonal.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Symmetry {
+    /// It is the adjoint.
     Hermitian,
-    /// It is the transpose, and complex.
+    /// It is the transpose, but not the adjoint.
     Symmetric,
     None,
 }
@@ -72,20 +73,20 @@ impl<T: Scalar> LowRank<T> {
 
     pub(crate) fn scaled(&self, factor: T) -> Self {
         let size = self.v.max_abs();
-        if size == 0.0
-            || factor == T::ZERO
-            || (size * factor.abs()).is_normal() && range_scale(size * factor.abs()) == 1.0
-        {
+        let stays_in_range = (size * factor.abs()).is_normal() && range_scale(size * factor.abs()) == 1.0;
+        if size == 0.0 || factor == T::ZERO || stays_in_range {
             return Self { u: self.u.clone(), v: Arc::new(self.v.scaled(factor.conj())) };
         }
-        let unit = unit_scale(factor.abs());
-        let turned = Self { u: self.u.clone(), v: Arc::new(self.v.scaled_in_range(factor.conj().times(unit))) };
-        turned.rescaled(&vec![1.0; self.u.rows()], &vec![unit.recip(); self.v.rows()])
+        // V takes the part of the factor that has a modulus near 1, and U and V share the remaining power of two.
+        let power = unit_scale(factor.abs());
+        let partial = Self { u: self.u.clone(), v: Arc::new(self.v.scaled_in_range(factor.conj().times(power))) };
+        partial.rescaled(&vec![1.0; self.u.rows()], &vec![power.recip(); self.v.rows()])
     }
 
     /// diag(rows) * self * diag(cols). Factors that would be huge or tiny are brought to one size.
     pub(crate) fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
-        let ((u, left), (v, right)) = (weighted_in_range(&self.u, rows), weighted_in_range(&self.v, cols));
+        let (u, left) = scale_rows_in_range(&self.u, rows);
+        let (v, right) = scale_rows_in_range(&self.v, cols);
         if left == 0.0 && right == 0.0 {
             return Self::new(u, v);
         }
@@ -122,10 +123,10 @@ impl<T: Scalar> LowRank<T> {
         y
     }
 
-    /// The product of u and v, where v is `unit` times too large. The two then share that power of four.
-    fn from_scaled(u: Mat<T>, v: Mat<T>, unit: f64) -> Self {
-        let root = T::from(unit.sqrt().recip());
-        if unit == 1.0 { Self::new(u, v) } else { Self::new(u.scaled(root), v.scaled(root)) }
+    /// The matrix u * v' / `scale`, for a power of four. Each factor is divided by its root.
+    fn from_scaled(u: Mat<T>, v: Mat<T>, scale: f64) -> Self {
+        let root = T::from(scale.sqrt().recip());
+        if scale == 1.0 { Self::new(u, v) } else { Self::new(u.scaled(root), v.scaled(root)) }
     }
 
     /// y += alpha * self * x, or with the adjoint.
@@ -161,21 +162,17 @@ impl<T: Scalar> LowRank<T> {
     }
 }
 
-/// diag(weights) * factor, less a power of four if it is huge or tiny; and the binary logarithm of that power.
-fn weighted_in_range<T: Scalar>(factor: &Dense<T>, weights: &[f64]) -> (Mat<T>, f64) {
-    let (least, largest) = extremes(weights);
-    let units = [factor.max_abs(), if largest > 0.0 { least.sqrt() * largest.sqrt() } else { 0.0 }].map(range_scale);
-    let weights: Vec<f64> = weights.iter().map(|weight| weight * units[1]).collect();
-    let weighted = if units[0] == 1.0 {
-        scale_rows(factor, &weights)
-    } else {
-        scale_rows(&factor.scaled(T::from(units[0])), &weights)
-    };
-    let last = range_scale(weighted.max_abs());
-    (
-        if last == 1.0 { weighted } else { weighted.scaled(T::from(last)) },
-        -units[0].log2() - units[1].log2() - last.log2(),
-    )
+/// B and e with diag(factors) * a = B * 2^e, where B is neither huge nor tiny. Nothing overflows on the way.
+fn scale_rows_in_range<T: Scalar>(a: &Dense<T>, factors: &[f64]) -> (Mat<T>, f64) {
+    let (least, largest) = extremes(factors);
+    let a_scale = range_scale(a.max_abs());
+    let factor_scale = range_scale(if largest > 0.0 { least.sqrt() * largest.sqrt() } else { 0.0 });
+    let factors: Vec<f64> = factors.iter().map(|factor| factor * factor_scale).collect();
+    let product =
+        if a_scale == 1.0 { scale_rows(a, &factors) } else { scale_rows(&a.scaled(T::from(a_scale)), &factors) };
+    let product_scale = range_scale(product.max_abs());
+    let exponent = -a_scale.log2() - factor_scale.log2() - product_scale.log2();
+    (if product_scale == 1.0 { product } else { product.scaled(T::from(product_scale)) }, exponent)
 }
 
 /// Whether two shared matrices have equal entries.

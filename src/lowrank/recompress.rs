@@ -16,6 +16,9 @@ use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add, norm, range_scale};
 use crate::runtime::join;
 use std::ops::Range;
 
+/// The rounding error of a product of factors, relative to the size that it would have if nothing cancelled.
+const PRODUCT_ROUNDING: f64 = 8.0 * f64::EPSILON;
+
 /// The matrix u * core * v', with borrowed factors.
 pub(crate) struct Term<'a, T> {
     pub u: View<'a, T>,
@@ -72,7 +75,7 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     /// core * x, or core' * x.
-    fn scale_rows_and_columns(&self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
+    fn apply_core(&self, adjoint: bool, x: &Dense<T>) -> Mat<T> {
         match &self.core {
             Core::Multiple(multiple) => x.scaled(if adjoint { multiple.conj() } else { *multiple }),
             Core::Full(core) => mul(core.op(adjoint), x),
@@ -85,7 +88,7 @@ impl<'a, T: Scalar> Term<'a, T> {
             Core::Full(core) => product_noise(left, core, right),
             Core::Multiple(multiple) => {
                 let sizes = (0..left.cols()).map(|j| norm(left.col(j)) * multiple.abs() * norm(right.col(j)));
-                8.0 * f64::EPSILON * norm(&sizes.collect::<Vec<_>>())
+                PRODUCT_ROUNDING * norm(&sizes.collect::<Vec<_>>())
             }
         }
     }
@@ -94,7 +97,7 @@ impl<'a, T: Scalar> Term<'a, T> {
 /// The size of the rounding errors in left * core * right'. What cancels below it is zero.
 pub(crate) fn product_noise<T: Scalar>(left: &Dense<T>, core: &Dense<T>, right: &Dense<T>) -> f64 {
     let [a, b] = [left, right].map(|r| (0..r.cols()).map(|j| norm(r.col(j))).collect::<Vec<_>>());
-    8.0 * f64::EPSILON * Mat::from_fn(a.len(), b.len(), |i, j| core[(i, j)].times(a[i]).times(b[j])).norm_fro()
+    PRODUCT_ROUNDING * Mat::from_fn(a.len(), b.len(), |i, j| core[(i, j)].times(a[i]).times(b[j])).norm_fro()
 }
 
 /// Several tall factors and the R of their joint QR, which any sum over them can share.
@@ -141,36 +144,37 @@ impl<'a, T: Scalar> Span<'a, T> {
 struct Dominant<T> {
     core: Mat<T>,
     /// For each term, its own core times Rv'.
-    weighted: Vec<Mat<T>>,
+    right_parts: Vec<Mat<T>>,
     w: Mat<T>,
     z: Mat<T>,
     r: Mat<T>,
-    /// The power of four by which R was multiplied, so that it can be divided by.
-    unit: f64,
+    /// The power of four by which R was multiplied, so that dividing by R neither overflows nor underflows.
+    r_scale: f64,
 }
 
 impl<T: Scalar> Dominant<T> {
     fn new(terms: &[Term<'_, T>], left: &Span<'_, T>, right: &Span<'_, T>, tolerance: &Tolerance) -> Self {
-        let (mut core, mut noise) = (Mat::zeros(left.r.rows(), right.r.rows()), 0.0);
-        let mut weighted = Vec::new();
+        let mut core = Mat::zeros(left.r.rows(), right.r.rows());
+        let mut noise = 0.0;
+        let mut right_parts = Vec::new();
         for term in terms {
             let (ru, rv) = (left.coordinates(&term.u), right.coordinates(&term.v));
-            let inner = term.scale_rows_and_columns(false, &rv.adjoint());
+            let inner = term.apply_core(false, &rv.adjoint());
             mul_add(core.all(), T::ONE, &ru, &inner);
             noise += term.noise(&ru, &rv);
-            weighted.push(inner);
+            right_parts.push(inner);
         }
         let w = row_space(core.clone(), &tolerance.at_least_for_norm(rough_norm(&core)), noise).basis;
-        let unit = if w.is_empty() { 1.0 } else { range_scale(core.max_abs()) };
-        let (z, r) = thin_qr(mul(&core, &w).scaled(T::from(unit)));
-        Self { core, weighted, w, z, r, unit }
+        let r_scale = if w.is_empty() { 1.0 } else { range_scale(core.max_abs()) };
+        let (z, r) = thin_qr(mul(&core, &w).scaled(T::from(r_scale)));
+        Self { core, right_parts, w, z, r, r_scale }
     }
 
-    /// Qu * Z, divided by the root of `unit`.
+    /// Qu * Z, divided by the root of `r_scale`.
     fn left_factor<'a>(&self, terms: &[Term<'a, T>], left: &Span<'a, T>) -> Mat<T> {
-        let w = self.w.scaled(T::from(self.unit.sqrt()));
+        let w = self.w.scaled(T::from(self.r_scale.sqrt()));
         let coefficients = |inner: &Mat<T>| divide(&mul(inner, &w), &self.r, Triangle::Upper, false);
-        left.combine(terms.iter().zip(&self.weighted).map(|(term, inner)| (term.u.clone(), coefficients(inner))))
+        left.combine(terms.iter().zip(&self.right_parts).map(|(term, inner)| (term.u.clone(), coefficients(inner))))
     }
 }
 
@@ -186,15 +190,13 @@ pub(crate) fn compress_in<'a, T: Scalar>(
         return LowRank::zero(left.rows, right.rows);
     }
     let kept = Dominant::new(terms, left, right, tolerance);
-    let z = kept.z.scaled(T::from(kept.unit.sqrt()));
-    let piece = |term: &Term<'a, T>| {
-        (term.v.clone(), term.scale_rows_and_columns(true, &mul(left.coordinates(&term.u).h(), &z)))
-    };
+    let z = kept.z.scaled(T::from(kept.r_scale.sqrt()));
+    let piece = |term: &Term<'a, T>| (term.v.clone(), term.apply_core(true, &mul(left.coordinates(&term.u).h(), &z)));
     let (u, v) = join(|| kept.left_factor(terms, left), || right.combine(terms.iter().map(piece)));
     LowRank::new(u, v)
 }
 
-/// The same for a Hermitian sum, as the U and the core of U * core * U'.
+/// As [`compress_in`] for a Hermitian sum. Returns the U and the core of U * core * U'.
 pub(crate) fn compress_hermitian<'a, T: Scalar>(
     terms: &[Term<'a, T>],
     span: &Span<'a, T>,
@@ -204,7 +206,7 @@ pub(crate) fn compress_hermitian<'a, T: Scalar>(
         return (Mat::zeros(span.rows, 0), Mat::zeros(0, 0));
     }
     let kept = Dominant::new(terms, span, span, tolerance);
-    let z = kept.z.scaled(T::from(kept.unit.sqrt()));
+    let z = kept.z.scaled(T::from(kept.r_scale.sqrt()));
     join(|| kept.left_factor(terms, span), || mul(z.h(), &mul(&kept.core, &z)).hermitian_part())
 }
 
@@ -241,11 +243,11 @@ pub(crate) fn concatenate<T: Scalar>(terms: &[Term<'_, T>], rows: usize, cols: u
     if terms.is_empty() {
         return LowRank::zero(rows, cols);
     }
-    let weighted = |term: &Term<'_, T>| match &term.core {
+    let right_factor = |term: &Term<'_, T>| match &term.core {
         Core::Multiple(multiple) => term.v.scaled(multiple.conj()),
         Core::Full(core) => mul(&term.v, core.h()),
     };
-    let rights: Vec<Mat<T>> = terms.iter().map(weighted).collect();
+    let rights: Vec<Mat<T>> = terms.iter().map(right_factor).collect();
     LowRank::new(
         Mat::beside(&terms.iter().map(|term| &*term.u).collect::<Vec<_>>()),
         Mat::beside(&rights.iter().map(|v| &**v).collect::<Vec<_>>()),

@@ -10,8 +10,20 @@ use crate::dense::{Apply, Dense, Mat, Scalar, mul, mul_add, range_scale, tsqr::r
 use crate::options::Norm;
 use crate::runtime::overflow;
 
-/// The samples that must all lie in the span of the earlier ones.
-const WITNESSES: usize = 6;
+/// The number of random samples that must all lie in the span of the earlier ones for that span to be accepted.
+const TEST_VECTORS: usize = 6;
+/// The first batch of samples is rounded up to a multiple of this, which the product kernels handle best.
+const BATCH_MULTIPLE: usize = 4;
+/// Each further batch adds half as many samples again, and at least this many, so that the QR is seldom repeated.
+const MIN_BATCH: usize = 8;
+/// An estimate of a 2-norm from a few samples is trusted only to within this factor.
+const ESTIMATE_MARGIN: f64 = 4.0;
+/// The rounding error of a sample, relative to its norm. No smaller error can be detected.
+const SAMPLE_ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// The rounding error of a projection, relative to its Frobenius norm.
+const PROJECTION_ROUNDING: f64 = 2.0 * f64::EPSILON;
+/// An error that a batch of samples does not reduce below this fraction has reached a floor of noise.
+const STAGNATION: f64 = 0.5;
 
 /// Compresses the block that `apply` multiplies by. `hint` is a guess at its rank, and `noise`
 /// the size of the errors in `apply` beyond those that its result shows.
@@ -37,55 +49,63 @@ pub(crate) fn sketch_within<T: Scalar>(
     let (m, n) = (block.rows.len(), block.cols.len());
     let mut random = Random::at(block.rows.start, block.cols.start);
     let mut samples = Mat::zeros(m, 0);
-    let (mut wanted, mut earlier_error) = ((hint + WITNESSES).next_multiple_of(4), f64::INFINITY);
+    let mut sample_count = (hint + TEST_VECTORS).next_multiple_of(BATCH_MULTIPLE);
+    let mut earlier_error = f64::INFINITY;
     loop {
-        if wanted >= m.min(n) {
+        if sample_count >= m.min(n) {
             return Some(if m <= n {
                 project(Mat::identity(m, m), apply, tolerance, noise)
             } else {
                 project(Mat::identity(n, n), &|adjoint, x| apply(!adjoint, x), tolerance, noise).adjoint()
             });
         }
-        samples = Mat::beside(&[&samples, &apply(false, &random.matrix(n, wanted - samples.cols()))]);
-        // A QR cannot resolve what is near underflow, so the samples are measured at the size 1.
-        let unit = range_scale(samples.max_abs());
-        let (q, r) = qr(samples.scaled(T::from(unit)));
+        samples = Mat::beside(&[&samples, &apply(false, &random.matrix(n, sample_count - samples.cols()))]);
+        // A QR cannot resolve what is near underflow, so huge or tiny samples are first scaled to a size near 1.
+        let factor = range_scale(samples.max_abs());
+        let (q, r) = qr(samples.scaled(T::from(factor)));
         if !r.is_finite() {
             overflow();
         }
         // A sample's length estimates the Frobenius norm, and the 2-norm is seldom far below it.
-        let size = r.norm_fro() / (wanted as f64).sqrt();
-        let seen = tolerance.times(unit).at_least_for_norm(rough_norm(&r) / (wanted as f64).sqrt() / 4.0);
-        let limit = seen.absolute().max(noise * unit).max(16.0 * f64::EPSILON * size);
-        let error_after = |k: usize| r.block(k..k + WITNESSES, k..k + WITNESSES).norm_fro() / (WITNESSES as f64).sqrt();
-        if let Some(rank) = (0..=wanted - WITNESSES).find(|&k| error_after(k) <= limit) {
-            return Some(project(q.leading(rank + WITNESSES), apply, tolerance, noise).zero_like(&samples));
+        let size = r.norm_fro() / (sample_count as f64).sqrt();
+        let updated =
+            tolerance.times(factor).at_least_for_norm(rough_norm(&r) / (sample_count as f64).sqrt() / ESTIMATE_MARGIN);
+        let limit = updated.absolute().max(noise * factor).max(SAMPLE_ROUNDING * size);
+        // The root mean square of what the first k samples leave of the next few estimates the error at rank k.
+        let error_after =
+            |k: usize| r.block(k..k + TEST_VECTORS, k..k + TEST_VECTORS).norm_fro() / (TEST_VECTORS as f64).sqrt();
+        if let Some(rank) = (0..=sample_count - TEST_VECTORS).find(|&k| error_after(k) <= limit) {
+            return Some(project(q.leading(rank + TEST_VECTORS), apply, tolerance, noise).zero_like(&samples));
         }
         // A floor of noise can be large in the Frobenius norm and yet negligible in the 2-norm.
-        let error = error_after(wanted - WITNESSES);
-        if error > 0.5 * earlier_error && tolerance.options.norm == Norm::Two {
-            let basis = q.leading(wanted);
-            if rough_norm(&apply(true, &basis.col_range(wanted - WITNESSES..wanted))) * unit <= limit / 4.0 {
+        let error = error_after(sample_count - TEST_VECTORS);
+        let has_stagnated = error > STAGNATION * earlier_error;
+        if has_stagnated && tolerance.options.norm == Norm::Two {
+            let basis = q.leading(sample_count);
+            let error_norm2 =
+                rough_norm(&apply(true, &basis.col_range(sample_count - TEST_VECTORS..sample_count))) * factor;
+            if error_norm2 <= limit / ESTIMATE_MARGIN {
                 return Some(project(basis, apply, tolerance, noise).zero_like(&samples));
             }
         }
-        if wanted - WITNESSES >= max_rank {
+        if sample_count - TEST_VECTORS >= max_rank {
             return None;
         }
-        (wanted, earlier_error) = (wanted + (wanted / 2).max(8), error);
+        sample_count += (sample_count / 2).max(MIN_BATCH);
+        earlier_error = error;
     }
 }
 
 /// Truncates basis * basis' * A, for an orthonormal basis.
 pub(super) fn project<T: Scalar>(basis: Mat<T>, apply: &Apply<'_, T>, tolerance: &Tolerance, noise: f64) -> LowRank<T> {
     let image = apply(true, &basis);
-    let unit = range_scale(image.max_abs());
-    let image = if unit == 1.0 { image } else { image.scaled(T::from(unit)) };
+    let factor = range_scale(image.max_abs());
+    let image = if factor == 1.0 { image } else { image.scaled(T::from(factor)) };
     let r = r_of(&image);
-    let seen = tolerance.times(unit).at_least_for_norm(rough_norm(&r));
-    let noise = (noise * unit).max(2.0 * f64::EPSILON * r.norm_fro());
-    let z = row_space(r, &seen, noise).basis;
-    LowRank::from_scaled(mul(&basis, &z), mul(&image, &z), unit)
+    let updated = tolerance.times(factor).at_least_for_norm(rough_norm(&r));
+    let noise = (noise * factor).max(PROJECTION_ROUNDING * r.norm_fro());
+    let z = row_space(r, &updated, noise).basis;
+    LowRank::from_scaled(mul(&basis, &z), mul(&image, &z), factor)
 }
 
 /// Compresses the dense matrix that occupies `block`, unless its rank exceeds `max_rank`.
@@ -107,16 +127,17 @@ pub(super) fn passes_random_test<T: Scalar>(
     v: &Dense<T>,
     tolerance: &Tolerance,
 ) -> bool {
-    let witnesses = Random::at(block.rows.end, block.cols.end).matrix(a.cols(), WITNESSES);
-    let (mut image, weight) = (mul(a, &witnesses), (WITNESSES as f64).sqrt());
-    let size = image.norm_fro() / weight;
+    let test_vectors = Random::at(block.rows.end, block.cols.end).matrix(a.cols(), TEST_VECTORS);
+    let mut image = mul(a, &test_vectors);
+    let root = (TEST_VECTORS as f64).sqrt();
+    let size = image.norm_fro() / root;
     if !size.is_finite() {
         return false;
     }
-    let limit = (tolerance.at_least_for_norm(rough_norm(&image) / weight / 4.0).absolute() / 2.0)
-        .max(16.0 * f64::EPSILON * size);
-    mul_add(image.all(), -T::ONE, u, &mul(v.h(), &witnesses));
-    image.norm_fro() / weight <= limit
+    let updated = tolerance.at_least_for_norm(rough_norm(&image) / root / ESTIMATE_MARGIN);
+    let limit = (updated.absolute() / 2.0).max(SAMPLE_ROUNDING * size);
+    mul_add(image.all(), -T::ONE, u, &mul(v.h(), &test_vectors));
+    image.norm_fro() / root <= limit
 }
 
 /// A lower bound on the 2-norm from two products, commonly within a factor of two.

@@ -54,7 +54,7 @@ pub fn definite_splitting<T: Scalar>(u: &Dense<T>, v: &Dense<T>, tolerance: f64)
 /// times its norm. The columns of F are orthogonal and descend in length.
 pub(crate) fn signed_factor<T: Scalar>(a: &Dense<T>, tolerance: f64) -> (Mat<T>, Vec<f64>) {
     let (values, vectors) = eigh(&a.hermitian_part());
-    let floor = tolerance.max(f64::EPSILON) * values.iter().fold(0.0, |peak, value| value.abs().max(peak));
+    let floor = tolerance.max(f64::EPSILON) * values.iter().fold(0.0, |largest, value| value.abs().max(largest));
     let mut order: Vec<usize> = (0..values.len()).filter(|&j| values[j].abs() > floor).collect();
     order.sort_by(|&i, &j| values[j].abs().total_cmp(&values[i].abs()));
     let roots: Vec<f64> = order.iter().map(|&j| values[j].abs().sqrt()).collect();

@@ -8,8 +8,15 @@ use crate::runtime::overflow;
 
 /// What is smaller than this may be nothing but the rounding errors of subnormal numbers.
 pub(crate) const UNDERFLOW: f64 = 1e-315;
+/// Off-diagonal blocks are truncated relative to at most this many times their own norm.
+const MAX_SCALE_OVER_COUPLING: f64 = 4.0;
+/// The first QR of a QLP decomposition may discard the limit divided by this, which leaves most of it to the second.
+const FIRST_QR_MARGIN: f64 = 4.0;
+/// With [`Compression::Svd`], a row of the QLP factor is kept without an SVD only if it exceeds the limit by this
+/// factor.
+const SVD_MARGIN: f64 = 100.0;
 
-/// How much a truncation may discard: the threshold times a norm, which is that of the block if that is larger.
+/// How much a truncation may discard: the threshold times the larger of `scale` and the norm of the block.
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
     pub options: Options,
@@ -37,10 +44,10 @@ impl Tolerance {
         Self { scale: self.scale.max(norm), ..*self }
     }
 
-    /// The tolerance for a matrix whose off-diagonal blocks have about this norm: where they are small beside
-    /// its diagonal, they still keep their digits.
+    /// The tolerance for a matrix whose off-diagonal blocks have about this norm. If they are small beside its diagonal
+    /// blocks, they are truncated relative to their own norm, and so keep their digits.
     pub fn for_coupling(&self, norm: f64) -> Self {
-        Self { scale: self.scale.min(4.0 * norm), ..*self }
+        Self { scale: self.scale.min(MAX_SCALE_OVER_COUPLING * norm), ..*self }
     }
 
     pub fn absolute(&self) -> f64 {
@@ -48,8 +55,8 @@ impl Tolerance {
     }
 
     /// The tolerance for the matrix times a power of two.
-    pub fn times(&self, unit: f64) -> Self {
-        Self { scale: (self.scale.max(UNDERFLOW / self.options.threshold) * unit).min(f64::MAX), ..*self }
+    pub fn times(&self, factor: f64) -> Self {
+        Self { scale: (self.scale.max(UNDERFLOW / self.options.threshold) * factor).min(f64::MAX), ..*self }
     }
 
     /// The largest norm that may be discarded.
@@ -77,12 +84,12 @@ fn kept(values: &[f64], limit: f64, kind: Norm) -> usize {
 /// The fewest directions that span the rows of `a` to within the tolerance, or within `noise`.
 ///
 /// Two pivoted QRs make a QLP decomposition (Stewart, SISC 20(4), 1999), whose diagonal tracks the
-/// singular values closely; an SVD of the few rows that remain in doubt settles the rank.
+/// singular values closely. An SVD of the few trailing rows that are near the tolerance then decides the rank.
 pub(crate) fn row_space<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, noise: f64) -> RowSpace<T> {
-    let unit = range_scale(a.max_abs());
-    if unit != 1.0 && a.is_finite() {
-        let space = row_space(a.scaled(T::from(unit)), &tolerance.times(unit), noise * unit);
-        return RowSpace { core: space.core.scaled(T::from(unit.recip())), ..space };
+    let factor = range_scale(a.max_abs());
+    if factor != 1.0 && a.is_finite() {
+        let space = row_space(a.scaled(T::from(factor)), &tolerance.times(factor), noise * factor);
+        return RowSpace { core: space.core.scaled(T::from(factor.recip())), ..space };
     }
     let limit = tolerance.limit(noise);
     if a.cols() == 1 && a.is_finite() {
@@ -91,42 +98,46 @@ pub(crate) fn row_space<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, noise: f64)
         let rank = usize::from(length > limit);
         return RowSpace { basis: Mat::identity(1, rank), core: Mat::from_fn(rank, 1, |_, _| T::from(length)) };
     }
-    let unused: Vec<usize> = (0..a.cols()).filter(|&j| a.col(j).iter().all(|&entry| entry == T::ZERO)).collect();
+    let zero_cols: Vec<usize> = (0..a.cols()).filter(|&j| a.col(j).iter().all(|&entry| entry == T::ZERO)).collect();
     let mut space = dominant(a, tolerance, limit);
     if space.basis.cols() > tolerance.max_rank {
-        let (parts, kept) = (svd(&space.core), 0..tolerance.max_rank);
+        let parts = svd(&space.core);
+        let kept = 0..tolerance.max_rank;
         let core = scale_columns(&parts.v, &parts.values[kept.clone()]).adjoint();
         space = RowSpace { basis: mul(&space.basis, &parts.u.col_range(kept)), core };
     }
-    space.basis.all().clear_rows(&unused);
+    space.basis.all().clear_rows(&zero_cols);
     space
 }
 
+/// The row space of `a` to within `limit`, by a QLP decomposition.
 fn dominant<T: Scalar>(a: Mat<T>, tolerance: &Tolerance, limit: f64) -> RowSpace<T> {
-    let first = PivotedQr::in_panels(if a.rows() > 2 * a.cols() { r_of(&a) } else { a }, limit / 4.0);
+    let first = PivotedQr::in_panels(if a.rows() > 2 * a.cols() { r_of(&a) } else { a }, limit / FIRST_QR_MARGIN);
+    // The errors of the two QRs are orthogonal, so their squares add up.
     let budget = limit * (1.0 - (first.remainder / limit).powi(2)).sqrt();
     let second = PivotedQr::in_panels(first.unpivot(&first.r()).adjoint(), 0.0);
     let (r, rank) = (second.r(), second.rank());
     let rows = r.adjoint();
-    let lengths: Vec<f64> = (0..rank).map(|i| norm(rows.col(i))).collect();
-    let enough = kept(&lengths, budget, Norm::Frobenius);
-    let needed = match (tolerance.options.compression, tolerance.options.norm) {
-        (Compression::Svd, _) => (0..rank).take_while(|&i| lengths[i] > 100.0 * budget).count(),
-        (_, Norm::Two) => (0..rank).take_while(|&i| lengths[i] > budget).count(),
-        (_, Norm::Frobenius) => enough,
+    let row_norms: Vec<f64> = (0..rank).map(|i| norm(rows.col(i))).collect();
+    // Keeping `upper_rank` rows certainly meets the budget, and the first `lower_rank` are kept in any case.
+    let upper_rank = kept(&row_norms, budget, Norm::Frobenius);
+    let lower_rank = match (tolerance.options.compression, tolerance.options.norm) {
+        (Compression::Svd, _) => (0..rank).take_while(|&i| row_norms[i] > SVD_MARGIN * budget).count(),
+        (_, Norm::Two) => (0..rank).take_while(|&i| row_norms[i] > budget).count(),
+        (_, Norm::Frobenius) => upper_rank,
     };
-    if needed >= enough {
-        return RowSpace { basis: second.q(enough), core: r.row_range(0..enough).to_mat() };
+    if lower_rank >= upper_rank {
+        return RowSpace { basis: second.q(upper_rank), core: r.row_range(0..upper_rank).to_mat() };
     }
-    let tail = svd(&r.row_range(needed..rank));
+    let tail = svd(&r.row_range(lower_rank..rank));
     let more = kept(&tail.values, budget, tolerance.options.norm);
-    let q = second.q(if more == 0 { needed } else { rank });
+    let q = second.q(if more == 0 { lower_rank } else { rank });
     if more == 0 {
-        return RowSpace { basis: q, core: r.row_range(0..needed).to_mat() };
+        return RowSpace { basis: q, core: r.row_range(0..lower_rank).to_mat() };
     }
-    let (sure, doubtful) = q.split_cols(needed);
+    let (leading, trailing) = q.split_cols(lower_rank);
     RowSpace {
-        basis: Mat::beside(&[&sure, &mul(&doubtful, &tail.u.col_range(0..more))]),
-        core: Mat::stacked(&[&r.row_range(0..needed), &scale_columns(&tail.v, &tail.values[..more]).adjoint()]),
+        basis: Mat::beside(&[&leading, &mul(&trailing, &tail.u.col_range(0..more))]),
+        core: Mat::stacked(&[&r.row_range(0..lower_rank), &scale_columns(&tail.v, &tail.values[..more]).adjoint()]),
     }
 }

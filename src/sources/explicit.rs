@@ -12,6 +12,10 @@ use crate::scaling::scale_rows_and_columns;
 use crate::sparse::{Sparse, apply_triplets};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+/// The factor by which the threshold is lowered for the blocks of a dense matrix. The paper's constructor stops at the
+/// threshold times a block's largest column norm, which is below the block's norm.
+const DENSE_MARGIN: f64 = 16.0;
+
 /// A dense matrix. O(k n²) at worst. NaN and Inf off the diagonal surface in its products with vectors.
 impl<T: Scalar> Source<T> for View<'_, T> {
     fn dense(&self, block: &Block) -> Result<Mat<T>> {
@@ -21,8 +25,8 @@ impl<T: Scalar> Source<T> for View<'_, T> {
     }
 
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        let (Request { tolerance, hint, max_rank, .. }, a) =
-            (request, self.block(block.rows.clone(), block.cols.clone()));
+        let Request { tolerance, hint, max_rank, .. } = request;
+        let a = self.block(block.rows.clone(), block.cols.clone());
         let scaled = request.scaling_factors(block).map(|(rows, cols)| scale_rows_and_columns(&a, rows, cols));
         let a: &Dense<T> = scaled.as_deref().unwrap_or(&a);
         match tolerance.options.compression {
@@ -38,9 +42,8 @@ impl<T: Scalar> Source<T> for View<'_, T> {
         Some(Box::new(move |adjoint, x| mul(a.op(adjoint), x)))
     }
 
-    /// The paper's constructor stops at the threshold times a block's longest column, which is below its norm.
     fn margin(&self) -> f64 {
-        16.0
+        DENSE_MARGIN
     }
 }
 
@@ -90,8 +93,8 @@ impl<T: Scalar> Source<T> for Nonzeros<'_, T> {
             verbatim()
         } else {
             let (row, col) = (block.rows.start, block.cols.start);
-            let (Request { tolerance, hint, max_rank, .. }, place) =
-                (request, Block { rows: row..row + m, cols: col..col + n });
+            let Request { tolerance, hint, max_rank, .. } = request;
+            let place = Block { rows: row..row + m, cols: col..col + n };
             let Some(found) = sketch_within(&place, &apply, tolerance, *hint, 0.0, *max_rank) else { return Ok(None) };
             self.has_truncated.fetch_or(found.rank() < m.min(n), Relaxed);
             if found.rank() == m.min(n) { verbatim() } else { found }

@@ -14,17 +14,19 @@ use std::sync::Arc;
 
 /// Relative to its largest entry, the asymmetry of a leaf that rounding in the user's function may explain.
 const ROUNDED_SYMMETRY: f64 = 1e-8;
+/// The imaginary part of a diagonal entry, relative to its modulus, that is dropped as a rounding error.
+const IMAGINARY_ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// A matrix known by a function of its indices. O(k n log n) entries are read.
 pub(crate) struct Sampled<'a, T> {
     entries: Entries<'a, T>,
-    /// The place of the matrix, if it is small enough to be read whole.
+    /// The block that the whole matrix occupies, if it is small enough for every entry to be read.
     whole: Option<Block>,
-    lattice: Lattice,
+    check_grid: Lattice,
     /// The leaves that were read beforehand, in the order of the diagonal.
     leaves: Vec<(Block, Arc<Mat<T>>)>,
     may_be_symmetric: bool,
-    /// That of a diagonal block, relative to its largest entry, if the matrix is declared Hermitian.
+    /// If the matrix is declared Hermitian, the asymmetry allowed in a diagonal block, relative to its largest entry.
     allowed_asymmetry: Option<f64>,
 }
 
@@ -35,14 +37,15 @@ fn leaf_blocks(tree: &Tree, block: Block) -> Vec<Block> {
     leaf_blocks(first, b11).into_iter().chain(leaf_blocks(second, b22)).collect()
 }
 
-/// A leaf of a matrix that is declared Hermitian, made exactly so off its diagonal, which may hold a complex shift. A leaf
-/// that is far from Hermitian stays as it is.
+/// A leaf of a matrix that is declared Hermitian, made exactly so off its diagonal, which may hold a complex shift. A
+/// leaf that is far from Hermitian stays as it is.
 fn declared_hermitian<T: Scalar>(leaf: Mat<T>, allowed_asymmetry: f64) -> Mat<T> {
     if leaf.is_hermitian() {
         return leaf;
     }
-    let (mut mirrored, size) = (leaf.mirrored(), leaf.max_abs());
-    for i in (0..leaf.rows()).filter(|&i| leaf[(i, i)].im().abs() > 8.0 * f64::EPSILON * leaf[(i, i)].abs()) {
+    let mut mirrored = leaf.mirrored();
+    let size = leaf.max_abs();
+    for i in (0..leaf.rows()).filter(|&i| leaf[(i, i)].im().abs() > IMAGINARY_ROUNDING * leaf[(i, i)].abs()) {
         mirrored[(i, i)] = leaf[(i, i)];
     }
     if mirrored.minus(&leaf).max_abs() <= allowed_asymmetry * size { mirrored } else { leaf }
@@ -54,7 +57,7 @@ impl<'a, T: Scalar> Sampled<'a, T> {
         Self {
             entries,
             whole: is_read_whole(m, n).then(|| Block::whole(m, n)),
-            lattice: Lattice::new(m, n, options),
+            check_grid: Lattice::new(m, n, options),
             leaves: Vec::new(),
             may_be_symmetric: false,
             allowed_asymmetry: hermitian.then(|| ROUNDED_SYMMETRY.max(options.threshold)),
@@ -69,7 +72,8 @@ impl<'a, T: Scalar> Sampled<'a, T> {
         plain.with_leaves(leaf_blocks(tree, Block::whole(tree.rows(), tree.cols())))
     }
 
-    /// Reads the leaves at these `blocks`, which cover the diagonal in order. They tell where to look in the other blocks.
+    /// Reads the leaves at these `blocks`, which cover the diagonal in order. The rows and columns that are outliers in
+    /// them are added to the check grid.
     pub fn with_leaves(self, blocks: Vec<Block>) -> Result<Self> {
         let read = |k: usize| {
             let leaf = self.dense(&blocks[k])?;
@@ -77,17 +81,17 @@ impl<'a, T: Scalar> Sampled<'a, T> {
         };
         let (profiles, leaves): (Vec<_>, Vec<_>) = try_map(blocks.len(), &read)?.into_iter().unzip();
         let profile = Profile::joined(&profiles);
-        let prominent = profile.prominent(self.lattice.spacing);
+        let outliers = profile.prominent(self.check_grid.spacing);
         Ok(Self {
-            lattice: self.lattice.with(prominent),
+            check_grid: self.check_grid.with(outliers),
             leaves: blocks.into_iter().zip(leaves).collect(),
             may_be_symmetric: profile.is_symmetric(),
             ..self
         })
     }
 
-    /// Lets `work` approximate the block under the weights of `request`.
-    fn crossed<R>(
+    /// Calls `work` with a new cross approximation of the block, which is scaled as `request` asks.
+    fn with_cross<R>(
         &self,
         block: &Block,
         request: &Request<'_>,
@@ -97,7 +101,7 @@ impl<'a, T: Scalar> Sampled<'a, T> {
             .scaling
             .map(|scaling| move |rows: &[usize], cols: &[usize]| self.entries.scaled(scaling, rows, cols));
         let entries = scaled.as_ref().map_or(self.entries, |scaled| Entries(scaled));
-        work(Cross::new(block, entries, &self.lattice, &request.tolerance))
+        work(Cross::new(block, entries, &self.check_grid, &request.tolerance))
     }
 
     fn compress(&self, cross: &mut Cross<'_, T>, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
@@ -123,22 +127,23 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
     }
 
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        self.crossed(block, request, |mut cross| self.compress(&mut cross, request))
+        self.with_cross(block, request, |mut cross| self.compress(&mut cross, request))
     }
 
-    /// All its requests share what has been read of the block.
+    /// The attempts at different tolerances share one cross approximation, so that no entry is read again.
     fn compress_to_own_norm(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        let finest = |request: &Request<'_>| {
-            self.crossed(block, request, |mut cross| {
+        let to_own_norm = |request: &Request<'_>| {
+            self.with_cross(block, request, |mut cross| {
                 request.compress_to_own_norm(block, self.margin(), &mut |request| self.compress(&mut cross, request))
             })
         };
-        let Some((rows, cols)) = request.scaling_factors(block) else { return finest(request) };
-        match barrier(|| finest(request)) {
-            // Weights from a sample are a guess, under which an entry that it missed may overflow.
+        let Some((rows, cols)) = request.scaling_factors(block) else { return to_own_norm(request) };
+        match barrier(|| to_own_norm(request)) {
+            // Scaling factors that were estimated from a sample may make an entry outside the sample overflow.
             Err(Error::NonFinite(_)) => {
                 let tolerance = Tolerance::new(&request.tolerance.options, 0.0);
-                Ok(finest(&Request { tolerance, scaling: None, ..*request })?.map(|plain| plain.rescaled(rows, cols)))
+                Ok(to_own_norm(&Request { tolerance, scaling: None, ..*request })?
+                    .map(|plain| plain.rescaled(rows, cols)))
             }
             result => result,
         }
@@ -159,9 +164,10 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
         self.may_be_symmetric
     }
 
-    fn coupling(&self, block: &Block, request: &Request<'_>, clues: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
-        self.crossed(block, request, |cross| {
-            let mut cross = if clues.seems_mirrored { cross.comparing() } else { cross }.trying(clues.row);
+    fn coupling(&self, block: &Block, request: &Request<'_>, hints: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
+        self.with_cross(block, request, |cross| {
+            let cross = if hints.seems_mirrored { cross.with_symmetry_test() } else { cross };
+            let mut cross = cross.with_candidate_row(hints.row);
             let found = request
                 .compress_to_own_norm(block, self.margin(), &mut |request| self.compress(&mut cross, request))?;
             Ok((found, cross.symmetry()?))

@@ -9,7 +9,7 @@ use crate::lowrank::LowRank;
 use crate::lowrank::sketch::sketch_within;
 use crate::scaling::Scaling;
 
-/// The rounding error of a product with stored factors, in units of their norm.
+/// The rounding error of a product with stored factors, relative to their norm.
 const PRODUCT_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// A stored matrix whose submatrices can be read, and multiplied by without being formed.
@@ -54,7 +54,7 @@ impl<'a, T: Scalar> Submatrix<'a, T> {
             Some(scaling) => scaling.apply(&product, adjoint, x),
             None => product(adjoint, x),
         };
-        // What rounding leaves where stored factors cancel has a low rank, but is no part of the matrix.
+        // Where stored factors cancel, their rounding errors remain. Those have a low rank, but must not be kept.
         let (tolerance, noise) = match self.coupling_norm {
             Some(norm) => (request.tolerance.for_coupling(norm), PRODUCT_ROUNDING * norm),
             None => (request.tolerance, 0.0),

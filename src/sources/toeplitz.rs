@@ -12,6 +12,14 @@ use crate::runtime::try_join;
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+/// The rounding error of a product by FFT, relative to the norm of the circulant.
+const FFT_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A block that is cut from a prepared one keeps its rank if it has lost at most this many rows and columns in all, as
+/// happens between the blocks of one level. A smaller part is recompressed.
+const MAX_TRIMMED: usize = 4;
+/// The rank of a block is guessed to be this, plus two for each doubling of its shorter side.
+const BASE_RANK_HINT: usize = 4;
+
 /// The diagonal on which a block starts, and its size. Blocks with the same key are equal.
 type Key = (isize, usize, usize);
 
@@ -43,7 +51,7 @@ fn key(block: &Block) -> Key {
 }
 
 fn rank_hint(block: &Block) -> usize {
-    4 + 2 * block.rows.len().min(block.cols.len()).ilog2() as usize
+    BASE_RANK_HINT + 2 * block.rows.len().min(block.cols.len()).ilog2() as usize
 }
 
 /// A Toeplitz matrix, sketched through FFTs. Equal blocks are compressed once.
@@ -51,6 +59,7 @@ pub(crate) struct Toeplitz<T> {
     /// Entry (i, j) is `diagonals[cols - 1 + i - j]`.
     diagonals: Mat<T>,
     cols: usize,
+    /// The blocks that [`Toeplitz::prepare`] has compressed.
     prepared: Distinct<LowRank<T>>,
     /// Prepared blocks less a few rows or columns. Nothing is cut from these, since which of them exist
     /// at any time depends on the threads.
@@ -80,7 +89,8 @@ impl<T: Scalar> Toeplitz<T> {
         all.len() + 1 == 2 * self.cols && all.iter().zip(all.iter().rev()).all(|(a, b)| *a == b.conj())
     }
 
-    /// Compresses the blocks along the first branch of `tree`, which stand for nearly all others.
+    /// Compresses the off-diagonal blocks of the root, its first child, and so on down. Nearly every other block equals
+    /// one of these, or a part of one.
     pub fn prepare(&self, tree: &crate::cluster::Tree, hermitian: bool, tolerance: &Tolerance) -> Result<()> {
         let Some([first, _]) = tree.children() else { return Ok(()) };
         let [_, upper, lower, _] = Block::whole(tree.rows(), tree.cols()).quarters(first.rows(), first.cols());
@@ -99,14 +109,15 @@ impl<T: Scalar> Toeplitz<T> {
     }
 
     fn compressed(&self, block: &Block, request: &Request<'_>) -> Option<LowRank<T>> {
-        let (corner, m, n) = (self.cols as isize - 1 + block.local(0), block.rows.len(), block.cols.len());
+        let (m, n) = (block.rows.len(), block.cols.len());
+        let corner = self.cols as isize - 1 + block.local(0);
         let product = ToeplitzProduct::new(m, n, |d| self.diagonals[((corner + d) as usize, 0)]);
-        let noise = 4.0 * f64::EPSILON * product.norm_bound();
+        let noise = FFT_ROUNDING * product.norm_bound();
         let apply = |adjoint: bool, x: &crate::dense::Dense<T>| product.apply(adjoint, x);
         sketch_within(&Block::whole(m, n), &apply, &request.tolerance, rank_hint(block), noise, request.max_rank)
     }
 
-    /// A prepared block that contains `block`, and the offsets at which it does.
+    /// The smallest prepared block that contains `block`, and the row and column at which `block` starts in it.
     fn containing(&self, block: &Block) -> Option<(LowRank<T>, usize, usize)> {
         let (shift, m, n) = key(block);
         let prepared = self.prepared.all();
@@ -126,14 +137,14 @@ impl<T: Scalar> Source<T> for Toeplitz<T> {
     }
 
     fn low_rank(&self, block: &Block, request: &Request<'_>) -> Result<Option<LowRank<T>>> {
-        assert!(request.scaling.is_none(), "the errors of an FFT do not follow weights");
+        assert!(request.scaling.is_none(), "the errors of an FFT are not small relative to each row and column");
         let (m, n) = (block.rows.len(), block.cols.len());
         let Some((found, row, col)) = self.containing(block) else { return Ok(self.compressed(block, request)) };
         let (u, v) = (found.u.row_range(row..row + m), found.v.row_range(col..col + n));
         let excess = found.u.rows() + found.v.rows() - (m + n);
         let on_first_branch = block.rows.start == 0 || block.cols.start == 0;
         let copy = || LowRank::new(u.to_mat(), v.to_mat());
-        Ok(Some(if excess > 4 || found.rank() > m.min(n) {
+        Ok(Some(if excess > MAX_TRIMMED || found.rank() > m.min(n) {
             compress(vec![Term::new(u, v)], &request.tolerance)
         } else if excess == 0 && (self.transient || on_first_branch) {
             found.clone()

@@ -1,7 +1,8 @@
-//! The rows and columns at whose intersections every block is checked before it counts as done.
+//! The check grid: the rows and columns at whose intersections every block is checked before it counts as done.
 //!
-//! They are spread over the whole matrix, so that they meet each patch of twice their spacing wherever it lies. Those
-//! that stand out in their leaves join them, since a small inclusion that is coupled to others is coupled to itself.
+//! They are spread over the whole matrix, so that they meet every square patch whose side is twice their spacing. Rows
+//! and columns that are outliers in their leaves are added, since a small group of indices that is strongly coupled to
+//! distant ones is usually strongly coupled within itself too.
 
 use super::side::sorted;
 use crate::cluster::Block;
@@ -10,22 +11,24 @@ use crate::dense::{Dense, Scalar};
 use crate::options::Options;
 use std::ops::Range;
 
-/// The entries of a lattice: half of the largest matrix that is read whole, or else `PER_ROW` for each row, which is a
-/// few percent of what the leaves and the crosses take.
+/// A check grid has this many entries, half as many as the largest matrix that is read whole. In a large matrix it has
+/// `PER_ROW` for each row instead, which is a few percent of what the leaves and the crosses take.
 const ENTRIES: f64 = 524288.0;
 const PER_ROW: f64 = 16.0;
-/// The least spacing, at which the lattice is a sixteenth of the matrix.
+/// The least spacing, at which the check grid is a sixteenth of the matrix.
 const MIN_SPACING: f64 = 4.0;
-/// The leaves add up to two rows in this many spacings, so that they cannot multiply the cost.
+/// The leaves add at most two outliers in this many spacings, so that they cannot multiply the cost.
 const SPACINGS_PER_PICK: usize = 4;
-/// A block's lattice is read in parts of this many entries, which bounds the memory.
+/// A block's check grid is read in parts of this many entries, which bounds the memory.
 const PART_ENTRIES: usize = 1 << 19;
-/// The least rows of a part. With fewer, a pass over the factors would cost more than the entries.
+/// The fewest rows of a part. With fewer, a pass over the factors would cost more than the entries.
 const MIN_PART_ROWS: usize = 64;
-/// A grid has about this many random rows, whose place those of a lattice can take.
+/// A search grid has about this many random rows, so a check grid with no more can take their place at no cost.
 const SMALL: usize = 20;
+/// The relative difference between a row sum and a column sum that the order of summation may explain.
+const SUM_ROUNDING: f64 = 1e-12;
 
-/// Ascending indices into the whole matrix. The default has none.
+/// The check grid, as ascending indices into the whole matrix. The default is empty.
 #[derive(Default)]
 pub(crate) struct Lattice {
     rows: Vec<usize>,
@@ -43,7 +46,7 @@ impl Lattice {
     pub fn new(m: usize, n: usize, options: &Options) -> Self {
         let entries = ENTRIES.max(PER_ROW * m.max(n) as f64);
         let spacing = (m as f64 * n as f64 / entries).sqrt().max(MIN_SPACING).round() as usize;
-        // One index at random from each interval, since a fixed stride would miss all but one of interleaved fields.
+        // One random index from each interval. A fixed stride could meet only one of several interleaved unknowns.
         let [rows, cols] = [m, n].map(|size| match options.check_all_entries {
             true => crate::runtime::memory::collect(0..size),
             false => Random::at(size, 14).subset(size, size.div_ceil(spacing)),
@@ -51,7 +54,7 @@ impl Lattice {
         Self { rows, cols, spacing }
     }
 
-    /// The lattice with more rows and columns.
+    /// The check grid with more rows and columns.
     pub fn with(self, [rows, cols]: [Vec<usize>; 2]) -> Self {
         Self { rows: sorted([self.rows, rows].concat()), cols: sorted([self.cols, cols].concat()), ..self }
     }
@@ -72,16 +75,17 @@ impl Lattice {
         sides.iter().all(|(own, _)| own.len() <= SMALL).then(|| sides.map(local))
     }
 
-    /// The rows of each part of the lattice of `block`.
+    /// The rows of each part of the check grid of `block`.
     ///
-    /// A part has all the columns, since a later cross can bring an error into any column, but not into a row that has none.
+    /// A part has all the columns, since a later cross can bring an error into any column, but not into a row that has
+    /// none.
     pub(super) fn parts(&self, block: &Block) -> std::slice::Chunks<'_, usize> {
         let rows = PART_ENTRIES / self.cols_in(&block.cols).len().max(1);
         self.rows_in(&block.rows).chunks(rows.max(MIN_PART_ROWS))
     }
 }
 
-/// What the leaves show of each row, and of each column.
+/// The sizes of the rows and columns within the leaves.
 pub(crate) struct Profile {
     /// The sum of the moduli off the diagonal.
     sums: [Vec<f64>; 2],
@@ -90,10 +94,12 @@ pub(crate) struct Profile {
 }
 
 impl Profile {
-    /// That of the leaf which occupies `block`.
+    /// The profile of the leaf which occupies `block`.
     pub fn of_leaf<T: Scalar>(block: &Block, leaf: &Dense<T>) -> Self {
         let size = |entry: &T| entry.re().abs() + entry.im().abs();
-        let (mut rows, mut cols, mut diagonal) = (vec![0.0; leaf.rows()], Vec::new(), vec![0.0; leaf.rows()]);
+        let mut rows = vec![0.0; leaf.rows()];
+        let mut cols = Vec::new();
+        let mut diagonal = vec![0.0; leaf.rows()];
         let mut sizes = vec![0.0; leaf.rows()];
         for (j, col) in block.cols.clone().enumerate() {
             sizes.iter_mut().zip(leaf.col(j)).for_each(|(own, entry)| *own = size(entry));
@@ -106,7 +112,7 @@ impl Profile {
         Self { sums: [rows, cols], diagonal }
     }
 
-    /// That of consecutive leaves.
+    /// The profile of consecutive leaves.
     pub fn joined(parts: &[Self]) -> Self {
         let sums = [0, 1].map(|side| parts.iter().flat_map(|part| &part.sums[side]).copied().collect());
         Self { sums, diagonal: parts.iter().flat_map(|part| &part.diagonal).copied().collect() }
@@ -115,11 +121,11 @@ impl Profile {
     /// Whether each row has the sum of its column, up to rounding, as in a symmetric matrix.
     pub fn is_symmetric(&self) -> bool {
         let [rows, cols] = &self.sums;
-        rows.len() == cols.len() && rows.iter().zip(cols).all(|(row, col)| (row - col).abs() <= 1e-12 * row)
+        rows.len() == cols.len() && rows.iter().zip(cols).all(|(row, col)| (row - col).abs() <= SUM_ROUNDING * row)
     }
 
-    /// The rows and the columns that stand out among their neighbours, for a lattice of this `spacing`: those with the
-    /// largest sum, and those whose diagonal entry is farthest from the mean.
+    /// The outliers among the rows and among the columns, for a check grid of this `spacing`. Each group of consecutive
+    /// indices gives the one with the largest sum, and the one whose diagonal entry is farthest from the group's mean.
     pub fn prominent(&self, spacing: usize) -> [Vec<usize>; 2] {
         let width = SPACINGS_PER_PICK * spacing;
         let picks = |values: &[f64], score: &dyn Fn(f64, f64) -> f64| {
@@ -139,9 +145,10 @@ impl Profile {
     }
 }
 
-/// In eight partial sums, which vector instructions can form.
+/// The sum, formed in eight partial sums so that vector instructions can be used.
 fn sum(values: &[f64]) -> f64 {
-    let (mut partial, chunks) = ([0.0; 8], values.chunks_exact(8));
+    let mut partial = [0.0; 8];
+    let chunks = values.chunks_exact(8);
     let rest: f64 = chunks.remainder().iter().sum();
     chunks.for_each(|chunk| partial.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += value));
     partial.iter().sum::<f64>() + rest

@@ -1,8 +1,8 @@
-//! Whether the block opposite mirrors the one that is being sampled, and so needs no compression of its own.
+//! Tests whether the block opposite the one being sampled is its adjoint or transpose, and so needs no compression.
 //!
-//! It passes the tests with which the sampled block was accepted, and to the last bit: the two must agree on the grid
-//! and the checks of the last search, on the edges, on the lattice, and where the pivot rows meet the pivot columns. They
-//! must also agree along the pivot rows and columns, of which [`dominant`] chooses some if a round has many.
+//! The two must agree to the last bit wherever the sampled block was tested: on the grid and the checks of the last
+//! search, on the edges, on the check grid, and where the pivot rows meet the pivot columns. They must also agree along
+//! the pivot rows and columns, of which [`dominant`] chooses some if a round has many.
 
 use super::side::{Pivots, sorted};
 use crate::cluster::Block;
@@ -14,20 +14,22 @@ use crate::lowrank::entries::Entries;
 /// Up to this many rows or columns of a round are all kept for comparison.
 const ALL_KEPT: usize = 12;
 
-/// Entries that were read: a column for each of the ascending rows `picks`, conjugated, or else for each of those columns.
+/// Entries that were read from some rows, or from some columns. Each is a column of `values`, conjugated if it is a
+/// row.
 struct Sample<T> {
+    /// The rows, or the columns, in ascending order.
     picks: Vec<usize>,
-    /// Where along them.
-    places: Vec<usize>,
+    /// The positions along them that were read.
+    positions: Vec<usize>,
     values: Mat<T>,
 }
 
-/// Indices are counted from the block's first.
+/// The comparison of a block with the one opposite. Indices are counted from the block's first row and column.
 pub(super) struct Mirror<'a, T> {
     block: &'a Block,
     entries: Entries<'a, T>,
     /// The symmetries that no comparison has ruled out.
-    open: Vec<Symmetry>,
+    possible: Vec<Symmetry>,
     /// What waits to be compared, in a few calls at the end: the last grid, and each round's columns and rows.
     grid: Option<Sample<T>>,
     rounds: [Vec<Sample<T>>; 2],
@@ -36,17 +38,17 @@ pub(super) struct Mirror<'a, T> {
 impl<'a, T: Scalar> Mirror<'a, T> {
     /// Unless `is_possible`, nothing is ever kept or read.
     pub fn new(block: &'a Block, entries: Entries<'a, T>, is_possible: bool) -> Self {
-        let open = if is_possible { vec![Symmetry::Hermitian, Symmetry::Symmetric] } else { Vec::new() };
-        Self { block, entries, open, grid: None, rounds: [Vec::new(), Vec::new()] }
+        let possible = if is_possible { vec![Symmetry::Hermitian, Symmetry::Symmetric] } else { Vec::new() };
+        Self { block, entries, possible, grid: None, rounds: [Vec::new(), Vec::new()] }
     }
 
     pub fn is_possible(&self) -> bool {
-        !self.open.is_empty()
+        !self.possible.is_empty()
     }
 
     /// The entries opposite, laid out as a [`Sample`].
-    fn opposite(&self, picks: &[usize], places: &[usize], are_rows: bool) -> Result<Mat<T>> {
-        let (rows, cols) = if are_rows { (picks, places) } else { (places, picks) };
+    fn opposite(&self, picks: &[usize], positions: &[usize], are_rows: bool) -> Result<Mat<T>> {
+        let (rows, cols) = if are_rows { (picks, positions) } else { (positions, picks) };
         let [rows, cols] = super::global(self.block, rows, cols);
         self.entries.read(&cols, &rows, !are_rows)
     }
@@ -54,13 +56,13 @@ impl<'a, T: Scalar> Mirror<'a, T> {
     fn require_equal(&mut self, own: &Dense<T>, opposite: &Dense<T>) {
         let is_adjoint = own == opposite;
         let is_transpose = if T::COMPLEX { *own == *opposite.map(T::conj) } else { is_adjoint };
-        self.open.retain(|&kind| if kind == Symmetry::Hermitian { is_adjoint } else { is_transpose });
+        self.possible.retain(|&kind| if kind == Symmetry::Hermitian { is_adjoint } else { is_transpose });
     }
 
     /// Compares `own`, which is laid out as a [`Sample`], at once.
-    pub fn compare(&mut self, picks: &[usize], places: &[usize], are_rows: bool, own: &Dense<T>) -> Result<()> {
+    pub fn compare(&mut self, picks: &[usize], positions: &[usize], are_rows: bool, own: &Dense<T>) -> Result<()> {
         if self.is_possible() {
-            self.require_equal(own, &*self.opposite(picks, places, are_rows)?);
+            self.require_equal(own, &*self.opposite(picks, positions, are_rows)?);
         }
         Ok(())
     }
@@ -68,35 +70,35 @@ impl<'a, T: Scalar> Mirror<'a, T> {
     /// Keeps the adjoint of a grid, in place of the last.
     pub fn keep_grid(&mut self, rows: &[usize], cols: &[usize], own: &Dense<T>) {
         self.grid =
-            self.is_possible().then(|| Sample { picks: rows.into(), places: cols.into(), values: own.to_mat() });
+            self.is_possible().then(|| Sample { picks: rows.into(), positions: cols.into(), values: own.to_mat() });
     }
 
     /// Keeps the `checks` and the [`dominant`] ones of a round's rows or columns.
-    pub fn keep(&mut self, picks: &[usize], checks: &[usize], places: &[usize], are_rows: bool, own: &Dense<T>) {
+    pub fn keep(&mut self, picks: &[usize], checks: &[usize], positions: &[usize], are_rows: bool, own: &Dense<T>) {
         if self.is_possible() {
             let checked = checks.iter().map(|check| picks.partition_point(|pick| pick < check));
             let kept = sorted(checked.chain(dominant(own)).collect());
             let (picks, values) = (kept.iter().map(|&k| picks[k]).collect(), own.select_cols(&kept));
-            self.rounds[usize::from(are_rows)].push(Sample { picks, places: places.into(), values });
+            self.rounds[usize::from(are_rows)].push(Sample { picks, positions: positions.into(), values });
         }
     }
 
     /// Compares what was kept of a block with these `rows` and `cols`.
     pub fn compare_kept(&mut self, rows: &Pivots, cols: &Pivots) -> Result<()> {
         if let Some(grid) = self.grid.take() {
-            self.compare(&grid.picks, &grid.places, true, &grid.values)?;
+            self.compare(&grid.picks, &grid.positions, true, &grid.values)?;
         }
         for (are_rows, own, along) in [(true, rows, cols), (false, cols, rows)] {
             let rounds = std::mem::take(&mut self.rounds[usize::from(are_rows)]);
             let Some(last) = rounds.last().filter(|_| self.is_possible()) else { continue };
-            let matters = |pick: &usize| [0, own.size - 1].contains(pick) || own.pivots.contains(pick);
-            let earlier = rounds.iter().flat_map(|round| &round.picks).copied().filter(matters);
+            let is_edge_or_pivot = |pick: &usize| [0, own.size - 1].contains(pick) || own.pivots.contains(pick);
+            let earlier = rounds.iter().flat_map(|round| &round.picks).copied().filter(is_edge_or_pivot);
             let picks = sorted(earlier.chain(last.picks.iter().copied()).collect());
             let opposite = self.opposite(&picks, &(0..along.size).collect::<Vec<_>>(), are_rows)?;
             for round in &rounds {
                 let found = |(k, pick): (usize, &usize)| picks.binary_search(pick).ok().map(|place| (k, place));
                 let (ours, theirs): (Vec<_>, Vec<_>) = round.picks.iter().enumerate().filter_map(found).unzip();
-                let theirs = opposite.select_cols(&theirs).select_rows(&round.places);
+                let theirs = opposite.select_cols(&theirs).select_rows(&round.positions);
                 self.require_equal(&round.values.select_cols(&ours), &theirs);
             }
         }
@@ -104,7 +106,7 @@ impl<'a, T: Scalar> Mirror<'a, T> {
     }
 
     pub fn symmetry(&self) -> Symmetry {
-        self.open.first().copied().unwrap_or(Symmetry::None)
+        self.possible.first().copied().unwrap_or(Symmetry::None)
     }
 }
 

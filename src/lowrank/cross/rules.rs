@@ -1,4 +1,5 @@
-//! What a cross approximation may leave of a row or a column, and when it is done, on one process and on many.
+//! The residual that a cross approximation may leave in a row or a column, and its stopping rule. Both are shared by
+//! the drivers for one process and for many.
 
 use super::side::CHECKS;
 use crate::dense::pivoted::PivotedQr;
@@ -10,20 +11,27 @@ pub(super) const NOISE: f64 = 32.0 * f64::EPSILON;
 /// What gradual underflow may leave in one row of a residual: 2¹⁶ times the spacing of the subnormal numbers. That is
 /// below the floor of a truncation, which holds for all rows together.
 const ROW_UNDERFLOW: f64 = 65536.0 * f64::EPSILON * f64::MIN_POSITIVE;
-/// A residual that is known only in part proposes a pivot if it is this many times its limit. A smaller one would seldom
-/// be taken when it is read whole.
+/// A residual that is known only in part proposes a pivot if it is this many times its limit. A smaller one would
+/// seldom be taken when it is read whole.
 pub(super) const CANDIDATE_MARGIN: f64 = 4.0;
-/// Candidates that give no cross in this many rounds in a row do not keep a block open.
-const PATIENCE: usize = 3;
-/// The most rows or columns that a round takes from the peaks of the newest crosses. More would point to the same ones.
+/// After this many rounds in a row without a cross, candidate pivots no longer keep a block from being done.
+const MAX_IDLE_ROUNDS: usize = 3;
+/// The most pivots that the newest crosses propose for one round. More would lead to the same crosses.
 pub(crate) const MAX_FOLLOWED: usize = 64;
+/// A residual must be this many times below the threshold, relative to its own row or column, which leaves most of the
+/// tolerance to the final truncation.
+const RELATIVE_MARGIN: f64 = 4.0;
+/// The factor by which the residuals of all rows together must be below the absolute tolerance, for the same reason.
+const ABSOLUTE_MARGIN: f64 = 2.0;
+/// The checks that are added for each unexpected pivot, which shows that the search grid misses parts of this block.
+const CHECKS_PER_UNEXPECTED: usize = 2;
 
 /// The norm of the residual that may remain in a row or a column whose own norm is `length`.
 ///
-/// An error in one comes with like errors in others, and `spread` is the root of their number.
+/// If k rows have residuals of that size, the block's error is √k times as large. `spread` is that √k.
 pub(crate) fn residual_limit(tolerance: &Tolerance, spread: f64, length: f64) -> f64 {
-    let relative = (tolerance.options.threshold / 4.0).max(NOISE);
-    (tolerance.absolute() / spread / 2.0).max(relative * length).max(ROW_UNDERFLOW)
+    let relative = (tolerance.options.threshold / RELATIVE_MARGIN).max(NOISE);
+    (tolerance.absolute() / spread / ABSOLUTE_MARGIN).max(relative * length).max(ROW_UNDERFLOW)
 }
 
 /// The columns of `residuals` that span all those which clearly exceed their `limits`.
@@ -38,33 +46,34 @@ pub(crate) fn candidates<T: Scalar>(residuals: &Dense<T>, limits: &[f64]) -> Vec
 /// What a round reads.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Step {
-    /// Only the rows and columns to which the newest crosses point.
+    /// Only the pivots that the newest crosses propose, as in partial pivoting.
     Follow,
-    /// Also the grid, and this many random rows and columns.
+    /// Also a search grid, and this many random rows and columns.
     Search {
         checks: usize,
     },
-    /// This part of the lattice.
+    /// This part of the check grid.
     Lattice {
         part: usize,
     },
     Done,
 }
 
-/// What a round came to.
+/// The outcome of a round.
 #[derive(Default)]
 pub(crate) struct Findings {
+    /// How many rank-one terms it added.
     pub crosses: usize,
-    /// How many rows and columns were needed that nothing had pointed to.
+    /// How many pivots only the random checks found.
     pub unexpected: usize,
     /// Whether it saw a large residual in a row that it did not read whole.
     pub has_candidates: bool,
-    /// Whether the crosses keep pointing to new ones, so that a search would be premature.
+    /// Whether the newest crosses keep proposing good pivots, so that a search would be premature.
     pub is_following: bool,
 }
 
-/// The stopping rule: a block is done when a search finds nothing, with two more checks for each unexpected pivot so
-/// far, and when every part of its lattice has been read and mended.
+/// The stopping rule: a block is done when a search finds nothing, with more checks for each unexpected pivot so far,
+/// and when the residual has been found small, or made so, on every part of its check grid.
 pub(crate) struct Progress {
     unexpected: usize,
     /// The rounds in a row that took no cross.
@@ -76,29 +85,30 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    /// For a block whose lattice has so many `parts`. If it `rereads`, all must be read after the last cross.
+    /// For a block whose check grid has so many `parts`. If it `rereads`, all must be read after the last cross.
     pub fn new(parts: usize, rereads: bool) -> Self {
         Self { unexpected: 0, idle: 0, parts, next_part: 0, unread_parts: parts, rereads }
     }
 
     /// The random rows and columns with which a search must find nothing.
     pub fn checks(&self) -> usize {
-        CHECKS + 2 * self.unexpected
+        CHECKS + CHECKS_PER_UNEXPECTED * self.unexpected
     }
 
     /// The step that follows `step`.
     pub fn after(&mut self, step: Step, found: &Findings) -> Step {
-        let is_lattice = matches!(step, Step::Lattice { .. });
+        let read_check_grid = matches!(step, Step::Lattice { .. });
         self.unexpected += found.unexpected;
-        if is_lattice {
-            (self.next_part, self.unread_parts) = ((self.next_part + 1) % self.parts, self.unread_parts - 1);
+        if read_check_grid {
+            self.next_part = (self.next_part + 1) % self.parts;
+            self.unread_parts -= 1;
         }
         if self.rereads && found.crosses > 0 {
             self.unread_parts = self.parts;
         }
-        self.idle = if found.crosses > 0 || is_lattice { 0 } else { self.idle + 1 };
-        let is_clean = found.crosses == 0 && (!found.has_candidates || self.idle >= PATIENCE);
-        let is_conclusive = is_lattice || matches!(step, Step::Search { checks } if checks >= self.checks());
+        self.idle = if found.crosses > 0 || read_check_grid { 0 } else { self.idle + 1 };
+        let is_clean = found.crosses == 0 && (!found.has_candidates || self.idle >= MAX_IDLE_ROUNDS);
+        let is_conclusive = read_check_grid || matches!(step, Step::Search { checks } if checks >= self.checks());
         if is_clean && is_conclusive {
             return if self.unread_parts > 0 { Step::Lattice { part: self.next_part } } else { Step::Done };
         }
