@@ -1,13 +1,13 @@
-//! Diagonal scalings: the row and column weights under which every row and column of a matrix matters alike.
+//! Diagonal scalings, which bring all rows of a matrix to about one norm, and all columns too.
 //!
 //! The contract has three clauses, in this order:
 //!
-//! 1. Every result is right in norm. Weights are a guess, so what is computed under them is checked without them.
+//! 1. Every result is accurate in norm. A scaling is a heuristic, so what is computed under it is checked without it.
 //! 2. A constructor drops only what is small beside its own row and column, whose norms it takes from the input.
 //! 3. Solves and factorizations equilibrate, by powers of two.
 //!
-//! Weights come from products with a few random vectors, so one method serves an input, a stored matrix, and a sum or
-//! a product that is yet to be formed. A matrix whose norm is far from 1 gets weights too, which take that size out.
+//! Scaling factors come from products with a few random vectors, so one method serves an input, a stored matrix, and a
+//! sum or a product that is yet to be formed. A matrix whose norm is huge or tiny is scaled too, to a norm near 1.
 
 mod similarity;
 mod sweeps;
@@ -18,13 +18,13 @@ pub(crate) use sweeps::{Norms, Start, balance};
 use crate::dense::determinant::Determinant;
 use crate::dense::{Apply, Dense, Mat, Scalar, range_scale, unit_scale};
 
-/// The spread of the row norms times that of the column norms, up to which a matrix is left as it is.
+/// A matrix is well scaled if (largest / least row norm) * (largest / least column norm) is at most this.
 pub(crate) const WELL_SCALED_SPREAD: f64 = 256.0;
-/// How often the weights of a sampled input may be found anew. Each pass resolves as many more digits of a small row as
-/// the threshold has.
+/// How often the scaling of a sampled input may be estimated anew. With a threshold τ, each pass resolves rows that are
+/// smaller by another factor of τ.
 pub(crate) const MAX_RESCALINGS: usize = 10;
 
-/// The map from A to diag(rows) * A * diag(cols). It is exact if the weights are powers of two.
+/// The map from A to diag(rows) * A * diag(cols). It is exact if the scaling factors are powers of two.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Scaling {
     pub rows: Vec<f64>,
@@ -41,14 +41,14 @@ impl Scaling {
         Self { rows: vec![factor.sqrt(); rows], cols: vec![factor.sqrt(); cols] }
     }
 
-    /// The same weights on both sides, which keep a matrix Hermitian.
-    pub fn congruence(weights: Vec<f64>) -> Self {
-        Self { rows: weights.clone(), cols: weights }
+    /// diag(factors) * A * diag(factors), which keeps a matrix Hermitian.
+    pub fn congruence(factors: Vec<f64>) -> Self {
+        Self { rows: factors.clone(), cols: factors }
     }
 
-    /// diag(weights) * A / diag(weights), which keeps the eigenvalues.
-    pub fn similarity(weights: Vec<f64>) -> Self {
-        Self { cols: reciprocals(&weights), rows: weights }
+    /// diag(factors) * A / diag(factors), which keeps the eigenvalues.
+    pub fn similarity(factors: Vec<f64>) -> Self {
+        Self { cols: reciprocals(&factors), rows: factors }
     }
 
     /// The congruence that brings a positive diagonal near 1, unless it is near enough already.
@@ -70,7 +70,7 @@ impl Scaling {
 
     /// The scaling of a submatrix.
     pub fn restricted(&self, rows: &[usize], cols: &[usize]) -> Self {
-        let pick = |weights: &[f64], indices: &[usize]| indices.iter().map(|&k| weights[k]).collect();
+        let pick = |factors: &[f64], indices: &[usize]| indices.iter().map(|&k| factors[k]).collect();
         Self { rows: pick(&self.rows, rows), cols: pick(&self.cols, cols) }
     }
 
@@ -85,7 +85,7 @@ impl Scaling {
         spread(&self.rows) * spread(&self.cols)
     }
 
-    /// Whether the weights differ too little from one another, and from 1, to matter.
+    /// Whether the scaling factors differ too little from one another, and from 1, to matter.
     pub fn is_negligible(&self) -> bool {
         self.spread() <= WELL_SCALED_SPREAD && range_scale(extremes(&self.rows).1 * extremes(&self.cols).1) == 1.0
     }
@@ -95,47 +95,47 @@ impl Scaling {
         scale_rows(&apply(adjoint, &scale_rows(x, self.side(!adjoint))), self.side(adjoint))
     }
 
-    /// The weights of the columns, or those of the rows.
+    /// The scaling factors of the columns, or those of the rows.
     pub fn side(&self, columns: bool) -> &[f64] {
         if columns { &self.cols } else { &self.rows }
     }
 
     /// What turns the determinant of the scaled matrix into that of the matrix.
     pub fn determinant_factor<T: Scalar>(&self) -> Determinant<T> {
-        let bits: f64 = self.rows.iter().chain(&self.cols).map(|weight| weight.log2()).sum();
+        let bits: f64 = self.rows.iter().chain(&self.cols).map(|factor| factor.log2()).sum();
         Determinant { log_abs: -bits * std::f64::consts::LN_2, phase: T::ONE }
     }
 }
 
-pub(crate) fn reciprocals(weights: &[f64]) -> Vec<f64> {
-    weights.iter().map(|weight| weight.recip()).collect()
+pub(crate) fn reciprocals(factors: &[f64]) -> Vec<f64> {
+    factors.iter().map(|factor| factor.recip()).collect()
 }
 
 /// The least and the largest of the values that are not zero.
 pub(crate) fn extremes(values: &[f64]) -> (f64, f64) {
-    let live = values.iter().filter(|&&value| value > 0.0);
-    live.fold((f64::INFINITY, 0.0), |(least, largest), &value| (value.min(least), value.max(largest)))
+    let nonzero = values.iter().filter(|&&value| value > 0.0);
+    nonzero.fold((f64::INFINITY, 0.0), |(least, largest), &value| (value.min(least), value.max(largest)))
 }
 
-/// The ratio between those two.
+/// The ratio of the largest to the least of the values that are not zero.
 pub(crate) fn spread(values: &[f64]) -> f64 {
     let (least, largest) = extremes(values);
     (largest / least).max(1.0)
 }
 
-/// Whether a matrix with these row and column norms needs no weights. Zeros do not count.
+/// Whether a matrix with these row and column norms needs no scaling. Zeros do not count.
 pub(crate) fn are_well_scaled(rows: &[f64], cols: &[f64]) -> bool {
     spread(rows) * spread(cols) <= WELL_SCALED_SPREAD && range_scale(extremes(rows).1) == 1.0
 }
 
-/// diag(weights) * a.
-pub(crate) fn scale_rows<T: Scalar>(a: &Dense<T>, weights: &[f64]) -> Mat<T> {
-    Mat::from_columns(a.rows(), a.cols(), |j| a.col(j).iter().zip(weights).map(|(entry, &weight)| entry.times(weight)))
+/// diag(factors) * a.
+pub(crate) fn scale_rows<T: Scalar>(a: &Dense<T>, factors: &[f64]) -> Mat<T> {
+    Mat::from_columns(a.rows(), a.cols(), |j| a.col(j).iter().zip(factors).map(|(entry, &factor)| entry.times(factor)))
 }
 
 /// diag(rows) * a * diag(cols).
 pub(crate) fn scale_rows_and_columns<T: Scalar>(a: &Dense<T>, rows: &[f64], cols: &[f64]) -> Mat<T> {
     Mat::from_columns_in(crate::dense::Layout::for_shape(a.rows(), a.cols()), a.rows(), a.cols(), |j| {
-        a.col(j).iter().zip(rows).map(move |(entry, &weight)| entry.times(weight).times(cols[j]))
+        a.col(j).iter().zip(rows).map(move |(entry, &factor)| entry.times(factor).times(cols[j]))
     })
 }

@@ -1,23 +1,24 @@
-//! What is asked of f(A) * b, which has no residual. Its error is estimated from results by different routes.
+//! The accuracy asked of f(A) * b. It has no residual, so its error is estimated by comparing different approximations.
 
 use super::{Checked, MAX_WARNED_RESIDUAL, allowed_residual, attainable};
 use crate::error::{Error, Result};
 use crate::options::Options;
 
-/// The relative error that rounding is granted, for a well-conditioned matrix and for a singular one.
+/// The least and the largest relative error that is put down to rounding: for a well-conditioned matrix, and for a
+/// singular one.
 const ROUNDING_RANGE: (f64, f64) = (1e-9, 1e-6);
-/// The rounding errors of a Krylov space, in units of eps times the condition number.
+/// The rounding errors of a Krylov method are taken to be this many times eps times the condition number.
 const GROWTH: f64 = 64.0;
 
 /// Bounds on the estimated relative error.
 pub(crate) struct ActionLimits {
-    /// What ends an iteration at once.
+    /// An iteration stops as soon as its error is below this.
     pub wanted: f64,
-    /// What ends one that has slowed down.
+    /// An iteration that converges slowly may stop below this.
     pub slow: f64,
-    /// What ends one whose changes are shown to be rounding.
+    /// An iteration may stop below this if its changes are shown to be rounding errors.
     pub rounding: f64,
-    /// What leaves hardly a digit.
+    /// A result with a larger error has hardly a correct digit.
     pub useless: f64,
 }
 
@@ -29,8 +30,8 @@ impl ActionLimits {
         Self { wanted: attainable(options), slow, rounding: rounding.max(slow), useless: MAX_WARNED_RESIDUAL }
     }
 
-    /// The norm that an `error` from rounding is small beside: the `length` of the answer or, if that has decayed, the
-    /// `floor`, which is at most the length of b.
+    /// The norm relative to which an absolute `error` from rounding is acceptable, if there is one. That is the norm
+    /// `length` of f(A) * b or, if that has decayed too far, the `floor`, which is at most the norm of b.
     pub fn scale(&self, error: f64, length: f64, floor: f64) -> Option<f64> {
         if error <= self.rounding * length { Some(length) } else { (error <= self.slow * floor).then_some(floor) }
     }

@@ -1,11 +1,13 @@
-//! Keeping a semidefinite matrix plus a nugget definite. By Weyl's inequality, an error below the nugget in norm does.
+//! Keeping K + nugget * I positive definite under compression, for a semidefinite K. By Weyl's inequality, it stays so
+//! if the 2-norm of the error is below the nugget.
 
 use super::ROW_SLACK;
 
-/// What the skeletons may take of the nugget. They are measured in the Frobenius norm, which is well above the 2-norm.
+/// The fraction of the nugget that the error of skeletonization may use up. That error is measured in the Frobenius
+/// norm, which is well above the 2-norm.
 const SKELETON_SHARE: f64 = 0.5;
-/// A conversion errs by up to twice its threshold times the norm, which is known within a factor of two. It may take a
-/// quarter of the nugget.
+/// A conversion errs by up to twice its threshold times the norm, which is known within a factor of two. With this
+/// margin, its error is at most a quarter of the nugget.
 const CONVERSION_MARGIN: f64 = 16.0;
 
 /// The positive number that is added to the eigenvalues of a semidefinite kernel matrix of this order and variance.
@@ -22,7 +24,7 @@ impl Nugget {
         SKELETON_SHARE * self.size / (ROW_SLACK * self.variance * (self.order as f64).sqrt())
     }
 
-    /// The error of the matrix over what it may be, given the root mean square of the errors of random rows.
+    /// The ratio of the matrix's error to the error allowed, given the root mean square of the errors of random rows.
     pub fn excess(&self, row_error: f64) -> f64 {
         row_error * (self.order as f64).sqrt() / (SKELETON_SHARE * self.size)
     }
@@ -32,7 +34,7 @@ impl Nugget {
         self.size / (CONVERSION_MARGIN * norm)
     }
 
-    /// The warning for a matrix whose error could not be brought below `excess` times what it may be.
+    /// The warning for a matrix whose error is still `excess` times the error allowed.
     pub fn warning(&self, excess: f64) -> String {
         let (size, safe) = (self.size, self.size * excess);
         format!(

@@ -1,7 +1,8 @@
 //! Verification: the limits that results must meet, and the checks that they pass before they are returned.
 //!
-//! A guess may choose a method, but never the answer. So a result is measured last, against the operands as they were
-//! given, by products with random vectors. Nothing here knows how a result was computed, nor in which format.
+//! A heuristic may choose a method, but the answer must not rest on it. So a result is measured last, against the
+//! operands as they were given, by products with random vectors. Nothing here knows how a result was computed, nor in
+//! which format.
 
 mod action;
 mod cache;
@@ -26,11 +27,11 @@ use crate::options::Options;
 
 /// A matrix whose estimated reciprocal condition number is below this counts as singular.
 pub const SINGULAR_RCOND: f64 = 1e-14;
-/// The backward error of a solve up to this is rounding, and needs no second look.
+/// A solve whose backward error is at most this is backward stable, and needs no refinement.
 pub(crate) const STABLE: f64 = 2e-14;
 /// Factors with a larger backward error are not refined but replaced, since their determinant would be as wrong.
 const REFINABLE: f64 = 1e-10;
-/// The same for factors that were truncated, in units of their threshold.
+/// Truncated factors are also refined if their backward error is at most this many times their threshold.
 const TRUNCATED_FACTORS: f64 = 100.0;
 /// The relative error that rounding leaves in a hierarchical result, whatever the threshold.
 const ROUNDING: f64 = 1e-14;
@@ -38,16 +39,24 @@ const ROUNDING: f64 = 1e-14;
 const SLACK: f64 = 16.0;
 /// A result with a larger relative residual than this is refused, and not merely warned of.
 pub(crate) const MAX_WARNED_RESIDUAL: f64 = 1e-3;
-/// By how much the error of a row of a kernel matrix may exceed the threshold times the longest row.
+/// The error in a row of a kernel matrix may be this many times the threshold times the largest row norm.
 pub(crate) const ROW_SLACK: f64 = 8.0;
-/// What a limit is widened by for an error estimate, which is good to a factor of 2 each way.
+/// The factor by which a limit is relaxed when the error is only estimated, to within a factor of 2 each way.
 pub(crate) const ESTIMATE_SLACK: f64 = 4.0;
-/// The same for the residual of a HALR result, which has many more blocks than a HODLR one has levels.
+/// The factor by which a limit is relaxed for a HALR result, which has many more blocks than a HODLR one has levels.
 pub(crate) const ADAPTIVE_SLACK: f64 = 4.0;
 /// A solution that corrections no longer improve is given up for another method if its error is this much too large.
 pub(crate) const STAGNATION_SLACK: f64 = 100.0;
-/// Below this reciprocal condition number, a matrix that was factored without weights may only be badly scaled.
+/// Below this reciprocal condition number, a matrix that was factored unscaled may be merely badly scaled.
 pub(crate) const EQUILIBRATE_BELOW_RCOND: f64 = 1e-11;
+/// Pivoting inside the leaves alone lets LU factors grow, and their truncation errors with them, by up to this factor.
+const LU_GROWTH: f64 = 1000.0;
+/// The relative residual that an LU factorization is allowed at any threshold, since its rounding errors grow too.
+const LU_ROUNDING: f64 = 1e-9;
+/// By how much an a priori error bound may exceed the threshold. Such bounds are far from sharp.
+const BOUND_SLACK: f64 = 1000.0;
+/// An a priori bound on a relative error that is below this causes no warning, however low the threshold.
+const ALWAYS_ALLOWED_BOUND: f64 = 1e-6;
 
 /// The relative accuracy that can be asked of a result: the threshold, or what rounding leaves.
 pub(crate) fn attainable(options: &Options) -> f64 {
@@ -59,12 +68,12 @@ pub(crate) fn allowed_residual(options: &Options) -> f64 {
     SLACK * attainable(options)
 }
 
-/// The same for L * U - A. Pivoting inside the leaves alone lets the factors, and their errors, grow this much.
+/// The largest relative residual allowed in L * U - A.
 pub(crate) fn allowed_lu_residual(options: &Options) -> f64 {
-    (1000.0 * options.threshold).max(1e-9)
+    (LU_GROWTH * options.threshold).max(LU_ROUNDING)
 }
 
-/// The largest a priori bound on a relative error that goes without a warning. Such bounds are far from sharp.
+/// The largest a priori bound on a relative error that goes without a warning.
 pub(crate) fn allowed_bound(options: &Options) -> f64 {
-    (1000.0 * options.threshold).max(1e-6)
+    (BOUND_SLACK * options.threshold).max(ALWAYS_ALLOWED_BOUND)
 }

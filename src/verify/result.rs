@@ -84,8 +84,8 @@ impl<X> Check<'_, X> {
         self.in_order(guess, method, None)
     }
 
-    /// The same for a `method` that truncates, by the options that it is handed. If the operands are scaled so that it
-    /// `is_scaled`, the plain method is the one without weights, and comes last.
+    /// As [`Check::with_or_without`], for a `method` that truncates with the options that it is handed. If the operands
+    /// are badly scaled (`is_scaled`), one more attempt comes last, with neither the guess nor equilibration.
     pub fn down_to_plain<G>(
         &self,
         guess: Option<Guess<G>>,
@@ -94,7 +94,8 @@ impl<X> Check<'_, X> {
         method: &dyn Fn(Option<&G>, &Options) -> Result<X>,
     ) -> Result<Checked<X>> {
         let plain = || method(None, &options.without_scaling());
-        self.in_order(guess, &|guess| method(guess, options), (is_scaled && options.equilibrate).then_some(&plain))
+        let equilibrates = is_scaled && options.equilibrate;
+        self.in_order(guess, &|guess| method(guess, options), equilibrates.then_some(&plain))
     }
 
     fn in_order<G>(
@@ -115,10 +116,11 @@ impl<X> Check<'_, X> {
 
     /// The first result of the `attempts` that passes. One of them is the plain method.
     ///
-    /// If none passes, the best comes with a warning, or is refused if it has hardly a digit. An attempt that breaks
-    /// down is a miss too, and the first such error is returned if no attempt gave a result.
+    /// If none passes, the best comes with a warning, or is refused if its residual exceeds [`MAX_WARNED_RESIDUAL`]. An
+    /// attempt that breaks down is skipped, and the first such error is returned if no attempt gave a result.
     pub fn first_to_pass(&self, attempts: &[&Attempt<'_, X>]) -> Result<Checked<X>> {
-        let (mut best, mut breakdown): (Option<(f64, X)>, _) = (None, None);
+        let mut best: Option<(f64, X)> = None;
+        let mut breakdown = None;
         for attempt in attempts {
             match crate::runtime::barrier(attempt) {
                 Ok(value) => {

@@ -5,8 +5,9 @@ use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, ViewMut, norm};
 use crate::error::{Error, Figure, Result, ensure};
 
-/// Weights are given up if they raise the estimated condition number by more than this, which no noise explains.
-const HARMFUL: f64 = 100.0;
+/// Equilibration is given up if it raises the estimated condition number by more than this factor, which is more than
+/// the noise of the estimate explains.
+const MAX_CONDITION_GROWTH: f64 = 100.0;
 /// Each step of refinement must halve the backward error, and a useful one gains digits.
 const MAX_REFINEMENTS: usize = 10;
 
@@ -45,12 +46,16 @@ pub(crate) trait System<T: Scalar> {
         Ok((0..x.cols()).map(|j| norm(x.col(j))).collect())
     }
 
-    /// The largest normwise backward error of the columns of x, which is infinite for NaN; and the residual.
+    /// The largest normwise backward error |b - A * x| / (|A| * |x| + |b|) of any column, and the residual b - A * x.
+    /// NaN counts as an infinite error.
     fn backward_error(&self, b: &Dense<T>, x: &Dense<T>) -> Result<(f64, Mat<T>)> {
         let residual = b.minus(&*self.product(x)?);
-        let (errors, solutions, sides) = (self.column_norms(&residual)?, self.column_norms(x)?, self.column_norms(b)?);
-        let relative =
-            |j: usize| if errors[j] == 0.0 { 0.0 } else { errors[j] / (self.norm() * solutions[j] + sides[j]) };
+        let residual_norms = self.column_norms(&residual)?;
+        let x_norms = self.column_norms(x)?;
+        let b_norms = self.column_norms(b)?;
+        let relative = |j: usize| {
+            if residual_norms[j] == 0.0 { 0.0 } else { residual_norms[j] / (self.norm() * x_norms[j] + b_norms[j]) }
+        };
         let worse = |worst: f64, error: f64| if error.is_nan() { f64::INFINITY } else { error.max(worst) };
         Ok(((0..b.cols()).map(relative).fold(0.0, worse), residual))
     }
@@ -85,14 +90,16 @@ fn refine<T: Scalar>(
 ) -> Result<f64> {
     let (mut error, mut residual) = system.backward_error(b, &x)?;
     for _ in 0..MAX_REFINEMENTS {
-        let (correction, previous) = (solver.solved(&residual)?, error);
+        let previous = error;
+        let correction = solver.solved(&residual)?;
         x.add_scaled(T::ONE, &correction);
         (error, residual) = system.backward_error(b, &x)?;
         if error > previous.max(STABLE) {
             x.add_scaled(-T::ONE, &correction);
             return Ok(previous);
         }
-        if error <= f64::EPSILON || error >= previous / 2.0 {
+        let has_stagnated = error >= previous / 2.0;
+        if error <= f64::EPSILON || has_stagnated {
             break;
         }
     }
@@ -106,7 +113,7 @@ pub(crate) struct Quality {
     pub rcond: f64,
     /// The backward error of the probes, after their refinement.
     pub backward_error: f64,
-    /// Whether the factors were stable without it.
+    /// Whether the backward error was at the level of rounding before any refinement.
     pub is_stable_unrefined: bool,
 }
 
@@ -122,10 +129,11 @@ impl Quality {
         self.backward_error <= STABLE
     }
 
-    /// Whether factors of a scaled matrix, which have this quality, may stand. `unscaled` is their quality as a solver
-    /// of the matrix as it was given: they must be stable there too, and their weights must have done no harm.
+    /// Whether the factors of an equilibrated matrix, which have this quality, may be used. `unscaled` is their quality
+    /// as a solver of the matrix as it was given. They must be backward stable there too, and the scaling must not have
+    /// made the condition number much worse.
     pub fn is_right_in_norm(&self, unscaled: &Self) -> bool {
-        self.is_regular() && unscaled.is_stable() && unscaled.rcond <= HARMFUL * self.rcond
+        self.is_regular() && unscaled.is_stable() && unscaled.rcond <= MAX_CONDITION_GROWTH * self.rcond
     }
 
     pub fn is_regular(&self) -> bool {
@@ -133,23 +141,29 @@ impl Quality {
     }
 }
 
-/// The `equilibrated` factors if they are right in norm, and otherwise the `plain` ones, if those are regular. A matrix
-/// that is singular without its weights has no solution in norm that they could have spoiled.
+/// Chooses between the factors of the equilibrated matrix and those of the `plain`, unscaled one.
 ///
-/// An error for which `is_miss` holds leaves the choice to the other factors.
+/// The `equilibrated` factors are taken if they pass the normwise check. Otherwise the plain ones are, unless they are
+/// singular: then there is no normwise accurate solution that the scaling could have spoiled.
+///
+/// An error for which `is_recoverable` holds leaves the choice to the other factors. Any other error is returned.
 pub(crate) fn equilibrated_or_plain<F>(
     equilibrated: Result<F>,
     is_right_in_norm: impl FnOnce(&F) -> Result<bool>,
     plain: impl FnOnce() -> Result<F>,
     is_regular: fn(&F) -> bool,
-    is_miss: fn(&Error) -> bool,
+    is_recoverable: fn(&Error) -> bool,
 ) -> Result<F> {
-    if equilibrated.as_ref().map_or_else(|error| Ok(!is_miss(error)), is_right_in_norm)? {
+    let is_decided = match &equilibrated {
+        Ok(factors) => is_right_in_norm(factors)?,
+        Err(error) => !is_recoverable(error),
+    };
+    if is_decided {
         return equilibrated;
     }
     match plain() {
         Ok(plain) if is_regular(&plain) || equilibrated.is_err() => Ok(plain),
-        Err(error) if !is_miss(&error) => Err(error),
+        Err(error) if !is_recoverable(&error) => Err(error),
         _ => equilibrated,
     }
 }
@@ -158,7 +172,7 @@ pub(crate) fn equilibrated_or_plain<F>(
 /// `None` if it does not apply.
 pub(crate) type Factorization<'a, S, T> = dyn Fn(&Dense<T>) -> Result<Option<(S, Mat<T>)>> + 'a;
 
-/// What a [`Factorization`] returns, for factors that gain nothing by solving for the probes on their way.
+/// The result of a [`Factorization`] that solves for the probes afterwards, and not while it factors.
 pub(crate) fn with_solution<T: Scalar, S: Solve<T>>(solver: S, probes: &Dense<T>) -> Result<Option<(S, Mat<T>)>> {
     solver.solved(probes).map(|x| Some((solver, x)))
 }
@@ -183,9 +197,11 @@ impl<S> Verified<S> {
         }
         let refinable = REFINABLE.max(TRUNCATED_FACTORS * solver.threshold());
         let mut refines = false;
-        if !quality.is_stable() && quality.backward_error <= refinable && quality.is_regular() {
+        let is_slightly_unstable = !quality.is_stable() && quality.backward_error <= refinable;
+        if is_slightly_unstable && quality.is_regular() {
             let refined = refine(system, &solver, probes, x.all())?;
-            (refines, quality.backward_error) = (refined < quality.backward_error, refined.min(quality.backward_error));
+            refines = refined < quality.backward_error;
+            quality.backward_error = refined.min(quality.backward_error);
         }
         Ok(Self { solver, quality, refines })
     }
