@@ -12,6 +12,8 @@ pub const MAX_DEPTH: usize = 500;
 pub const MAX_SIZE: usize = 1 << 40;
 /// What a leaf costs beyond its entries, counted in entries.
 const LEAF_OVERHEAD: f64 = 100.0;
+/// What [`Tree::endpoints`] may take for each leaf of the complete tree: two indices, in lists that grow by doubling.
+const ENDPOINT_BYTES: f64 = 64.0;
 
 /// A recursive 2×2 partition of a matrix. The row and column trees have one shape but their own
 /// split points; a leaf may lack rows or columns.
@@ -20,7 +22,7 @@ pub struct Tree {
     rows: usize,
     cols: usize,
     depth: usize,
-    weight: f64,
+    leaf_entries: f64,
     children: Option<Arc<[Tree; 2]>>,
 }
 
@@ -64,7 +66,7 @@ impl Block {
 impl Tree {
     /// An undivided block.
     pub fn leaf(rows: usize, cols: usize) -> Self {
-        Self { rows, cols, depth: 0, weight: rows as f64 * cols as f64 + LEAF_OVERHEAD, children: None }
+        Self { rows, cols, depth: 0, leaf_entries: rows as f64 * cols as f64 + LEAF_OVERHEAD, children: None }
     }
 
     /// The tree whose diagonal blocks are `first` and `second`.
@@ -80,7 +82,7 @@ impl Tree {
             rows: first.rows.saturating_add(second.rows),
             cols: first.cols.saturating_add(second.cols),
             depth: 1 + first.depth.max(second.depth),
-            weight: first.weight + second.weight,
+            leaf_entries: first.leaf_entries + second.leaf_entries,
             children: Some(Arc::new([first, second])),
         }
     }
@@ -149,7 +151,7 @@ impl Tree {
             }
         }
         barrier(|| {
-            memory::require(64.0 * 2f64.powi(self.depth as i32))?;
+            memory::require(ENDPOINT_BYTES * 2f64.powi(self.depth as i32))?;
             let mut ends = Default::default();
             list(self, self.depth, 0, 0, &mut ends);
             Ok(ends)
@@ -178,13 +180,13 @@ impl Tree {
 
     /// About how many entries the leaves of a matrix on this tree take.
     pub(crate) fn leaf_entries(&self) -> f64 {
-        self.weight
+        self.leaf_entries
     }
 
     /// Refuses to build a matrix on this tree if its leaves alone do not fit in memory.
     pub(crate) fn require_memory<T>(&self) -> Result<()> {
         check_limits(self.rows, self.cols, self.depth)?;
-        memory::require(self.weight * size_of::<T>() as f64)
+        memory::require(self.leaf_entries * size_of::<T>() as f64)
     }
 
     /// Whether the row and column trees are equal, so that every diagonal block is square.

@@ -5,6 +5,11 @@ use crate::runtime::{join, memory};
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
+/// A product is shared between two threads if it has at least this many columns, and its transforms have more than
+/// `SPLIT_ENTRIES` entries in all. Less work is not worth a second thread and its workspace.
+const SPLIT_COLS: usize = 8;
+const SPLIT_ENTRIES: usize = 1 << 16;
+
 /// The least length of the form 2^a or 3·2^a that is at least `length`.
 fn fast_length(length: usize) -> usize {
     let power = length.next_power_of_two();
@@ -49,7 +54,7 @@ impl ToeplitzProduct {
 
     fn apply_to<T: Scalar>(&self, adjoint: bool, x: &Dense<T>, mut y: ViewMut<'_, T>) {
         let length = self.spectrum.len();
-        if x.cols() >= 8 && x.cols() * length > 1 << 16 {
+        if x.cols() >= SPLIT_COLS && x.cols() * length > SPLIT_ENTRIES {
             let at = (x.cols() / 2).next_multiple_of(2);
             let ((x1, x2), (y1, y2)) = (x.split_cols(at), y.cut_cols(at));
             join(|| self.apply_to(adjoint, &x1, y1), || self.apply_to(adjoint, &x2, y2));
@@ -58,14 +63,14 @@ impl ToeplitzProduct {
         let scratch = self.forward.get_inplace_scratch_len().max(self.backward.get_inplace_scratch_len());
         let mut storage = Mat::<C64>::zeros(length + scratch, 1);
         let (signal, scratch) = storage.col_mut(0).split_at_mut(length);
-        // Two real columns, brought to one size, share a transform as its two parts.
+        // Two real columns, scaled to about the same norm, share a transform as its real and imaginary parts.
         for j in (0..x.cols()).step_by(if T::COMPLEX { 1 } else { 2 }) {
             let partner = (!T::COMPLEX && j + 1 < x.cols()).then_some(j + 1);
-            let units = [Some(j), partner].map(|j| j.map_or(1.0, |j| unit_scale(norm(x.col(j)))));
+            let scales = [Some(j), partner].map(|j| j.map_or(1.0, |j| unit_scale(norm(x.col(j)))));
             signal[x.rows()..].fill(C64::ZERO);
-            signal.iter_mut().zip(x.col(j)).for_each(|(slot, entry)| *slot = entry.times(units[0]).cast());
+            signal.iter_mut().zip(x.col(j)).for_each(|(slot, entry)| *slot = entry.times(scales[0]).cast());
             if let Some(k) = partner {
-                signal.iter_mut().zip(x.col(k)).for_each(|(slot, entry)| slot.im = entry.re() * units[1]);
+                signal.iter_mut().zip(x.col(k)).for_each(|(slot, entry)| slot.im = entry.re() * scales[1]);
             }
             self.forward.process_with_scratch(signal, scratch);
             let sign = if adjoint { -1.0 } else { 1.0 };
@@ -74,10 +79,10 @@ impl ToeplitzProduct {
                 .zip(&self.spectrum)
                 .for_each(|(slot, value)| *slot *= C64::new(value.re, sign * value.im));
             self.backward.process_with_scratch(signal, scratch);
-            let units = units.map(f64::recip);
-            y.col_mut(j).iter_mut().zip(&*signal).for_each(|(entry, slot)| *entry = (slot * units[0]).cast());
+            let scales = scales.map(f64::recip);
+            y.col_mut(j).iter_mut().zip(&*signal).for_each(|(entry, slot)| *entry = (slot * scales[0]).cast());
             if let Some(k) = partner {
-                y.col_mut(k).iter_mut().zip(&*signal).for_each(|(entry, slot)| *entry = T::from(slot.im * units[1]));
+                y.col_mut(k).iter_mut().zip(&*signal).for_each(|(entry, slot)| *entry = T::from(slot.im * scales[1]));
             }
         }
     }

@@ -33,7 +33,7 @@ pub(crate) fn inverse_order(order: &[usize]) -> Vec<usize> {
 
 /// The ascending indices below `size` that are not among the `picks`.
 pub(crate) fn complement(picks: &[usize], size: usize) -> Vec<usize> {
-    let mut is_open = vec![true; size];
-    picks.iter().for_each(|&index| is_open[index] = false);
-    (0..size).filter(|&index| is_open[index]).collect()
+    let mut is_absent = vec![true; size];
+    picks.iter().for_each(|&index| is_absent[index] = false);
+    (0..size).filter(|&index| is_absent[index]).collect()
 }

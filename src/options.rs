@@ -4,6 +4,8 @@ use crate::error::{Result, ensure};
 
 /// Truncating closer to rounding only stores noise.
 pub(crate) const MIN_THRESHOLD: f64 = 2e-15;
+/// The threshold of a step that should lose nothing: a few rounding errors.
+const EXACT_THRESHOLD: f64 = 1e-15;
 
 /// How a block is truncated. Every method meets the same error bound.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,8 +42,8 @@ pub struct Options {
     pub norm: Norm,
     /// Whether a matrix keeps its factorization for the next solve.
     pub remember: bool,
-    /// Whether a constructor that samples a function of the indices also reads every other entry, without storing it, and
-    /// mends what the samples missed. That takes O(k n²) time.
+    /// Whether a constructor that samples a function of the indices also reads every other entry, without storing it,
+    /// and corrects what the samples missed. That takes O(k n²) time.
     pub check_all_entries: bool,
     /// Whether the function that [`Halr::from_entries`](crate::halr::Halr::from_entries) or
     /// [`Halr::adaptive`](crate::halr::Halr::adaptive) samples is declared Hermitian. The other formats take that as an
@@ -87,7 +89,7 @@ impl Options {
 
     /// The same settings for a step that should change a matrix by no more than rounding does.
     pub(crate) fn exact(&self) -> Self {
-        self.with_threshold(1e-15)
+        self.with_threshold(EXACT_THRESHOLD)
     }
 
     /// As `lower_threshold`, but not below [`MIN_THRESHOLD`].

@@ -24,18 +24,20 @@ impl<T: Scalar> Sparse<T> {
                 starts[j + 1] += 1;
             }
             (0..cols).for_each(|j| starts[j + 1] += starts[j]);
-            // Dealing the entries out leaves each start at the end of its column.
+            // A counting sort by columns, which advances each start to the end of its column.
             let mut entries = memory::collect(std::iter::repeat_n((0, T::ZERO), triplets.len()));
             for (i, j, value) in triplets {
                 entries[starts[j]] = (i, value);
                 starts[j] += 1;
             }
+            // Sorts each column by rows, adds repeats and drops zeros, in place.
             let (mut next, mut kept) = (0, 0);
             for start in &mut starts[..cols] {
                 let end = std::mem::replace(start, kept);
                 entries[next..end].sort_by_key(|entry| entry.0);
                 while next < end {
-                    let (row, mut sum) = (entries[next].0, T::ZERO);
+                    let row = entries[next].0;
+                    let mut sum = T::ZERO;
                     while next < end && entries[next].0 == row {
                         sum += entries[next].1;
                         next += 1;

@@ -7,13 +7,15 @@
 mod chosen {
     pub(crate) use mimalloc::MiMalloc as Allocator;
 
-    /// Lengthens the patience with freed pages from one second to ten. A value from the environment stays.
+    /// Keeps freed pages for ten seconds instead of one. A delay that was set in the environment stays.
     pub(crate) fn keep_longer() {
         const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+        const DEFAULT_DELAY_MS: std::ffi::c_long = 1000;
+        const LONGER_DELAY_MS: std::ffi::c_long = 10_000;
         // SAFETY: nothing has been allocated yet.
         unsafe {
-            if libmimalloc_sys::mi_option_get(PURGE_DELAY) == 1000 {
-                libmimalloc_sys::mi_option_set(PURGE_DELAY, 10_000);
+            if libmimalloc_sys::mi_option_get(PURGE_DELAY) == DEFAULT_DELAY_MS {
+                libmimalloc_sys::mi_option_set(PURGE_DELAY, LONGER_DELAY_MS);
             }
         }
     }
@@ -31,7 +33,7 @@ mod chosen {
     }
 }
 
-/// It has no such settings.
+/// The system's allocator, which has none of these settings.
 #[cfg(not(all(feature = "mimalloc", not(target_vendor = "apple"))))]
 mod chosen {
     pub(crate) use std::alloc::System as Allocator;

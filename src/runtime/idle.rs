@@ -11,9 +11,11 @@ const COUNTED_BYTES: usize = 16 << 10;
 /// What may be resident beyond the most that was ever in use.
 const SLACK_BYTES: usize = 256 << 20;
 
+/// The bytes in counted blocks that are in use.
 static LIVE: AtomicUsize = AtomicUsize::new(0);
+/// The largest value that `LIVE` has had.
 static PEAK: AtomicUsize = AtomicUsize::new(0);
-/// The most that was resident besides, when no page was idle.
+/// The largest resident size beyond `LIVE` that was seen while no freed page was being kept.
 static HOST: AtomicUsize = AtomicUsize::new(0);
 
 /// The bytes of this process that are in memory, where the system tells.
@@ -23,7 +25,7 @@ pub(super) fn resident() -> Option<usize> {
     line.split_whitespace().next()?.parse::<usize>().ok()?.checked_mul(1024)
 }
 
-/// Lengthens the allocator's patience, if the peak can be watched.
+/// Has the allocator keep freed pages longer, if the system reports the resident size, so that [`limit`] can work.
 pub(super) fn keep_longer() {
     if let Some(bytes) = resident() {
         HOST.store(bytes, Relaxed);

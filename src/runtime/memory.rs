@@ -12,14 +12,18 @@ use std::cell::Cell;
 use std::ptr::NonNull;
 use std::sync::Once;
 
+/// A cache line, and the widest vector register.
 const ALIGNMENT: usize = 64;
 /// Requests below this are not worth a look at the free memory.
 const RECHECK_BYTES: usize = 128 << 20;
-/// Smaller blocks are not worth a system call, and the faults of larger ones are best left to all threads.
+/// The sizes of the blocks whose pages are mapped at once. Smaller blocks are not worth a system call, and the page
+/// faults of larger ones are best shared among all threads.
 #[cfg(target_os = "linux")]
 const PREFAULTED_BYTES: std::ops::Range<usize> = 96 << 10..32 << 20;
 /// Left free for the host and for small allocations, which cannot fail gracefully.
 const RESERVE_BYTES: f64 = (96 << 20) as f64;
+/// What counts as available if the system reports no limit: 64 TiB, about the address space of a process.
+const UNLIMITED_BYTES: f64 = (1u64 << 46) as f64;
 
 thread_local! {
     static SINCE_CHECK: Cell<usize> = const { Cell::new(0) };
@@ -61,7 +65,7 @@ fn available() -> f64 {
         let limit = after(&read("/proc/self/limits")?, "Max address space")?;
         Some(limit - idle::resident()? as f64)
     };
-    [system().or_else(physical), group(), address_space()].into_iter().flatten().fold(2f64.powi(46), f64::min)
+    [system().or_else(physical), group(), address_space()].into_iter().flatten().fold(UNLIMITED_BYTES, f64::min)
 }
 
 #[cfg(unix)]
@@ -101,10 +105,11 @@ fn physical() -> Option<f64> {
 /// the first gigabyte is reserved without huge pages.
 fn choose_page_size() {
     const REPORTING_BIT: usize = 5;
+    const SMALL_PAGE_BYTES: usize = 1 << 30;
     let balloons = std::fs::read_dir("/sys/bus/virtio/drivers/virtio_balloon").into_iter().flatten().flatten();
     let mut features = balloons.filter_map(|device| std::fs::read(device.path().join("features")).ok());
     if features.any(|bits| bits.get(REPORTING_BIT) == Some(&b'1')) {
-        allocator::reserve_small_pages(1 << 30);
+        allocator::reserve_small_pages(SMALL_PAGE_BYTES);
     }
 }
 
@@ -132,7 +137,7 @@ pub(crate) fn allocate(bytes: usize) -> NonNull<u8> {
     block
 }
 
-/// Has the kernel map a fresh block in one call, which costs little more than half of a fault a page.
+/// Has the kernel map a fresh block in one call. That costs little more than half as much as a fault for each page.
 #[cfg(target_os = "linux")]
 fn prefault(block: NonNull<u8>, bytes: usize) {
     const PAGE: usize = 4096;

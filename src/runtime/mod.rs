@@ -34,10 +34,11 @@ enum Role {
     Worker(Arc<Link>),
 }
 
+/// One of the two closures of a [`join`].
 type Half<'a> = &'a mut (dyn FnMut() + Send);
 
 impl Role {
-    /// How two closures are run. A worker first sees to it that another is ready for the second.
+    /// The function that runs two closures in this role. A worker that may spin first asks another to stay awake.
     fn fork_with(&self) -> fn(Half<'_>, Half<'_>) {
         match self {
             Self::Worker(link) if link.spins => {
@@ -144,7 +145,8 @@ impl Session<'_> {
 /// Turns an abandoned operation, or a panic, into an error. Every public function that returns a [`Result`], and may
 /// allocate or compute, runs inside one.
 pub(crate) fn barrier<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
-    let (mut work, mut result) = (Some(work), None);
+    let mut work = Some(work);
+    let mut result = None;
     catch(&mut || result = work.take().map(|work| work()))?;
     result.expect("the work ran")
 }
@@ -211,7 +213,8 @@ pub(crate) fn checkpoint() {
 
 /// Runs two closures, in parallel if a thread is free. Results never depend on which.
 pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+    let (mut a, mut b) = (Some(a), Some(b));
+    let (mut first, mut second) = (None, None);
     // Erasing the closures' types compiles rayon's machinery once rather than at every call.
     fork(&mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
     first.zip(second).expect("both halves ran")

@@ -10,8 +10,12 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 
 /// Room for a recursion over the deepest tree allowed, with stolen work nested inside it.
 const STACK_BYTES: usize = 32 << 20;
+/// The threads that are added when the workers mostly wait for callbacks, so that the calling thread always has one.
 const WAITING_THREADS: usize = 3;
+/// The pools that are kept for later sessions, to spare them the start of their threads.
 const MAX_IDLE_POOLS: usize = 4;
+/// A request for more threads is cut down to this, since each reserves a large stack.
+const MAX_THREADS: usize = 1024;
 
 pub(super) type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 
@@ -71,7 +75,7 @@ fn default_threads() -> usize {
 
 impl Pool {
     pub fn take(threads: usize, waiting: bool) -> Result<Self> {
-        let threads = if threads == 0 { default_threads() } else { threads }.min(1024);
+        let threads = if threads == 0 { default_threads() } else { threads }.min(MAX_THREADS);
         let threads = if waiting && threads > 1 { threads + WAITING_THREADS } else { threads };
         let process = std::process::id();
         let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
@@ -82,7 +86,8 @@ impl Pool {
         drop(idle);
         let (outbox, inbox) = mpsc::channel();
         let [cancelled, logging, has_helper] = [false; 3].map(AtomicBool::new);
-        let link = Arc::new(Link { cancelled, logging, spins: (2..=cores()).contains(&threads), has_helper, outbox });
+        let spins = (2..=cores()).contains(&threads);
+        let link = Arc::new(Link { cancelled, logging, spins, has_helper, outbox });
         let shared = link.clone();
         let workers = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
@@ -102,7 +107,8 @@ impl Pool {
         self.link.cancelled.store(false, Ordering::Relaxed);
         self.link.logging.store(logging, Ordering::Relaxed);
         // SAFETY: passed on to the caller.
-        let (job, link) = (unsafe { detach(job) }, self.link.clone());
+        let job = unsafe { detach(job) };
+        let link = self.link.clone();
         self.workers.spawn(move || {
             job();
             link.send(Message::Done);

@@ -11,7 +11,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-const PATIENCE: Duration = Duration::from_micros(400);
+/// How long a thread looks for work before it lets rayon park it.
+const MAX_SPIN: Duration = Duration::from_micros(400);
 
 thread_local! {
     /// How many joins this thread is inside.
@@ -24,7 +25,7 @@ fn work_until(is_over: impl Fn() -> bool) {
     while !is_over() {
         match rayon::yield_now() {
             Some(rayon::Yield::Executed) => since = Instant::now(),
-            _ if since.elapsed() > PATIENCE => return,
+            _ if since.elapsed() > MAX_SPIN => return,
             _ => std::thread::yield_now(),
         }
     }
@@ -42,7 +43,7 @@ pub(super) fn keep_helper(link: &Arc<Link>) {
     }
 }
 
-/// `rayon::join`, but a wait for the second closure starts awake.
+/// As `rayon::join`, but a thread that has to wait for the second closure spins before it sleeps.
 pub(super) fn join(a: Half<'_>, b: Half<'_>) {
     struct Inside;
     impl Drop for Inside {
@@ -51,7 +52,8 @@ pub(super) fn join(a: Half<'_>, b: Half<'_>) {
         }
     }
     DEPTH.set(DEPTH.get() + 1);
-    let (_inside, is_running) = (Inside, AtomicBool::new(false));
+    let _inside = Inside;
+    let is_running = AtomicBool::new(false);
     let first = || {
         a();
         if is_running.load(Relaxed) {
