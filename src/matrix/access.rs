@@ -17,10 +17,7 @@ use crate::sparse::Sparse;
 impl<T: Scalar> Matrix<T> {
     /// Every entry. O(k n²).
     pub fn to_dense(&self) -> Result<Mat<T>> {
-        barrier(|| {
-            Self::require_dense(self.rows(), self.cols())?;
-            Ok(self.as_hodlr().to_dense())
-        })
+        barrier(|| Hierarchical::to_dense(self))
     }
 
     /// Writes every entry to `dense`.
@@ -111,21 +108,16 @@ impl<T: Scalar> Matrix<T> {
         }
     }
 
-    /// What `cut` makes of the HODLR form, under the `weights`, with which it must commute.
+    /// Applies `cut` to the HODLR form, under the `scaling`. It must act entry by entry, so as to commute with a
+    /// scaling.
     pub(super) fn part_under<S: Scalar>(
         &self,
-        weights: Option<&Scaling>,
+        scaling: Option<&Scaling>,
         options: &Options,
         cut: impl Fn(&Hodlr<T>) -> Hodlr<S>,
     ) -> Matrix<S> {
-        let Some(weights) = weights else { return cut(&self.as_hodlr()).into() };
-        let plain = self.in_range(|a| Ok(cut(&a.as_hodlr()).into())).unwrap_or_else(|error| abort(error));
-        Matrix::from(cut(&self.rescaled(weights).as_hodlr())).unscaled_beside(
-            weights,
-            &plain,
-            self.rough_norm(),
-            options,
-        )
+        self.extracted(scaling, |same| same, options, |a| Ok(cut(&a.as_hodlr()).into()))
+            .unwrap_or_else(|error| abort(error))
     }
 
     /// The entries of modulus above `floor`. Blocks that are bounded below it are not formed.

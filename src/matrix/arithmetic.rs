@@ -1,9 +1,10 @@
 //! Sums, products and entrywise maps.
 
 use super::equilibration::Equilibration;
-use super::unscaling::Exact;
-use super::{Format, MARGIN, Matrix, Storage, either, recompressed};
-use crate::cluster::{Tree, check_limits};
+use super::nodes::require_joinable;
+use super::scaled::{Reference, compute_scaled};
+use super::{Format, Matrix, Storage, TRUNCATION_MARGIN, either, recompressed};
+use crate::cluster::Tree;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Scalar, range_scale};
 use crate::error::Result;
@@ -15,6 +16,7 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::runtime::barrier;
 use crate::scaling::Scaling;
+use std::sync::Arc;
 
 /// Up to this product of the ranks, an entrywise product stays in HSS form throughout.
 const MAX_KRONECKER_RANK: usize = 100;
@@ -55,25 +57,26 @@ impl<T: Scalar> Matrix<T> {
         barrier(|| {
             require_finite_scalar(alpha, "a coefficient").and(require_finite_scalar(beta, "a coefficient"))?;
             let (a, b) = self.aligned(other, "a sum", options)?;
-            let plain = || match (&a.storage, &b.storage) {
-                (Storage::Hss(a), Storage::Hss(b)) => recompressed(a.sum(alpha, b, beta), options),
-                _ => Hodlr::sum(&[(alpha, &a.as_hodlr()), (beta, &b.as_hodlr())], None, options).into(),
+            let plain = || {
+                Ok(match (&a.storage, &b.storage) {
+                    (Storage::Hss(a), Storage::Hss(b)) => recompressed(a.sum(alpha, b, beta), options),
+                    _ => Hodlr::sum(&[(alpha, &a.as_hodlr()), (beta, &b.as_hodlr())], None, options).into(),
+                })
             };
-            let Some(Equilibration { solving, truncating }) =
-                Self::sum_equilibration([(alpha, &a), (beta, &b)], options)
-            else {
-                return Ok(plain());
+            let products = |adjoint: bool, v: &Dense<T>| a.sum_times(alpha, &b, beta, adjoint, v);
+            let scaled = |Equilibration { solving, truncating }| {
+                let scaled_norm = rough_operator_norm(a.cols(), &|adjoint, v| solving.apply(&products, adjoint, v));
+                let (x, y) = (a.rescaled(&truncating), b.rescaled(&truncating));
+                let tolerance = Tolerance::new(options, scaled_norm / TRUNCATION_MARGIN);
+                let sum: Self = match (&x.storage, &y.storage) {
+                    (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
+                    _ => Hodlr::sum_to(&[(alpha, &x.as_hodlr()), (beta, &y.as_hodlr())], tolerance).into(),
+                };
+                Ok((sum, truncating))
             };
-            let apply = |adjoint: bool, v: &Dense<T>| a.sum_times(alpha, &b, beta, adjoint, v);
-            let scaled_norm = rough_operator_norm(a.cols(), &|adjoint, v| solving.apply(&apply, adjoint, v));
-            let (x, y) = (a.rescaled(&truncating), b.rescaled(&truncating));
-            let tolerance = Tolerance::new(options, scaled_norm / MARGIN);
-            let sum: Self = match (&x.storage, &y.storage) {
-                (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
-                _ => Hodlr::sum_to(&[(alpha, &x.as_hodlr()), (beta, &y.as_hodlr())], tolerance).into(),
-            };
-            let size = alpha.abs() * a.rough_norm() + beta.abs() * b.rough_norm();
-            Ok(sum.unscaled(&truncating, &Exact { apply: &apply, size }, options, plain))
+            let equilibration = Self::sum_equilibration([(alpha, &a), (beta, &b)], options);
+            let norm = || alpha.abs() * a.rough_norm() + beta.abs() * b.rough_norm();
+            compute_scaled(equilibration, plain, scaled, Reference::Products(&products), norm, options)
         })
     }
 
@@ -129,14 +132,18 @@ impl<T: Scalar> Matrix<T> {
             } else {
                 (self.clone(), other.with_row_tree(&self.tree().transposed(), options)?)
             };
-            let Some(scaling) = a.product_scaling(&b, options) else { return Ok(a.product(&b, options)) };
-            // A huge factor and a tiny one meet halfway.
-            let middle = range_scale(a.rough_norm()).sqrt() / range_scale(b.rough_norm()).sqrt();
-            let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![middle; inner] });
-            let right = b.rescaled(&Scaling { rows: vec![middle.recip(); inner], cols: scaling.cols.clone() });
-            let apply = |adjoint: bool, x: &Dense<T>| a.product_times(&b, adjoint, x);
-            let exact = Exact { apply: &apply, size: a.rough_norm() * b.rough_norm() };
-            Ok(left.product(&right, options).unscaled(&scaling, &exact, options, || a.product(&b, options)))
+            let scaled = |scaling: Scaling| {
+                // The factors `middle` and 1 / `middle` cancel in the product. They move a huge operand and a tiny one
+                // towards each other in size.
+                let middle = range_scale(a.rough_norm()).sqrt() / range_scale(b.rough_norm()).sqrt();
+                let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![middle; inner] });
+                let right = b.rescaled(&Scaling { rows: vec![middle.recip(); inner], cols: scaling.cols.clone() });
+                Ok((left.product(&right, options), scaling))
+            };
+            let plain = || Ok(a.product(&b, options));
+            let reference = Reference::Products(&|adjoint, x| a.product_times(&b, adjoint, x));
+            let norm = || a.rough_norm() * b.rough_norm();
+            compute_scaled(a.product_scaling(&b, options), plain, scaled, reference, norm, options)
         })
     }
 
@@ -145,7 +152,7 @@ impl<T: Scalar> Matrix<T> {
         if let (Storage::Hss(a), Storage::Hss(b)) = (&self.storage, &b.storage) {
             return recompressed(a.product(b), options);
         }
-        let tolerance = Tolerance::new(options, self.product_norm(b) / MARGIN);
+        let tolerance = Tolerance::new(options, self.product_norm(b) / TRUNCATION_MARGIN);
         self.as_hodlr().product(&b.as_hodlr(), tolerance).into()
     }
 
@@ -159,26 +166,41 @@ impl<T: Scalar> Matrix<T> {
         barrier(|| {
             let (a, b) = self.aligned(other, "an entrywise product", options)?;
             let known = [&a, &b].map(|operand| operand.scaling_for(options));
-            if known.iter().any(Option::is_some) {
-                let [left, right] = known.map(|own| own.unwrap_or_else(|| Scaling::none(a.rows(), a.cols()).into()));
-                let scaled = a.rescaled(&left).hadamard(&b.rescaled(&right), &options.without_scaling())?;
-                let size = a.rough_norm() * b.rough_norm();
-                if !a.is_badly_scaled() && !b.is_badly_scaled() {
-                    return Ok(scaled.rescaled(&left.inverse()).rescaled(&right.inverse()));
-                }
-                let plain = a.in_range(|a| b.in_range(|b| a.hadamard(b, &options.without_scaling())))?;
-                return Ok(scaled.unscaled_beside(&left.then(&right), &plain, size, options));
+            let scalings = known
+                .iter()
+                .any(Option::is_some)
+                .then(|| known.map(|own| own.unwrap_or_else(|| Scaling::none(a.rows(), a.cols()).into())));
+            let no_scaling = &options.without_scaling();
+            let scaled_product =
+                |left: &Scaling, right: &Scaling| a.rescaled(left).plain_hadamard(&b.rescaled(right), no_scaling);
+            // Operands that are only huge or tiny have nearly uniform scalings, which magnify no error and need no
+            // check. They are undone one at a time, since their product may be out of range.
+            if let Some([left, right]) = &scalings
+                && !a.is_badly_scaled()
+                && !b.is_badly_scaled()
+            {
+                return Ok(scaled_product(left, right).rescaled(&left.inverse()).rescaled(&right.inverse()));
             }
-            let format = match (&a.storage, &b.storage) {
-                (Storage::Hss(a), Storage::Hss(b)) if a.rank() * b.rank() <= MAX_KRONECKER_RANK => {
-                    return Ok(recompressed(a.hadamard(b), options));
-                }
-                (Storage::Hss(_), Storage::Hss(_)) => Format::Hss,
-                _ => Format::Hodlr,
-            };
-            let [a, b] = [a, b].map(|operand| operand.convert(Format::Hodlr, &options.lower_threshold(8.0)).as_hodlr());
-            Ok(Self::from(a.hadamard(&b, options)).convert(format, options))
+            let plain = || Ok(a.plain_hadamard(&b, options));
+            let scaled = |[left, right]: [Arc<Scaling>; 2]| Ok((scaled_product(&left, &right), left.then(&right)));
+            let reference =
+                Reference::Computed(&|| a.in_range(|a| b.in_range(|b| Ok(a.plain_hadamard(b, no_scaling)))));
+            compute_scaled(scalings, plain, scaled, reference, || a.rough_norm() * b.rough_norm(), options)
         })
+    }
+
+    /// A .* B on one tree, truncated against its norm alone.
+    fn plain_hadamard(&self, other: &Self, options: &Options) -> Self {
+        let format = match (&self.storage, &other.storage) {
+            (Storage::Hss(a), Storage::Hss(b)) if a.rank() * b.rank() <= MAX_KRONECKER_RANK => {
+                return recompressed(a.hadamard(b), options);
+            }
+            (Storage::Hss(_), Storage::Hss(_)) => Format::Hss,
+            _ => Format::Hodlr,
+        };
+        let [a, b] =
+            [self, other].map(|operand| operand.convert(Format::Hodlr, &options.lower_threshold(8.0)).as_hodlr());
+        Self::from(a.hadamard(&b, options)).convert(format, options)
     }
 
     /// A to an integer power, by repeated squaring.
@@ -237,8 +259,7 @@ impl<T: Scalar> Matrix<T> {
     /// [A, 0; 0, B]. O(1) for operands of one format.
     pub fn block_diagonal(&self, other: &Self, options: &Options) -> Result<Self> {
         barrier(|| {
-            let depth = 1 + self.tree().depth().max(other.tree().depth());
-            check_limits(self.rows() + other.rows(), self.cols() + other.cols(), depth)?;
+            require_joinable(self.tree(), other.tree())?;
             let hodlr = |a: &Self| a.convert(Format::Hodlr, options).as_hodlr();
             Ok(match (&self.storage, &other.storage) {
                 (Storage::Hss(a), Storage::Hss(b)) => Hss::block_diagonal(a.clone(), b.clone()).into(),

@@ -3,6 +3,7 @@
 //! It is first compressed as it stands. That result is kept if all its rows and columns have about one norm, since none
 //! can then have been lost. Otherwise the weights are taken from the input itself, which is compressed again under them.
 
+use super::scaled::{Reference, compute_scaled};
 use super::{Format, Matrix};
 use crate::cluster::{Block, Tree};
 use crate::convert::hodlr_to_hss;
@@ -199,13 +200,23 @@ impl<T: Scalar> Matrix<T> {
         // Without entries a second pass is dear, and the first often leaves digits to spare.
         let is_doubtful =
             plain.may_have_lost_rows(options) && (entries.is_some() || !plain.matches_each_row(&checked, options)?);
-        let weights = is_doubtful.then(|| plain.scaling_of_products(&checked, entries, options));
-        let Some(scaling) = weights.transpose()?.flatten() else { return Ok(plain.convert(format, options)) };
-        let products = |adjoint: bool, x: &Dense<T>| {
-            Ok(scale_rows(&*checked(adjoint, &scale_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
+        let scaling = is_doubtful.then(|| plain.scaling_of_products(&checked, entries, options)).transpose()?.flatten();
+        let scaled = |scaling: Arc<Scaling>| {
+            let products = |adjoint: bool, x: &Dense<T>| {
+                Ok(scale_rows(&*checked(adjoint, &scale_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
+            };
+            Ok((minimal(&products, Some(&scaling))?, scaling))
         };
-        let found = minimal(&products, Some(&scaling))?.unscaled_beside(&scaling, &plain, plain.rough_norm(), options);
-        Ok(found.convert(format, options))
+        let first_pass = || Ok(plain.clone());
+        let found = compute_scaled(
+            scaling,
+            first_pass,
+            scaled,
+            Reference::Computed(&first_pass),
+            || plain.rough_norm(),
+            options,
+        );
+        found.map(|found| found.convert(format, options))
     }
 
     /// Whether each row and each column matches the `products` to its own size, under this matrix's weights.

@@ -13,9 +13,9 @@ mod factor;
 mod interface;
 mod least_squares;
 mod nodes;
+mod scaled;
 mod solve;
 mod triangular;
-mod unscaling;
 
 pub(crate) use balancing::WORTH_BALANCING;
 pub use construct::Loewner;
@@ -42,7 +42,7 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 /// Results are truncated this much below the threshold, because errors add up over the levels.
-const MARGIN: f64 = 2.0;
+const TRUNCATION_MARGIN: f64 = 2.0;
 
 /// How the off-diagonal blocks are stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -263,14 +263,16 @@ impl<T: Scalar> Matrix<T> {
         self.converted_under(format, self.truncation_scaling(self.tree().depth(), options).as_deref(), options)
     }
 
-    /// The same under these `weights`. If they would spoil the result in norm, nothing is truncated.
-    fn converted_under(&self, format: Format, weights: Option<&Scaling>, options: &Options) -> Self {
+    /// [`Matrix::convert`] under a given `scaling`. If that makes the result inaccurate in norm, nothing is truncated.
+    fn converted_under(&self, format: Format, scaling: Option<&Scaling>, options: &Options) -> Self {
         if format == self.format() {
             return self.clone();
         }
-        self.truncated(weights, options, |a, tolerance| a.converted(format, tolerance)).unwrap_or_else(|| {
-            if format == Format::Hss { hodlr_to_hss(&self.as_hodlr(), None).into() } else { self.as_hodlr().into() }
-        })
+        let untruncated = || match format {
+            Format::Hss => hodlr_to_hss(&self.as_hodlr(), None).into(),
+            Format::Hodlr => self.as_hodlr().into(),
+        };
+        self.truncated(scaling, options, |a, tolerance| a.converted(format, tolerance), untruncated)
     }
 
     fn converted(&self, format: Format, tolerance: &Tolerance) -> Self {
@@ -315,14 +317,13 @@ impl<T: Scalar> Matrix<T> {
             let options = &options.without_scaling();
             Self::from_source(self.format(), &Submatrix::new(&a.as_hodlr(), rows, cols), tree, false, options)
         };
-        // The weights for truncation leave large entries on the diagonal, which must then stay in the leaves.
+        // The scaling for truncation may leave large entries on the diagonal. That is safe only if they stay in the
+        // leaves, which are not truncated.
         let keeps_diagonal = rows == cols && tree.is_square() && self.tree().is_square();
-        let weights = self
+        let scaling = self
             .truncation_scaling(tree.depth(), options)
             .and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
-        let Some(weights) = weights else { return build(self) };
-        let (plain, scaled) = (self.in_range(build)?, build(&self.rescaled(&weights))?);
-        Ok(scaled.unscaled_beside(&weights.restricted(rows, cols), &plain, self.rough_norm(), options))
+        self.extracted(scaling.as_deref(), |whole| whole.restricted(rows, cols), options, build)
     }
 
     /// The same matrix with the least ranks for the threshold. O(k² n log n), or O(k² n).
@@ -330,10 +331,10 @@ impl<T: Scalar> Matrix<T> {
         self.compressed_under(self.truncation_scaling(self.tree().depth(), options).as_deref(), options)
     }
 
-    /// The same under these `weights`, such as those of a matrix of which this is a part. If they would spoil the result
-    /// in norm, nothing is truncated.
-    fn compressed_under(&self, weights: Option<&Scaling>, options: &Options) -> Self {
-        self.truncated(weights, options, Self::compressed_to).unwrap_or_else(|| self.clone())
+    /// [`Matrix::compress`] under a given `scaling`, such as that of a matrix of which this is a part. If it makes the
+    /// result inaccurate in norm, nothing is truncated.
+    fn compressed_under(&self, scaling: Option<&Scaling>, options: &Options) -> Self {
+        self.truncated(scaling, options, Self::compressed_to, || self.clone())
     }
 
     /// The matrix with ranks of at most `rank`, at the cost of [`Matrix::compress`]. In the Frobenius norm, it is the
@@ -372,7 +373,7 @@ impl<T: Scalar> Matrix<T> {
 /// Recompresses, against its norm alone, an HSS result that nothing else holds.
 fn recompressed<T: Scalar>(a: Hss<T>, options: &Options) -> Matrix<T> {
     let norm = rough_operator_norm(a.cols(), &|adjoint, x| a.apply(adjoint, x));
-    a.compressed(&Tolerance::new(options, norm / MARGIN)).into()
+    a.compressed(&Tolerance::new(options, norm / TRUNCATION_MARGIN)).into()
 }
 
 pub(crate) fn require_tree(tree: &Tree, rows: usize, cols: usize) -> Result<()> {

@@ -88,7 +88,8 @@ fn field<T: Scalar>(name: &str, a: &Dense<T>, rows: usize, cols: usize) -> Resul
     a.require_finite(name).map(|()| a.to_mat())
 }
 
-fn require_room(first: &Tree, second: &Tree) -> Result<()> {
+/// Checks that a tree with these two children stays within the limits on size and depth.
+pub(super) fn require_joinable(first: &Tree, second: &Tree) -> Result<()> {
     check_limits(first.rows() + second.rows(), first.cols() + second.cols(), 1 + first.depth().max(second.depth()))
 }
 
@@ -103,7 +104,7 @@ impl<T: Scalar> Matrix<T> {
                     Tree,
                     "A11 and A22 must be HODLR"
                 );
-                require_room(a11.tree(), a22.tree())?;
+                require_joinable(a11.tree(), a22.tree())?;
                 let block = |name: &str, u: &Dense<T>, v: &Dense<T>, rows: usize, cols: usize| -> Result<_> {
                     let rank = if rows == 0 { v.cols() } else { u.cols() };
                     Ok(LowRank::new(
@@ -179,7 +180,7 @@ impl<T: Scalar> HssNode<T> {
                 Ok(Self(Hss::leaf(field("D", d, d.rows(), d.cols())?, u, v)))
             }
             HssParts::Branch { a11: Self(a11), a22: Self(a22), b12, b21, r, w } => {
-                require_room(&a11.tree, &a22.tree)?;
+                require_joinable(&a11.tree, &a22.tree)?;
                 let (b12, b21) =
                     (field("B12", b12, a11.u.cols(), a22.v.cols())?, field("B21", b21, a22.u.cols(), a11.v.cols())?);
                 let r = field("[Rl; Rr]", r, a11.u.cols() + a22.u.cols(), r.cols())?;

@@ -68,8 +68,7 @@ impl<T: Scalar> Factor<T> {
     /// The diagonal of B' * (A \ B), given the factors of [`Factor::cholesky`]. O(k² n), and O(k² log n) a column.
     pub fn inverse_quadratic(&self, b: &Matrix<T>, options: &Options) -> Result<Vec<f64>> {
         barrier(|| {
-            let (n, rows) = (self.order(), b.rows());
-            ensure!(rows == n, Size, "cannot solve with a {n}x{n} matrix and a right-hand side of {rows} rows");
+            self.inner.matrix.require_right_hand_side(false, b.rows())?;
             // A variance is a small difference of these squares, so no change of tree or format may truncate.
             let options = &options.exact();
             let (factors, b) = (self.root(options)?, b.with_row_tree(self.tree(), options)?);

@@ -12,7 +12,7 @@ use crate::dense::{Dense, Mat, Scalar, ViewMut, range_scale};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::woodbury::Woodbury;
 use crate::hss::cholesky::Cholesky;
-use crate::interface::require_shape;
+use crate::interface::Operand;
 use crate::options::Options;
 use crate::runtime::barrier;
 use crate::scaling::{Scaling, scale_rows};
@@ -164,14 +164,8 @@ impl<T: Scalar> Factor<T> {
     /// x = A \ b, even if A is singular: see [`Factor::require_regular`]. O(k n log n), or O(k n).
     pub fn solve_to(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
         barrier(|| {
-            let (Inner { matrix, factors, .. }, m, n) = (&*self.inner, self.order(), self.cols());
-            ensure!(
-                b.rows() == m,
-                Size,
-                "cannot solve with a {m}x{n} matrix and a right-hand side of {} rows",
-                b.rows()
-            );
-            require_shape(&x, n, b.cols())?;
+            let Inner { matrix, factors, .. } = &*self.inner;
+            matrix.require_system(false, b, &x)?;
             let Some(scaling) = &self.scaling else { return factors.solve_to(matrix, b, x) };
             factors.solve_to(matrix, &scale_rows(b, &scaling.rows), x.all())?;
             let unscaled = scale_rows(&x, &scaling.cols);

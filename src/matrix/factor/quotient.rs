@@ -9,7 +9,7 @@ use crate::hss::{Hss, sweep};
 use crate::interface::Operand;
 use crate::lowrank::Tolerance;
 use crate::lowrank::sketch::rough_operator_norm;
-use crate::matrix::{Format, MARGIN, Matrix, recompressed};
+use crate::matrix::{Format, Matrix, TRUNCATION_MARGIN, recompressed};
 use crate::options::Options;
 use crate::runtime::barrier;
 use crate::scaling::{Scaling, reciprocals};
@@ -99,7 +99,7 @@ impl<T: Scalar> Factor<T> {
         };
         let cols = b.map_or(n, Matrix::cols);
         let size = if is_leaf { 0.0 } else { rough_operator_norm(cols, &solve) };
-        let mut tolerance = Tolerance::new(options, size / (4.0 * MARGIN));
+        let mut tolerance = Tolerance::new(options, size / (4.0 * TRUNCATION_MARGIN));
         if b.is_none() && !is_leaf {
             // A weak coupling makes that of the inverse as weak.
             tolerance = tolerance.for_coupling(a.as_hodlr().coupling() / a.rough_norm() * size);
