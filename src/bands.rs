@@ -1,7 +1,8 @@
-//! Banded leaves, split further.
+//! Splitting the banded leaves of a matrix.
 //!
-//! A leaf is dense to every algorithm. A banded one splits exactly, at the rank of its band, into leaves on which
-//! a factorization or a product costs a fraction. A long computation runs on that finer tree, and merges its result.
+//! Every algorithm treats a leaf as dense. A banded leaf can be split exactly, with off-diagonal blocks whose rank is
+//! its bandwidth, into smaller leaves on which a factorization or a product is much cheaper. A long computation runs on
+//! that deeper tree, and merges the leaves of its result.
 
 use crate::cluster::Tree;
 use crate::convert::hss_to_hodlr;
@@ -13,21 +14,23 @@ use crate::runtime::join;
 use std::ops::Range;
 
 /// Below this order, a node costs more than its split saves.
-const LEAST: usize = 64;
-/// A block splits if its order is more than this many times its band.
-const NARROW: usize = 8;
+const MIN_SPLIT_ORDER: usize = 64;
+/// A block is split only if its order is more than this many times its bandwidth, so that the new ranks are small.
+const MIN_ORDER_PER_BAND: usize = 8;
 
 fn splits(order: usize, band: usize) -> bool {
-    order > LEAST.max(NARROW * band)
+    order > MIN_SPLIT_ORDER.max(MIN_ORDER_PER_BAND * band)
 }
 
 fn is_zero<T: Scalar>(entries: &[T]) -> bool {
     View::column(entries).max_abs() == 0.0
 }
 
-/// The largest distance of a nonzero from the diagonal, if the leaf splits.
+/// The bandwidth, which is the largest distance of a nonzero from the diagonal. `None` if the leaf is not worth
+/// splitting.
 fn band_of<T: Scalar>(d: &Dense<T>) -> Option<usize> {
-    let (n, mut band, mut j) = (d.rows(), 0, 0);
+    let n = d.rows();
+    let (mut band, mut j) = (0, 0);
     while d.cols() == n && splits(n, band) {
         if j == n {
             return Some(band);
@@ -56,7 +59,8 @@ impl<T: Scalar> Hodlr<T> {
     }
 
     fn of_band(d: &Dense<T>, band: usize) -> Self {
-        let (n, at) = (d.rows(), d.rows().div_ceil(2));
+        let n = d.rows();
+        let at = n.div_ceil(2);
         if !splits(n, band) {
             return Self::leaf(d.to_leaf());
         }
@@ -66,7 +70,7 @@ impl<T: Scalar> Hodlr<T> {
         Self::branch(a11, a12, a21, a22)
     }
 
-    /// The same matrix on a `tree` from which its own has grown.
+    /// Undoes `with_split_leaves`, given the `tree` from before the split.
     pub fn merged(&self, tree: &Tree) -> Self {
         match (&self.node, tree.children()) {
             (hodlr::Node::Leaf(_), _) => self.clone(),
@@ -79,8 +83,9 @@ impl<T: Scalar> Hodlr<T> {
     }
 }
 
-/// The bases of the two halves of a banded block that splits `at`, and the translation that gives `basis` from them.
-/// Each has the indices next to the split, and then those columns of `basis` that are not zero on its side.
+/// The bases of the two halves of a banded block that is split `at` an index, and the translation that gives `basis`
+/// from them. A half's basis selects the `band` indices next to the split, and then has those columns of `basis` that
+/// are not zero in that half.
 fn split_basis<T: Scalar>(basis: &Dense<T>, at: usize, band: usize) -> [Mat<T>; 3] {
     let (top, bottom) = basis.split_rows(at);
     let [(first, upper), (second, lower)] = [(top, at - band), (bottom, 0)].map(|(part, start)| {
@@ -106,7 +111,8 @@ impl<T: Scalar> Hss<T> {
     }
 
     fn of_band(d: &Dense<T>, band: usize, u: &Dense<T>, v: &Dense<T>) -> Self {
-        let (n, at) = (d.rows(), d.rows().div_ceil(2));
+        let n = d.rows();
+        let at = n.div_ceil(2);
         if !splits(n, band) {
             return Self::leaf(d.to_leaf(), u.to_mat(), v.to_mat());
         }
@@ -121,7 +127,7 @@ impl<T: Scalar> Hss<T> {
         Self::branch(hss::Branch::new(a11, b12, b21, a22), r, w)
     }
 
-    /// The same matrix on a `tree` from which its own has grown.
+    /// Undoes `with_split_leaves`, given the `tree` from before the split.
     pub fn merged(&self, tree: &Tree) -> Self {
         match (&self.node, tree.children()) {
             (hss::Node::Leaf(_), _) => self.clone(),

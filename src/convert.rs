@@ -25,26 +25,26 @@ pub(crate) fn hss_to_hodlr<T: Scalar>(a: &Hss<T>) -> Hodlr<T> {
     expand(a).0
 }
 
-/// The part of an ancestor's off-diagonal factor that lies beside a node, and the R of the
-/// opposite factor, which gives its columns their true weight.
+/// For an ancestor's off-diagonal block U * V': a node's rows of U, and the R factor of V. Since U * V' = (U * R') *
+/// Q', truncating U * R' is the same as truncating the block. For a column basis, U and V swap roles.
 type Inherited<'a, T> = (View<'a, T>, &'a Dense<T>);
 
-/// An orthonormal basis for the weighted `panel`, and the panel's coordinates in it. Without a tolerance, the panel is
-/// its own basis.
+/// An orthonormal basis for the columns of `panel`, truncated after each ancestor's columns are multiplied by its R';
+/// and the panel's coordinates in that basis. Without a tolerance, the panel is its own basis.
 fn basis<T: Scalar>(
     panel: &Dense<T>,
     inherited: &[Inherited<'_, T>],
     tolerance: Option<&Tolerance>,
 ) -> (Arc<Mat<T>>, Mat<T>) {
     let Some(tolerance) = tolerance else { return (panel.to_mat().into(), Mat::identity(panel.cols(), panel.cols())) };
-    let mut weighted = Mat::zeros(inherited.iter().map(|(_, weight)| weight.rows()).sum(), panel.rows());
+    let mut scaled = Mat::zeros(inherited.iter().map(|(_, r)| r.rows()).sum(), panel.rows());
     let (mut row, mut col) = (0, 0);
-    for (_, weight) in inherited {
-        let target = weighted.all().part(row..row + weight.rows(), 0..panel.rows());
-        mul_to(target, *weight, panel.col_range(col..col + weight.cols()).h());
-        (row, col) = (row + weight.rows(), col + weight.cols());
+    for (_, r) in inherited {
+        let target = scaled.all().part(row..row + r.rows(), 0..panel.rows());
+        mul_to(target, *r, panel.col_range(col..col + r.cols()).h());
+        (row, col) = (row + r.rows(), col + r.cols());
     }
-    let basis = row_space(weighted, tolerance, 0.0).basis;
+    let basis = row_space(scaled, tolerance, 0.0).basis;
     let coordinates = mul(basis.h(), panel);
     (basis.into(), coordinates)
 }
@@ -58,14 +58,17 @@ pub(crate) fn hodlr_to_hss<T: Scalar>(a: &Hodlr<T>, tolerance: Option<&Tolerance
     Converter { tolerance, hermitian: a.has_hermitian_generators() }.node(a, [&[], &[]]).0
 }
 
-/// The same as a node whose row and column bases are `long`. Each of their columns counts as a block of norm `size`.
+/// [`hodlr_to_hss`] for a node whose row and column bases, at full length, are `long`. Each of their columns is
+/// truncated as a block of norm `size` would be.
 #[cfg(feature = "mpi")]
 pub(crate) fn hodlr_to_node<T: Scalar>(a: &Hodlr<T>, long: [&Dense<T>; 2], size: f64, tolerance: &Tolerance) -> Hss<T> {
-    let weights = long.map(|basis| {
-        let unit = |j: usize| size / crate::dense::norm(basis.col(j)).max(1e-100);
-        Mat::from_fn(basis.cols(), basis.cols(), |i, j| T::from(if i == j { unit(j) } else { 0.0 }))
+    /// Keeps the factor of a zero column finite.
+    const MIN_COLUMN_NORM: f64 = 1e-100;
+    let r_factors = long.map(|basis| {
+        let factor = |j: usize| size / crate::dense::norm(basis.col(j)).max(MIN_COLUMN_NORM);
+        Mat::from_fn(basis.cols(), basis.cols(), |i, j| T::from(if i == j { factor(j) } else { 0.0 }))
     });
-    let inherited = [0, 1].map(|side| [(long[side].view(), &*weights[side])]);
+    let inherited = [0, 1].map(|side| [(long[side].view(), &*r_factors[side])]);
     let (node, [rows, cols]) =
         Converter { tolerance: Some(tolerance), hermitian: false }.node(a, [&inherited[0], &inherited[1]]);
     Hss { u: mul(&node.u, &rows).into(), v: mul(&node.v, &cols).into(), ..node }
@@ -97,11 +100,11 @@ impl Converter<'_> {
             }
         };
         let child = |matrix: &Hodlr<T>, start: [usize; 2], across: &LowRank<T>, down: &LowRank<T>| {
-            let weights = join(|| r_of(&across.v), || if self.hermitian { Mat::zeros(0, 0) } else { r_of(&down.u) });
-            let own = [(across.u.view(), &*weights.0), (down.v.view(), &*weights.1)];
+            let r_factors = join(|| r_of(&across.v), || if self.hermitian { Mat::zeros(0, 0) } else { r_of(&down.u) });
+            let own = [(across.u.view(), &*r_factors.0), (down.v.view(), &*r_factors.1)];
             let [rows, cols] = [0, 1].map(|k| {
                 let range = start[k]..start[k] + own[k].0.rows();
-                let parts = inherited[k].iter().map(|(factor, weight)| (factor.row_range(range.clone()), *weight));
+                let parts = inherited[k].iter().map(|(factor, r)| (factor.row_range(range.clone()), *r));
                 parts.chain([own[k].clone()]).collect::<Vec<_>>()
             });
             self.node(matrix, [&rows, &cols])

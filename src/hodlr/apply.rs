@@ -6,8 +6,9 @@ use crate::lowrank::LowRank;
 use crate::runtime::join;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// A product with a vector waits for memory. Every other one reads the matrix backwards, and so begins with
-/// what the last one left in the cache. The direction changes no bit of the result.
+/// A product with one vector is limited by memory bandwidth. So successive products traverse the matrix in opposite
+/// directions, and each begins with the blocks that the last one left in the cache. The direction changes no bit of the
+/// result.
 static BACKWARDS: AtomicBool = AtomicBool::new(false);
 
 impl<T: Scalar> Hodlr<T> {
@@ -20,7 +21,8 @@ impl<T: Scalar> Hodlr<T> {
 
     /// y = A * x, or A' * x.
     pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>) {
-        self.apply_in_order(adjoint, x, y, x.cols() == 1 && BACKWARDS.fetch_not(Relaxed), true);
+        let backwards = x.cols() == 1 && BACKWARDS.fetch_not(Relaxed);
+        self.apply_in_order(adjoint, x, y, backwards, true);
     }
 
     fn apply_in_order(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>, backwards: bool, is_root: bool) {
@@ -30,11 +32,12 @@ impl<T: Scalar> Hodlr<T> {
             Node::Branch(b) => b,
         };
         let (rows, cols) = (b.a11.rows(), b.a11.cols());
-        let (rows, cols, upper, lower) =
-            if adjoint { (cols, rows, &b.a21, &b.a12) } else { (rows, cols, &b.a12, &b.a21) };
+        let (rows, cols) = if adjoint { (cols, rows) } else { (rows, cols) };
+        let (upper, lower) = if adjoint { (&b.a21, &b.a12) } else { (&b.a12, &b.a21) };
         let ((x1, x2), (y1, y2)) = (x.split_rows(cols), y.cut_rows(rows));
         let half = |child: &Self, own: &Dense<T>, block: &LowRank<T>, other: &Dense<T>, mut y: ViewMut<'_, T>| {
             let length = y.rows();
+            // The low-rank term is formed apart and added last, so that the sum is the same in either direction.
             let term = || {
                 let mut term = Mat::zeros(length, 1);
                 block.apply_add(adjoint, T::ONE, other, term.all());
@@ -48,7 +51,7 @@ impl<T: Scalar> Hodlr<T> {
             }
         };
         let (first, second) = (|| half(&b.a11, &x1, upper, &x2, y1), || half(&b.a22, &x2, lower, &x1, y2));
-        // Each half of the root stays with its thread.
+        // The halves of the root are never swapped, so that each stays with the thread whose cache holds it.
         if backwards && !is_root { join(second, first).0 } else { join(first, second).0 }
     }
 }

@@ -6,8 +6,8 @@ use crate::lowrank::LowRank;
 use crate::runtime::join;
 
 impl<T: Scalar> Hodlr<T> {
-    /// [0, A; A', 0], ordered leaf by leaf so that its rank is twice this one's; and where the rows and the columns of
-    /// A went.
+    /// [0, A; A', 0], with its indices interleaved leaf by leaf, so that its rank is twice that of A. Also returns the
+    /// positions in it of the rows of A, and of the columns.
     pub fn augmented(&self) -> (Self, [Vec<usize>; 2]) {
         let (m, n) = (self.rows(), self.cols());
         let b = match &self.node {

@@ -9,11 +9,11 @@ use crate::options::Options;
 use crate::runtime::try_join;
 use crate::sources::{Clues, Request, Source};
 
-/// Input is compressed this much below the threshold where its blocks are smaller than the
-/// whole: every later result inherits this error, for the price of about two ranks.
-pub(super) const MARGIN: f64 = 16.0;
-/// The rank that is tried first at the root.
-pub(super) const FIRST_HINT: usize = 26;
+/// Input blocks that are smaller than the whole matrix are truncated at the threshold divided by this. Every later
+/// result inherits their error, and the margin adds only about two to the ranks.
+pub(super) const INPUT_MARGIN: f64 = 16.0;
+/// The rank that is tried first at the root. Every other node starts from the rank that its parent found.
+pub(super) const INITIAL_RANK_HINT: usize = 26;
 
 /// The tolerance for a source, from the norms of its first and last leaves.
 pub(crate) fn tolerance_for<T: Scalar>(source: &dyn Source<T>, tree: &Tree, options: &Options) -> Result<Tolerance> {
@@ -26,7 +26,7 @@ pub(crate) fn tolerance_for<T: Scalar>(source: &dyn Source<T>, tree: &Tree, opti
         source.leaf(&Block { rows: range(leaf.rows(), tree.rows()), cols: range(leaf.cols(), tree.cols()) })
     };
     let norm = if tree.depth() == 0 { 0.0 } else { rough_norm(&**end_norm(0)?).max(rough_norm(&**end_norm(1)?)) };
-    Ok(Tolerance::new(options, norm / MARGIN))
+    Ok(Tolerance::new(options, norm / INPUT_MARGIN))
 }
 
 impl<T: Scalar> Hodlr<T> {
@@ -36,38 +36,47 @@ impl<T: Scalar> Hodlr<T> {
         let tolerance = tolerance_for(source, tree, options)?;
         let builder =
             Builder { source, hermitian: hermitian && tree.is_square(), seems_mirrored: source.may_be_symmetric() };
-        builder.node(tree, &Block::whole(tree.rows(), tree.cols()), &tolerance, FIRST_HINT, &vec![0.0; tree.rows()])
+        builder.node(
+            tree,
+            &Block::whole(tree.rows(), tree.cols()),
+            &tolerance,
+            INITIAL_RANK_HINT,
+            &vec![0.0; tree.rows()],
+        )
     }
 }
 
 struct Builder<'a, T> {
     source: &'a dyn Source<T>,
     hermitian: bool,
-    /// Whether the blocks of all ancestors were mirrored. If not, the test is not worth its entries.
+    /// Whether A21 was the adjoint or the transpose of A12 at every ancestor. If not, the test is skipped.
     seems_mirrored: bool,
 }
 
-/// The `sizes` of the rows of a `coupling`, each increased by its entry in the leading factor.
-fn with_coupling<T: Scalar>(sizes: &[f64], coupling: &LowRank<T>) -> Vec<f64> {
+/// Adds to the `importance` of each row the size of its entry in the first column of the `coupling`'s U.
+fn with_coupling<T: Scalar>(importance: &[f64], coupling: &LowRank<T>) -> Vec<f64> {
     if coupling.rank() == 0 {
-        return sizes.to_vec();
+        return importance.to_vec();
     }
-    sizes.iter().zip(coupling.u.col(0)).map(|(size, entry)| size + entry.re().abs() + entry.im().abs()).collect()
+    importance.iter().zip(coupling.u.col(0)).map(|(size, entry)| size + entry.re().abs() + entry.im().abs()).collect()
 }
 
 impl<T: Scalar> Builder<'_, T> {
-    /// A block, and how the one opposite mirrors it if it `seems_mirrored`. `sizes` are those of its rows so far.
+    /// Compresses an off-diagonal block, and if it `seems_mirrored`, also tests whether the opposite block is its
+    /// adjoint or transpose. The row of largest `importance` is suggested to a source that samples.
     fn coupling(
         &self,
         block: &Block,
         request: &Request<'_>,
-        sizes: &[f64],
+        importance: &[f64],
         seems_mirrored: bool,
     ) -> Result<(LowRank<T>, Symmetry)> {
         if block.is_empty() {
             return Ok((LowRank::zero(block.rows.len(), block.cols.len()), Symmetry::None));
         }
-        let row = (0..sizes.len()).filter(|&i| sizes[i] > 0.0).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
+        let row = (0..importance.len())
+            .filter(|&i| importance[i] > 0.0)
+            .max_by(|&a, &b| importance[a].total_cmp(&importance[b]));
         let (found, symmetry) = match self.source.is_exact() {
             true => (self.source.low_rank(block, request)?, Symmetry::None),
             false => self.source.coupling(block, request, Clues { row, seems_mirrored })?,
@@ -82,7 +91,8 @@ impl<T: Scalar> Builder<'_, T> {
         request: &Request<'_>,
         (top, bottom): (&[f64], &[f64]),
     ) -> Result<([LowRank<T>; 2], bool)> {
-        let alone = |block: &Block, sizes: &[f64]| self.coupling(block, request, sizes, false).map(|found| found.0);
+        let alone =
+            |block: &Block, importance: &[f64]| self.coupling(block, request, importance, false).map(|found| found.0);
         let is_opposite = b12.rows == b21.cols && b12.cols == b21.rows && !b12.is_empty();
         let (a12, symmetry) = if self.hermitian {
             (alone(b12, top)?, Symmetry::Hermitian)
@@ -99,15 +109,25 @@ impl<T: Scalar> Builder<'_, T> {
         Ok(([a12, a21], symmetry != Symmetry::None))
     }
 
-    /// `sizes` tell how much each row matters in the couplings of the node's ancestors.
-    fn node(&self, tree: &Tree, block: &Block, tolerance: &Tolerance, hint: usize, sizes: &[f64]) -> Result<Hodlr<T>> {
+    /// `importance` tells how large each row is in the off-diagonal blocks of the node's ancestors. A row that is large
+    /// there is likely to be large in this node's blocks too.
+    fn node(
+        &self,
+        tree: &Tree,
+        block: &Block,
+        tolerance: &Tolerance,
+        hint: usize,
+        importance: &[f64],
+    ) -> Result<Hodlr<T>> {
         let Some([first, second]) = tree.children() else { return Ok(Hodlr::leaf(self.source.leaf(block)?)) };
         let [b11, b12, b21, b22] = block.quarters(first.rows(), first.cols());
         let request = Request { tolerance: *tolerance, hint, max_rank: usize::MAX, scaling: None };
-        let (top, bottom) = sizes.split_at(first.rows());
+        let (top, bottom) = importance.split_at(first.rows());
         let ([a12, a21], is_mirrored) = self.couplings([&b12, &b21], &request, (top, bottom))?;
-        let below = Self { seems_mirrored: is_mirrored || self.seems_mirrored && b12.is_empty(), ..*self };
-        let tolerance = tolerance.at_least_for_norm(a12.leading_norm().max(a21.leading_norm()) / MARGIN);
+        // An empty block is no evidence against symmetry.
+        let seems_mirrored = is_mirrored || self.seems_mirrored && b12.is_empty();
+        let below = Self { seems_mirrored, ..*self };
+        let tolerance = tolerance.at_least_for_norm(a12.leading_norm().max(a21.leading_norm()) / INPUT_MARGIN);
         let hint = a12.rank().max(a21.rank());
         let (a11, a22) = try_join(
             || below.node(first, &b11, &tolerance, hint, &with_coupling(top, &a12)),

@@ -1,4 +1,6 @@
-//! Block Cholesky, which looks ahead as the block LU does. O(k² n log² n).
+//! Block Cholesky, with the same look-ahead as the block LU in `lu.rs`. O(k² n log² n).
+//!
+//! A node factors A - w * w', where w * w' is the Schur complement update from the nodes before it.
 
 use super::lu::updated;
 use super::panels::Panels;
@@ -19,20 +21,23 @@ impl<T: Scalar> Hodlr<T> {
         let none = Mat::zeros(self.rows(), 0);
         self.cholesky_with(
             &*cholesky(self.first_leaf(&none))?,
-            self.spine(&none, tolerance),
+            self.leading_blocks(&none, tolerance),
             &none,
             Panels::none(),
             tolerance,
         )
     }
 
-    /// The upper blocks of A - w * w' on the way from its first leaf to its root. They need no factor.
-    fn spine(&self, w: &Dense<T>, tolerance: &Tolerance) -> Vec<LowRank<T>> {
+    /// The upper off-diagonal blocks of A - w * w' on the path from its first leaf to its root. They depend on no
+    /// factor of this node, so they can be computed while its first leaf is being factored.
+    fn leading_blocks(&self, w: &Dense<T>, tolerance: &Tolerance) -> Vec<LowRank<T>> {
         let Node::Branch(b) = &self.node else { return Vec::new() };
         let (w1, w2) = w.split_rows(b.a11.rows());
-        let (own, mut blocks) =
-            join(|| updated(&b.a12, Term::of(&w1, &w2).times(-T::ONE), tolerance), || b.a11.spine(&w1, tolerance));
-        blocks.push(own);
+        let (update, mut blocks) = join(
+            || updated(&b.a12, Term::of(&w1, &w2).times(-T::ONE), tolerance),
+            || b.a11.leading_blocks(&w1, tolerance),
+        );
+        blocks.push(update);
         blocks
     }
 
@@ -47,40 +52,42 @@ impl<T: Scalar> Hodlr<T> {
     fn cholesky_with(
         &self,
         first: &Dense<T>,
-        mut spine: Vec<LowRank<T>>,
+        mut leading_blocks: Vec<LowRank<T>>,
         w: &Dense<T>,
         mut panels: Panels<'_, T>,
         tolerance: &Tolerance,
     ) -> Option<Self> {
         let solve = |x: ViewMut<'_, T>| triangular::solve(first, Triangle::Lower, false, x);
-        let (Node::Branch(b), Some(a12)) = (&self.node, spine.pop()) else {
+        let (Node::Branch(b), Some(a12)) = (&self.node, leading_blocks.pop()) else {
             let ((), upper) = join(|| panels.solve(&solve), || adjoint_of_triangle(first, true, Layout::Gapless));
             return Some(Self::leaf(upper));
         };
         let at = b.a11.rows();
         let (w1, w2) = w.split_rows(at);
         let (mut u12, v12) = a12.into_factors();
-        // The next leaf needs only this node's own panel, so a leaf serves the others later.
+        // The next leaf waits only for this node's own panel, u12. So if A11 is a leaf, it solves with u12 now, and
+        // with the ancestors' panels while the next leaf is being factored.
         let begin_first = || {
             if b.a11.is_leaf() {
                 solve(u12.all());
                 return Some(None);
             }
-            b.a11.cholesky_with(first, spine, &w1, panels.cut(at).0.with(&mut u12), tolerance).map(Some)
+            b.a11.cholesky_with(first, leading_blocks, &w1, panels.cut(at).0.with(&mut u12), tolerance).map(Some)
         };
         let (early, mut next) = join(begin_first, || b.a22.first_leaf(&w2));
         let early = early?;
         let factor_next = || {
-            let own = mul(&v12, r_of(&u12).h());
-            // Dropping a part e of w changes w * w' by e * e' only.
-            let root = Tolerance::new(&tolerance.options.with_threshold(1.0), tolerance.absolute().sqrt());
+            let update = mul(&v12, r_of(&u12).h());
+            // For a part e of w that is orthogonal to the rest, dropping it changes w * w' by e * e' only. So w is
+            // truncated at the square root of the tolerance.
+            let root_tolerance = Tolerance::new(&tolerance.options.with_threshold(1.0), tolerance.absolute().sqrt());
             let prepare = || {
-                let both = Mat::beside(&[&w2, &own]);
-                let second = mul(&both, &row_space(r_of(&both), &root, 0.0).basis);
-                (b.a22.spine(&second, tolerance), second)
+                let both = Mat::beside(&[&w2, &update]);
+                let second = mul(&both, &row_space(r_of(&both), &root_tolerance, 0.0).basis);
+                (b.a22.leading_blocks(&second, tolerance), second)
             };
             let factor = || {
-                subtract_square(next.all(), &own);
+                subtract_square(next.all(), &update);
                 cholesky(next)
             };
             match b.a22.is_leaf() {
@@ -93,8 +100,8 @@ impl<T: Scalar> Hodlr<T> {
             panels.eliminate(at, &v12, &u12);
             factor
         };
-        let ((next, (spine, second)), r11) = join(factor_next, finish_first);
-        let r22 = b.a22.cholesky_with(&*next?, spine, &second, panels.cut(at).1, tolerance)?;
+        let ((next, (leading_blocks, second)), r11) = join(factor_next, finish_first);
+        let r22 = b.a22.cholesky_with(&*next?, leading_blocks, &second, panels.cut(at).1, tolerance)?;
         Some(Self::upper(r11?, LowRank { u: u12.into(), v: v12 }, r22))
     }
 }

@@ -27,7 +27,8 @@ impl<T: Scalar> Hodlr<T> {
     }
 
     pub fn blocks(&self) -> Blocks<'_, T> {
-        let (mut list, mut open) = (Vec::new(), vec![(Block::whole(self.rows(), self.cols()), self)]);
+        let mut list = Vec::new();
+        let mut open = vec![(Block::whole(self.rows(), self.cols()), self)];
         while let Some((place, matrix)) = open.pop() {
             match &matrix.node {
                 Node::Leaf(dense) => list.push((place, StoredBlock::Dense(dense))),
@@ -56,7 +57,7 @@ impl<T: Scalar> Hodlr<T> {
 
     /// The largest column sum of moduli.
     pub fn norm_one(&self) -> f64 {
-        // All the entries below this together change a sum by less than its rounding.
+        // All the entries below this floor together change a column sum by less than its rounding error.
         let floor = f64::EPSILON * self.leaf_norm() / (self.rows() + self.cols()).max(1) as f64;
         self.blocks().norm_one(floor)
     }

@@ -1,7 +1,8 @@
 //! Block LU, with pivoting inside the leaves. O(k² n log² n).
 //!
-//! The leaves must be factored one after another. So each is begun as soon as its update is known, and
-//! the other work between two subtrees runs beside it.
+//! The leaves must be factored one after another, which is the critical path. So the recursion looks ahead: a leaf's
+//! factorization begins as soon as its Schur complement update is known, and the remaining work of the previous subtree
+//! runs in parallel with it.
 
 use super::panels::Panels;
 use super::{Hodlr, Node};
@@ -22,7 +23,7 @@ fn for_first_leaf<T: Scalar>(target: &Hodlr<T>, terms: &[Term<'_, T>]) -> LowRan
     concatenate(&terms.iter().map(|term| term.block(0..rows, 0..cols)).collect::<Vec<_>>(), rows, cols)
 }
 
-/// The sum of `terms` as a pending update for the rest of `target`.
+/// The sum of `terms`, compressed, as the update of all of `target` but its first leaf. Zero if there is nothing else.
 fn pending_below<T: Scalar>(target: &Hodlr<T>, terms: Vec<Term<'_, T>>, tolerance: &Tolerance) -> LowRank<T> {
     if target.is_leaf() { LowRank::zero(target.rows(), target.cols()) } else { compress(terms, tolerance) }
 }
@@ -31,7 +32,8 @@ impl<T: Scalar> Hodlr<T> {
     /// L and U with A = L * U. Every leaf but the last must be square. `None` if a leading
     /// block is exactly singular.
     pub fn lu(&self, tolerance: &Tolerance) -> Option<(Self, Self)> {
-        let (first, none) = (Lu::new(self.end_leaf(false).clone()), LowRank::zero(self.rows(), self.cols()));
+        let first = Lu::new(self.end_leaf(false).clone());
+        let none = LowRank::zero(self.rows(), self.cols());
         self.lu_with(&first, &none.term(), [Panels::none(), Panels::none()], tolerance)
     }
 
@@ -72,7 +74,8 @@ impl<T: Scalar> Hodlr<T> {
             || updated(&b.a12, p12, tolerance).into_factors(),
             || updated(&b.a21, p21, tolerance).into_adjoint().into_factors(),
         );
-        // The next leaf needs only this node's own panels, so a leaf serves the others later.
+        // The next leaf waits only for this node's own panels, u12 and v21. So if A11 is a leaf, it solves with those
+        // now, and with the ancestors' panels while the next leaf is being factored.
         let early = if b.a11.is_leaf() {
             solve([Panels::none().with(&mut u12), Panels::none().with(&mut v21)]);
             None
@@ -85,7 +88,8 @@ impl<T: Scalar> Hodlr<T> {
             return None;
         }
         let terms = vec![p22, Term::through(&u21, core, &v12).times(-T::ONE)];
-        let (next, corner) = (b.a22.end_leaf(false), for_first_leaf(&b.a22, &terms));
+        let next = b.a22.end_leaf(false);
+        let corner = for_first_leaf(&b.a22, &terms);
         let finish_first = || {
             let factors = early.or_else(|| b.a11.lu_with(first, &p11, [left.cut(at).0, right.cut(at).0], tolerance));
             join(|| left.eliminate(at, &u21, &v21), || right.eliminate(at, &v12, &u12));

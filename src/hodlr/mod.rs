@@ -178,7 +178,8 @@ impl<T: Scalar> Hodlr<T> {
         }
     }
 
-    /// A lower bound on the norm from two leaves. The off-diagonal blocks raise it on the way down.
+    /// A lower bound on the norm, from the first and the last leaf. A recursion improves it with the norms of the
+    /// off-diagonal blocks that it meets.
     pub fn leaf_norm(&self) -> f64 {
         rough_norm(self.end_leaf(false)).max(rough_norm(self.end_leaf(true)))
     }

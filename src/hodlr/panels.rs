@@ -6,10 +6,10 @@
 use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add};
 use crate::runtime::join;
 
-/// A panel of this many columns gains nothing from company.
-const WIDE: usize = 96;
-/// The same for a triangular solve.
-const GROUPED: usize = 32;
+/// A panel with this many columns is transformed on its own: copying it next to others would gain nothing.
+const MIN_SEPARATE_WIDTH: usize = 96;
+/// A triangular solve copies panels side by side up to this total width. Wider sets are split and solved in parallel.
+const MAX_GROUP_WIDTH: usize = 32;
 
 /// Several matrices with the same rows.
 pub(super) struct Panels<'a, T>(Vec<ViewMut<'a, T>>);
@@ -53,7 +53,7 @@ impl<'a, T: Scalar> Panels<'a, T> {
 
     /// Transforms all the panels in few calls: the narrow ones as one matrix.
     pub fn together(&mut self, transform: impl Fn(ViewMut<'_, T>)) {
-        let (wide, narrow) = self.0.iter_mut().map(ViewMut::all).partition(|panel| panel.cols() >= WIDE);
+        let (wide, narrow) = self.0.iter_mut().map(ViewMut::all).partition(|panel| panel.cols() >= MIN_SEPARATE_WIDTH);
         Panels(wide).each(&transform);
         match Panels(narrow) {
             mut narrow if narrow.0.len() > 1 => narrow.as_one(transform),
@@ -67,7 +67,7 @@ impl<'a, T: Scalar> Panels<'a, T> {
         if self.0.len() < 2 {
             return self.each(solve);
         }
-        if width <= GROUPED {
+        if width <= MAX_GROUP_WIDTH {
             return self.as_one(solve);
         }
         let mut views = self.0.iter_mut().map(ViewMut::all);
@@ -76,7 +76,7 @@ impl<'a, T: Scalar> Panels<'a, T> {
         join(|| first.solve(solve), || second.solve(solve));
     }
 
-    /// Transforms the panels, of which there are some, side by side.
+    /// Copies the panels side by side, transforms them in one call, and copies them back. There must be at least one.
     fn as_one(&mut self, transform: impl Fn(ViewMut<'_, T>)) {
         let mut wide = Mat::beside(&self.0.iter().map(|panel| &**panel).collect::<Vec<&Dense<T>>>());
         transform(wide.all());
@@ -87,7 +87,7 @@ impl<'a, T: Scalar> Panels<'a, T> {
         }
     }
 
-    /// One step of forward substitution: the rows from `at` lose u * v' times the rows above.
+    /// One step of block forward substitution: x2 -= u * v' * x1, where each panel is [x1; x2], split `at` a row.
     pub fn eliminate(&mut self, at: usize, u: &Dense<T>, v: &Dense<T>) {
         fn shared<T: Scalar>(panels: &mut [ViewMut<'_, T>], step: &(dyn Fn(ViewMut<'_, T>) + Sync)) {
             if let [] | [_] = panels {

@@ -10,6 +10,9 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::options::Options;
 use crate::runtime::join;
 
+/// An entrywise product is truncated relative to its norm divided by this, because the errors of the levels add up.
+const HADAMARD_MARGIN: f64 = 4.0;
+
 impl<T: Scalar> Hodlr<T> {
     /// A * B, where the column tree of A is the row tree of B. It takes half the work if B is A'.
     pub fn product(&self, other: &Self, tolerance: Tolerance) -> Self {
@@ -22,7 +25,8 @@ impl<T: Scalar> Hodlr<T> {
             _ if pending.hermitian => return pending.leaf(gram(other.end_leaf(false))),
             _ => return pending.leaf(mul(self.end_leaf(false), other.end_leaf(false))),
         };
-        // A block of the product has one factor from each operand's block, and one from a diagonal block's image.
+        // (A * B)12 = A11 * B12 + A12 * B22 = (A11 * B12.u) * B12.v' + A12.u * (B22' * A12.v)', and likewise below the
+        // diagonal. These are the two products in parentheses.
         let images = |a_diagonal: &Self, a: &LowRank<T>, b: &LowRank<T>, b_diagonal: &Self| {
             join(|| a_diagonal.apply(false, &b.u), || b_diagonal.apply(true, &a.v))
         };
@@ -44,7 +48,7 @@ impl<T: Scalar> Hodlr<T> {
     /// A .* B, on one tree.
     pub fn hadamard(&self, other: &Self, options: &Options) -> Self {
         let end_norm = |last: bool| rough_norm(&self.end_leaf(last).zip(other.end_leaf(last), |x, y| x * y));
-        let tolerance = Tolerance::new(options, end_norm(false).max(end_norm(true)) / 4.0);
+        let tolerance = Tolerance::new(options, end_norm(false).max(end_norm(true)) / HADAMARD_MARGIN);
         self.hadamard_at(other, &Block::whole(self.rows(), self.cols()), tolerance)
     }
 
@@ -56,7 +60,7 @@ impl<T: Scalar> Hodlr<T> {
         let [b11, b12, b21, b22] = block.quarters(a.a11.rows(), a.a11.cols());
         let (a12, a21) =
             join(|| hadamard(&b12, &a.a12, &b.a12, &tolerance), || hadamard(&b21, &a.a21, &b.a21, &tolerance));
-        let tolerance = tolerance.at_least_for_norm(a12.leading_norm().max(a21.leading_norm()) / 4.0);
+        let tolerance = tolerance.at_least_for_norm(a12.leading_norm().max(a21.leading_norm()) / HADAMARD_MARGIN);
         let (a11, a22) =
             join(|| a.a11.hadamard_at(&b.a11, &b11, tolerance), || a.a22.hadamard_at(&b.a22, &b22, tolerance));
         Self::branch(a11, a12, a21, a22)

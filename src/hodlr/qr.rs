@@ -9,6 +9,10 @@ use crate::lowrank::recompress::{Term, compress, concatenate};
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::join;
 
+/// Reflectors have norm about 1, whatever the norm of A. Their products are truncated relative to this smaller norm,
+/// since the errors go into the orthogonality of Q.
+const REFLECTOR_TRUNCATION_NORM: f64 = 0.25;
+
 /// [A; C] = (I - [y; below] * t * [y; below]') * [r; 0].
 pub(crate) struct Reflectors<T> {
     pub y: Hodlr<T>,
@@ -29,10 +33,12 @@ impl<T: Scalar> Hodlr<T> {
         let b = match &self.node {
             Node::Branch(b) => b,
             Node::Leaf(dense) => {
-                let (m, mut stack) = (dense.rows(), Mat::stacked(&[dense, &c.adjoint()]));
+                let m = dense.rows();
+                let mut stack = Mat::stacked(&[dense, &c.adjoint()]);
                 mul_add(stack.all().cut_rows(m).0, T::ONE, &update.u, update.v.h());
                 let (q, top) = qr(stack);
-                let ((y, below), mut r) = (q.y.split_rows(m), Mat::zeros(m, dense.cols()));
+                let (y, below) = q.y.split_rows(m);
+                let mut r = Mat::zeros(m, dense.cols());
                 r.all().place(0, 0, &top);
                 return Reflectors {
                     y: Self::leaf(y.to_mat()),
@@ -45,9 +51,9 @@ impl<T: Scalar> Hodlr<T> {
         let at = b.a11.rows();
         let [p11, p12, p21, p22] = update.quarters(at);
         let (c1, c2) = c.split_rows(at);
-        // What the first block column does not need fills the gaps of its recursion.
+        // Work that the first block column does not depend on runs in parallel with its recursion.
         let factor_first = || {
-            // Under the first block column, A21 = basis * rows' counts as just those few rows.
+            // With A21 = basis * rows' for an orthonormal basis, the QR of [A11; A21] needs only the few dense rows.
             let (u21, v21) = updated(&b.a21, p21, tolerance).into_factors();
             let (basis, r) = thin_qr(u21);
             let (first, right) = join(
@@ -63,7 +69,7 @@ impl<T: Scalar> Hodlr<T> {
         let ((first, basis, right), a12) = join(factor_first, || updated(&b.a12, p12, tolerance));
         let (y21, yc1) = first.below.split_cols(basis.cols());
 
-        // S = T1' * Y1' * (second block column), which that column loses times Y1.
+        // The first reflectors subtract Y1 * S from the second block column, where S = T1' * Y1' * (that column).
         let left = first.y.apply(true, &a12.u);
         let s = compress(vec![Term::of(&left, &a12.v), Term::of(&y21, &right), Term::of(&yc1, &c2)], tolerance);
         let su = first.t.apply(true, &s.u);
@@ -72,22 +78,22 @@ impl<T: Scalar> Hodlr<T> {
             compress(vec![a12.term(), Term::of(&reflected, &s.v).times(-T::ONE)], tolerance)
         };
         let factor_second = || {
-            let loss = Term::through(&basis, mul(y21.h(), &su), &s.v).times(-T::ONE);
+            let correction = Term::through(&basis, mul(y21.h(), &su), &s.v).times(-T::ONE);
             let mut c2 = c2.to_mat();
             mul_add(c2.all(), -T::ONE, &s.v, &mul(su.h(), &yc1));
             // A leaf takes its update uncompressed.
             let update = match b.a22.is_leaf() {
-                true => concatenate(&[p22, loss], b.a22.rows(), b.a22.cols()),
-                false => compress(vec![p22, loss], tolerance),
+                true => concatenate(&[p22, correction], b.a22.rows(), b.a22.cols()),
+                false => compress(vec![p22, correction], tolerance),
             };
             b.a22.qr_with(&update.term(), c2, tolerance)
         };
         let (second, r12) = join(factor_second, finish_upper);
 
-        // T12 = -T1 * Y1' * Y2 * T2. Reflectors have norm about 1, whatever the norm of A.
-        let unit = Tolerance::new(&tolerance.options, 0.25);
+        // T12 = -T1 * Y1' * Y2 * T2.
+        let reflector_tolerance = Tolerance::new(&tolerance.options, REFLECTOR_TRUNCATION_NORM);
         let projected = second.y.apply(true, &basis);
-        let overlap = compress(vec![Term::of(&y21, &projected), Term::of(&yc1, &second.below)], &unit);
+        let overlap = compress(vec![Term::of(&y21, &projected), Term::of(&yc1, &second.below)], &reflector_tolerance);
         let (tu, tv) = join(|| first.t.apply(false, &overlap.u).scaled(-T::ONE), || second.t.apply(true, &overlap.v));
         Reflectors {
             below: Mat::stacked(&[&yc1, &second.below]),

@@ -1,6 +1,6 @@
 //! A second construction of the off-diagonal blocks, for an input that has proved badly scaled.
 
-use super::build::{FIRST_HINT, MARGIN};
+use super::build::{INITIAL_RANK_HINT, INPUT_MARGIN};
 use super::{Branch, Hodlr, Node};
 use crate::cluster::Block;
 use crate::dense::{Dense, Mat, Scalar};
@@ -13,16 +13,19 @@ use crate::scaling::{Scaling, reciprocals};
 use crate::sources::{Request, Source};
 use crate::verify::agree;
 
-/// The most rows or columns of a block that are stored as they are. They cost as much as a leaf of the default size.
-const MAX_VERBATIM: usize = 256;
-/// The part of a matrix's allowed error that one block may have. It must exceed the error of the block's old form.
+/// The largest number of rows or columns of a block that are stored exactly. They cost as much as a leaf of the default
+/// size.
+const MAX_EXACT_INDICES: usize = 256;
+/// The fraction of the matrix's allowed error by which a new block may differ from the old one. It must exceed the
+/// error of the old one.
 const BLOCK_SHARE: f64 = 0.25;
 
 /// Makes an off-diagonal block anew, given its place and its present form.
 type Remake<'a, T> = dyn Fn(&Block, &LowRank<T>) -> Result<LowRank<T>> + Sync + 'a;
 
-/// `approximation` of a block of `source`, with the entries themselves in some `columns`, or else rows.
-fn with_verbatim<T: Scalar>(
+/// The `approximation` of a block of `source`, with the rows at `indices`, or the `columns`, replaced by exact entries.
+/// Each adds one to the rank.
+fn with_exact_entries<T: Scalar>(
     approximation: &LowRank<T>,
     source: &dyn Source<T>,
     block: &Block,
@@ -45,8 +48,9 @@ fn with_verbatim<T: Scalar>(
     Ok(if columns { both.into_adjoint() } else { both })
 }
 
-/// The `approximation` of a block, or the entries of its nonzero rows or columns, if those are no more than its rank. A
-/// permutation can be scaled on either side, and only its exact entries are right under both.
+/// The `approximation` of a block, or the exact entries of its nonzero rows or columns, if their number is at most its
+/// rank. A scaled permutation can be equilibrated by its rows or by its columns, and only exact entries are accurate
+/// under both scalings.
 fn exact_if_no_larger<T: Scalar>(
     approximation: LowRank<T>,
     source: &dyn Source<T>,
@@ -57,7 +61,7 @@ fn exact_if_no_larger<T: Scalar>(
     if indices.len() > approximation.rank() {
         return Ok(approximation);
     }
-    with_verbatim(&LowRank::zero(block.rows.len(), block.cols.len()), source, block, columns, &indices)
+    with_exact_entries(&LowRank::zero(block.rows.len(), block.cols.len()), source, block, columns, &indices)
 }
 
 /// The nonzero rows of a block, and its nonzero columns.
@@ -65,61 +69,68 @@ fn nonzero<T: Scalar>(block: &LowRank<T>) -> [Vec<usize>; 2] {
     [&block.u, &block.v].map(|factor| complement(&factor.zero_rows(), factor.rows()))
 }
 
-/// The nonzero rows of a block, and its nonzero columns, in which an error of the size of their `norms` can exceed
-/// `limit`.
-fn heavy<T: Scalar>(block: &LowRank<T>, norms: [&[f64]; 2], limit: f64) -> [Vec<usize>; 2] {
+/// The nonzero rows of a block, and its nonzero columns, that hold an entry (i, j) with `norms[0][i] * norms[1][j] >
+/// limit`. The error of an entry is proportional to that product.
+fn large_indices<T: Scalar>(block: &LowRank<T>, norms: [&[f64]; 2], limit: f64) -> [Vec<usize>; 2] {
     let nonzero = nonzero(block);
     let largest = [0, 1].map(|side| nonzero[side].iter().map(|&k| norms[side][k]).fold(0.0, f64::max));
     [0, 1].map(|side| nonzero[side].iter().copied().filter(|&k| norms[side][k] * largest[1 - side] > limit).collect())
 }
 
 impl<T: Scalar> Hodlr<T> {
-    /// These leaves, with the off-diagonal blocks of `source` compressed under weights that give its rows about the
-    /// norm 1. This matrix is right in norm, which is `norm`, and so is the result. A scaled block that has no low
-    /// rank is truncated against its own norm, or against `floor` if that is larger.
+    /// The matrix with these leaves, and the off-diagonal blocks of `source` compressed under a `scaling` that brings
+    /// its rows near norm 1. This matrix has about the given `norm` and is accurate relative to it, and so is the
+    /// result. A scaled block that has no low rank is truncated against its own norm, or against `floor` if that is
+    /// larger.
     ///
-    /// Where a large row meets a large column in a small entry, even rounding errors can exceed the norm. Those rows are
-    /// then stored as they are. If they are too many, or that does not help, the block stays as it was.
+    /// Where a large row meets a large column in a small entry, even rounding errors can exceed the norm. Those rows or
+    /// columns are then stored exactly. If they are too many, or that does not help, the old block is kept.
     pub fn rebuilt(
         &self,
         source: &dyn Source<T>,
-        weights: &Scaling,
+        scaling: &Scaling,
         norm: f64,
         floor: f64,
         hermitian: bool,
         options: &Options,
     ) -> Result<Self> {
-        let tolerance = Tolerance::new(options, floor / MARGIN);
+        let tolerance = Tolerance::new(options, floor / INPUT_MARGIN);
         let remake = |block: &Block, old: &LowRank<T>| {
-            let request =
-                Request { tolerance, hint: old.rank().max(FIRST_HINT), max_rank: usize::MAX, scaling: Some(weights) };
-            let [rows, cols] = [&weights.rows[block.rows.clone()], &weights.cols[block.cols.clone()]].map(reciprocals);
+            let request = Request {
+                tolerance,
+                hint: old.rank().max(INITIAL_RANK_HINT),
+                max_rank: usize::MAX,
+                scaling: Some(scaling),
+            };
+            let [rows, cols] = [&scaling.rows[block.rows.clone()], &scaling.cols[block.cols.clone()]].map(reciprocals);
             let new =
                 source.compress_to_own_norm(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
             let new = exact_if_no_larger(new, source, block)?;
-            let is_right = |new: &LowRank<T>| {
+            let is_accurate_in_norm = |new: &LowRank<T>| {
                 let [new, old] = [new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));
                 agree(cols.len(), &new, &old, BLOCK_SHARE * norm, options)
             };
-            if is_right(&new) {
+            if is_accurate_in_norm(&new) {
                 return Ok(new);
             }
-            let [heavy_rows, heavy_cols] = heavy(&new, [&rows, &cols], norm);
-            let columns = heavy_cols.len() < heavy_rows.len();
-            let indices = if columns { heavy_cols } else { heavy_rows };
-            let mended = (indices.len() <= MAX_VERBATIM).then(|| with_verbatim(&new, source, block, columns, &indices));
-            Ok(mended.transpose()?.filter(is_right).unwrap_or_else(|| old.clone()))
+            let [large_rows, large_cols] = large_indices(&new, [&rows, &cols], norm);
+            let columns = large_cols.len() < large_rows.len();
+            let indices = if columns { large_cols } else { large_rows };
+            let repaired = (indices.len() <= MAX_EXACT_INDICES)
+                .then(|| with_exact_entries(&new, source, block, columns, &indices));
+            Ok(repaired.transpose()?.filter(is_accurate_in_norm).unwrap_or_else(|| old.clone()))
         };
         self.remade(&Block::whole(self.rows(), self.cols()), hermitian, &remake)
     }
 
-    /// These leaves, with only the outer rows and columns of each off-diagonal block of `source`. O(n log n).
+    /// The matrix with these leaves, and only the first and last rows and columns of each off-diagonal block of
+    /// `source`. O(n log n).
     pub fn sampled(&self, source: &dyn Source<T>, hermitian: bool) -> Result<Self> {
         let remake = |block: &Block, _: &LowRank<T>| {
             let (m, n) = (block.rows.len(), block.cols.len());
             let ends = |size: usize| if size == 1 { vec![0] } else { vec![0, size - 1] };
-            let columns = with_verbatim(&LowRank::zero(m, n), source, block, true, &ends(n))?;
-            with_verbatim(&columns, source, block, false, &ends(m))
+            let columns = with_exact_entries(&LowRank::zero(m, n), source, block, true, &ends(n))?;
+            with_exact_entries(&columns, source, block, false, &ends(m))
         };
         self.remade(&Block::whole(self.rows(), self.cols()), hermitian, &remake)
     }

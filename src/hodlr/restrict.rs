@@ -12,7 +12,7 @@ use crate::runtime::join;
 use crate::sources::Restrict;
 
 impl<T: Scalar> Hodlr<T> {
-    /// The submatrix at ascending indices, on this tree less the nodes that become empty. Exact.
+    /// The submatrix at ascending indices, on this tree without the nodes that become empty. Exact.
     pub fn restricted(&self, rows: &[usize], cols: &[usize]) -> Self {
         let b = match &self.node {
             _ if rows.is_empty() || cols.is_empty() => return Self::leaf(Mat::zeros(rows.len(), cols.len())),
@@ -52,7 +52,8 @@ impl<T: Scalar> Hodlr<T> {
             Node::Branch(_) => return,
             Node::Leaf(dense) => return entries.into_iter().for_each(|(i, j, value)| *value = dense[(i, j)]),
         };
-        let (rows, cols, mut second) = (b.a11.rows(), b.a11.cols(), Vec::new());
+        let (rows, cols) = (b.a11.rows(), b.a11.cols());
+        let mut second = Vec::new();
         let entry = |a: &LowRank<T>, i: usize, j: usize| StoredBlock::LowRank(a).entry(i, j);
         for (i, j, value) in entries.extract_if(.., |entry| entry.0 >= rows || entry.1 >= cols) {
             match (i < rows, j < cols) {
@@ -101,6 +102,6 @@ impl<T: Scalar> Restrict<T> for Hodlr<T> {
     }
 
     fn coupling_norm(&self) -> Option<f64> {
-        Some(self.coupling())
+        Some(self.off_diagonal_norm())
     }
 }

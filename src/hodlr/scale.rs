@@ -1,4 +1,4 @@
-//! Diagonal scalings, and the stand-ins that their weights are found from. O(k n log n).
+//! Diagonal scalings, and the modified matrices from which their factors are estimated. O(k n log n).
 
 use super::{Hodlr, Node};
 use crate::dense::random::Random;
@@ -29,7 +29,8 @@ impl<T: Scalar> Hodlr<T> {
         self.map(&|dense: &Arc<Mat<T>>| Arc::new(dense.masked(|diagonal| diagonal != 0)), &LowRank::clone)
     }
 
-    /// The matrix with random factors on the terms of each block.
+    /// The matrix with each rank-one term of each off-diagonal block multiplied by a random factor of either sign and
+    /// of modulus near 1, so that the terms do not cancel.
     pub fn with_random_signs(&self) -> Self {
         let block = |a: &LowRank<T>| {
             let factors = Random::at(a.u.rows(), a.rank()).factors(a.rank());
@@ -38,14 +39,16 @@ impl<T: Scalar> Hodlr<T> {
         self.map(&Arc::clone, &block)
     }
 
-    /// About the norm of the largest off-diagonal block on the way to the first leaf and to the last. O(k n).
-    pub fn coupling(&self) -> f64 {
+    /// An estimate of the norm of the largest off-diagonal block, from those on the paths to the first and the last
+    /// leaf. O(k n).
+    pub fn off_diagonal_norm(&self) -> f64 {
         let size = |a: &LowRank<T>| (0..a.rank()).map(|k| norm(a.u.col(k)) * norm(a.v.col(k))).fold(0.0, f64::max);
         let along = |last: bool| {
-            let (mut node, mut largest) = (self, 0.0);
+            let mut node = self;
+            let mut largest = 0.0;
             while let Node::Branch(b) = &node.node {
-                (node, largest) =
-                    (if last { &b.a22 } else { &b.a11 }, size(if last { &b.a21 } else { &b.a12 }).max(largest));
+                largest = size(if last { &b.a21 } else { &b.a12 }).max(largest);
+                node = if last { &b.a22 } else { &b.a11 };
             }
             largest
         };

@@ -33,8 +33,8 @@ impl<T: Scalar> Hodlr<T> {
             crate::dense::mul_add(leaf.all(), T::ONE, &corner.u, corner.v.h());
             rough_norm(&leaf)
         };
-        let scale = if parts[0].1.is_leaf() { 0.0 } else { end_norm(false).max(end_norm(true)) };
-        let tolerance = Tolerance::new(options, scale);
+        let norm = if parts[0].1.is_leaf() { 0.0 } else { end_norm(false).max(end_norm(true)) };
+        let tolerance = Tolerance::new(options, norm);
         if update.rank() == 0 {
             Self::sum_to(parts, tolerance)
         } else {

@@ -1,9 +1,9 @@
 //! One step of the top-down recursion that sums, products and solves share.
 //!
-//! A low-rank update to a diagonal block is not applied at once. It travels down as a pending
-//! term and merges with the updates met on the way, so each block of the result is recompressed
-//! exactly once, and one R factor for each half serves both an off-diagonal block and the term
-//! that travels on. A Hermitian result needs only its upper blocks, and one R factor serves both sides of a half.
+//! A low-rank update to a diagonal block is not applied at once. It is passed down as a pending term, and merged with
+//! the updates that arise on the way, so each block of the result is recompressed exactly once. The off-diagonal block
+//! and the pending term of one block row share an R factor, as do those of one block column. A Hermitian result needs
+//! only its upper blocks, and its block rows and columns share their R factors too.
 
 use super::{Branch, Hodlr};
 use crate::cluster::Block;
@@ -15,7 +15,8 @@ use crate::runtime::{join, overflow};
 /// What a node inherits from its ancestors.
 pub(super) struct Pending<T> {
     update: LowRank<T>,
-    /// What stands between the factors of the update, which are then one. A leaf's update has none.
+    /// If present, the update is Hermitian and equals u * core * u'. Otherwise it is u * v', as it always is for a
+    /// leaf.
     core: Option<Mat<T>>,
     tolerance: Tolerance,
     /// Whether the result is Hermitian, so that its lower blocks need no terms.
@@ -54,7 +55,8 @@ impl<T: Scalar> Pending<T> {
     /// Adds the pending update to `terms`, the low-rank parts of the four blocks of a node, and
     /// truncates them. The rows split as those of `row_shape`, and the columns after `cols`.
     pub fn descend<'a>(&'a self, mut terms: [Vec<Term<'a, T>>; 4], row_shape: &Branch<T>, cols: usize) -> Split<T> {
-        let (rows, hermitian) = (row_shape.a11.rows(), self.hermitian);
+        let rows = row_shape.a11.rows();
+        let hermitian = self.hermitian;
         let (heights, widths) = ([rows, self.rows() - rows], [cols, self.update.v.rows() - cols]);
         for (list, inherited) in terms.iter_mut().zip(self.quarters(rows, cols)) {
             list.push(inherited);

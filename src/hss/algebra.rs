@@ -6,11 +6,11 @@ use crate::dense::{Dense, Mat, Scalar};
 use crate::runtime::join;
 use std::sync::Arc;
 
-/// A basis or translation of a node, with the rows of its first child if it is a branch.
+/// A basis or translation of a node. For a translation, also the number of its rows that belong to the first child.
 type Generator<'a, T> = (&'a Dense<T>, Option<usize>);
 
 /// The generator whose columns are those of `a` and then those of `b`.
-fn united<T: Scalar>((a, a_split): Generator<'_, T>, (b, b_split): Generator<'_, T>) -> Mat<T> {
+fn concatenated<T: Scalar>((a, a_split): Generator<'_, T>, (b, b_split): Generator<'_, T>) -> Mat<T> {
     match a_split.zip(b_split) {
         Some((i, j)) => Mat::block_diagonal(a, b).select_rows(&interleaving([i, a.rows() - i], [j, b.rows() - j])),
         None => Mat::beside(&[a, b]),
@@ -68,21 +68,23 @@ impl<T: Scalar> Hss<T> {
     pub fn sum(&self, alpha: T, other: &Self, beta: T) -> Self {
         let leaf = |a: &Dense<T>, b: &Dense<T>| a.zip(b, |x, y| alpha * x + beta * y);
         let coupling = |a: &Dense<T>, b: &Dense<T>| Mat::block_diagonal(&a.scaled(alpha), &b.scaled(beta));
-        self.combined(other, &Rule { leaf: &leaf, coupling: &coupling, basis: united })
+        self.combined(other, &Rule { leaf: &leaf, coupling: &coupling, basis: concatenated })
     }
 
     /// A * B, with the sum of the ranks. If B is A', the result has Hermitian generators.
     pub fn product(&self, other: &Self) -> Self {
         let product = apply_to_hss(self, other);
-        if self.mirrors(other) { product.with_one_basis(self) } else { product }
+        if self.mirrors(other) { product.with_hermitian_generators(self) } else { product }
     }
 
-    /// For the product of `a` and its adjoint, whose bases are [U, A * V] and [A * V, U] at every node.
-    fn with_one_basis(self, a: &Self) -> Self {
+    /// Rewrites the product of `a` and its adjoint with one basis for both sides. Its bases are [U, A * V] and [A * V,
+    /// U] at every node, so swapping the two column blocks of each coupling makes them equal.
+    fn with_hermitian_generators(self, a: &Self) -> Self {
         match (self.node, &a.node) {
             (Node::Branch(own), Node::Branch(b)) => {
                 let Branch { a11, b12, a22, .. } = Arc::unwrap_or_clone(own);
-                let (a11, a22) = join(|| a11.with_one_basis(&b.a11), || a22.with_one_basis(&b.a22));
+                let (a11, a22) =
+                    join(|| a11.with_hermitian_generators(&b.a11), || a22.with_hermitian_generators(&b.a22));
                 let (image, basis) = b12.split_cols(b.a22.v.cols());
                 Self::branch(Branch::hermitian(a11, Mat::beside(&[&basis, &image]), a22), self.u.clone(), self.u)
             }
@@ -99,7 +101,7 @@ impl<T: Scalar> Hss<T> {
 
     /// The Hermitian matrix with this one's upper triangle, on a square tree. Its basis is [U, V].
     pub fn mirrored(&self) -> Self {
-        let basis = Arc::new(united(self.row_generator(), self.col_generator()));
+        let basis = Arc::new(concatenated(self.row_generator(), self.col_generator()));
         match &self.node {
             Node::Leaf(d) => Self::leaf(d.mirrored(), basis.clone(), basis),
             Node::Branch(b) => {

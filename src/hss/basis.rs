@@ -1,5 +1,7 @@
-//! A basis or translation of an HSS node. An interpolative one holds an identity, which is neither stored nor
-//! multiplied; an algorithm that has no use for that form reads it as a dense matrix, which is then kept.
+//! A basis or translation of an HSS node.
+//!
+//! An interpolative basis contains the rows of an identity matrix, which are neither stored nor multiplied. An
+//! algorithm that cannot use that form dereferences the basis to a dense matrix, which is formed once and then kept.
 
 use crate::dense::interpolation::Interpolation;
 use crate::dense::{Dense, Mat, Op, Scalar, ViewMut, mul, mul_add};
@@ -16,30 +18,30 @@ impl<T: Scalar> Basis<T> {
     pub fn rows(&self) -> usize {
         match self {
             Self::Dense(basis) => basis.rows(),
-            Self::Interpolative(own, _) => own.kept.len() + own.dropped.len(),
+            Self::Interpolative(interpolation, _) => interpolation.kept.len() + interpolation.dropped.len(),
         }
     }
 
     pub fn cols(&self) -> usize {
         match self {
             Self::Dense(basis) => basis.cols(),
-            Self::Interpolative(own, _) => own.kept.len(),
+            Self::Interpolative(interpolation, _) => interpolation.kept.len(),
         }
     }
 
-    /// The dense form, which is not kept.
+    /// The dense form. Unlike dereferencing, this does not keep it in the basis.
     pub fn transient(&self) -> Arc<Mat<T>> {
         match self {
-            Self::Interpolative(own, dense) if dense.get().is_none() => own.basis().into(),
+            Self::Interpolative(interpolation, dense) if dense.get().is_none() => interpolation.basis().into(),
             _ => Arc::clone(self),
         }
     }
 
-    /// The interpolative form, if the basis holds an identity.
+    /// The interpolative form, if the basis contains the rows of an identity matrix.
     pub fn interpolation(&self) -> Option<Arc<Interpolation<T>>> {
         match self {
             Self::Dense(basis) => Interpolation::of_basis(basis).map(Arc::new),
-            Self::Interpolative(own, _) => Some(own.clone()),
+            Self::Interpolative(interpolation, _) => Some(interpolation.clone()),
         }
     }
 
@@ -47,10 +49,10 @@ impl<T: Scalar> Basis<T> {
     pub fn map<S: Scalar>(&self, f: impl Fn(T) -> S + Copy) -> Basis<S> {
         match self {
             Self::Dense(basis) => basis.map(f).into(),
-            Self::Interpolative(own, _) => Interpolation {
-                kept: own.kept.clone(),
-                dropped: own.dropped.clone(),
-                coefficients: own.coefficients.map(f),
+            Self::Interpolative(interpolation, _) => Interpolation {
+                kept: interpolation.kept.clone(),
+                dropped: interpolation.dropped.clone(),
+                coefficients: interpolation.coefficients.map(f),
             }
             .into(),
         }
@@ -69,16 +71,17 @@ impl<T: Scalar> Basis<T> {
 
     /// self' * x.
     pub fn project(&self, x: &Dense<T>) -> Mat<T> {
-        let Self::Interpolative(own, _) = self else { return mul(self.h(), x) };
-        let mut y = x.select_rows(&own.kept);
-        mul_add(y.all(), T::ONE, own.coefficients.h(), &x.select_rows(&own.dropped));
+        let Self::Interpolative(interpolation, _) = self else { return mul(self.h(), x) };
+        let mut y = x.select_rows(&interpolation.kept);
+        mul_add(y.all(), T::ONE, interpolation.coefficients.h(), &x.select_rows(&interpolation.dropped));
         y
     }
 
     /// y += self * x.
     pub fn spread(&self, x: &Dense<T>, mut y: ViewMut<'_, T>) {
-        let Self::Interpolative(own, _) = self else { return mul_add(y, T::ONE, self, x) };
-        for (places, part) in [(&own.kept, x), (&own.dropped, &mul(&own.coefficients, x))] {
+        let Self::Interpolative(interpolation, _) = self else { return mul_add(y, T::ONE, self, x) };
+        for (places, part) in [(&interpolation.kept, x), (&interpolation.dropped, &mul(&interpolation.coefficients, x))]
+        {
             for j in 0..part.cols() {
                 let column = y.col_mut(j);
                 places.iter().zip(part.col(j)).for_each(|(&i, &entry)| column[i] += entry);
@@ -92,7 +95,7 @@ impl<T: Scalar> Deref for Basis<T> {
     fn deref(&self) -> &Arc<Mat<T>> {
         match self {
             Self::Dense(basis) => basis,
-            Self::Interpolative(own, dense) => dense.get_or_init(|| own.basis().into()),
+            Self::Interpolative(interpolation, dense) => dense.get_or_init(|| interpolation.basis().into()),
         }
     }
 }
@@ -110,8 +113,8 @@ impl<T> From<Mat<T>> for Basis<T> {
 }
 
 impl<T> From<Interpolation<T>> for Basis<T> {
-    fn from(own: Interpolation<T>) -> Self {
-        Self::Interpolative(own.into(), Arc::default())
+    fn from(interpolation: Interpolation<T>) -> Self {
+        Self::Interpolative(interpolation.into(), Arc::default())
     }
 }
 

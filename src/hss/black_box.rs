@@ -1,9 +1,11 @@
-//! Construction from products alone (Levitt and Martinsson, SISC 46(3), 2024; arXiv 2205.02990). O(k² n), from
-//! about a leaf's size plus k vectors on each side, or 3 k if that is more.
+//! Construction from products alone (Levitt and Martinsson, SISC 46(3), 2024; arXiv 2205.02990). O(k² n), from about a
+//! leaf's size plus k vectors on each side, or 3 k if that is more.
 //!
-//! Test vectors that are combined so as to vanish on a node show its block row without its diagonal block. That gives
-//! its bases, and what they leave gives the diagonal block; the rest, projected on the bases, is the parent's input.
+//! Combinations of the test vectors that vanish on a node sample its block row without its diagonal block, which gives
+//! the node's bases. The part of the samples outside those bases gives the diagonal block. The rest, projected on the
+//! bases, is the input of the parent.
 
+use super::sampling::level_growth;
 use super::sweep::Telescope;
 use super::{Hss, ProductFunction};
 use crate::cluster::{Block, Tree};
@@ -17,12 +19,30 @@ use crate::lowrank::truncate::row_space;
 use crate::options::{Norm, Options};
 use crate::runtime::{join, log_step};
 
-/// The samples beyond a leaf's size that are drawn at first.
-const FIRST: usize = 72;
-/// A rank counts as found when this many samples are left over.
-const SPARE: usize = 12;
-/// A level sees the errors of the one below as noise, so its tolerance is this much larger.
-const GROWTH: f64 = 1.5;
+/// The number of samples beyond a leaf's size in the first round. It resolves ranks up to this less [`OVERSAMPLING`].
+const INITIAL_EXTRA_SAMPLES: usize = 72;
+/// A rank is accepted only if there are this many more samples, which makes it unlikely that a direction was missed.
+const OVERSAMPLING: usize = 12;
+/// Each further round adds half as many extra samples again, and at least a leaf's size divided by this, so that large
+/// leaves do not take many rounds.
+const LEAF_PER_INCREMENT: usize = 8;
+/// The top level is truncated at the threshold divided by this, because the errors of all blocks add up.
+const SAMPLING_MARGIN: f64 = 8.0;
+/// The tolerance stays this factor above the noise of the products, which has full rank.
+const NOISE_MARGIN: f64 = 2.0;
+/// The least relative noise that is assumed in a product, since the measured noise can be zero by chance.
+const MIN_NOISE: f64 = 2.0 * f64::EPSILON;
+/// The result passes its check with a relative error of up to this many times threshold * sqrt(number of leaves).
+const THRESHOLD_SLACK: f64 = 4.0;
+/// It also passes with up to this many times the noise of the products, which the construction magnifies.
+const NOISE_SLACK: f64 = 256.0;
+/// After a failed check, the tolerance is divided by this.
+const RETRY_FACTOR: f64 = 8.0;
+/// If the check still fails after this many retries, the products are taken to be at fault.
+const MAX_RETRIES: usize = 2;
+/// The largest difference between (A' * y)' * x and y' * (A * x), relative to the norm. It is loose, since it must
+/// catch a wrong adjoint and accept inexact products.
+const ADJOINT_TOLERANCE: f64 = 1e-3;
 
 /// For A and for A', with a row for each sample: the test vectors on a node's inputs, and their images on its outputs.
 struct Samples<T> {
@@ -32,7 +52,7 @@ struct Samples<T> {
 
 struct Compressor<'a, T> {
     samples: &'a Samples<T>,
-    /// What a leaf may discard, and what is noise at that level.
+    /// The absolute error that a leaf may make in one sample.
     tolerance: f64,
     options: Options,
 }
@@ -64,7 +84,7 @@ impl<T: Scalar> Compressor<'_, T> {
                 (both, Some(Box::new([first, second])))
             }
         };
-        let limit = if is_root { f64::INFINITY } else { self.tolerance * GROWTH.powi(tree.depth().min(12) as i32) };
+        let limit = if is_root { f64::INFINITY } else { self.tolerance * level_growth(tree.depth()) };
         let (rows, cols) = join(
             || self.side(&own.tests[0], &own.images[0], limit),
             || self.side(&own.tests[1], &own.images[1], limit),
@@ -90,8 +110,10 @@ impl<T: Scalar> Compressor<'_, T> {
 
     /// One side's orthonormal basis, and tests \ images.
     fn side(&self, tests: &Dense<T>, images: &Dense<T>, limit: f64) -> Option<(Mat<T>, Mat<T>)> {
-        let (free, (q, r), mut images) =
-            (tests.rows().checked_sub(tests.cols() + SPARE)? + SPARE, qr(tests.to_mat()), images.to_mat());
+        // The dimension of the combinations of test vectors that vanish on the node.
+        let free = tests.rows().checked_sub(tests.cols() + OVERSAMPLING)? + OVERSAMPLING;
+        let (q, r) = qr(tests.to_mat());
+        let mut images = images.to_mat();
         q.apply(true, images.all());
         let (mut quotient, outside) = images.all().cut_rows(tests.cols());
         triangular::solve(&r, Triangle::Upper, false, quotient.all());
@@ -101,7 +123,9 @@ impl<T: Scalar> Compressor<'_, T> {
             }
             false => Mat::zeros(outside.cols(), 0),
         };
-        (basis.cols() + SPARE <= free || basis.cols() == basis.rows()).then(|| (basis, quotient.to_mat()))
+        let is_oversampled = basis.cols() + OVERSAMPLING <= free;
+        let has_full_rank = basis.cols() == basis.rows();
+        (is_oversampled || has_full_rank).then(|| (basis, quotient.to_mat()))
     }
 }
 
@@ -109,43 +133,56 @@ fn largest_leaf(tree: &Tree) -> usize {
     tree.children().map_or(tree.rows().max(tree.cols()), |both| largest_leaf(&both[0]).max(largest_leaf(&both[1])))
 }
 
-/// A random vector, its image, a lower bound on the norm, and the errors in a product, for each entry of that vector.
-fn survey<T: Scalar>(
-    products: &ProductFunction<'_, T>,
-    tree: &Tree,
-    random: &mut Random,
-) -> Result<(Mat<T>, Mat<T>, f64, f64)> {
-    let (probe, three) = (random.matrix::<T>(tree.cols(), 2), T::from(3.0));
+/// What a few products tell about an operator, before it is sampled.
+struct Probed<T> {
+    /// Random vectors, on which the result is checked.
+    probe: Mat<T>,
+    /// A * probe.
+    expected: Mat<T>,
+    /// A lower bound on the norm of A.
+    norm: f64,
+    /// An estimate of the error in a product with a random vector.
+    noise: f64,
+}
+
+/// Estimates the norm and the noise, and checks that the two products are adjoint to each other.
+fn probe_operator<T: Scalar>(products: &ProductFunction<'_, T>, tree: &Tree, random: &mut Random) -> Result<Probed<T>> {
+    let probe = random.matrix::<T>(tree.cols(), 2);
+    // Multiplying by 3 rounds, unlike a power of two. So A * (3 x) - 3 (A * x) shows the errors of a product.
+    let three = T::from(3.0);
     let images = products(false, &Mat::beside(&[&probe, &probe.col_range(0..1).scaled(three)]))?;
     let (expected, thrice) = images.split_cols(2);
     let size = expected.norm_fro();
     if size == 0.0 {
-        return Ok((probe, expected.to_mat(), 0.0, 0.0));
+        return Ok(Probed { probe, expected: expected.to_mat(), norm: 0.0, noise: 0.0 });
     }
-    let unit = expected.map(|entry| entry / size);
-    let back = products(true, &unit)?;
-    let (norm, gap) = (back.norm_fro(), mul(back.h(), &probe).minus(&mul(unit.h(), &expected)).norm_fro());
+    let normalized = expected.map(|entry| entry / size);
+    let back = products(true, &normalized)?;
+    let norm = back.norm_fro();
+    let mismatch = mul(back.h(), &probe).minus(&mul(normalized.h(), &expected)).norm_fro();
     ensure!(
-        gap <= 1e-3 * norm,
+        mismatch <= ADJOINT_TOLERANCE * norm,
         Argument,
         "the second function does not multiply by the adjoint of the first one's matrix"
     );
     let noise = thrice.minus(&expected.col_range(0..1).scaled(three)).norm_fro() / 2.0;
-    Ok((probe, expected.to_mat(), norm, noise.max(2.0 * f64::EPSILON * size)))
+    Ok(Probed { probe, expected: expected.to_mat(), norm, noise: noise.max(MIN_NOISE * size) })
 }
 
 impl<T: Scalar> Hss<T> {
     /// The result is checked against fresh products, and is not yet recompressed. `None` if it would take as many
     /// vectors as the matrix has columns or rows.
     pub fn from_black_box(products: &ProductFunction<'_, T>, tree: &Tree, options: &Options) -> Result<Option<Self>> {
-        let (m, n, leaf) = (tree.rows(), tree.cols(), largest_leaf(tree));
+        let (m, n) = (tree.rows(), tree.cols());
+        let leaf = largest_leaf(tree);
         let mut random = Random::at(m, n);
-        let (probe, expected, norm, noise) = survey(products, tree, &mut random)?;
-        let floor = 2.0 * noise * (leaf as f64 / m.min(n).max(1) as f64).sqrt().min(1.0);
-        let mut tolerance = (options.threshold * norm / 8.0 / GROWTH.powi(tree.depth().min(12) as i32)).max(floor);
+        let Probed { probe, expected, norm, noise } = probe_operator(products, tree, &mut random)?;
+        let floor = NOISE_MARGIN * noise * (leaf as f64 / m.min(n).max(1) as f64).sqrt().min(1.0);
+        let mut tolerance = (options.threshold * norm / SAMPLING_MARGIN / level_growth(tree.depth())).max(floor);
         let nothing = |sizes: [usize; 2]| sizes.map(|size| Mat::zeros(0, size));
         let mut samples = Samples { tests: nothing([n, m]), images: nothing([m, n]) };
-        let (mut extra, mut retries) = (FIRST, 0);
+        let mut extra = INITIAL_EXTRA_SAMPLES;
+        let mut retries = 0;
         while 2 * (leaf + extra) < m.min(n) {
             for (k, size) in [n, m].into_iter().enumerate() {
                 let fresh = random.matrix(size, leaf + extra - samples.tests[k].rows());
@@ -158,21 +195,23 @@ impl<T: Scalar> Hss<T> {
                 let found = root.standardize(None);
                 let error = found.apply(false, &probe).minus(&expected).norm_fro();
                 log_step("matvec", leaf + extra, error / norm);
-                // A probe sees the errors of all the blocks.
-                let allowed =
-                    (4.0 * options.threshold * norm * (m.min(n) as f64 / leaf as f64).sqrt()).max(256.0 * noise);
+                // The errors of all blocks add up in the probe's image, about as the square root of the number of
+                // leaves.
+                let allowed = (THRESHOLD_SLACK * options.threshold * norm * (m.min(n) as f64 / leaf as f64).sqrt())
+                    .max(NOISE_SLACK * noise);
                 if error <= allowed {
                     return Ok(Some(found));
-                } else if retries == 2 {
+                } else if retries == MAX_RETRIES {
                     let cause =
                         format!("the products are matched only with the {}", Figure::RelativeError.of(error / norm));
                     return Err(Error::NoConvergence(format!(
                         "{cause}: are they linear, and as accurate as the threshold?"
                     )));
                 }
-                (tolerance, retries) = ((tolerance / 8.0).max(floor), retries + 1);
+                tolerance = (tolerance / RETRY_FACTOR).max(floor);
+                retries += 1;
             }
-            extra += (extra / 2).max(leaf / 8);
+            extra += (extra / 2).max(leaf / LEAF_PER_INCREMENT);
         }
         Ok(None)
     }

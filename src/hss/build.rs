@@ -9,25 +9,27 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 /// For each row, or each column, the range that its nonzeros span.
-struct Reach(Vec<Range<usize>>);
+struct NonzeroRanges(Vec<Range<usize>>);
 
-impl Reach {
-    fn widen(&mut self, line: usize, index: usize) {
-        let range = &mut self.0[line];
+impl NonzeroRanges {
+    fn widen(&mut self, row_or_column: usize, index: usize) {
+        let range = &mut self.0[row_or_column];
         *range =
             if range.start == range.end { index..index + 1 } else { range.start.min(index)..range.end.max(index + 1) };
     }
 
-    /// The `candidates` that have a nonzero outside `own`, and the matrix that selects them.
+    /// The `candidates` that have a nonzero outside `own`, and the matrix that selects them. `None` if there are more
+    /// than `max_rank`.
     fn boundary<T: Scalar>(
         &self,
         candidates: &[usize],
         own: &Range<usize>,
-        most: usize,
+        max_rank: usize,
     ) -> Option<(Vec<usize>, Mat<T>)> {
-        let leaves = |range: &Range<usize>| !range.is_empty() && (range.start < own.start || range.end > own.end);
-        let picks: Vec<usize> = (0..candidates.len()).filter(|&k| leaves(&self.0[candidates[k]])).collect();
-        (picks.len() <= most)
+        let extends_outside =
+            |range: &Range<usize>| !range.is_empty() && (range.start < own.start || range.end > own.end);
+        let picks: Vec<usize> = (0..candidates.len()).filter(|&k| extends_outside(&self.0[candidates[k]])).collect();
+        (picks.len() <= max_rank)
             .then(|| (picks.iter().map(|&k| candidates[k]).collect(), Mat::selection(candidates.len(), &picks)))
     }
 }
@@ -35,16 +37,17 @@ impl Reach {
 /// Builds nodes whose bases select the rows and columns that have a nonzero outside the node.
 struct Selector<'a, T> {
     matrix: &'a Sparse<T>,
-    rows: Reach,
-    cols: Reach,
-    most: usize,
+    rows: NonzeroRanges,
+    cols: NonzeroRanges,
+    max_rank: usize,
 }
 
 impl<T: Scalar> Selector<'_, T> {
     /// The node, and the rows and columns that it selects.
     fn node(&self, tree: &Tree, block: &Block) -> Option<(Hss<T>, Vec<usize>, Vec<usize>)> {
         let select = |rows: &[usize], cols: &[usize]| {
-            self.rows.boundary(rows, &block.cols, self.most).zip(self.cols.boundary(cols, &block.rows, self.most))
+            let rows = self.rows.boundary(rows, &block.cols, self.max_rank);
+            rows.zip(self.cols.boundary(cols, &block.rows, self.max_rank))
         };
         let Some([first, second]) = tree.children() else {
             let ((rows, u), (cols, v)) =
@@ -63,15 +66,15 @@ impl<T: Scalar> Selector<'_, T> {
 }
 
 impl<T: Scalar> Hss<T> {
-    /// A sparse matrix, exactly; `None` if a basis would need more than `most` columns.
-    pub fn from_boundaries(matrix: &Sparse<T>, tree: &Tree, most: usize) -> Option<Self> {
+    /// A sparse matrix, exactly; `None` if a basis would need more than `max_rank` columns.
+    pub fn from_boundaries(matrix: &Sparse<T>, tree: &Tree, max_rank: usize) -> Option<Self> {
         let whole = Block::whole(matrix.rows(), matrix.cols());
-        let (mut rows, mut cols) = (Reach(vec![0..0; matrix.rows()]), Reach(vec![0..0; matrix.cols()]));
+        let (mut rows, mut cols) = (NonzeroRanges(vec![0..0; matrix.rows()]), NonzeroRanges(vec![0..0; matrix.cols()]));
         for (i, j, _) in matrix.within(&whole) {
             rows.widen(i, j);
             cols.widen(j, i);
         }
-        Some(Selector { matrix, rows, cols, most }.node(tree, &whole)?.0)
+        Some(Selector { matrix, rows, cols, max_rank }.node(tree, &whole)?.0)
     }
 
     /// The identity on the row tree of `tree`. Leaves of one size share their entries.

@@ -1,8 +1,8 @@
-//! The generalized Cholesky factorization of a positive definite HSS matrix (Xia, Chandrasekaran,
-//! Gu and Li, Numer. Linear Algebra Appl. 17(6), 2010): ULV with one change of unknowns on both sides. O(k² n).
+//! The generalized Cholesky factorization of a positive definite HSS matrix (Xia, Chandrasekaran, Gu and Li, Numer.
+//! Linear Algebra Appl. 17(6), 2010): ULV with one change of unknowns on both sides. O(k² n).
 //!
-//! That change is unitary, unless the basis holds an identity. Then its redundant unknowns are eliminated as they
-//! stand (Ho and Ying, CPAM 69(7), 2016), at a fifth of the work.
+//! That change is unitary, unless the basis is interpolative. Then its redundant unknowns are eliminated directly, with
+//! the interpolation coefficients (Ho and Ying, CPAM 69(7), 2016), at a fifth of the work.
 
 use super::sweep::Sweep;
 use super::{Basis, Hss, Node, nest};
@@ -17,14 +17,15 @@ use crate::dense::{Dense, Mat, Scalar, ViewMut, mul, mul_add, mul_to};
 use crate::runtime::join;
 use std::sync::Arc;
 
-/// The share of a block's entries by which interpolation may have lowered its eigenvalues.
-const DOUBT: f64 = 1e-9;
+/// How much interpolative eliminations may have lowered the eigenvalues of a block, relative to its largest entry.
+const INTERPOLATION_ERROR: f64 = 1e-9;
 
 /// How a factorization failed.
 pub(crate) enum Indefinite {
+    /// The matrix is not positive definite.
     Clearly,
-    /// Unitary changes may yet succeed.
-    Barely,
+    /// The failure is within [`INTERPOLATION_ERROR`], so unitary changes of the unknowns may still succeed.
+    Marginally,
 }
 
 /// The solve with a positive definite HSS matrix, as an operator.
@@ -41,7 +42,7 @@ pub(crate) struct Cholesky<T> {
 /// A Q of determinant ±1 for which Q' * U has zeros below its first rows.
 enum Change<T> {
     Unitary(Householder<T>),
-    /// Q' takes the kept rows, and then the dropped ones less the weights times those.
+    /// Q' * x = [x(kept); x(dropped) - coefficients * x(kept)].
     Interpolated(Arc<Interpolation<T>>),
 }
 
@@ -80,7 +81,8 @@ impl<T: Scalar> Change<T> {
         x
     }
 
-    /// Of Q' * D * Q: the block that remains, the one to its right, and the decoupled one.
+    /// The blocks (1, 1), (1, 2) and (2, 2) of Q' * D * Q. The first remains for the parent, and the last is
+    /// eliminated.
     fn split(&self, d: &Dense<T>) -> [Mat<T>; 3] {
         match self {
             Self::Unitary(q) => {
@@ -106,12 +108,13 @@ impl<T: Scalar> Change<T> {
 pub(crate) type Reduced<T> = (Cholesky<T>, Mat<T>, Option<Mat<T>>);
 
 impl<T: Scalar> Cholesky<T> {
-    /// Factors a matrix with Hermitian generators. Only if all changes are `unitary` is that stable for any bases.
+    /// Factors a matrix with Hermitian generators. With `unitary`, no interpolative change is used, which is stable for
+    /// any bases.
     pub fn new(a: &Hss<T>, unitary: bool) -> Result<Self, Indefinite> {
         Ok(Self::reduce(a, unitary)?.0)
     }
 
-    /// The same for a node that has bases.
+    /// Factors a node below the root, as far as its basis allows.
     pub fn reduce(a: &Hss<T>, unitary: bool) -> Result<Reduced<T>, Indefinite> {
         let b = match &a.node {
             Node::Leaf(d) => return Self::eliminate(&a.tree, d, &a.u, None, unitary),
@@ -119,7 +122,8 @@ impl<T: Scalar> Cholesky<T> {
         };
         let (first, second) = join(|| Self::reduce(&b.a11, unitary), || Self::reduce(&b.a22, unitary));
         let ((first, d1, u1), (second, d2, u2)) = (first?, second?);
-        let (mut d, at) = (Mat::block_diagonal(&d1, &d2), d1.rows());
+        let mut d = Mat::block_diagonal(&d1, &d2);
+        let at = d1.rows();
         let sizes = [at, d2.rows()];
         drop((d1, d2));
         let [_, mut upper, lower, _] = d.all().quarters(at, at);
@@ -155,18 +159,19 @@ impl<T: Scalar> Cholesky<T> {
         };
         let [mut schur, coupling, decoupled] = change.split(d);
         let Some(lower) = cholesky(decoupled) else {
-            let below = children.iter().flat_map(|both| both.iter()).any(Self::interpolates);
+            let interpolated_below = children.iter().flat_map(|both| both.iter()).any(Self::interpolates);
             let mut shifted = change.split(d)[2].clone();
-            shifted.all().shift_diagonal(T::from(DOUBT * d.max_abs()));
-            let is_doubtful = (below || change.interpolates()) && cholesky(shifted).is_some();
-            return Err(if is_doubtful { Indefinite::Barely } else { Indefinite::Clearly });
+            shifted.all().shift_diagonal(T::from(INTERPOLATION_ERROR * d.max_abs()));
+            let is_marginal = (interpolated_below || change.interpolates()) && cholesky(shifted).is_some();
+            return Err(if is_marginal { Indefinite::Marginally } else { Indefinite::Clearly });
         };
         let coupling = triangular::divide(&coupling, &lower, Triangle::Lower, true);
         mul_add(schur.all(), -T::ONE, &coupling, coupling.h());
         Ok((Self { tree: tree.clone(), change, lower, coupling, children }, schur, u))
     }
 
-    /// Whether some unknowns were eliminated by weights, whose size then bounds the stability.
+    /// Whether some unknowns were eliminated by interpolation. The stability then depends on the size of its
+    /// coefficients.
     pub fn interpolates(&self) -> bool {
         self.change.interpolates() || self.children.iter().flat_map(|both| both.iter()).any(Self::interpolates)
     }
@@ -179,7 +184,8 @@ impl<T: Scalar> Cholesky<T> {
             .fold(root.times(root), |product, child| product.times(child.determinant()))
     }
 
-    /// The node's rows of W \ x for its `input`, and what it sends up.
+    /// Forward substitution with W, where A = W * W': the node's rows of W \ x for its `input`, and what it sends to
+    /// its parent.
     pub(super) fn forward(&self, input: &Dense<T>) -> (Mat<T>, Mat<T>) {
         let x = self.change.of_rows(false, input);
         let [mut sent, mut z] = <[_; 2]>::from(x.split_rows(self.receives())).map(|part| part.to_mat());
@@ -190,11 +196,11 @@ impl<T: Scalar> Cholesky<T> {
 
     /// y = W * z, for a W with W * W' = A. O(k n) a column.
     pub fn apply_root(&self, z: &Dense<T>, y: ViewMut<'_, T>) {
-        self.colour(&Mat::zeros(0, z.cols()), z, y);
+        self.apply_root_below(&Mat::zeros(0, z.cols()), z, y);
     }
 
     /// The node's part of W * z, given its remaining unknowns. Its eliminated ones take the last rows of `z`.
-    fn colour(&self, received: &Dense<T>, z: &Dense<T>, mut y: ViewMut<'_, T>) {
+    fn apply_root_below(&self, received: &Dense<T>, z: &Dense<T>, mut y: ViewMut<'_, T>) {
         let (others, own) = z.split_rows(z.rows() - self.coupling.cols());
         let mut remaining = received.to_mat();
         mul_add(remaining.all(), T::ONE, &self.coupling, &own);
@@ -205,7 +211,7 @@ impl<T: Scalar> Cholesky<T> {
         let ((x1, x2), (z1, z2)) =
             (x.split_rows(first.receives()), others.split_rows(first.tree.rows() - first.receives()));
         let (y1, y2) = y.cut_rows(first.tree.rows());
-        join(|| first.colour(&x1, &z1, y1), || second.colour(&x2, &z2, y2));
+        join(|| first.apply_root_below(&x1, &z1, y1), || second.apply_root_below(&x2, &z2, y2));
     }
 }
 

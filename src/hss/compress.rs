@@ -54,7 +54,7 @@ struct Proper<T> {
 }
 
 enum Body<T> {
-    /// The block, and the rows of zeros in its two bases.
+    /// The block, and the zero rows of its two bases, which truncation must leave exactly zero.
     Leaf(Arc<Mat<T>>, [Vec<usize>; 2]),
     Branch {
         children: Box<[Proper<T>; 2]>,
@@ -76,23 +76,24 @@ impl<T: Scalar> Proper<T> {
                 };
             }
         };
-        // Taking a node apart when it is ours alone frees the old generators as the new ones appear.
+        // If the node is not shared, taking it apart frees the old generators as the new ones are formed.
         let Branch { a11, b12, b21, a22, .. } = Arc::unwrap_or_clone(b);
         let b21 = (!hermitian).then(|| b21.into_inner().unwrap_or_else(|| b12.adjoint()));
         let (first, second) = join(|| Self::new(a11, hermitian), || Self::new(a22, hermitian));
         let (ru1, rv1, ru2, rv2) = (&first.bases.0.r, &first.bases.cols().r, &second.bases.0.r, &second.bases.cols().r);
-        let turned = |u: &Dense<T>, b: &Dense<T>, v: &Dense<T>| (mul(&mul(u, b), v.h()), product_noise(u, b, v));
+        // The coupling between the orthonormal bases, R1 * B * R2', and the rounding error of that product.
+        let new_coupling = |u: &Dense<T>, b: &Dense<T>, v: &Dense<T>| (mul(&mul(u, b), v.h()), product_noise(u, b, v));
         let (bases, Sides((b12, noise), lower)) = join(
             || Sides::new(hermitian, || Factored::new(nest(ru1, ru2, &a.u)), || Factored::new(nest(rv1, rv2, &a.v))),
-            || Sides(turned(ru1, &b12, rv2), b21.map(|b21| turned(ru2, &b21, rv1))),
+            || Sides(new_coupling(ru1, &b12, rv2), b21.map(|b21| new_coupling(ru2, &b21, rv1))),
         );
         let (b21, noise) = lower.map_or_else(|| (b12.adjoint(), noise), |(b21, other)| (b21, noise.max(other)));
         Self { bases, body: Body::Branch { children: Box::new([first, second]), b12, b21, noise } }
     }
 
-    /// The sweep down. `kept` is the part of this node's bases that its parent chose to keep, and
-    /// a child keeps what its coupling and the weighted translation need. Without a tolerance,
-    /// everything is kept.
+    /// The sweep down. `kept` is the subspace of this node's bases that its parent chose to keep. A child keeps the
+    /// subspace that its coupling needs, and that its translation needs after multiplication by the parent's core,
+    /// which holds the singular values. Without a tolerance, everything is kept.
     fn truncate(self, kept: Sides<RowSpace<T>>, tolerance: Option<&Tolerance>, inherited_noise: f64) -> Hss<T> {
         let hermitian = kept.1.is_none();
         let mut own = Sides::new(

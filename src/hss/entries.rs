@@ -6,7 +6,7 @@ use crate::indices::split_indices;
 use crate::runtime::join;
 
 impl<T: Scalar> Hss<T> {
-    /// The submatrix at ascending indices, on this tree less the nodes that become empty. Exact.
+    /// The submatrix at ascending indices, on this tree without the nodes that become empty. Exact.
     pub fn restricted(&self, rows: &[usize], cols: &[usize]) -> Self {
         let b = match &self.node {
             _ if rows.is_empty() && cols.is_empty() => {

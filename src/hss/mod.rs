@@ -48,7 +48,7 @@ pub(crate) enum Node<T> {
 pub(crate) struct Branch<T> {
     pub a11: Hss<T>,
     pub b12: Mat<T>,
-    /// If `is_hermitian`, it is b12' and is stored only for one who borrows it.
+    /// If `is_hermitian`, this is b12', and is formed only when [`Branch::cached_b21`] asks for it.
     b21: OnceLock<Mat<T>>,
     is_hermitian: bool,
     pub a22: Hss<T>,
@@ -74,14 +74,14 @@ impl<T: Scalar> Branch<T> {
         self.b21.get().map_or_else(|| Cow::Owned(self.b12.adjoint()), Cow::Borrowed)
     }
 
-    /// b21 for as long as the branch lives.
-    pub fn lent_b21(&self) -> &Mat<T> {
+    /// A reference to b21. For a Hermitian branch, the first call forms it, and it is then kept.
+    pub fn cached_b21(&self) -> &Mat<T> {
         self.b21.get_or_init(|| self.b12.adjoint())
     }
 
     /// b21 or its adjoint, as the operand of a product.
     pub fn lower(&self, adjoint: bool) -> Op<'_, T> {
-        if self.is_hermitian { self.b12.op(!adjoint) } else { self.lent_b21().op(adjoint) }
+        if self.is_hermitian { self.b12.op(!adjoint) } else { self.cached_b21().op(adjoint) }
     }
 
     /// The same couplings between other children.
@@ -161,7 +161,7 @@ impl<T: Scalar> Hss<T> {
         self.map_blocks(&|d| d.scaled_in_range(factor), &|b, _| b.scaled_in_range(factor))
     }
 
-    /// The matrix in a type that holds its own.
+    /// The matrix with entries of type `S`, which must be complex if `T` is.
     pub fn into_type<S: Scalar>(self) -> Hss<S> {
         let same = (&self as &dyn std::any::Any).downcast_ref::<Hss<S>>();
         same.cloned().unwrap_or_else(|| self.map_entries(T::cast))
@@ -182,27 +182,27 @@ impl<T: Scalar> Hss<T> {
         }
     }
 
-    /// A = A * diag(weights) + diag(shifts), in place where nothing is shared. Shifts need a square tree.
-    pub fn weigh_and_shift(&mut self, weights: Option<&[T]>, shifts: Option<&[T]>) {
+    /// A = A * diag(factors) + diag(shifts), in place where nothing is shared. Shifts need a square tree.
+    pub fn weigh_and_shift(&mut self, factors: Option<&[T]>, shifts: Option<&[T]>) {
         match &mut self.node {
-            _ if weights.or(shifts).is_none() => {}
+            _ if factors.or(shifts).is_none() => {}
             Node::Leaf(d) => {
                 let d = Arc::make_mut(d);
-                if let Some(weights) = weights {
-                    weights
+                if let Some(factors) = factors {
+                    factors
                         .iter()
                         .enumerate()
-                        .for_each(|(j, &weight)| d.all().part(0..self.tree.rows(), j..j + 1).scale(weight));
+                        .for_each(|(j, &factor)| d.all().part(0..self.tree.rows(), j..j + 1).scale(factor));
                     self.v =
-                        Mat::from_fn(weights.len(), self.v.cols(), |i, j| self.v[(i, j)] * weights[i].conj()).into();
+                        Mat::from_fn(factors.len(), self.v.cols(), |i, j| self.v[(i, j)] * factors[i].conj()).into();
                 }
                 shifts.into_iter().flatten().enumerate().for_each(|(i, &shift)| d[(i, i)] += shift);
             }
             Node::Branch(b) => {
                 let Branch { a11, a22, .. } = Arc::make_mut(b);
-                let [weights, shifts] =
-                    [weights, shifts].map(|list| list.map(|list| list.split_at(a11.cols())).unzip());
-                join(|| a11.weigh_and_shift(weights.0, shifts.0), || a22.weigh_and_shift(weights.1, shifts.1));
+                let [factors, shifts] =
+                    [factors, shifts].map(|list| list.map(|list| list.split_at(a11.cols())).unzip());
+                join(|| a11.weigh_and_shift(factors.0, shifts.0), || a22.weigh_and_shift(factors.1, shifts.1));
             }
         }
     }
@@ -236,10 +236,11 @@ impl<T: Scalar> Hss<T> {
             && match (&self.node, &other.node) {
                 (Node::Leaf(a), Node::Leaf(b)) => a.is_adjoint_of(b),
                 (Node::Branch(a), Node::Branch(b)) => {
-                    let is_one = Arc::ptr_eq(a, b);
-                    (is_one && a.is_hermitian || a.b12.is_adjoint_of(&b.b21()))
-                        && (is_one || b.b12.is_adjoint_of(&a.b21()))
-                        && join(|| a.a11.mirrors(&b.a11), || a.a22.mirrors(&b.a22)) == (true, true)
+                    let is_same_node = Arc::ptr_eq(a, b);
+                    let upper_matches = is_same_node && a.is_hermitian || a.b12.is_adjoint_of(&b.b21());
+                    let lower_matches = || is_same_node || b.b12.is_adjoint_of(&a.b21());
+                    let children_match = || join(|| a.a11.mirrors(&b.a11), || a.a22.mirrors(&b.a22)) == (true, true);
+                    upper_matches && lower_matches() && children_match()
                 }
                 _ => false,
             }

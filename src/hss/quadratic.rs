@@ -12,21 +12,23 @@ use crate::dense::tsqr::r_of;
 use crate::dense::{Dense, Mat, Scalar, mul, norm};
 use crate::runtime::join;
 
-/// The columns that go up the tree together.
+/// The largest number of columns in one sweep up the tree. It bounds the workspace, and the batches run in parallel.
 const BATCH: usize = 1024;
 
-/// For each child of a branch, the sibling's response to what that child's column basis sends.
+/// For each child of a branch, the effect of that child's columns of B on its sibling's rows of W \ B. It is linear in
+/// the coordinates of those columns in the child's column basis.
 struct Responses<T>(Option<Box<[Response<T>; 2]>>);
 
 struct Response<T> {
-    /// What the sibling sends up.
+    /// Maps the coordinates to what the sibling sends to the parent.
     sent: Mat<T>,
-    /// The R of the quadratic form R' * R of all that it eliminates.
+    /// The R for which |R * coordinates|² is the squared norm of the rows that the sibling's subtree eliminates.
     form: Mat<T>,
     below: Responses<T>,
 }
 
-/// The responses below a node, and what it sends and the R of its quadratic form, for its own row basis.
+/// The responses below a node. Also, with the node's row basis as the right-hand side: what it sends to its parent, and
+/// the R factor of the rows that its subtree eliminates.
 fn respond<T: Scalar>(factors: &Cholesky<T>, b: &Hss<T>) -> (Responses<T>, Mat<T>, Mat<T>) {
     let basis = b.u.transient();
     let (Node::Branch(blocks), Some([first, second])) = (&b.node, factors.children()) else {
@@ -47,8 +49,8 @@ fn respond<T: Scalar>(factors: &Cholesky<T>, b: &Hss<T>) -> (Responses<T>, Mat<T
     (Responses(Some(Box::new(both.into()))), sent, form)
 }
 
-/// Adds the node's share to the `squares` of its columns from `start` on. Returns what the factors send up for
-/// those columns, and what the column basis does.
+/// Adds the subtree's share to the `squares` of its columns from `start` on. Returns what the factors send to the
+/// parent for those columns, and their coordinates in the node's column basis.
 fn up_sweep<T: Scalar>(
     factors: &Cholesky<T>,
     b: &Hss<T>,
@@ -98,7 +100,8 @@ impl<T: Scalar> Cholesky<T> {
             let (left, right) = squares.split_at_mut(at);
             join(|| batches(start, left, work), || batches(start + at, right, work));
         }
-        let (responses, mut squares) = (respond(self, b).0, vec![0.0; b.cols()]);
+        let responses = respond(self, b).0;
+        let mut squares = vec![0.0; b.cols()];
         batches(0, &mut squares, &|start, squares| drop(up_sweep(self, b, &responses, start, squares)));
         squares
     }

@@ -14,10 +14,31 @@ use crate::runtime::try_join;
 /// `products(adjoint, x)` is A * x, or A' * x.
 pub type ProductFunction<'a, T> = dyn Fn(bool, &Dense<T>) -> Result<Mat<T>> + Sync + 'a;
 
-/// A rank counts as found when this many samples are left over.
-const SPARE: usize = 10;
+/// A rank is accepted only if there are this many more samples, which makes it unlikely that a direction was missed.
+const OVERSAMPLING: usize = 10;
+/// The least rank that the first round samples for, so that common ranks take one round.
+const MIN_RANK_HINT: usize = 38;
 /// A level sees the errors of the one below as noise, so its tolerance is this much larger.
-const GROWTH: f64 = 1.5;
+const GROWTH_PER_LEVEL: f64 = 1.5;
+/// The tolerance grows over this many levels only. Otherwise that of the leaves of a deep tree would fall to rounding.
+const MAX_GROWING_LEVELS: usize = 12;
+/// The top level is truncated at the threshold divided by this, because the errors of all blocks add up.
+const SAMPLING_MARGIN: f64 = 8.0;
+/// The relative rounding error of a sample. Truncating below it would only store noise.
+const SAMPLE_ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The relative error that rounding may cause in the check, whatever the threshold.
+const CHECK_ROUNDING: f64 = 64.0 * f64::EPSILON;
+/// The first result passes its check with up to this many times the threshold, since the check sees all blocks' errors.
+const FIRST_SLACK: f64 = 10.0;
+/// After a failed check, the tolerance is divided by this, and the matrix is built once more.
+const RETRY_FACTOR: f64 = 30.0;
+/// The slack for that second result. It is wide, since a failure now blames the user's functions.
+const RETRY_SLACK: f64 = 1000.0;
+
+/// The ratio between the tolerance of a node of this `height` and that of a leaf.
+pub(super) fn level_growth(height: usize) -> f64 {
+    GROWTH_PER_LEVEL.powi(height.min(MAX_GROWING_LEVELS) as i32)
+}
 
 /// What one side of a node hands to its parent.
 struct Skeleton<T> {
@@ -33,7 +54,7 @@ struct Sampler<'a, T> {
     /// The test vectors for A, and for A'.
     tests: [Mat<T>; 2],
     samples: [Mat<T>; 2],
-    /// What a leaf may discard from one sample.
+    /// The absolute error that a leaf may make in one sample.
     tolerance: f64,
 }
 
@@ -43,17 +64,21 @@ impl<T: Scalar> Sampler<'_, T> {
     /// The interpolative basis of one side; `None` if the samples are too few to be sure of it.
     fn interpolate(&self, all: Skeleton<T>, height: usize, is_root: bool) -> Option<(Mat<T>, Skeleton<T>)> {
         let count = all.samples.cols();
-        let limit = self.tolerance * GROWTH.powi(height.min(12) as i32) * (count as f64).sqrt();
-        // Near an end of the range, the small pivots would underflow.
-        let (mut columns, unit) = (all.samples.adjoint(), range_scale(all.samples.max_abs()));
-        columns.all().scale(T::from(unit));
-        let (picks, x) = PivotedQr::new(columns, if is_root { f64::INFINITY } else { limit * unit }).interpolation();
+        let limit = self.tolerance * level_growth(height) * (count as f64).sqrt();
+        // Tiny samples are scaled up, since their small pivots would underflow, and huge ones are scaled down.
+        let range_factor = range_scale(all.samples.max_abs());
+        let mut columns = all.samples.adjoint();
+        columns.all().scale(T::from(range_factor));
+        let (picks, x) =
+            PivotedQr::new(columns, if is_root { f64::INFINITY } else { limit * range_factor }).interpolation();
         let skeleton = Skeleton {
             indices: picks.iter().map(|&k| all.indices[k]).collect(),
             samples: all.samples.select_rows(&picks),
             tests: mul(&x, &all.tests),
         };
-        (picks.len() + SPARE <= count || picks.len() == all.indices.len()).then(|| (x.adjoint(), skeleton))
+        let is_oversampled = picks.len() + OVERSAMPLING <= count;
+        let has_full_rank = picks.len() == all.indices.len();
+        (is_oversampled || has_full_rank).then(|| (x.adjoint(), skeleton))
     }
 
     /// `leaves` holds the diagonal blocks, which are read once however often the samples grow.
@@ -117,7 +142,8 @@ impl<T: Scalar> Hss<T> {
         rank_hint: usize,
         options: &Options,
     ) -> Result<Self> {
-        let (m, n, whole) = (tree.rows(), tree.cols(), Block::whole(tree.rows(), tree.cols()));
+        let (m, n) = (tree.rows(), tree.cols());
+        let whole = Block::whole(m, n);
         let leaves = read_leaves(entries, tree, &whole)?;
         if tree.depth() == 0 || whole.is_empty() {
             return Ok(leaves);
@@ -128,12 +154,13 @@ impl<T: Scalar> Hss<T> {
         let size = expected.norm_fro();
         let norm = if size > 0.0 { products(true, &expected.map(|entry| entry / size))?.norm_fro() } else { 0.0 };
         // A sample's rows hold rounding errors in proportion to their own size.
-        let noise = 8.0 * f64::EPSILON * size * (tree.leaf_entries() / (m as f64 * n as f64)).min(1.0).sqrt();
-        let wanted = options.threshold * norm / 8.0 / GROWTH.powi(tree.depth().min(12) as i32);
+        let noise = SAMPLE_ROUNDING * size * (tree.leaf_entries() / (m as f64 * n as f64)).min(1.0).sqrt();
+        let wanted = options.threshold * norm / SAMPLING_MARGIN / level_growth(tree.depth());
         let nothing = |sizes: [usize; 2]| sizes.map(|rows| Mat::zeros(rows, 0));
         let mut sampler =
             Sampler { entries, tests: nothing([n, m]), samples: nothing([m, n]), tolerance: wanted.max(noise) };
-        let (mut count, mut retried) = (rank_hint.max(38).min(m.max(n)) + SPARE, false);
+        let mut count = rank_hint.max(MIN_RANK_HINT).min(m.max(n)) + OVERSAMPLING;
+        let mut retried = false;
         loop {
             for (k, rows) in [n, m].into_iter().enumerate() {
                 let fresh = random.matrix(rows, count - sampler.tests[k].cols());
@@ -147,15 +174,17 @@ impl<T: Scalar> Hss<T> {
                 continue;
             };
             let error = found.apply(false, &probe).minus(&expected).norm_fro();
-            let allowed = (options.threshold * norm).max(64.0 * f64::EPSILON * size);
-            if error <= allowed * if retried { 1000.0 } else { 10.0 } {
+            let allowed = (options.threshold * norm).max(CHECK_ROUNDING * size);
+            let slack = if retried { RETRY_SLACK } else { FIRST_SLACK };
+            if error <= allowed * slack {
                 return Ok(found);
             }
             if retried {
                 let cause = "the two product functions and the entry function do not describe one matrix";
                 return Err(Error::Argument(format!("{cause}: they differ by {:.1e} of its norm", error / norm)));
             }
-            (sampler.tolerance, retried) = ((sampler.tolerance / 30.0).max(noise), true);
+            sampler.tolerance = (sampler.tolerance / RETRY_FACTOR).max(noise);
+            retried = true;
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Diagonal scalings, and the stand-ins that their weights are found from. O(k n).
+//! Diagonal scalings, and the modified matrices from which their factors are estimated. O(k n).
 
 use super::{Branch, Hss, Node};
 use crate::dense::random::Random;
@@ -7,15 +7,18 @@ use crate::dense::{Dense, Mat, Scalar, View, unit_scale};
 use crate::runtime::join;
 use crate::scaling::{reciprocals, scale_rows, scale_rows_and_columns};
 
-/// diag(weights) * basis, as columns with entries near 1 and the factors that were taken out of them.
-fn normalized<T: Scalar>(basis: &Dense<T>, weights: &[f64]) -> (Mat<T>, Vec<f64>) {
-    let weighted = scale_rows(basis, weights);
-    let units: Vec<f64> = (0..basis.cols()).map(|j| unit_scale(View::column(weighted.col(j)).max_abs())).collect();
-    (scale_columns(&weighted, &units), reciprocals(&units))
+/// Writes diag(row_factors) * basis as B * diag(d), where the largest entry of each column of B is near 1. Returns B
+/// and d.
+fn normalized<T: Scalar>(basis: &Dense<T>, row_factors: &[f64]) -> (Mat<T>, Vec<f64>) {
+    let scaled = scale_rows(basis, row_factors);
+    let column_factors: Vec<f64> =
+        (0..basis.cols()).map(|j| unit_scale(View::column(scaled.col(j)).max_abs())).collect();
+    (scale_columns(&scaled, &column_factors), reciprocals(&column_factors))
 }
 
 impl<T: Scalar> Hss<T> {
-    /// diag(rows) * A * diag(cols). The weights end up in the couplings, so a basis that selects rows still does.
+    /// diag(rows) * A * diag(cols). The scaling factors are moved into the couplings, so a basis that selects rows
+    /// still does.
     pub fn rescaled(&self, rows: &[f64], cols: &[f64]) -> Self {
         let (node, [left, right]) = self.rescaled_node(rows, cols);
         Self { u: scale_columns(&node.u, &left).into(), v: scale_columns(&node.v, &right).into(), ..node }
@@ -40,7 +43,8 @@ impl<T: Scalar> Hss<T> {
         (Self::branch(blocks, u, v), [left, right])
     }
 
-    /// The matrix with random factors on the columns of each basis.
+    /// The matrix with each column of each basis multiplied by a random factor of either sign and of modulus near 1, so
+    /// that the terms of an entry do not cancel.
     pub fn with_random_signs(&self) -> Self {
         let mut random = Random::at(self.u.rows(), self.rows());
         let [u, v] = [&self.u, &self.v].map(|basis| scale_columns(basis, &random.factors(basis.cols())));

@@ -160,20 +160,20 @@ pub(super) struct Telescope<T> {
     pub children: Option<Box<[Self; 2]>>,
 }
 
-/// What a node of operator * b leaves to its parent, besides itself.
-struct Handed<T> {
+/// What a node of operator * b passes to its parent, besides its own generators.
+struct SentUp<T> {
     /// What the operator sends, and then what `b` sends, for each column of the node's V.
     sent: Mat<T>,
     /// The operator's image of b's row basis.
     carried: Mat<T>,
 }
 
-impl<T: Scalar> Handed<T> {
-    /// The V of a node that sends `v' * input`, and what goes with it.
+impl<T: Scalar> SentUp<T> {
+    /// The column basis V of a node that sends `v' * input`, and what the node passes to its parent.
     ///
-    /// What a solve sends can be larger than its input by the condition number, in parts that cancel further up.
-    /// The parent must meet those parts together, as it does for a vector: its response to each alone has an error
-    /// that does not cancel, and the condition number would count twice. So V is made orthonormal.
+    /// What a solve sends can be larger than its input by the condition number, in parts that cancel further up. The
+    /// parent must be applied to the sum of those parts, as it is for a vector. Applied to each alone, it makes errors
+    /// that do not cancel, and the condition number would enter squared. So for a solve, V is made orthonormal.
     fn new(v: Mat<T>, carried: Mat<T>, is_solve: bool) -> (Mat<T>, Self) {
         if !is_solve {
             let sent = Mat::identity(v.cols(), v.cols());
@@ -188,8 +188,8 @@ impl<T: Scalar> Handed<T> {
 ///
 /// A node of the result receives what the operator receives, and then what `b` does.
 pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> Hss<T> {
-    fn up_sweep<T: Scalar, S: Sweep<T>>(node: &S, b: &Hss<T>) -> (Telescope<T>, Handed<T>) {
-        let spread = |rows: usize| {
+    fn up_sweep<T: Scalar, S: Sweep<T>>(node: &S, b: &Hss<T>) -> (Telescope<T>, SentUp<T>) {
+        let output_basis = |rows: usize| {
             let mut basis = Mat::zeros(rows, node.receives());
             node.down(&Mat::identity(node.receives(), node.receives()), basis.all());
             basis
@@ -199,17 +199,18 @@ pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> 
             (Node::Branch(_), None) => unreachable!("the trees conform"),
             (Node::Leaf(d), _) => {
                 let ((d, sent), (local, carried)) = (node.up(d), node.up(&b.u));
-                let u = Mat::beside(&[&spread(d.rows()), &local]);
-                let (v, handed) = Handed::new(Mat::beside(&[&sent.adjoint(), &b.v]), carried, S::IS_SOLVE);
-                return (Telescope { d, u, v, children: None }, handed);
+                let u = Mat::beside(&[&output_basis(d.rows()), &local]);
+                let (v, sent_up) = SentUp::new(Mat::beside(&[&sent.adjoint(), &b.v]), carried, S::IS_SOLVE);
+                return (Telescope { d, u, v, children: None }, sent_up);
             }
         };
         let ((left, h1), (right, h2)) = join(|| up_sweep(first, &blocks.a11), || up_sweep(second, &blocks.a22));
         let (s1, s2) = (&h1.carried, &h2.carried);
-        let ((own1, theirs1), (own2, theirs2)) = (h1.sent.split_rows(s1.rows()), h2.sent.split_rows(s2.rows()));
-        let (upper, lower) = (mul(&blocks.b12, &theirs2), mul(blocks.lower(false), &theirs1));
-        let mut input = Mat::block_diagonal(&own1, &own2);
-        let [_, i12, i21, _] = input.all().quarters(own1.rows(), own1.cols());
+        let ((from_operator1, from_b1), (from_operator2, from_b2)) =
+            (h1.sent.split_rows(s1.rows()), h2.sent.split_rows(s2.rows()));
+        let (upper, lower) = (mul(&blocks.b12, &from_b2), mul(blocks.lower(false), &from_b1));
+        let mut input = Mat::block_diagonal(&from_operator1, &from_operator2);
+        let [_, i12, i21, _] = input.all().quarters(from_operator1.rows(), from_operator1.cols());
         mul_to(i12, s1, &upper);
         mul_to(i21, s2, &lower);
         let (local, sent) = node.up(&input);
@@ -219,10 +220,10 @@ pub(crate) fn apply_to_hss<T: Scalar, S: Sweep<T>>(operator: &S, b: &Hss<T>) -> 
         let rows = interleaving([first.receives(), second.receives()], [upper.rows(), lower.rows()]);
         let d = Mat::stacked(&[&local, &Mat::anti_diagonal(&upper, &lower)]).select_rows(&rows);
         let padded = Mat::beside(&[&Mat::zeros(b.u.rows(), node.receives()), &b.u]);
-        let u = Mat::stacked(&[&Mat::beside(&[&spread(local.rows()), &local_u]), &padded]).select_rows(&rows);
-        let v = Mat::beside(&[&sent.adjoint(), &nest(&theirs1.adjoint(), &theirs2.adjoint(), &b.v)]);
-        let (v, handed) = Handed::new(v, carried, S::IS_SOLVE);
-        (Telescope { d, u, v, children: Some(Box::new([left, right])) }, handed)
+        let u = Mat::stacked(&[&Mat::beside(&[&output_basis(local.rows()), &local_u]), &padded]).select_rows(&rows);
+        let v = Mat::beside(&[&sent.adjoint(), &nest(&from_b1.adjoint(), &from_b2.adjoint(), &b.v)]);
+        let (v, sent_up) = SentUp::new(v, carried, S::IS_SOLVE);
+        (Telescope { d, u, v, children: Some(Box::new([left, right])) }, sent_up)
     }
     up_sweep(operator, b).0.standardize(None)
 }

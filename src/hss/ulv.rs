@@ -1,9 +1,9 @@
 //! The ULV factorization (Chandrasekaran, Gu and Pals, SIMAX 28(3), 2006). O(k² n).
 //!
-//! At each node the equations are combined so that only the first few meet the row basis. The
-//! others then involve the node's unknowns alone, and eliminate as many of them. They are rows of
-//! the whole matrix, so they have full rank whenever it does, whatever its diagonal blocks. Both
-//! steps use partial pivoting, and a unitary matrix instead if the pivoted factors grow.
+//! At each node the equations are combined so that the row basis is zero in all but the first few. The other equations
+//! then involve the node's unknowns alone, and eliminate as many of them. They are rows of the whole matrix, so they
+//! have full rank whenever it does, whatever its diagonal blocks. Both steps use partial pivoting, and a unitary matrix
+//! instead if the pivoted factors grow.
 
 use super::sweep::Sweep;
 use super::{Hss, Node, nest};
@@ -35,24 +35,25 @@ pub(crate) struct Ulv<T> {
     merge: Option<Box<Merge<T>>>,
 }
 
-/// The change of equations that leaves all but the first few without a part in the row basis.
+/// The change of equations that makes the row basis zero in all but the first few.
 enum Equations<T> {
-    /// In this order, the last equations lose the weights times the first ones.
+    /// An order of the equations, and the coefficients C of the change last -= C * first.
     Interpolated(Vec<usize>, Mat<T>),
     Unitary(Householder<T>),
 }
 
 impl<T: Scalar> Equations<T> {
-    /// The change for the basis `u`, the rows of `u` that remain, and how many reflections it holds.
+    /// The change for the basis `u`, the nonzero rows of `u` after it, and its number of reflections or row exchanges,
+    /// which gives the sign of its determinant.
     fn new(u: &Dense<T>) -> (Self, Mat<T>, usize) {
         let (m, kept) = (u.rows(), u.cols());
         if m <= kept {
             return (Self::Interpolated((0..m).collect(), Mat::zeros(0, m)), u.to_mat(), 0);
         }
         if let Some(lu) = Lu::interpolating(u.to_mat(), MAX_BASIS_GROWTH) {
-            let (order, weights) = (lu.order(), lu.packed.row_range(kept..m).to_mat());
+            let (order, coefficients) = (lu.order(), lu.packed.row_range(kept..m).to_mat());
             let remaining = u.select_rows(&order[..kept]);
-            return (Self::Interpolated(order, weights), remaining, lu.exchanges());
+            return (Self::Interpolated(order, coefficients), remaining, lu.exchanges());
         }
         let (q, r) = qr(u.to_mat());
         let reflections = q.reflections();
@@ -61,7 +62,7 @@ impl<T: Scalar> Equations<T> {
 
     fn kept(&self) -> usize {
         match self {
-            Self::Interpolated(_, weights) => weights.cols(),
+            Self::Interpolated(_, coefficients) => coefficients.cols(),
             Self::Unitary(q) => q.t.rows(),
         }
     }
@@ -69,10 +70,10 @@ impl<T: Scalar> Equations<T> {
     /// The changed rows of x.
     fn of_rows(&self, x: &Dense<T>) -> Mat<T> {
         match self {
-            Self::Interpolated(order, weights) => {
+            Self::Interpolated(order, coefficients) => {
                 let mut x = x.select_rows(order);
-                let (first, last) = x.all().cut_rows(weights.cols());
-                mul_add(last, -T::ONE, weights, &first);
+                let (first, last) = x.all().cut_rows(coefficients.cols());
+                mul_add(last, -T::ONE, coefficients, &first);
                 x
             }
             Self::Unitary(q) => {
@@ -83,15 +84,16 @@ impl<T: Scalar> Equations<T> {
         }
     }
 
-    /// The same for the adjoint of x: its first columns with `v` beside them, and the others.
+    /// The change applied to the columns of x, which is the adjoint of D. Returns the kept columns with `v` beside
+    /// them, and the decoupled ones.
     fn of_columns(&self, x: &Dense<T>, v: &Dense<T>) -> (Mat<T>, Mat<T>) {
         let kept = self.kept();
         match self {
-            Self::Interpolated(order, weights) => {
+            Self::Interpolated(order, coefficients) => {
                 let column = |j: usize| if j < kept { x.col(order[j]) } else { v.col(j - kept) };
                 let first = Mat::from_columns(x.rows(), kept + v.cols(), |j| column(j).iter().copied());
                 let mut last = x.select_cols(&order[kept..]);
-                mul_add(last.all(), -T::ONE, &first.col_range(0..kept), weights.h());
+                mul_add(last.all(), -T::ONE, &first.col_range(0..kept), coefficients.h());
                 (first, last)
             }
             Self::Unitary(q) => {
@@ -156,11 +158,11 @@ impl<T: Scalar> Reduced<T> {
     ) -> Option<Self> {
         let (upper, lower) = (mul(&first.u, b12), mul(&second.u, b21));
         let ([d1, v1], [d2, v2]) = (first.blocks(), second.blocks());
-        let mut turned = Mat::block_diagonal(&d1, &d2);
-        let [_, t12, t21, _] = turned.all().quarters(d1.rows(), d1.cols());
+        let mut d_adjoint = Mat::block_diagonal(&d1, &d2);
+        let [_, t12, t21, _] = d_adjoint.all().quarters(d1.rows(), d1.cols());
         mul_to(t12, &v1, lower.h());
         mul_to(t21, &v2, upper.h());
-        let mut merged = Self::eliminate(&turned, &nest(&first.u, &second.u, u), &nest(&v1, &v2, v), block)?;
+        let mut merged = Self::eliminate(&d_adjoint, &nest(&first.u, &second.u, u), &nest(&v1, &v2, v), block)?;
         merged.determinant = merged.determinant.times(first.determinant).times(second.determinant);
         let children = [first.factors, second.factors];
         merged.factors.merge = Some(Box::new(Merge { children, upper, lower, translation: v.clone() }));
@@ -171,35 +173,37 @@ impl<T: Scalar> Reduced<T> {
         Self::eliminate(&d.adjoint(), u, v, block)
     }
 
-    /// Reduces the leaf whose D is the adjoint of `turned`.
-    fn eliminate(turned: &Dense<T>, u: &Dense<T>, v: &Dense<T>, block: &Block) -> Option<Self> {
-        let ((equations, u, reflections), n) = (Equations::new(u), turned.rows());
-        let (kept, count) = (u.rows(), turned.cols() - u.rows());
+    /// Reduces the leaf whose D is the adjoint of `d_adjoint`.
+    fn eliminate(d_adjoint: &Dense<T>, u: &Dense<T>, v: &Dense<T>, block: &Block) -> Option<Self> {
+        let (equations, u, reflections) = Equations::new(u);
+        let n = d_adjoint.rows();
+        let (kept, count) = (u.rows(), d_adjoint.cols() - u.rows());
         if count > n {
             return None;
         }
-        let (mut rest, decoupled) = equations.of_columns(turned, v);
-        let again = || equations.of_columns(turned, v).1;
+        let (mut rest, decoupled) = equations.of_columns(d_adjoint, v);
+        let decoupled_again = || equations.of_columns(d_adjoint, v).1;
         let (unknowns, pivots, mut packed) = match Lu::interpolating(decoupled, MAX_GROWTH) {
             Some(lu) => {
                 lu.permute(rest.all());
                 (Unknowns::Order(lu.order()), lu.determinant(), lu.packed)
             }
             None => {
-                let (z, r) = qr(again());
+                let (z, r) = qr(decoupled_again());
                 z.apply(true, rest.all());
                 let pivots = Determinant::of((0..count).map(|i| r[(i, i)]), z.reflections());
                 (Unknowns::Unitary(z), pivots, Mat::stacked(&[&r, &Mat::zeros(n - count, count)]))
             }
         };
         // A zero pivot, recorded in the determinant, is replaced so that solves stay finite.
-        let size = LazyCell::new(|| Some(again().max_abs()).filter(|&size| size > 0.0).unwrap_or(1.0));
+        let size = LazyCell::new(|| Some(decoupled_again().max_abs()).filter(|&size| size > 0.0).unwrap_or(1.0));
         for i in 0..count {
             if packed[(i, i)] == T::ZERO {
                 packed[(i, i)] = T::from(f64::EPSILON * *size);
             }
         }
-        // Expanding along the decoupled rows costs this sign, wherever the node sits.
+        // The sign of the Laplace expansion of the whole determinant along the decoupled rows depends on where the node
+        // lies.
         let exchanges = reflections + count % 2 * (block.rows.start + kept + block.cols.start);
         let determinant = pivots.conj().times(Determinant::of(std::iter::empty(), exchanges));
 

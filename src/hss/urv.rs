@@ -1,9 +1,9 @@
-//! The URV factorization of a tall matrix, for least squares (after Xi, Xia, Cauley and Balakrishnan,
-//! SIMAX 35(1), 2014). Only unitary matrices and triangular solves act. O(k² n), however tall the leaves.
+//! The URV factorization of a tall matrix, for least squares (after Xi, Xia, Cauley and Balakrishnan, SIMAX 35(1),
+//! 2014). It uses only unitary matrices and triangular solves. O(k² n), however tall the leaves.
 //!
-//! At each node the unknowns are rotated so that only the first few meet the column basis. The others then
-//! occur in the node's own equations alone, where a QR factorization eliminates them. A second one leaves at
-//! most twice the rank of equations to the parent; the rest of the right-hand side is residual.
+//! At each node the unknowns are rotated so that the column basis is zero in all but the first few. The other unknowns
+//! then occur in the node's own equations alone, where a QR factorization eliminates them. A second one reduces the
+//! equations that go to the parent to at most twice the rank; the rest of the right-hand side is residual.
 
 use super::{Hss, Node, nest};
 use crate::dense::pivoted::PivotedQr;
@@ -21,7 +21,7 @@ pub(crate) struct Plan {
     pub damping: f64,
     /// Whether the rows differ so much in size that the QR factorizations must sort them, and pivot
     /// (Cox and Higham, "Stability of Householder QR factorization for weighted least squares problems", 1998).
-    pub stiff: bool,
+    pub row_sorting: bool,
 }
 
 /// A unitary change of equations: an order, and then reflections.
@@ -32,9 +32,9 @@ struct Rotation<T> {
 
 impl<T: Scalar> Rotation<T> {
     /// The change that makes some order of the columns of `a` triangular, that order, and the triangle.
-    fn new(a: &Dense<T>, stiff: bool) -> (Self, Vec<usize>, Mat<T>) {
+    fn new(a: &Dense<T>, row_sorting: bool) -> (Self, Vec<usize>, Mat<T>) {
         let mut order: Vec<usize> = (0..a.rows()).collect();
-        if !stiff {
+        if !row_sorting {
             let (q, r) = qr(a.to_mat());
             return (Self { order, q }, (0..a.cols()).collect(), r);
         }
@@ -45,7 +45,7 @@ impl<T: Scalar> Rotation<T> {
         (Self { order, q: found.reflectors(found.rank()) }, found.order.clone(), found.r())
     }
 
-    /// The changed equations, for a right-hand side that zeros complete.
+    /// The changed equations, for a right-hand side that is padded with zeros.
     fn forward(&self, b: &Dense<T>) -> Mat<T> {
         let mut x = padded(b, self.order.len()).select_rows(&self.order);
         self.q.apply(true, x.all());
@@ -117,25 +117,37 @@ impl<T: Scalar> Urv<T> {
         };
         let (unknowns, v) = qr(v);
         unknowns.apply_on_right(d.all());
-        let (kept, (coupled, own)) = (v.rows(), d.split_cols(v.rows()));
-        let (eliminating, pivots, r) = Rotation::new(&own, plan.stiff);
+        let kept = v.rows();
+        let (coupled, own) = d.split_cols(kept);
+        let (eliminating, pivots, r) = Rotation::new(&own, plan.row_sorting);
         if r.rows() < own.cols() {
             return None;
         }
         let rest = eliminating.forward(&Mat::beside(&[&coupled, &u]));
         let (feedback, remaining) = rest.split_rows(r.rows());
-        let (shrinking, order, reduced) = Rotation::new(&remaining, plan.stiff);
+        let (shrinking, order, reduced) = Rotation::new(&remaining, plan.row_sorting);
         let reduced = reduced.select_cols(&inverse_order(&order));
-        let (rows, cols, feedback, sent) = (a.rows(), a.cols(), feedback.to_mat(), reduced.rows());
-        let factors = Self { rows, cols, unknowns, eliminating, pivots, r, feedback, shrinking, kept, sent, merge };
+        let factors = Self {
+            rows: a.rows(),
+            cols: a.cols(),
+            unknowns,
+            eliminating,
+            pivots,
+            r,
+            feedback: feedback.to_mat(),
+            shrinking,
+            kept,
+            sent: reduced.rows(),
+            merge,
+        };
         Some((factors, [reduced.col_range(0..kept).to_mat(), reduced.split_cols(kept).1.to_mat(), v]))
     }
 
     /// The least-squares solution for b; or the adjoint of that map, which gives the solution of A' * x = b
     /// of least norm. O(k n) a column.
     pub fn solve(&self, adjoint: bool, b: &Dense<T>) -> Mat<T> {
-        let (mut x, none) =
-            (Mat::zeros(if adjoint { self.rows } else { self.cols }, b.cols()), Mat::zeros(0, b.cols()));
+        let mut x = Mat::zeros(if adjoint { self.rows } else { self.cols }, b.cols());
+        let none = Mat::zeros(0, b.cols());
         match adjoint {
             false => self.substitute(self.rotate(b).0, &none, &none, x.all()),
             true => self.unrotate(self.substitute_adjoint(b).0, &none, x.all()),
@@ -143,7 +155,8 @@ impl<T: Scalar> Urv<T> {
         x
     }
 
-    /// The right-hand sides of the eliminating equations, and that of the parent's.
+    /// Applies the changes of equations to b. Returns the right-hand sides of each node's eliminating equations, and
+    /// that of the equations which go to the parent.
     fn rotate(&self, b: &Dense<T>) -> (Blocks<T>, Mat<T>) {
         let (c, below) = match self.merge.as_deref() {
             None => (self.eliminating.forward(b), None),
@@ -157,6 +170,7 @@ impl<T: Scalar> Urv<T> {
         (Blocks(own.to_mat(), below), self.shrinking.forward(&rest).row_range(0..self.sent).to_mat())
     }
 
+    /// The adjoint of `rotate`.
     fn unrotate(&self, Blocks(own, below): Blocks<T>, sent: &Dense<T>, mut b: ViewMut<'_, T>) {
         let c = self.eliminating.backward(&Mat::stacked(&[&own, &self.shrinking.backward(sent)]));
         let Some((merge, below)) = self.merge.as_deref().zip(below) else {
@@ -197,9 +211,10 @@ impl<T: Scalar> Urv<T> {
         };
         self.unknowns.apply(true, y.all());
         let (kept, own) = y.split_rows(self.kept);
-        let (mut own, mut handed) = (own.select_rows(&self.pivots), Mat::stacked(&[&kept, &f]));
+        let mut own = own.select_rows(&self.pivots);
+        let mut to_parent = Mat::stacked(&[&kept, &f]);
         triangular::solve(&self.r, Triangle::Upper, true, own.all());
-        mul_add(handed.all(), -T::ONE, self.feedback.h(), &own);
-        (Blocks(own, below), handed)
+        mul_add(to_parent.all(), -T::ONE, self.feedback.h(), &own);
+        (Blocks(own, below), to_parent)
     }
 }

@@ -14,6 +14,12 @@ use crate::runtime::{abort, barrier, memory};
 use crate::scaling::Scaling;
 use crate::sparse::Sparse;
 
+/// A submatrix is truncated at the threshold divided by this, so that taking it adds little to the error that the
+/// matrix already has.
+const SUBMATRIX_MARGIN: f64 = 16.0;
+/// The same for a triangular part.
+const TRIANGLE_MARGIN: f64 = 4.0;
+
 impl<T: Scalar> Matrix<T> {
     /// Every entry. O(k n²).
     pub fn to_dense(&self) -> Result<Mat<T>> {
@@ -70,10 +76,10 @@ impl<T: Scalar> Matrix<T> {
                 return self.rearranged(rows, cols, &tree, options);
             }
             let part = super::either!(self, a => Self::from(a.restricted(rows, cols)));
-            let weights = self.truncation_scaling(part.tree().depth(), options);
+            let scaling = self.truncation_scaling(part.tree().depth(), options);
             Ok(part.compressed_under(
-                weights.map(|all| all.restricted(rows, cols)).as_ref(),
-                &options.lower_threshold(16.0),
+                scaling.map(|all| all.restricted(rows, cols)).as_ref(),
+                &options.lower_threshold(SUBMATRIX_MARGIN),
             ))
         })
     }
@@ -93,17 +99,19 @@ impl<T: Scalar> Matrix<T> {
 
     /// The part on and above the diagonal `offset` if `upper`, and else on and below it.
     pub fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self {
-        let (offset, options) = (self.clamped(offset), &options.lower_threshold(4.0));
+        let offset = self.clamped(offset);
+        let options = &options.lower_threshold(TRIANGLE_MARGIN);
+        // 0 keeps the main diagonal and 1 just excludes it. On a square tree, neither cuts an off-diagonal block.
         let inward = if upper { offset } else { -offset };
-        let weights = self.truncation_scaling(self.tree().depth(), options);
+        let scaling = self.truncation_scaling(self.tree().depth(), options);
         match &self.storage {
             Storage::Hss(a) if a.tree.is_square() && matches!(inward, 0 | 1) => {
-                Self::from(a.triangle(upper, inward == 1)).compressed_under(weights.as_deref(), options)
+                Self::from(a.triangle(upper, inward == 1)).compressed_under(scaling.as_deref(), options)
             }
             _ => {
-                let own = &Tolerance::new(options, 0.0);
-                let part = self.part_under(weights.as_deref(), options, |a| a.triangle(upper, offset, own));
-                part.converted_under(self.format(), weights.as_deref(), options)
+                let per_block = &Tolerance::new(options, 0.0);
+                let part = self.part_under(scaling.as_deref(), options, |a| a.triangle(upper, offset, per_block));
+                part.converted_under(self.format(), scaling.as_deref(), options)
             }
         }
     }

@@ -18,8 +18,17 @@ use crate::runtime::barrier;
 use crate::scaling::Scaling;
 use std::sync::Arc;
 
-/// Up to this product of the ranks, an entrywise product stays in HSS form throughout.
+/// An entrywise product of HSS matrices multiplies their ranks. Up to this rank it is formed exactly and recompressed;
+/// beyond it, it is computed in HODLR form.
 const MAX_KRONECKER_RANK: usize = 100;
+
+/// The operands of an entrywise product are converted to HODLR at the threshold divided by this, so that the conversion
+/// adds little to the error of the product.
+const CONVERSION_MARGIN: f64 = 8.0;
+/// Two products of matrices that are equal but for rounding may differ by this much, relative to their norm.
+const PRODUCT_ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// Opposite blocks of a Hermitian matrix are truncated independently, so A - A' may be this many times the threshold.
+const HERMITIAN_SLACK: f64 = 4.0;
 
 /// Leaves are large if they hold more entries than this for each row and column, which is twice what the default block
 /// size gives.
@@ -44,7 +53,8 @@ impl<T: Scalar> Matrix<T> {
         Ok((self.repartition(tree, options)?, other.repartition(tree, options)?))
     }
 
-    /// The matrix with the given row tree, keeping its columns in step with its rows.
+    /// The matrix with the row partition of `rows`. If it has another, its columns are repartitioned to follow the new
+    /// rows.
     pub(super) fn with_row_tree(&self, rows: &Tree, options: &Options) -> Result<Self> {
         if rows.transposed().conforms_with(self.tree()) {
             return Ok(self.clone());
@@ -117,21 +127,14 @@ impl<T: Scalar> Matrix<T> {
             let (m, inner, n) = (self.rows(), self.cols(), other.cols());
             self.require_product(other)?;
             let format = if self.format() == other.format() { self.format() } else { Format::Hodlr };
-            if inner <= options.block_size && m.min(n) > 2 * options.block_size {
+            let is_outer_product = inner <= options.block_size && m.min(n) > 2 * options.block_size;
+            if is_outer_product {
                 // The operands' trees would give an outer product huge leaves.
                 let tree = Tree::balanced(m, n, options.block_size)?;
                 let product = Self::from_low_rank(format, &*self.to_dense()?, &other.to_dense()?.adjoint(), &tree)?;
                 return Ok(product.compress(options));
             }
-            let (a, b) = if self.tree().conforms_with(other.tree()) {
-                (self.clone(), other.clone())
-            } else if prefers_second_tree(self.tree(), other.tree())
-                || self.tree().depth() == 0 && other.tree().leaf_entries() < (inner * n) as f64
-            {
-                (self.repartition(&other.tree().with_cols(m).transposed(), options)?, other.clone())
-            } else {
-                (self.clone(), other.with_row_tree(&self.tree().transposed(), options)?)
-            };
+            let (a, b) = self.conforming(other, options)?;
             let scaled = |scaling: Scaling| {
                 // The factors `middle` and 1 / `middle` cancel in the product. They move a huge operand and a tiny one
                 // towards each other in size.
@@ -145,6 +148,21 @@ impl<T: Scalar> Matrix<T> {
             let norm = || a.rough_norm() * b.rough_norm();
             compute_scaled(a.product_scaling(&b, options), plain, scaled, reference, norm, options)
         })
+    }
+
+    /// The factors of A * B, where the column partition of A is the row partition of B. B is repartitioned, unless the
+    /// tree of A would make the result much denser.
+    fn conforming(&self, other: &Self, options: &Options) -> Result<(Self, Self)> {
+        if self.tree().conforms_with(other.tree()) {
+            return Ok((self.clone(), other.clone()));
+        }
+        let would_make_other_dense =
+            || self.tree().depth() == 0 && other.tree().leaf_entries() < (other.rows() * other.cols()) as f64;
+        if prefers_second_tree(self.tree(), other.tree()) || would_make_other_dense() {
+            Ok((self.repartition(&other.tree().with_cols(self.rows()).transposed(), options)?, other.clone()))
+        } else {
+            Ok((self.clone(), other.with_row_tree(&self.tree().transposed(), options)?))
+        }
     }
 
     /// A * B for trees that conform, truncated against its norm alone.
@@ -198,8 +216,8 @@ impl<T: Scalar> Matrix<T> {
             (Storage::Hss(_), Storage::Hss(_)) => Format::Hss,
             _ => Format::Hodlr,
         };
-        let [a, b] =
-            [self, other].map(|operand| operand.convert(Format::Hodlr, &options.lower_threshold(8.0)).as_hodlr());
+        let [a, b] = [self, other]
+            .map(|operand| operand.convert(Format::Hodlr, &options.lower_threshold(CONVERSION_MARGIN)).as_hodlr());
         Self::from(a.hadamard(&b, options)).convert(format, options)
     }
 
@@ -247,12 +265,12 @@ impl<T: Scalar> Matrix<T> {
 
     /// The real part of factor * A: the factor 1 gives the real part of A, and -i the imaginary part.
     pub fn real_part(&self, factor: T, options: &Options) -> Matrix<f64> {
-        let weights = self.truncation_scaling(self.tree().depth(), options);
+        let scaling = self.truncation_scaling(self.tree().depth(), options);
         match &self.storage {
             Storage::Hodlr(_) => {
-                self.part_under(weights.as_deref(), options, |a| a.real_part(factor, &Tolerance::new(options, 0.0)))
+                self.part_under(scaling.as_deref(), options, |a| a.real_part(factor, &Tolerance::new(options, 0.0)))
             }
-            Storage::Hss(a) => Matrix::from(a.real_part(factor)).compressed_under(weights.as_deref(), options),
+            Storage::Hss(a) => Matrix::from(a.real_part(factor)).compressed_under(scaling.as_deref(), options),
         }
     }
 
@@ -283,18 +301,19 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
-    /// Whether A - B, or A - B' if `adjoint`, is within `tolerance` of the norm of A, by a probe.
+    /// Whether the norm of A - B, or of A - B' if `adjoint`, is at most `tolerance` times that of A, judged by one
+    /// random vector.
     pub(crate) fn is_near(&self, other: &Self, adjoint: bool, tolerance: f64) -> bool {
         let probe = Random::at(self.cols(), 1).matrix::<T>(self.cols(), 1);
         let image = self.times(false, &probe);
-        let allowed = (tolerance * self.rough_norm()).max(16.0 * f64::EPSILON * image.norm_fro());
+        let allowed = (tolerance * self.rough_norm()).max(PRODUCT_ROUNDING * image.norm_fro());
         image.minus(&other.times(adjoint, &probe)).norm_fro() <= allowed
     }
 
-    /// Whether A is Hermitian but for what truncation at `threshold` leaves.
+    /// Whether A is Hermitian up to the errors of a truncation at `threshold`.
     pub(crate) fn is_hermitian_within(&self, threshold: f64) -> bool {
-        let is_near = |a: &Self| a.is_near(a, true, 4.0 * threshold);
-        // A huge entry must not hide what the others lack.
+        let is_near = |a: &Self| a.is_near(a, true, HERMITIAN_SLACK * threshold);
+        // A huge entry would hide an asymmetry among the others, so the scaled matrix is tested too.
         let is_near_when_scaled = || self.scaling().is_none_or(|scaling| is_near(&self.rescaled(&scaling.symmetric())));
         self.rows() == self.cols() && is_near(self) && is_near_when_scaled()
     }

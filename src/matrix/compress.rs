@@ -1,8 +1,10 @@
 //! Compression of an input whose scale is not known beforehand.
 //!
-//! It is first compressed as it stands. That result is kept if all its rows and columns have about one norm, since none
-//! can then have been lost. Otherwise the weights are taken from the input itself, which is compressed again under them.
+//! The input is first compressed without scaling, which is accurate in norm. If all rows and columns of that result
+//! have similar norms, none can have been truncated away, and it is kept. Otherwise a scaling is computed from the
+//! input itself, which is compressed again under it.
 
+use super::equilibration::Equilibration;
 use super::scaled::{Reference, compute_scaled};
 use super::{Format, Matrix};
 use crate::cluster::{Block, Tree};
@@ -21,21 +23,32 @@ use crate::verify::{allowed_bound, allowed_residual};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-/// The random vectors with which the rows are compared one by one.
+/// The number of random vectors with which two matrices are compared row by row. With several, no row's image is small
+/// by chance.
 const ROW_PROBES: usize = 6;
-/// What the order of summation may change in a row of a product.
-const SAME_ROW: f64 = 1e-13;
+/// The relative difference that the order of summation may cause in a row of a product.
+const ROW_ROUNDING: f64 = 1e-13;
+/// A sampled matrix is recompressed at the threshold divided by this, since sampling has used part of the allowed
+/// error.
+const RECOMPRESSION_MARGIN: f64 = 8.0;
+/// A single row may have this many times the relative error that is allowed in norm, before a second pass is made.
+const ROW_SLACK: f64 = 2.0;
+/// Products can be sampled under a scaling only if their rounding errors are below the threshold divided by this.
+const LINEARITY_MARGIN: f64 = 64.0;
+/// But that test never asks for a relative error below this, which rounding alone may cause.
+const LINEARITY_FLOOR: f64 = 2.0 * MIN_THRESHOLD;
 
-/// Makes an HSS matrix from products, which are those of the matrix under the weights, if there are any.
+/// Builds an HSS matrix from products. If a scaling is given, the products are those of the scaled matrix.
 type Sampler<'a, T> = dyn Fn(&ProductFunction<'_, T>, Option<&Scaling>) -> Result<Matrix<T>> + 'a;
 
-/// Whether each row of `found` is that of `exact`, to this `tolerance` times its norm.
+/// Whether the error in each row of `found` is at most `tolerance` times the norm of that row of `exact`.
 fn rows_agree<T: Scalar>(exact: &Dense<T>, found: &Dense<T>, tolerance: f64) -> bool {
     let (errors, rows) = (exact.minus(found).adjoint(), exact.adjoint());
     (0..rows.cols()).all(|i| norm(errors.col(i)) <= tolerance * norm(rows.col(i)))
 }
 
 impl<T: Scalar> Matrix<T> {
+    /// Compresses a source of blocks, and again under a scaling if small rows or columns may have been lost.
     pub(crate) fn from_source(
         format: Format,
         source: &dyn Source<T>,
@@ -51,40 +64,45 @@ impl<T: Scalar> Matrix<T> {
         }
         let rebuilt = plain.rebuilt(source, hermitian, options)?;
         let converted = rebuilt.convert(format, options);
-        let is_kept = format == Format::Hodlr || converted.keeps_rows_of(&|h, x| rebuilt.times(h, x), options);
+        let is_kept = format == Format::Hodlr || converted.preserves_rows_of(&|h, x| rebuilt.times(h, x), options);
         Ok(if is_kept { converted } else { hodlr_to_hss(&rebuilt.as_hodlr(), None).into() })
     }
 
-    /// Whether this approximation, which is right in norm, may be wrong in rows or columns that are small.
+    /// Whether this approximation, which is accurate in norm, may be inaccurate in its small rows or columns. A zero
+    /// row or column counts, since truncation may have made it zero.
     fn may_have_lost_rows(&self, options: &Options) -> bool {
         let has_zero = |norms: [Vec<f64>; 2]| norms.iter().any(|side| side.contains(&0.0));
-        if !options.equilibrate || self.tree().depth() == 0 || self.has_dominant_diagonal() {
+        if !options.equilibrate || self.tree().depth() == 0 || self.has_large_diagonal() {
             return false;
         }
         self.measured(|norms| norms.if_well_scaled()).is_none_or(has_zero)
     }
 
-    /// Whether no row or column of the matrix that `apply` multiplies by has lost most of its digits. Weights alone do
-    /// not see to that where either side could carry them, as in a block triangular matrix.
-    fn keeps_rows_of(&self, apply: &Apply<'_, T>, options: &Options) -> bool {
+    /// Whether every row and column of this matrix has most of the digits of the one that `apply` multiplies by. A
+    /// scaling does not ensure that if it could equally be put on the rows or on the columns, as for a block triangular
+    /// matrix.
+    fn preserves_rows_of(&self, apply: &Apply<'_, T>, options: &Options) -> bool {
         [(false, self.cols()), (true, self.rows())].into_iter().all(|(adjoint, size)| {
             let probes = Random::at(size, 11).matrix::<T>(size, ROW_PROBES);
             rows_agree(&apply(adjoint, &probes), &self.times(adjoint, &probes), allowed_bound(options))
         })
     }
 
-    /// Whether this approximation is Hermitian, and so is the input that `apply` multiplies by, row by row. Truncation
-    /// may have dropped all that was not.
-    fn shares_its_symmetry(&self, apply: &Apply<'_, T>) -> bool {
+    /// Whether this approximation is Hermitian, and so is the input that `apply` multiplies by, row by row. The input
+    /// must be tested too, since truncation may have dropped the part that was not Hermitian.
+    fn is_hermitian_like(&self, apply: &Apply<'_, T>) -> bool {
         self.has_hermitian_generators() && {
             let probes = Random::at(self.rows(), 10).matrix::<T>(self.rows(), ROW_PROBES);
-            rows_agree(&apply(false, &probes), &apply(true, &probes), SAME_ROW)
+            rows_agree(&apply(false, &probes), &apply(true, &probes), ROW_ROUNDING)
         }
     }
 
-    /// The input again, under its own weights. This is its plain approximation, of which the leaves are exact.
+    /// Compresses `source` again, under its own scaling. This matrix is its unscaled approximation, whose leaves are
+    /// exact.
     fn rebuilt(&self, source: &dyn Source<T>, is_declared_hermitian: bool, options: &Options) -> Result<Self> {
-        let (plain, products) = (self.as_hodlr(), source.products(!self.tree().is_square()));
+        let plain = self.as_hodlr();
+        // On a square tree, these products leave out the diagonal.
+        let products = source.products(!self.tree().is_square());
         let is_declared_hermitian = is_declared_hermitian && self.tree().is_square();
         let sample =
             products.is_none().then(|| plain.sampled(source, is_declared_hermitian)).transpose()?.map(Self::from);
@@ -92,40 +110,53 @@ impl<T: Scalar> Matrix<T> {
             (Some(products), _) => products(adjoint, x),
             (None, sample) => sample.as_ref().expect("there is one or the other").times(adjoint, x),
         };
-        let hermitian = is_declared_hermitian || self.shares_its_symmetry(&exact);
-        let window = |range: Range<usize>| source.dense(&Block { rows: range.clone(), cols: range });
-        let build = |weights: &Scaling, floor: f64| {
-            plain.rebuilt(source, weights, self.rough_norm(), floor, hermitian, options).map(Self::from)
+        let hermitian = is_declared_hermitian || self.is_hermitian_like(&exact);
+        let diagonal_block = |range: Range<usize>| source.dense(&Block { rows: range.clone(), cols: range });
+        let build = |scaling: &Scaling, floor: f64| {
+            plain.rebuilt(source, scaling, self.rough_norm(), floor, hermitian, options).map(Self::from)
         };
-        let Some(mut model) = sample.clone() else {
-            let Some(weights) = self.equilibration_from(&exact, &window, hermitian)? else { return Ok(self.clone()) };
+        let Some(mut estimate) = sample.clone() else {
+            // Exact products give the scaling at once.
+            let Some(equilibration) = self.equilibration_from(&exact, &diagonal_block, hermitian)? else {
+                return Ok(self.clone());
+            };
             let diagonal = if self.tree().is_square() { self.diagonal(0) } else { Vec::new() };
-            let whole = |adjoint: bool, x: &Dense<T>| {
-                let (image, own) = (exact(adjoint, x), |entry: T| if adjoint { entry.conj() } else { entry });
-                let on_diagonal = |i: usize, j: usize| diagonal.get(i).map_or(T::ZERO, |&entry| own(entry) * x[(i, j)]);
+            let with_diagonal = |adjoint: bool, x: &Dense<T>| {
+                let image = exact(adjoint, x);
+                let op = |entry: T| if adjoint { entry.conj() } else { entry };
+                let on_diagonal = |i: usize, j: usize| diagonal.get(i).map_or(T::ZERO, |&entry| op(entry) * x[(i, j)]);
                 Mat::from_fn(image.rows(), x.cols(), |i, j| image[(i, j)] + on_diagonal(i, j))
             };
-            let first = build(&weights.truncating, 1.0)?;
-            return if first.keeps_rows_of(&whole, options) { Ok(first) } else { build(&weights.truncating, 0.0) };
+            // If truncating against the scaled matrix's norm, about 1, loses a row, each block's own norm is used.
+            let first = build(&equilibration.truncating, 1.0)?;
+            return if first.preserves_rows_of(&with_diagonal, options) {
+                Ok(first)
+            } else {
+                build(&equilibration.truncating, 0.0)
+            };
         };
-        // The first weights come from a sample of exact entries, and the next ones from what they have let be found.
-        let mut used = None::<Arc<Scaling>>;
+        // Without products, the first scaling comes from a sample of exact entries. Each later one comes from the
+        // matrix that was built under the last, until the scaling stops changing.
+        let mut previous = None::<Arc<Scaling>>;
         for _ in 0..MAX_RESCALINGS {
-            let stand_in = model.without_cancellation();
-            let Some(weights) =
-                self.equilibration_from(&|adjoint, x| stand_in.times(adjoint, x), &window, hermitian)?
+            let randomized = estimate.without_cancellation();
+            let Some(Equilibration { truncating, .. }) =
+                self.equilibration_from(&|adjoint, x| randomized.times(adjoint, x), &diagonal_block, hermitian)?
             else {
                 return Ok(self.clone());
             };
-            if used.is_some_and(|used| used.inverse().then(&weights.truncating).spread() <= WELL_SCALED_SPREAD) {
+            let has_converged =
+                previous.is_some_and(|previous| previous.inverse().then(&truncating).spread() <= WELL_SCALED_SPREAD);
+            if has_converged {
                 break;
             }
-            (model, used) = (build(&weights.truncating, 1.0)?, Some(weights.truncating));
+            estimate = build(&truncating, 1.0)?;
+            previous = Some(truncating);
         }
-        Ok(model)
+        Ok(estimate)
     }
 
-    /// Compresses a matrix from O(k) products and O(k n) entries, with nothing left unseen.
+    /// Compresses a matrix from O(k) products and O(k n) entries. The products involve every entry, so none is missed.
     ///
     /// `products(adjoint, x)` returns A * x or A' * x. `rank_hint` may be 0.
     pub fn from_products(
@@ -167,13 +198,14 @@ impl<T: Scalar> Matrix<T> {
                 }
                 let image = products(m < n, &Mat::identity(m.min(n), m.min(n)))?;
                 let whole = if m < n { image.adjoint() } else { image };
-                Self::from_dense(Format::Hss, &whole, tree, &options.lower_threshold(8.0))
+                Self::from_dense(Format::Hss, &whole, tree, &options.lower_threshold(RECOMPRESSION_MARGIN))
             };
             Self::from_operator(format, products, None, tree, &sample, options)
         })
     }
 
-    /// What `sample` makes of the checked products; again of the scaled ones, if that result is badly scaled.
+    /// Builds a matrix by `sample`, from `products` whose sizes and values are checked. If the result is badly scaled,
+    /// it is sampled again under a scaling.
     fn from_operator(
         format: Format,
         products: &ProductFunction<'_, T>,
@@ -185,7 +217,8 @@ impl<T: Scalar> Matrix<T> {
         options.validate()?;
         tree.require_memory::<T>()?;
         let checked = |adjoint: bool, x: &Dense<T>| {
-            let (y, rows) = (products(adjoint, x)?, if adjoint { tree.cols() } else { tree.rows() });
+            let y = products(adjoint, x)?;
+            let rows = if adjoint { tree.cols() } else { tree.rows() };
             let (m, n) = (y.rows(), y.cols());
             ensure!((m, n) == (rows, x.cols()), Size, "a product is {m}x{n}, not {rows}x{}", x.cols());
             y.require_finite("a product with the matrix").map(|()| y)
@@ -193,14 +226,16 @@ impl<T: Scalar> Matrix<T> {
         let minimal = |products: &ProductFunction<'_, T>, scaling: Option<&Scaling>| {
             let found = sample(products, scaling)?;
             let hermitian = tree.is_square() && found.is_hermitian_within(options.threshold);
-            let fine = &options.lower_threshold(8.0);
-            if hermitian { found.symmetrize(true, fine) } else { Ok(found.compress(fine)) }
+            let intermediate = &options.lower_threshold(RECOMPRESSION_MARGIN);
+            if hermitian { found.symmetrize(true, intermediate) } else { Ok(found.compress(intermediate)) }
         };
         let plain = minimal(&checked, None)?;
-        // Without entries a second pass is dear, and the first often leaves digits to spare.
-        let is_doubtful =
+        // Without entries a second pass is expensive, and the first is often accurate enough in every row. So that is
+        // tested.
+        let needs_second_pass =
             plain.may_have_lost_rows(options) && (entries.is_some() || !plain.matches_each_row(&checked, options)?);
-        let scaling = is_doubtful.then(|| plain.scaling_of_products(&checked, entries, options)).transpose()?.flatten();
+        let scaling =
+            needs_second_pass.then(|| plain.scaling_of_products(&checked, entries, options)).transpose()?.flatten();
         let scaled = |scaling: Arc<Scaling>| {
             let products = |adjoint: bool, x: &Dense<T>| {
                 Ok(scale_rows(&*checked(adjoint, &scale_rows(x, scaling.side(!adjoint)))?, scaling.side(adjoint)))
@@ -219,16 +254,17 @@ impl<T: Scalar> Matrix<T> {
         found.map(|found| found.convert(format, options))
     }
 
-    /// Whether each row and each column matches the `products` to its own size, under this matrix's weights.
+    /// Whether each row and each column agrees with the `products` relative to its own norm, under this matrix's
+    /// scaling.
     fn matches_each_row(&self, products: &ProductFunction<'_, T>, options: &Options) -> Result<bool> {
         let Some(scaling) = self.scaling() else { return Ok(false) };
         for adjoint in [false, true] {
-            let weights = scaling.side(!adjoint);
-            let probes = scale_rows(&Random::at(weights.len(), 9).matrix::<T>(weights.len(), ROW_PROBES), weights);
+            let factors = scaling.side(!adjoint);
+            let probes = scale_rows(&Random::at(factors.len(), 9).matrix::<T>(factors.len(), ROW_PROBES), factors);
             if !rows_agree(
                 &*products(adjoint, &probes)?,
                 &self.times(adjoint, &probes),
-                2.0 * allowed_residual(options),
+                ROW_SLACK * allowed_residual(options),
             ) {
                 return Ok(false);
             }
@@ -236,39 +272,44 @@ impl<T: Scalar> Matrix<T> {
         Ok(true)
     }
 
-    /// The weights of the matrix that this one approximates, unless its products are only accurate in norm,
-    /// as those of an FFT are.
+    /// The scaling of the matrix that this one approximates. `None` if it needs none, or if its products are accurate
+    /// only in norm, as those of an FFT are: a scaling would magnify their errors.
     fn scaling_of_products(
         &self,
         products: &ProductFunction<'_, T>,
         entries: Option<Entries<'_, T>>,
         options: &Options,
     ) -> Result<Option<Arc<Scaling>>> {
-        let (m, n, failure) = (self.rows(), self.cols(), OnceLock::<Error>::new());
+        let (m, n) = (self.rows(), self.cols());
+        // `apply` cannot return an error, so the first one is kept here, and the later products are skipped.
+        let failure = OnceLock::<Error>::new();
         let apply = |adjoint: bool, x: &Dense<T>| {
             let result = failure.get().cloned().map_or_else(|| products(adjoint, x), Err);
             result.unwrap_or_else(|error| {
-                // A poor guess at the weights may overflow, and then only loses.
+                // A poor trial scaling may overflow. That only rules out the trial, and is no error of the input.
                 if !matches!(error, Error::NonFinite(_)) {
                     failure.get_or_init(|| error);
                 }
                 Mat::zeros(if adjoint { n } else { m }, x.cols())
             })
         };
-        let window = |range: Range<usize>| match entries {
+        let diagonal_block = |range: Range<usize>| match entries {
             Some(entries) => entries.block(&Block { rows: range.clone(), cols: range }),
-            None => Ok(self.window(range)),
+            None => Ok(self.principal_submatrix(range)),
         };
         let is_linear = |scaling: &Scaling, adjoint: bool| {
-            let (size, three) = (if adjoint { m } else { n }, T::from(3.0));
+            // Multiplying by 3 rounds, unlike a power of two. So A * (3 x) - 3 (A * x) shows the errors of a product.
+            let three = T::from(3.0);
+            let size = if adjoint { m } else { n };
             let x = Random::at(size, 8).matrix::<T>(size, 1);
             let images = scaling.apply(&apply, adjoint, &Mat::beside(&[&x, &x.scaled(three)]));
             let (once, thrice) = images.split_cols(1);
             thrice.minus(&once.scaled(three)).norm_fro()
-                <= (options.threshold / 64.0).max(2.0 * MIN_THRESHOLD) * thrice.norm_fro()
+                <= (options.threshold / LINEARITY_MARGIN).max(LINEARITY_FLOOR) * thrice.norm_fro()
         };
-        let found =
-            self.equilibration_from(&apply, &window, self.shares_its_symmetry(&apply))?.map(|weights| weights.solving);
+        let found = self
+            .equilibration_from(&apply, &diagonal_block, self.is_hermitian_like(&apply))?
+            .map(|equilibration| equilibration.solving);
         let usable = found.filter(|scaling| is_linear(scaling, false) && is_linear(scaling, true));
         failure.into_inner().map_or(Ok(usable), Err)
     }

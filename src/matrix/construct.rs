@@ -16,7 +16,9 @@ use crate::sparse::Sparse;
 use crate::verify::agree;
 
 /// Up to this rank, an HSS basis that selects rows is cheaper than one found through HODLR.
-const MAX_SELECTED: usize = 128;
+const MAX_SELECTION_RANK: usize = 128;
+/// The same where nothing may be truncated, so that the way through HODLR has less to gain.
+const MAX_EXACT_SELECTION_RANK: usize = 8 * MAX_SELECTION_RANK;
 
 /// The numerators of a Cauchy-like matrix at the given rows and columns.
 type Numerators<'a, T> = dyn Fn(&[usize], &[usize]) -> Mat<T> + Sync + 'a;
@@ -54,14 +56,17 @@ impl<T: Scalar> Matrix<T> {
         barrier(|| Self::from_nonzeros(format, a, tree, None))
     }
 
+    /// Stores a sparse matrix, and truncates it only if there are `options`.
     fn from_nonzeros(format: Format, a: &Sparse<T>, tree: &Tree, options: Option<&Options>) -> Result<Self> {
         require_tree(tree, a.rows(), a.cols())?;
         tree.require_memory::<T>()?;
-        let most = if options.is_some() { MAX_SELECTED } else { 8 * MAX_SELECTED };
-        match ((format == Format::Hss).then(|| Hss::from_boundaries(a, tree, most)).flatten(), options) {
+        let max_rank = if options.is_some() { MAX_SELECTION_RANK } else { MAX_EXACT_SELECTION_RANK };
+        let selected = (format == Format::Hss).then(|| Hss::from_boundaries(a, tree, max_rank)).flatten();
+        match (selected, options) {
             (Some(selected), Some(options)) => {
-                let (exact, minimal) = (Self::from(selected.clone()), recompressed(selected, options));
-                // Weights matter only if there is a rank to lose.
+                let exact = Self::from(selected.clone());
+                let minimal = recompressed(selected, options);
+                // The scaling is computed only if truncation without it has lowered some rank.
                 Ok(match minimal.bytes() == exact.bytes() {
                     true => exact,
                     false if exact.scaling_for(options).is_none() => minimal,
@@ -70,7 +75,8 @@ impl<T: Scalar> Matrix<T> {
             }
             (Some(selected), None) => Ok(selected.into()),
             (None, _) => {
-                let (source, exactly) = (Nonzeros::new(a, options.is_none()), Options::default().with_threshold(0.0));
+                let source = Nonzeros::new(a, options.is_none());
+                let exactly = Options::default().with_threshold(0.0);
                 Self::from_source(format, &source, tree, a.is_hermitian(), options.unwrap_or(&exactly))
             }
         }
@@ -135,15 +141,17 @@ impl<T: Scalar> Matrix<T> {
             let hermitian = source.is_hermitian() && tree.is_square();
             source.prepare(tree, hermitian, &tolerance_for(&source, tree, options)?)?;
             let plain = Self::from_source(Format::Hodlr, &source, tree, hermitian, &options.without_scaling())?;
-            if !(options.equilibrate && tree.depth() > 0 && plain.is_badly_scaled()) {
+            let needs_scaling = options.equilibrate && tree.depth() > 0 && plain.is_badly_scaled();
+            if !needs_scaling {
                 return Ok(plain.convert(format, options));
             }
             // An FFT is accurate only in norm, so small rows and columns must come from the entries.
             let entries = |rows: &[usize], cols: &[usize]| Ok(source.select(rows, cols));
             let sampled = Self::from_entries(format, &entries, hermitian, tree, options)?;
-            let [own, in_norm] = [&sampled, &plain].map(|a| move |adjoint: bool, x: &Dense<T>| a.times(adjoint, x));
-            let is_right = agree(tree.cols(), &own, &in_norm, plain.rough_norm(), options);
-            Ok(if is_right { sampled } else { plain.convert(format, options) })
+            let [from_entries, from_fft] =
+                [&sampled, &plain].map(|a| move |adjoint: bool, x: &Dense<T>| a.times(adjoint, x));
+            let agrees_in_norm = agree(tree.cols(), &from_entries, &from_fft, plain.rough_norm(), options);
+            Ok(if agrees_in_norm { sampled } else { plain.convert(format, options) })
         })
     }
 
@@ -203,13 +211,15 @@ impl<T: Scalar> Matrix<T> {
     ) -> Result<Self> {
         require_tree(tree, x.len(), y.len())?;
         [x, y].iter().try_for_each(|points| View::column(points).require_finite("a list of points"))?;
+        // Adding 0.0 turns -0.0 into 0.0, so that equal points have equal bits.
         let key = |point: T| ((point.re() + 0.0).to_bits(), (point.im() + 0.0).to_bits());
         let poles: std::collections::HashSet<_> = y.iter().map(|&point| key(-point)).collect();
         if let Some(i) = x.iter().position(|&point| poles.contains(&key(point))) {
             return Err(Error::NonFinite(format!("a denominator in row {} is zero", i + 1)));
         }
         let entries = |rows: &[usize], cols: &[usize]| {
-            let (mut block, points) = (numerators(rows, cols), View::column(x).select_rows(rows));
+            let mut block = numerators(rows, cols);
+            let points = View::column(x).select_rows(rows);
             for (k, &j) in cols.iter().enumerate() {
                 block
                     .col_mut(k)

@@ -1,6 +1,6 @@
-//! The weights of a matrix, of a sum and of a product, and work in the scaled space. See [`crate::scaling`].
+//! The diagonal scalings of a matrix, of a sum and of a product. See [`crate::scaling`].
 //!
-//! A matrix's weights are a function of its generators alone, so remembering them changes no result.
+//! The scaling of a matrix depends on its generators alone, so caching it changes no result.
 
 use super::{Matrix, either};
 use crate::dense::random::Random;
@@ -10,18 +10,29 @@ use crate::options::{MIN_THRESHOLD, Options};
 use crate::scaling::{Norms, Scaling, Start, Symmetrizer, WELL_SCALED_SPREAD, Window, spread};
 use std::sync::Arc;
 
-/// No row or column is much smaller than the others if the norm is within this factor of each diagonal entry.
-const DOMINANT: f64 = 32.0;
+/// If the norm is within this factor of every diagonal entry, no row or column is much smaller than the others.
+const MAX_NORM_TO_DIAGONAL: f64 = 32.0;
+/// A term dominates a sum if its norm exceeds the other's by this factor. Truncation against the norm of the sum then
+/// costs the other term more than a digit.
+const DOMINANT_TERM: f64 = 16.0;
+/// In the similarity from which equilibration starts, an entry whose transposed entry is zero becomes this fraction of
+/// the diagonal, so that the diagonal stays the larger.
+const ONE_SIDED_SHARE: f64 = 0.5;
+/// The threshold is not lowered beyond this on account of a scaling: closer to rounding, truncation only stores noise.
+const MIN_SCALED_THRESHOLD: f64 = 2.0 * MIN_THRESHOLD;
 
-/// The weights that equilibrate a matrix, and those under which it is truncated.
+/// The two scalings of a badly scaled matrix.
 #[derive(Clone)]
 pub(super) struct Equilibration {
+    /// Gives all rows and columns similar norms.
     pub solving: Arc<Scaling>,
+    /// The same, except that a large diagonal entry does not scale its row and column down. The diagonal is stored
+    /// exactly, so it need not cost the other entries any digits.
     pub truncating: Arc<Scaling>,
 }
 
 impl Equilibration {
-    /// For a Hermitian matrix, both sides get the same weights.
+    /// Equilibrates from these starting guesses. A `hermitian` matrix gets the same factors on both sides.
     pub fn new<T: Scalar>(norms: &Norms<'_, T>, starts: Vec<Start>, hermitian: bool) -> Self {
         let finish = |scaling: Scaling| if hermitian { scaling.symmetric() } else { scaling };
         let solving = finish(norms.equilibrate(starts));
@@ -31,88 +42,99 @@ impl Equilibration {
 
 impl<T: Scalar> Matrix<T> {
     fn equilibration(&self) -> Option<Equilibration> {
-        self.memo.weights.get().cloned().unwrap_or_else(|| {
-            let is_well_scaled =
-                self.has_dominant_diagonal() || self.measured(|norms| norms.if_well_scaled()).is_some();
+        self.memo.equilibration.get().cloned().unwrap_or_else(|| {
+            let is_well_scaled = self.has_large_diagonal() || self.measured(|norms| norms.if_well_scaled()).is_some();
             let found = (!is_well_scaled).then(|| {
-                let stand_in = self.without_cancellation();
+                let randomized = self.without_cancellation();
                 self.equilibration_from(
-                    &|adjoint, x| stand_in.times(adjoint, x),
-                    &|range| Ok(self.window(range)),
+                    &|adjoint, x| randomized.times(adjoint, x),
+                    &|range| Ok(self.principal_submatrix(range)),
                     self.has_hermitian_generators(),
                 )
             });
-            self.memo.weights.get_or_init(|| found.and_then(Result::ok).flatten()).clone()
+            self.memo.equilibration.get_or_init(|| found.and_then(Result::ok).flatten()).clone()
         })
     }
 
-    /// The weights that equilibrate the matrix; `None` if it is well scaled as it stands.
+    /// The scaling that equilibrates the matrix; `None` if it is well scaled as it stands.
     pub(crate) fn scaling(&self) -> Option<Arc<Scaling>> {
-        self.equilibration().map(|weights| weights.solving)
+        self.equilibration().map(|found| found.solving)
     }
 
-    /// The weights for truncating a result of this `depth`, if it has blocks to truncate and the options heed any.
+    /// The scaling under which to truncate a result of this `depth`. `None` also if the options turn scaling off, or if
+    /// the result is a single leaf, with nothing to truncate.
     pub(crate) fn truncation_scaling(&self, depth: usize, options: &Options) -> Option<Arc<Scaling>> {
-        (options.equilibrate && depth > 0).then(|| self.equilibration())?.map(|weights| weights.truncating)
+        (options.equilibrate && depth > 0).then(|| self.equilibration())?.map(|found| found.truncating)
     }
 
-    /// [`Matrix::scaling`], on the same terms.
+    /// [`Matrix::scaling`], unless the options turn scaling off or the matrix is a single leaf.
     pub(super) fn scaling_for(&self, options: &Options) -> Option<Arc<Scaling>> {
         (options.equilibrate && self.tree().depth() > 0).then(|| self.scaling())?
     }
 
-    /// A new matrix that is known to need no weights.
+    /// Records that a new matrix is well scaled, which saves the test.
     pub(crate) fn well_scaled(self) -> Self {
-        self.memo.weights.get_or_init(|| None);
+        self.memo.equilibration.get_or_init(|| None);
         self
     }
 
-    /// A cheap proof that the matrix needs no weights.
-    pub(super) fn has_dominant_diagonal(&self) -> bool {
-        let is_large = |entry: &T| entry.abs() > self.rough_norm() / DOMINANT;
-        self.rows().min(self.cols()) == 0
-            || self.tree().is_square() && range_scale(self.rough_norm()) == 1.0 && self.diagonal(0).iter().all(is_large)
+    /// A cheap sufficient condition for being well scaled: the norm is far from overflow and underflow, and no diagonal
+    /// entry is much smaller than it. An empty matrix passes.
+    pub(super) fn has_large_diagonal(&self) -> bool {
+        if self.rows().min(self.cols()) == 0 {
+            return true;
+        }
+        let is_in_range = || range_scale(self.rough_norm()) == 1.0;
+        let is_large = |entry: &T| entry.abs() > self.rough_norm() / MAX_NORM_TO_DIAGONAL;
+        self.tree().is_square() && is_in_range() && self.diagonal(0).iter().all(is_large)
     }
 
+    /// Calls `measure` with an estimator of the row and column norms of the matrix.
     pub(crate) fn measured<R>(&self, measure: impl FnOnce(&Norms<'_, T>) -> R) -> R {
         measure(&Norms::new(self.rows(), self.cols(), &|adjoint, x| self.times(adjoint, x), Vec::new()))
     }
 
-    /// About the norm of each column, or of each row.
+    /// Estimates of the norms of the columns, or of the rows.
     pub(crate) fn row_or_column_norms(&self, columns: bool) -> Vec<f64> {
         self.measured(|norms| norms.of(columns, None))
     }
 
-    pub(super) fn window(&self, range: std::ops::Range<usize>) -> Mat<T> {
+    /// A(range, range), as a dense matrix.
+    pub(super) fn principal_submatrix(&self, range: std::ops::Range<usize>) -> Mat<T> {
         let indices: Vec<usize> = range.collect();
         self.select(&indices, &indices)
     }
 
     /// The moduli of the diagonal of a square matrix; nothing for any other.
-    fn diagonal_sizes(&self) -> Vec<f64> {
+    fn diagonal_moduli(&self) -> Vec<f64> {
         if self.rows() == self.cols() { self.diagonal(0).into_iter().map(T::abs).collect() } else { Vec::new() }
     }
 
     /// See [`Symmetrizer::new`].
     pub(crate) fn symmetrizer(&self, share: f64) -> Result<Symmetrizer> {
-        Symmetrizer::new(&self.diagonal_sizes(), &|range| Ok(self.window(range)), share)
+        Symmetrizer::new(&self.diagonal_moduli(), &|range| Ok(self.principal_submatrix(range)), share)
     }
 
-    /// What is measured in place of the matrix: its generators with random signs, since rounding errors do not cancel
-    /// where the entries do; and, on a square tree, without the diagonal.
+    /// The matrix from which row and column norms are estimated. The signs of its generators are randomized, because
+    /// rounding errors do not cancel when the entries do. On a square tree it also lacks the diagonal, which is counted
+    /// separately.
     pub(super) fn without_cancellation(&self) -> Self {
-        either!(self, a => if a.tree.is_square() { a.with_random_signs().without_diagonal() } else { a.with_random_signs() }.into())
+        either!(self, a => {
+            let randomized = a.with_random_signs();
+            if a.tree.is_square() { randomized.without_diagonal() } else { randomized }.into()
+        })
     }
 
-    /// The weights, if any are needed, of a matrix with this one's diagonal. `apply` multiplies by it, at best without
-    /// its diagonal, and `window` reads its diagonal blocks.
+    /// The scalings, if any are needed, of a matrix with this one's diagonal. `apply` multiplies by it, preferably
+    /// without its diagonal, and `diagonal_block` reads its principal submatrices.
     pub(super) fn equilibration_from(
         &self,
         apply: &Apply<'_, T>,
-        window: &Window<'_, T>,
+        diagonal_block: &Window<'_, T>,
         hermitian: bool,
     ) -> Result<Option<Equilibration>> {
-        let (m, n, diagonal) = (self.rows(), self.cols(), self.diagonal_sizes());
+        let (m, n) = (self.rows(), self.cols());
+        let diagonal = self.diagonal_moduli();
         let norms = Norms::new(m, n, apply, diagonal.clone());
         if norms.if_well_scaled().is_some() {
             return Ok(None);
@@ -120,15 +142,19 @@ impl<T: Scalar> Matrix<T> {
         let mut starts =
             if hermitian { Vec::new() } else { vec![Start::Cols(vec![1.0; n]), Start::Rows(vec![1.0; m])] };
         if m == n {
-            let similarity =
-                if hermitian { vec![1.0; n] } else { Symmetrizer::new(&diagonal, window, 0.5)?.scaling_factors(false) };
-            let col = |(entry, weight): (&f64, f64)| if *entry > 0.0 { entry.sqrt().recip() / weight } else { 0.0 };
+            let similarity = if hermitian {
+                vec![1.0; n]
+            } else {
+                Symmetrizer::new(&diagonal, diagonal_block, ONE_SIDED_SHARE)?.scaling_factors(false)
+            };
+            let col = |(entry, factor): (&f64, f64)| if *entry > 0.0 { entry.sqrt().recip() / factor } else { 0.0 };
             starts.insert(0, Start::Cols(diagonal.iter().zip(similarity).map(col).collect()));
         }
-        Ok(Some(Equilibration::new(&norms, starts, hermitian)).filter(|weights| !weights.solving.is_negligible()))
+        Ok(Some(Equilibration::new(&norms, starts, hermitian)).filter(|found| !found.solving.is_negligible()))
     }
 
-    /// Whether the rows or the columns differ much in norm. A matrix that is only huge or tiny has weights too.
+    /// Whether the rows or the columns differ much in norm. Having a scaling does not imply that: a matrix that is only
+    /// huge or tiny has one too.
     pub(crate) fn is_badly_scaled(&self) -> bool {
         self.scaling().is_some_and(|scaling| scaling.spread() > WELL_SCALED_SPREAD)
     }
@@ -147,27 +173,37 @@ impl<T: Scalar> Matrix<T> {
         }
     }
 
-    /// What a `method` that commutes with scalar factors makes of the matrix, with a power of two taken out meanwhile.
+    /// method(c * A) / c, where the power of two c keeps c * A far from overflow and underflow. The `method` must
+    /// commute with scalar factors.
     pub(super) fn in_range<S: Scalar>(&self, method: impl FnOnce(&Self) -> Result<Matrix<S>>) -> Result<Matrix<S>> {
         let root = range_scale(self.rough_norm()).sqrt();
         Ok(method(&self.times_square_of(root))?.times_square_of(root.recip()))
     }
 
-    /// The weights of alpha * A + beta * B on one tree, unless neither term nor their sum needs any.
+    /// Whether alpha * A + beta * B is badly scaled although both terms are well scaled. That happens if one term is
+    /// much larger, but is zero in some rows or columns.
+    fn dominates_in_part((alpha, a): (T, &Self), (beta, b): (T, &Self)) -> bool {
+        let is_dominant = alpha.abs() * a.rough_norm() > DOMINANT_TERM * beta.abs() * b.rough_norm();
+        let has_zero_row_or_column =
+            || [false, true].iter().any(|&columns| a.row_or_column_norms(columns).contains(&0.0));
+        is_dominant && !a.has_large_diagonal() && has_zero_row_or_column()
+    }
+
+    /// The scalings of alpha * A + beta * B on one tree, unless neither term nor their sum needs any.
     pub(super) fn sum_equilibration(terms: [(T, &Self); 2], options: &Options) -> Option<Equilibration> {
         let [(alpha, a), (beta, b)] = terms;
         let known = [a.scaling_for(options), b.scaling_for(options)];
-        // A well scaled term can still be huge in some rows alone, if it is zero in the others.
-        let stands_out = |(x, a): (T, &Self), (y, b): (T, &Self)| {
-            let has_zero_rows = || [false, true].iter().any(|&columns| a.row_or_column_norms(columns).contains(&0.0));
-            x.abs() * a.rough_norm() > 16.0 * y.abs() * b.rough_norm() && !a.has_dominant_diagonal() && has_zero_rows()
-        };
-        let is_mixed = || stands_out(terms[0], terms[1]) || stands_out(terms[1], terms[0]);
-        if known.iter().all(Option::is_none) && !(options.equilibrate && a.tree().depth() > 0 && is_mixed()) {
+        let may_scale = options.equilibrate && a.tree().depth() > 0;
+        let one_term_dominates =
+            || Self::dominates_in_part(terms[0], terms[1]) || Self::dominates_in_part(terms[1], terms[0]);
+        let needs_scaling = known.iter().any(Option::is_some) || may_scale && one_term_dominates();
+        if !needs_scaling {
             return None;
         }
-        // What cancels must keep its weight, or rounding errors would be scaled up. So half the probes subtract.
-        let (first, second, n) = (a.without_cancellation(), b.without_cancellation(), a.cols());
+        // A row in which the terms cancel must still count as large, or its rounding errors would be scaled up. So half
+        // of the random vectors see the sum of the terms, and half their difference.
+        let (first, second) = (a.without_cancellation(), b.without_cancellation());
+        let n = a.cols();
         let sum = |adjoint: bool, x: &Dense<T>| {
             let (first, second) = (first.times(adjoint, x), second.times(adjoint, x));
             let beta = |j: usize| if j % 2 == 1 { -beta.abs() } else { beta.abs() };
@@ -175,18 +211,19 @@ impl<T: Scalar> Matrix<T> {
                 first[(i, j)].times(alpha.abs()) + second[(i, j)].times(beta(j))
             })
         };
-        let sizes = a.diagonal_sizes().into_iter().zip(b.diagonal_sizes());
+        let moduli = a.diagonal_moduli().into_iter().zip(b.diagonal_moduli());
         let norms =
-            Norms::new(a.rows(), n, &sum, sizes.map(|(x, y)| (alpha.abs() * x).hypot(beta.abs() * y)).collect());
+            Norms::new(a.rows(), n, &sum, moduli.map(|(x, y)| (alpha.abs() * x).hypot(beta.abs() * y)).collect());
         let starts = known.map(|own| Start::Cols(own.map_or_else(|| vec![1.0; n], |own| own.cols.clone())));
         Some(Equilibration::new(&norms, starts.into(), a.has_hermitian_generators() && b.has_hermitian_generators()))
     }
 
-    /// The weights that equilibrate A * B, unless neither factor needs any.
+    /// The scaling that equilibrates A * B, unless neither factor needs one.
     pub(super) fn product_scaling(&self, other: &Self, options: &Options) -> Option<Scaling> {
         let (left, right) = (self.scaling_for(options), other.scaling_for(options));
         left.as_ref().or(right.as_ref())?;
-        // Random signs, in the factors and between them, keep what cancels from losing its weight.
+        // An entry that is small by cancellation must still count as large, or its rounding errors would be scaled up.
+        // Random signs, in the factors and between them, prevent the cancellation.
         let [a, b] = [self, other].map(|factor| either!(factor, a => Self::from(a.with_random_signs())));
         let product = |adjoint: bool, x: &Dense<T>| {
             let (first, second) = if adjoint { (&a, &b) } else { (&b, &a) };
@@ -196,11 +233,12 @@ impl<T: Scalar> Matrix<T> {
         let (m, n) = (self.rows(), other.cols());
         let rows = left.as_ref().map_or_else(|| vec![1.0; m], |own| own.rows.clone());
         let cols = right.as_ref().map_or_else(|| vec![1.0; n], |own| own.cols.clone());
-        // Weights that differ less have less room for error. A diagonal factor cannot tell its rows' from its columns'.
+        // The side whose scaling factors vary less is the safer guess. The scaling of a block diagonal B is no guide,
+        // since it could equally be put on its rows.
         let prefers_rows = spread(&rows) <= spread(&cols) || other.rank() == 0;
         let (rows, cols) = (Start::Rows(rows), Start::Cols(cols));
         let starts = if prefers_rows { vec![rows, cols] } else { vec![cols, rows] };
-        let diagonal = self.diagonal_sizes().into_iter().zip(other.diagonal_sizes()).map(|(x, y)| x * y).collect();
+        let diagonal = self.diagonal_moduli().into_iter().zip(other.diagonal_moduli()).map(|(x, y)| x * y).collect();
         Some(Norms::new(m, n, &product, diagonal).equilibrate(starts))
     }
 }
@@ -211,13 +249,14 @@ impl Options {
         Self { equilibrate: false, ..*self }
     }
 
-    /// The settings for a result that is scaled back from these `units`, and must still be right in norm.
-    pub(crate) fn for_scaling(&self, units: &Scaling) -> Self {
-        self.with_threshold((self.threshold / units.spread()).max(self.threshold.min(2.0 * MIN_THRESHOLD)))
+    /// The settings for a result that is computed under this `scaling`. Scaling back can magnify its errors by the
+    /// spread of the scaling factors, so the threshold is divided by that.
+    pub(crate) fn for_scaling(&self, scaling: &Scaling) -> Self {
+        self.with_threshold((self.threshold / scaling.spread()).max(self.threshold.min(MIN_SCALED_THRESHOLD)))
     }
 
     /// The settings for an iteration on these operands. If all are well scaled, the iterates are truncated against
-    /// their norms alone: their small rows are then decay or rounding, which deserve no weight.
+    /// their norms alone: their small rows are then due to decay or rounding, and must not be scaled up.
     pub(crate) fn for_operands<T: Scalar>(&self, operands: &[&Matrix<T>]) -> Self {
         Self { equilibrate: self.equilibrate && operands.iter().any(|a| a.scaling().is_some()), ..*self }
     }

@@ -1,8 +1,8 @@
 //! Least-squares solutions of least norm, for a matrix of any shape and rank.
 //!
-//! A wide matrix is solved through the adjoint of the tall one's map. If the columns are dependent, the
-//! matrix is damped instead, by a value inside the gap in its singular values. Iterating that solve converges
-//! on the singular values above the gap, and does not move along those below it.
+//! For a wide A, the tall A' is factored, since pinv(A) = pinv(A')'. If the columns of the tall matrix are dependent,
+//! [A; λ I] is factored instead, with a damping λ inside the gap in the singular values. Iterating that solve (iterated
+//! Tikhonov regularization) converges along the singular values above the gap, and does not move along those below it.
 
 use super::Matrix;
 use crate::dense::random::Random;
@@ -12,26 +12,31 @@ use crate::options::Options;
 use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{SINGULAR_RCOND, reciprocal_condition};
 
-/// A singular value below this, relative to the largest, is what truncation and rounding have left of a zero.
+/// A singular value below this, relative to the largest, counts as a zero that truncation and rounding have perturbed.
 const NEGLIGIBLE: f64 = 2e-12;
 /// The dampings that are tried in turn, relative to the norm. The last serves where there is no gap.
 const DAMPINGS: [f64; 5] = [1e-4, 1e-6, 1e-8, 1e-10, NEGLIGIBLE / 2.0];
-/// Singular values that are kept must exceed the negligible ones by this, or the rank is in doubt.
+/// The numerical rank is accepted only if the singular values that are kept exceed [`NEGLIGIBLE`] by this factor.
 const GAP: f64 = 100.0;
+/// A damping that needs more iterations than this is too close to the smallest singular value that is kept.
 const MAX_STEPS: usize = 12;
+/// A badly scaled matrix of full rank gets one solve, and one step of iterative refinement.
+const BADLY_SCALED_STEPS: usize = 2;
+/// The largest reciprocal condition number that is reported if no gap was found, so that the matrix counts as singular.
+const RCOND_WITHOUT_GAP: f64 = SINGULAR_RCOND / 2.0;
 
 pub(super) struct LeastSquares<T> {
     tall: Matrix<T>,
     is_wide: bool,
     factors: Urv<T>,
-    /// The weights of the columns that were factored.
-    weights: Option<Vec<f64>>,
-    /// How often a solve is applied to the residual.
+    /// The factors by which the columns were scaled before the factorization.
+    column_scaling: Option<Vec<f64>>,
+    /// The number of solves: the first is with b, and the others with the residual.
     steps: usize,
     is_damped: bool,
 }
 
-/// The reciprocal condition number of the factored matrix `a`, from above.
+/// An upper bound on the reciprocal condition number of `a`, from one step of inverse iteration with A' * A.
 fn rcond<T: Scalar>(a: &Matrix<T>, solve: &dyn Fn(bool, &Dense<T>) -> Mat<T>) -> f64 {
     let probe = Random::at(a.cols(), 2).matrix::<T>(a.cols(), 1).scaled(T::from(a.rough_norm()));
     reciprocal_condition(solve(false, &solve(true, &probe).normalized()).norm_fro() * a.rough_norm())
@@ -40,53 +45,58 @@ fn rcond<T: Scalar>(a: &Matrix<T>, solve: &dyn Fn(bool, &Dense<T>) -> Mat<T>) ->
 impl<T: Scalar> LeastSquares<T> {
     /// The solver, and the reciprocal condition number of the singular values that it keeps. O(k² n) in HSS form.
     pub fn new(a: &Matrix<T>, options: &Options) -> (Self, f64) {
-        let (is_wide, exact) = (a.rows() < a.cols(), &options.exact());
+        let is_wide = a.rows() < a.cols();
+        let exact = &options.exact();
         let source = if is_wide { a.adjoint() } else { a.clone() };
         let tall = source.convert(super::Format::Hss, exact);
-        let factor = |a: &Matrix<T>, damping: f64, stiff: bool| Urv::new(&a.as_hss(exact), Plan { damping, stiff });
-        let solver = |factors: Urv<T>, weights: Option<Vec<f64>>, steps: usize, is_damped: bool| Self {
+        let factor =
+            |a: &Matrix<T>, damping: f64, row_sorting: bool| Urv::new(&a.as_hss(exact), Plan { damping, row_sorting });
+        let solver = |factors: Urv<T>, column_scaling: Option<Vec<f64>>, steps: usize, is_damped: bool| Self {
             tall: tall.without_factors(),
             is_wide,
             factors,
-            weights,
+            column_scaling,
             steps,
             is_damped,
         };
         let scaling = source.scaling();
-        let even = scaling.as_ref().map_or_else(|| tall.clone(), |scaling| tall.rescaled(scaling));
-        let plain = factor(&even, 0.0, false);
+        let equilibrated = scaling.as_ref().map_or_else(|| tall.clone(), |scaling| tall.rescaled(scaling));
+        let plain = factor(&equilibrated, 0.0, false);
         let estimate = match &plain {
             _ if tall.cols() == 0 => 1.0,
-            Some(factors) => rcond(&even, &|adjoint, b| factors.solve(adjoint, b)),
+            Some(factors) => rcond(&equilibrated, &|adjoint, b| factors.solve(adjoint, b)),
             None => 0.0,
         };
         let regular = match (plain.filter(|_| estimate >= NEGLIGIBLE), scaling) {
             (Some(factors), None) => Some(solver(factors, None, 1, false)),
-            // Weights on the rows would change the problem. They only tell its rank.
+            // Scaling the rows would change the least-squares problem, so the equilibrated matrix only served to show
+            // that the rank is full. The solver scales the columns alone.
             (Some(_), Some(_)) => {
-                let weights: Vec<f64> = tall.row_or_column_norms(true).into_iter().map(unit_scale).collect();
-                let weighted = tall.rescaled(&Scaling { rows: vec![1.0; tall.rows()], cols: weights.clone() });
-                factor(&weighted, 0.0, true).map(|factors| solver(factors, Some(weights), 2, false))
+                let column_scaling: Vec<f64> = tall.row_or_column_norms(true).into_iter().map(unit_scale).collect();
+                let scaled = tall.rescaled(&Scaling { rows: vec![1.0; tall.rows()], cols: column_scaling.clone() });
+                factor(&scaled, 0.0, true)
+                    .map(|factors| solver(factors, Some(column_scaling), BADLY_SCALED_STEPS, false))
             }
             (None, _) => None,
         };
         if let Some(regular) = regular {
             return (regular, estimate);
         }
-        let size = Some(tall.rough_norm()).filter(|&size| size > 0.0).unwrap_or(1.0);
+        let norm = Some(tall.rough_norm()).filter(|&norm| norm > 0.0).unwrap_or(1.0);
         let mut dampings = DAMPINGS.into_iter().peekable();
         loop {
-            let (damping, is_last) = (dampings.next().expect("the last one returns"), dampings.peek().is_none());
-            let factors = factor(&tall, damping * size, false).expect("damping adds an equation for each unknown");
+            let damping = dampings.next().expect("the last one returns");
+            let is_last = dampings.peek().is_none();
+            let factors = factor(&tall, damping * norm, false).expect("damping adds an equation for each unknown");
             let steps = steps_to_converge(&tall, &factors);
             if is_last {
-                return (solver(factors, None, steps.unwrap_or(MAX_STEPS), true), estimate.min(SINGULAR_RCOND / 2.0));
+                return (solver(factors, None, steps.unwrap_or(MAX_STEPS), true), estimate.min(RCOND_WITHOUT_GAP));
             }
             if let Some(steps) = steps {
                 let damped = solver(factors, None, steps, true);
-                let kept = rcond(&tall, &|adjoint, b| damped.solve_tall(adjoint, b));
-                if kept >= GAP * NEGLIGIBLE || tall.rough_norm() == 0.0 {
-                    return (damped, kept.max(damping));
+                let kept_rcond = rcond(&tall, &|adjoint, b| damped.solve_tall(adjoint, b));
+                if kept_rcond >= GAP * NEGLIGIBLE || tall.rough_norm() == 0.0 {
+                    return (damped, kept_rcond.max(damping));
                 }
             }
         }
@@ -99,15 +109,16 @@ impl<T: Scalar> LeastSquares<T> {
 
     fn solve_tall(&self, adjoint: bool, b: &Dense<T>) -> Mat<T> {
         let x = self.iterate(adjoint, b);
-        // The part of b outside the range leaks into the null space. Solving for the rest alone removes it.
+        // The part of b outside the range of A leaks into the null space. A * x has no such part, so solving for it
+        // again removes the leak.
         if self.is_damped { self.iterate(adjoint, &self.tall.times(adjoint, &x)) } else { x }
     }
 
     fn iterate(&self, adjoint: bool, b: &Dense<T>) -> Mat<T> {
-        let once = |b: &Dense<T>| match (&self.weights, adjoint) {
+        let once = |b: &Dense<T>| match (&self.column_scaling, adjoint) {
             (None, _) => self.factors.solve(adjoint, b),
-            (Some(weights), false) => scale_rows(&self.factors.solve(false, b), weights),
-            (Some(weights), true) => self.factors.solve(true, &scale_rows(b, weights)),
+            (Some(column_scaling), false) => scale_rows(&self.factors.solve(false, b), column_scaling),
+            (Some(column_scaling), true) => self.factors.solve(true, &scale_rows(b, column_scaling)),
         };
         let mut x = once(b);
         for _ in 1..self.steps {
@@ -118,7 +129,8 @@ impl<T: Scalar> LeastSquares<T> {
     }
 }
 
-/// How many damped solves leave nothing of a random error but its part in the null space.
+/// The number of damped solves after which only the null-space component of a random error remains. `None` if
+/// [`MAX_STEPS`] are too few.
 fn steps_to_converge<T: Scalar>(a: &Matrix<T>, factors: &Urv<T>) -> Option<usize> {
     let mut error = Random::at(a.cols(), 3).matrix::<T>(a.cols(), 1);
     let allowed = NEGLIGIBLE * a.rough_norm() * error.norm_fro();

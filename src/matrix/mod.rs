@@ -41,7 +41,7 @@ use std::cell::LazyCell;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-/// Results are truncated this much below the threshold, because errors add up over the levels.
+/// Results are truncated at the threshold divided by this, because the errors of the levels add up.
 const TRUNCATION_MARGIN: f64 = 2.0;
 
 /// How the off-diagonal blocks are stored.
@@ -59,14 +59,15 @@ pub(crate) enum Storage<T> {
     Hss(Hss<T>),
 }
 
-/// Values are computed outside the cells and then stored, so no thread ever waits on one.
+/// What has been computed about a matrix, shared by its copies. Values are computed outside the cells and then stored,
+/// so no thread ever waits on one.
 struct Memo<T> {
     rough_norm: OnceLock<f64>,
     hermitian: OnceLock<bool>,
-    /// The weights of the matrix, if it needs any.
-    weights: OnceLock<Option<equilibration::Equilibration>>,
+    /// The scalings of the matrix; `None` inside the cell if it is well scaled.
+    equilibration: OnceLock<Option<equilibration::Equilibration>>,
     factors: FactorCache<Factor<T>>,
-    /// Whether a solve has gone without keeping its factors.
+    /// Set once a solve has discarded its factors to save memory. The next solve then keeps them.
     solved: OnceLock<()>,
 }
 
@@ -101,7 +102,7 @@ impl<T: Scalar> From<Storage<T>> for Matrix<T> {
             memo: Arc::new(Memo {
                 rough_norm: OnceLock::new(),
                 hermitian: OnceLock::new(),
-                weights: OnceLock::new(),
+                equilibration: OnceLock::new(),
                 factors: Default::default(),
                 solved: OnceLock::new(),
             }),
@@ -179,7 +180,8 @@ impl<T: Scalar> Matrix<T> {
         Self { warning, ..self }
     }
 
-    /// The `residual` of this result for a check, which it must miss if its method has already warned of it.
+    /// The `residual` to report to a check of this result. If the result carries a warning, that is at least twice the
+    /// allowed residual, so that the check fails.
     pub(crate) fn unless_warned(&self, residual: f64, options: &Options) -> f64 {
         if self.warning.is_some() { residual.max(2.0 * allowed_residual(options)) } else { residual }
     }
@@ -189,17 +191,23 @@ impl<T: Scalar> Matrix<T> {
         self.cast()
     }
 
-    /// The matrix in a type that holds all of its own.
+    /// The matrix with entries of type `S`, which must be complex if `T` is.
     pub(crate) fn cast<S: Scalar>(&self) -> Matrix<S> {
         let same = (self as &dyn std::any::Any).downcast_ref::<Matrix<S>>();
         same.cloned().unwrap_or_else(|| either!(self, a => Matrix::from(a.map_entries(T::cast))))
     }
 
-    /// The matrix with all that it remembers except its factors. Factors can hold that without holding themselves.
+    /// A copy with the cached norm and scalings, but no cached factors. A factorization stores this copy: the
+    /// original's cache holds the factorization, which would make a cycle of `Arc`s.
     fn without_factors(&self) -> Self {
-        let Memo { rough_norm, hermitian, weights, .. } = &*self.memo;
-        let (rough_norm, hermitian, weights) = (rough_norm.clone(), hermitian.clone(), weights.clone());
-        let memo = Memo { rough_norm, hermitian, weights, factors: FactorCache::default(), solved: OnceLock::new() };
+        let Memo { rough_norm, hermitian, equilibration, .. } = &*self.memo;
+        let memo = Memo {
+            rough_norm: rough_norm.clone(),
+            hermitian: hermitian.clone(),
+            equilibration: equilibration.clone(),
+            factors: FactorCache::default(),
+            solved: OnceLock::new(),
+        };
         Self { storage: self.storage.clone(), memo: Arc::new(memo), warning: None }
     }
 
@@ -233,6 +241,7 @@ impl<T: Scalar> Matrix<T> {
         LazyCell::new(|| self.times(false, &norm_probe(self.cols())))
     }
 
+    /// [`Matrix::rough_norm`], from a [`Matrix::probe_image`] that the caller also needs.
     fn rough_norm_from(&self, probe_image: &impl Deref<Target = Mat<T>>) -> f64 {
         self.memo.rough_norm.get().copied().unwrap_or_else(|| {
             let estimate = norm_from_image(probe_image, &|adjoint, x| self.times(adjoint, x));
@@ -277,7 +286,7 @@ impl<T: Scalar> Matrix<T> {
 
     fn converted(&self, format: Format, tolerance: &Tolerance) -> Self {
         let hodlr = self.as_hodlr();
-        let tolerance = &tolerance.for_coupling(hodlr.coupling());
+        let tolerance = &tolerance.for_coupling(hodlr.off_diagonal_norm());
         match format {
             Format::Hss => hodlr_to_hss(&hodlr, Some(tolerance)).into(),
             Format::Hodlr if self.has_hermitian_generators() => hodlr.mirrored().compressed(tolerance).into(),
@@ -302,16 +311,16 @@ impl<T: Scalar> Matrix<T> {
         if self.tree().depth() == 0 {
             return self.clone();
         }
-        let finer = either!(self, a => Self::from(a.with_split_leaves()));
-        if finer.tree() == self.tree() { self.clone() } else { finer }
+        let split = either!(self, a => Self::from(a.with_split_leaves()));
+        if split.tree() == self.tree() { self.clone() } else { split }
     }
 
-    /// The same matrix on a `tree` that [`Matrix::with_split_leaves`] turned into its own. Exact.
+    /// Undoes [`Matrix::with_split_leaves`], given the `tree` from before the split. Exact.
     pub(crate) fn merged(&self, tree: &Tree) -> Self {
         if tree == self.tree() { self.clone() } else { either!(self, a => a.merged(tree).into()) }
     }
 
-    /// Any rows and columns of the matrix, compressed afresh.
+    /// The submatrix at these indices, in any order, compressed afresh on `tree`.
     fn rearranged(&self, rows: &[usize], cols: &[usize], tree: &Tree, options: &Options) -> Result<Self> {
         let build = |a: &Self| {
             let options = &options.without_scaling();
@@ -338,13 +347,13 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The matrix with ranks of at most `rank`, at the cost of [`Matrix::compress`]. In the Frobenius norm, it is the
-    /// best HODLR matrix, and within the root of twice the depth of the best HSS matrix.
+    /// best HODLR matrix, and within a factor of sqrt(2 * depth) of the best HSS matrix.
     pub fn truncate(&self, rank: usize, options: &Options) -> Self {
         if self.rank() <= rank {
             return self.clone();
         }
-        let least = self.compress(&options.with_threshold(0.0));
-        if least.rank() <= rank { least } else { least.compressed_to(&Tolerance::for_rank(options, rank)) }
+        let minimal = self.compress(&options.with_threshold(0.0));
+        if minimal.rank() <= rank { minimal } else { minimal.compressed_to(&Tolerance::for_rank(options, rank)) }
     }
 
     fn compressed_to(&self, tolerance: &Tolerance) -> Self {
@@ -370,7 +379,8 @@ impl<T: Scalar> Matrix<T> {
     }
 }
 
-/// Recompresses, against its norm alone, an HSS result that nothing else holds.
+/// Recompresses an HSS result against its norm, without scaling. Its generators are freed on the way, unless they are
+/// shared.
 fn recompressed<T: Scalar>(a: Hss<T>, options: &Options) -> Matrix<T> {
     let norm = rough_operator_norm(a.cols(), &|adjoint, x| a.apply(adjoint, x));
     a.compressed(&Tolerance::new(options, norm / TRUNCATION_MARGIN)).into()

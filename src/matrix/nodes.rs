@@ -162,7 +162,7 @@ impl<T: Scalar> Matrix<T> {
         }
     }
 
-    /// The matrix less its two diagonal blocks; zero for a leaf.
+    /// The matrix without its two diagonal blocks; zero for a leaf.
     pub fn off_diagonals(&self) -> LowRank<T> {
         match self.off_diagonal(true).zip(self.off_diagonal(false)) {
             Some((a12, a21)) => LowRank::new(Mat::block_diagonal(&a12.u, &a21.u), Mat::anti_diagonal(&a21.v, &a12.v)),
@@ -199,7 +199,7 @@ impl<T: Scalar> HssNode<T> {
                 a11: Self(b.a11.clone()),
                 a22: Self(b.a22.clone()),
                 b12: &b.b12,
-                b21: b.lent_b21(),
+                b21: b.cached_b21(),
                 r: u,
                 w: v,
             },

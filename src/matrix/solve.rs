@@ -9,12 +9,12 @@ use crate::interface::{Hierarchical, Operand};
 use crate::options::Options;
 use crate::runtime::barrier;
 
-/// The threshold under which these factors are cached, since they do not depend on any.
+/// The cache of factors is keyed by threshold. These factors involve no truncation, so they all have this key.
 const UNTRUNCATED: f64 = 0.0;
 /// Factors are nearly as large as their matrix. From this size on, only a second solve keeps them.
 const HUGE_BYTES: u64 = 4 << 30;
-/// A solve that keeps no factors holds a copy of its right-hand side, which must be much smaller.
-const CARRIED_COLS: usize = 64;
+/// A solve that keeps no factors holds a copy of its right-hand side. That saves memory only for few columns.
+const MAX_COLS_WITHOUT_FACTORS: usize = 64;
 
 impl<T: Scalar> Matrix<T> {
     /// The factorization of A, or of A', which may be rectangular. It is kept for the next call if `options.remember`.
@@ -38,9 +38,9 @@ impl<T: Scalar> Matrix<T> {
     pub fn solve_to(&self, adjoint: bool, b: &Dense<T>, mut x: ViewMut<'_, T>, options: &Options) -> Result<f64> {
         barrier(|| {
             self.require_system(adjoint, b, &x)?;
-            if self.rows() == self.cols()
-                && b.cols() <= CARRIED_COLS
-                && self.spares_factors(adjoint, options)
+            let suits_solve_once = self.rows() == self.cols() && b.cols() <= MAX_COLS_WITHOUT_FACTORS;
+            if suits_solve_once
+                && self.should_discard_factors(adjoint, options)
                 && let Some(rcond) = solve_once(&if adjoint { self.adjoint() } else { self.clone() }, b, x.all())?
             {
                 return Ok(rcond);
@@ -50,12 +50,12 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
-    /// Whether this solve should leave no factors behind.
-    fn spares_factors(&self, adjoint: bool, options: &Options) -> bool {
+    /// Whether a solve should free each factor as soon as it has been used. Only a HODLR solve can, and it does so if
+    /// factors are not to be remembered, or on the first solve with a huge matrix, which this call then records.
+    fn should_discard_factors(&self, adjoint: bool, options: &Options) -> bool {
+        let has_factors = || self.memo.factors.get(adjoint, UNTRUNCATED).is_some();
         let is_first_of_huge = || self.bytes() as u64 >= HUGE_BYTES && self.memo.solved.set(()).is_ok();
-        self.format() == super::Format::Hodlr
-            && self.memo.factors.get(adjoint, UNTRUNCATED).is_none()
-            && (!options.remember || is_first_of_huge())
+        self.format() == super::Format::Hodlr && !has_factors() && (!options.remember || is_first_of_huge())
     }
 
     /// A \ B for a hierarchical B, or an error if A is singular.

@@ -12,7 +12,17 @@ use crate::runtime::barrier;
 use crate::scaling::{Scaling, reciprocals};
 use crate::verify::{Attempt, Check, Checked, allowed_lu_residual, difference};
 
-/// The error of an LU factorization that has missed its check.
+/// An HSS operand is converted at the threshold divided by this, so that the conversion adds little to the error.
+const CONVERSION_MARGIN: f64 = 4.0;
+/// A factorization truncates relative to the norm of the leaves divided by this, since a block is updated many times.
+const UPDATE_MARGIN: f64 = 8.0;
+/// Where the off-diagonal blocks are much smaller than the leaves, their norm divided by this sets the tolerance.
+const OFF_DIAGONAL_MARGIN: f64 = 4.0;
+/// Q has norm 1 whatever A is. Its products are truncated relative to this smaller norm, to keep it unitary to the
+/// threshold.
+const Q_TRUNCATION_NORM: f64 = 0.125;
+
+/// The error of an LU factorization that has failed its residual check.
 pub(crate) fn unstable_lu() -> Error {
     Error::Unstable("LU with pivoting inside the leaves alone is unstable for this matrix; use backslash or qr".into())
 }
@@ -20,15 +30,15 @@ pub(crate) fn unstable_lu() -> Error {
 impl<T: Scalar> Matrix<T> {
     /// The HODLR form on a tree whose leaves follow the main diagonal, and its tolerance.
     fn along_diagonal(&self, options: &Options) -> Result<(Hodlr<T>, Tolerance)> {
-        let mut a = self.convert(Format::Hodlr, &options.lower_threshold(4.0));
+        let mut a = self.convert(Format::Hodlr, &options.lower_threshold(CONVERSION_MARGIN));
         if !a.tree().follows_diagonal() {
             let order = a.rows().min(a.cols());
             let tree = Tree::balanced(order, order, options.block_size)?.extended(a.rows() - order, a.cols() - order);
             a = a.repartition(&tree, options)?;
         }
         let a = a.as_hodlr();
-        let tolerance = Tolerance::new(options, if a.is_leaf() { 0.0 } else { a.leaf_norm() / 8.0 })
-            .for_coupling(a.coupling() / 4.0);
+        let tolerance = Tolerance::new(options, if a.is_leaf() { 0.0 } else { a.leaf_norm() / UPDATE_MARGIN })
+            .for_coupling(a.off_diagonal_norm() / OFF_DIAGONAL_MARGIN);
         Ok((a, tolerance))
     }
 
@@ -64,7 +74,8 @@ impl<T: Scalar> Matrix<T> {
             return factor(self);
         }
         let (l, u) = factor(&self.rescaled(scaling))?;
-        // Each pivot keeps the weight of its row, so that L keeps its ones.
+        // L is scaled back as inv(Dr) * L * P, and U as inv(P) * U * inv(Dc). P holds the scaling factor of each
+        // pivot's row, so that the pivots of L remain 1.
         let pivots: Vec<f64> = l.as_hodlr().pivot_rows().into_iter().map(|i| scaling.rows[i]).collect();
         let upper = Scaling { rows: reciprocals(&pivots), cols: reciprocals(&scaling.cols) };
         Ok((l.rescaled(&Scaling { rows: reciprocals(&scaling.rows), cols: pivots }), u.rescaled(&upper)))
@@ -87,10 +98,11 @@ impl<T: Scalar> Matrix<T> {
     /// Y, T and R with A = (I - Y * T * Y') * R. O(k² n log³ n).
     pub fn householder_qr(&self, options: &Options) -> Result<(Self, Self, Self)> {
         barrier(|| {
-            // Weights on the columns pass through to R. Those on the rows would change Q.
-            let weights = |_| self.row_or_column_norms(true).into_iter().map(unit_scale).collect();
-            let scaling =
-                self.scaling_for(options).map(|known| Scaling { rows: vec![1.0; self.rows()], cols: weights(known) });
+            // A column scaling passes through to R. A row scaling would change Q, so there is none.
+            let scaling = self.scaling_for(options).map(|_| Scaling {
+                rows: vec![1.0; self.rows()],
+                cols: self.row_or_column_norms(true).into_iter().map(unit_scale).collect(),
+            });
             let (a, tolerance) =
                 scaling.as_ref().map_or_else(|| self.clone(), |own| self.rescaled(own)).along_diagonal(options)?;
             let reflectors = a.qr(&tolerance);
@@ -104,8 +116,9 @@ impl<T: Scalar> Matrix<T> {
     pub fn qr(&self, options: &Options) -> Result<(Self, Self)> {
         barrier(|| {
             let (y, t, r) = self.householder_qr(options)?;
-            let (y, unit) = (y.as_hodlr(), Tolerance::new(options, 0.125));
-            let reflection = y.product(&t.as_hodlr().scaled(-T::ONE), unit).product(&y.adjoint(), unit);
+            let y = y.as_hodlr();
+            let tolerance = Tolerance::new(options, Q_TRUNCATION_NORM);
+            let reflection = y.product(&t.as_hodlr().scaled(-T::ONE), tolerance).product(&y.adjoint(), tolerance);
             Ok((reflection.shifted(T::ONE).into(), r))
         })
     }

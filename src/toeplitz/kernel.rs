@@ -11,6 +11,11 @@ use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+/// The spacing of the sampled indices is their distance from the node divided by this, since K is smoother further out.
+const GRADING: usize = 12;
+/// Each interpolation works at the tolerance divided by this, because the errors of the levels and both sides add up.
+const INTERPOLATION_MARGIN: f64 = 4.0;
+
 pub(super) struct Kernel {
     n: usize,
     tolerance: f64,
@@ -47,11 +52,12 @@ impl Kernel {
         (PI * d.abs().min(n - d.abs()).copysign(d) / n).sin().recip()
     }
 
-    /// Indices beyond a node of this size that stand for all of them, with their weights.
+    /// A quadrature rule for the 2-norm over the indices outside a node of this size: sampled indices, each with the
+    /// square root of its quadrature weight.
     fn outside(&self, size: usize) -> Vec<(usize, f64)> {
         let (mut samples, mut distance) = (Vec::new(), 0);
         while 2 * distance < self.n - size {
-            let step = 1 + distance / 12;
+            let step = 1 + distance / GRADING;
             samples.extend([size + distance, self.n - 1 - distance].map(|index| (index, (step as f64).sqrt())));
             distance += step;
         }
@@ -79,15 +85,19 @@ impl Kernel {
                     Mat::block_diagonal(&first.grams[side], &second.grams[side]),
                 ),
             };
-            // A candidate's error counts as much as all the rows that interpolate from it.
-            let weights: Vec<f64> = (0..candidates.len()).map(|k| gram[(k, k)].sqrt()).collect();
+            // An error in a candidate spreads to all rows that are interpolated from it, so it is scaled by the norm of
+            // its column of the children's full-length basis.
+            let basis_norms: Vec<f64> = (0..candidates.len()).map(|k| gram[(k, k)].sqrt()).collect();
             let sample = Mat::from_fn(outside.len(), candidates.len(), |s, k| {
-                let ((far, spacing), near) = (outside[s], candidates[k]);
-                spacing * weights[k] * if side == 0 { self.entry(near, far) } else { self.entry(far, near) }
+                let (far, root_weight) = outside[s];
+                let near = candidates[k];
+                root_weight * basis_norms[k] * if side == 0 { self.entry(near, far) } else { self.entry(far, near) }
             });
             // K has norm n.
-            let (picks, x) = PivotedQr::new(sample, self.tolerance * self.n as f64 / 4.0).interpolation();
-            let basis = Mat::from_fn(candidates.len(), picks.len(), |k, p| x[(p, k)] * weights[picks[p]] / weights[k]);
+            let (picks, x) =
+                PivotedQr::new(sample, self.tolerance * self.n as f64 / INTERPOLATION_MARGIN).interpolation();
+            let basis =
+                Mat::from_fn(candidates.len(), picks.len(), |k, p| x[(p, k)] * basis_norms[picks[p]] / basis_norms[k]);
             let gram = mul(basis.h(), &mul(&gram, &basis));
             (basis, picks.iter().map(|&k| candidates[k]).collect::<Vec<_>>(), gram)
         });

@@ -22,9 +22,12 @@ use rustfft::{Fft, FftPlanner};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+/// The size of the HSS leaves, which is the default block size. The user's does not apply, since no matrix is returned.
 const LEAF_SIZE: usize = 256;
 /// The largest tolerance of the factors, at which refinement still gains digits fast.
-const COARSEST: f64 = 1e-6;
+const MAX_FACTOR_TOLERANCE: f64 = 1e-6;
+/// An estimate of the memory that the factors take for each row, so that a problem which cannot fit is refused early.
+const BYTES_PER_ROW: f64 = 6000.0;
 
 /// A solution, and an estimate of the reciprocal condition number of the matrix.
 #[derive(Debug)]
@@ -54,31 +57,35 @@ pub fn toeplitz_solve<T: Scalar>(
         if n == 0 {
             return Ok(ToeplitzSolution { x: b.to_mat(), rcond: 1.0 });
         }
-        memory::require(n as f64 * 6000.0)?;
-        let unit = range_scale(View::column(column).max_abs().max(View::column(&row[1..]).max_abs()));
-        let entry = |d: isize| if d >= 0 { column[d as usize] } else { row[-d as usize] }.times(unit);
+        memory::require(n as f64 * BYTES_PER_ROW)?;
+        let matrix_scale = range_scale(View::column(column).max_abs().max(View::column(&row[1..]).max_abs()));
+        let entry = |d: isize| if d >= 0 { column[d as usize] } else { row[-d as usize] }.times(matrix_scale);
         let product = ToeplitzProduct::new(n, n, entry);
         let system = Scaled { norm: product.norm_bound(), product };
         let probes = probes(system.norm, &system.product.apply(false, &norm_probe(n)), n);
         let factor = |tolerance: f64, probes: &Dense<T>| {
             with_solution(CauchySolver::new(n, &|d| entry(d).cast(), tolerance)?, probes)
         };
-        // Factors that are too coarse for the matrix's condition cannot tell it.
+        // Factors at the user's tolerance are tried first. The norm of the first probe's solution estimates the
+        // condition number. If that times the tolerance reaches 1, the factors can neither solve nor estimate the
+        // condition, and are rejected.
         let coarse = |probes: &Dense<T>| {
-            let tolerance = options.threshold.min(COARSEST);
+            let tolerance = options.threshold.min(MAX_FACTOR_TOLERANCE);
             let found = (tolerance > MIN_THRESHOLD).then(|| factor(tolerance, probes)).transpose()?.flatten();
             Ok(found.filter(|(_, x)| norm(x.col(0)) * tolerance < 1.0))
         };
         let factors = Verified::first_stable(&system, &probes, &[&coarse, &|probes| factor(MIN_THRESHOLD, probes)])?;
-        let (factors, mut x) = (factors.expect("the last method applies").always_refined(), Mat::zeros(n, b.cols()));
-        let size = range_scale(b.max_abs());
-        factors.solve_to(&system, &b.scaled(T::from(size)), x.all())?;
-        let half = T::from(unit.sqrt() / size.sqrt());
-        Ok(ToeplitzSolution { x: x.map(|entry| entry * half * half), rcond: factors.quality.rcond })
+        let factors = factors.expect("the last method applies").always_refined();
+        let mut x = Mat::zeros(n, b.cols());
+        let rhs_scale = range_scale(b.max_abs());
+        factors.solve_to(&system, &b.scaled(T::from(rhs_scale)), x.all())?;
+        // matrix_scale / rhs_scale may be out of range, so its square root is applied twice.
+        let root = T::from(matrix_scale.sqrt() / rhs_scale.sqrt());
+        Ok(ToeplitzSolution { x: x.map(|entry| entry * root * root), rcond: factors.quality.rcond })
     })
 }
 
-/// The matrix, less a power of two if it is huge or tiny.
+/// The Toeplitz matrix, times a power of two if it is huge or tiny.
 struct Scaled {
     product: ToeplitzProduct,
     norm: f64,
@@ -94,6 +101,7 @@ impl<T: Scalar> System<T> for Scaled {
     }
 }
 
+/// The solve with T through the ULV factors of C: x = inv(D) * inv(F) * (C \ (F * b)).
 struct CauchySolver {
     factors: Ulv<C64>,
     tolerance: f64,
@@ -107,8 +115,8 @@ impl CauchySolver {
     fn new(n: usize, t: &(dyn Fn(isize) -> C64 + Sync), tolerance: f64) -> Result<Self> {
         let mut planner = FftPlanner::new();
         let (forward, backward) = (planner.plan_fft_forward(n), planner.plan_fft_inverse(n));
-        let turn = |k: f64| C64::from_polar(1.0, PI * k / n as f64);
-        let twiddles: Vec<C64> = (0..n).map(|j| turn(j as f64) / n as f64).collect();
+        let phase = |k: f64| C64::from_polar(1.0, PI * k / n as f64);
+        let twiddles: Vec<C64> = (0..n).map(|j| phase(j as f64) / n as f64).collect();
         // Z(1) * T - T * Z(-1) = g * h.', for the cyclic shifts Z with that corner entry.
         let last = n as isize - 1;
         let mut g = Mat::from_fn(n, 2, |i, pair| match (i as isize, pair) {
@@ -127,7 +135,7 @@ impl CauchySolver {
             backward.process(h.col_mut(pair));
         }
         let g = Mat::from_fn(n, 2, |i, pair| g[(i, pair)] * twiddles[i] * C64::new(0.0, n as f64 / 2.0));
-        let h = Mat::from_fn(n, 2, |j, pair| h[(j, pair)] * twiddles[j] * turn(0.5) * n as f64);
+        let h = Mat::from_fn(n, 2, |j, pair| h[(j, pair)] * twiddles[j] * phase(0.5) * n as f64);
         let tree = Tree::balanced(n, n, LEAF_SIZE)?;
         let cauchy = CauchyLike { g, h, kernel: Kernel::new(&tree, tolerance) };
         let reduced =
@@ -166,15 +174,16 @@ struct CauchyLike {
 
 impl CauchyLike {
     fn factor(&self, tree: &Tree, block: &Block) -> Option<Reduced<C64>> {
-        let (size, start, level) = (tree.rows(), block.rows.start, self.kernel.level(tree.rows()));
+        let (start, size) = (block.rows.start, tree.rows());
+        let level = self.kernel.level(size);
         let Some([first, second]) = tree.children() else {
             let (g, h) = (self.g.row_range(start..start + size), self.h.row_range(start..start + size));
             let mut d = crate::dense::mul(&g, h.map(Scalar::conj).h());
             for j in 0..size {
                 d.col_mut(j).iter_mut().zip(level.leaf.col(j)).for_each(|(entry, kernel)| *entry *= kernel);
             }
-            let basis = |weights: &Dense<C64>, x: &Mat<f64>| {
-                Mat::from_fn(size, 2 * x.cols(), |i, j| weights[(i, j / x.cols())] * x[(i, j % x.cols())])
+            let basis = |generators: &Dense<C64>, x: &Mat<f64>| {
+                Mat::from_fn(size, 2 * x.cols(), |i, j| generators[(i, j / x.cols())] * x[(i, j % x.cols())])
             };
             return Reduced::leaf(
                 &d,

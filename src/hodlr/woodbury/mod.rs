@@ -5,7 +5,7 @@
 //! Y1 = A11 \ U12, Y2 = A22 \ U21, and [I, G1; G2, I] * [t1; t2] = [V12' * z2; V21' * z1].
 //! It is only as stable as the diagonal blocks are well conditioned, so callers verify it.
 
-mod turned;
+mod transposed;
 
 use super::panels::Panels;
 use super::update::Pending;
@@ -85,11 +85,11 @@ impl<T: Scalar> Woodbury<T> {
     /// Factors `a`, and overwrites `rhs` with a \ rhs on the way.
     pub fn new(a: &Hodlr<T>, rhs: &mut Mat<T>) -> Self {
         if a.is_block_triangular() {
-            let factors = Self::kept(a, Panels::none());
+            let factors = Self::factor_and_keep(a, Panels::none());
             factors.solve(false, rhs.all());
             return factors;
         }
-        Self::kept(a, Panels::none().with(rhs))
+        Self::factor_and_keep(a, Panels::none().with(rhs))
     }
 
     /// Overwrites `rhs` with a \ rhs, and frees each factor once it has served: O(k n) memory.
@@ -97,7 +97,7 @@ impl<T: Scalar> Woodbury<T> {
         Self::factor(a, Panels::none().with(rhs), false);
     }
 
-    fn kept(a: &Hodlr<T>, panels: Panels<'_, T>) -> Self {
+    fn factor_and_keep(a: &Hodlr<T>, panels: Panels<'_, T>) -> Self {
         Self::factor(a, panels, true).expect("the factors were asked for")
     }
 
@@ -111,7 +111,8 @@ impl<T: Scalar> Woodbury<T> {
                 return keep.then_some(Self::Leaf(solver));
             }
         };
-        if panels.is_empty() && blocks.a12.rank().min(blocks.a21.rank()) == 0 {
+        let is_block_triangular = blocks.a12.rank().min(blocks.a21.rank()) == 0;
+        if is_block_triangular && panels.is_empty() {
             let alone = |child: &Hodlr<T>| Self::factor(child, Panels::none(), keep);
             let (first, second) = join(|| alone(&blocks.a11), || alone(&blocks.a22));
             return Some(Self::Branch(Box::new(WoodburyNode {
@@ -121,8 +122,8 @@ impl<T: Scalar> Woodbury<T> {
                 coupling: None,
             })));
         }
-        if let Some(work) = turned::workspace(a, &panels) {
-            return turned::factor(a, panels, work, keep);
+        if let Some(work) = transposed::workspace(a, &panels) {
+            return transposed::factor(a, panels, work, keep);
         }
         let (top, bottom) = panels.cut(blocks.a11.rows());
         let half = |child: &Hodlr<T>, panels: Panels<'_, T>, u: &Dense<T>| {
@@ -141,7 +142,7 @@ impl<T: Scalar> Woodbury<T> {
         let WoodburyNode { blocks, first, second, coupling } = match self {
             _ if x.is_empty() => return,
             Self::Leaf(solver) => return solver.solve(adjoint, x),
-            Self::Branch(level) => &**level,
+            Self::Branch(node) => &**node,
         };
         if let Some(coupling) = coupling.as_ref().filter(|_| adjoint) {
             coupling.correct(blocks, true, x.all());
@@ -173,19 +174,19 @@ impl<T: Scalar> Woodbury<T> {
     pub fn determinant(&self) -> Determinant<T> {
         match self {
             Self::Leaf(solver) => solver.determinant(),
-            Self::Branch(level) => {
-                let own = level.coupling.as_ref().map_or(Determinant::ONE, |coupling| coupling.schur.determinant());
-                level.first.determinant().times(level.second.determinant()).times(own)
+            Self::Branch(node) => {
+                let own = node.coupling.as_ref().map_or(Determinant::ONE, |coupling| coupling.schur.determinant());
+                node.first.determinant().times(node.second.determinant()).times(own)
             }
         }
     }
 
-    /// Whether the factors prove a matrix with Hermitian generators positive definite. At a node with definite
-    /// children, that takes I - L' * G1 * L to be definite, where G2 = L * L'.
+    /// Whether the factors prove a matrix with Hermitian generators positive definite. A node with definite children is
+    /// definite if I - L' * G1 * L is, where G2 = L * L'.
     pub fn is_definite(&self) -> bool {
         let WoodburyNode { first, second, coupling, .. } = match self {
             Self::Leaf(solver) => return solver.is_definite(),
-            Self::Branch(level) => &**level,
+            Self::Branch(node) => &**node,
         };
         let own = coupling.as_ref().filter(|c| !c.g2.is_empty()).is_none_or(|Coupling { g1, g2, .. }| {
             cholesky(g2.clone()).is_some_and(|lower| {
@@ -205,12 +206,12 @@ impl<T: Scalar> Woodbury<T> {
     }
 
     fn divide_with(&self, b: Option<&Hodlr<T>>, pending: Pending<T>) -> Hodlr<T> {
-        let level = match (self, b) {
-            (Self::Branch(level), _) => level,
+        let node = match (self, b) {
+            (Self::Branch(node), _) => node,
             (Self::Leaf(solver), None) => return pending.leaf(solver.inverse(pending.rows())),
             (Self::Leaf(_), Some(b)) => return pending.leaf(self.solved(false, b.end_leaf(false))),
         };
-        let WoodburyNode { blocks: a, first, second, coupling } = &**level;
+        let WoodburyNode { blocks: a, first, second, coupling } = &**node;
         let b = b.and_then(|b| if let Node::Branch(b) = &b.node { Some(&**b) } else { None });
         let split = {
             let substituted;
@@ -230,13 +231,15 @@ impl<T: Scalar> Woodbury<T> {
                 (minus_identity.row_range(0..k1).to_mat(), minus_identity.row_range(k1..k1 + k2).to_mat());
             coupling.solve(false, &mut s1, &mut s2);
             let ((s11, s12), (s21, s22)) = (s1.split_cols(k1), s2.split_cols(k1));
-            let pulled_back = |factors: &Self, v: &Dense<T>, b: Option<&Hodlr<T>>| {
+            // E1 = B11' * (A11' \ V21) and E2 = B22' * (A22' \ V12) are the right factors of the Woodbury terms. For a
+            // Hermitian inverse they are Y1 and Y2.
+            let right_factor = |factors: &Self, v: &Dense<T>, b: Option<&Hodlr<T>>| {
                 let z = (!pending.hermitian).then(|| factors.solved(true, v))?;
                 Some(b.map(|b| b.apply(true, &z)).unwrap_or(z))
             };
             let ((e1, w1), (e2, w2)) = join(
-                || (pulled_back(first, &a.a21.v, b.map(|b| &b.a11)), b.map(|b| first.solved(false, &b.a12.u))),
-                || (pulled_back(second, &a.a12.v, b.map(|b| &b.a22)), b.map(|b| second.solved(false, &b.a21.u))),
+                || (right_factor(first, &a.a21.v, b.map(|b| &b.a11)), b.map(|b| first.solved(false, &b.a12.u))),
+                || (right_factor(second, &a.a12.v, b.map(|b| &b.a22)), b.map(|b| second.solved(false, &b.a21.u))),
             );
             let (e1, e2) = (e1.as_ref().unwrap_or(y1), e2.as_ref().unwrap_or(y2));
             let mut terms = [(y1, &s12, e1), (y1, &s11, e2), (y2, &s22, e1), (y2, &s21, e2)]

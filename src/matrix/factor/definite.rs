@@ -19,7 +19,8 @@ impl<T: Scalar> Factor<T> {
     pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
         barrier(|| {
             a.require_square("chol")?;
-            let (scaling, options) = (Scaling::for_definite(&a.diagonal(0)).map(Arc::new), &options.without_scaling());
+            let scaling = Scaling::for_definite(&a.diagonal(0)).map(Arc::new);
+            let options = &options.without_scaling();
             let scaled = scaling.as_ref().map_or_else(|| a.clone(), |scaling| a.rescaled(scaling));
             let hermitian = scaled.symmetrize(true, options)?;
             let finish = |a: &Matrix<T>, factors: Verified<Method<T>>| {
@@ -69,12 +70,15 @@ impl<T: Scalar> Factor<T> {
     pub fn inverse_quadratic(&self, b: &Matrix<T>, options: &Options) -> Result<Vec<f64>> {
         barrier(|| {
             self.inner.matrix.require_right_hand_side(false, b.rows())?;
-            // A variance is a small difference of these squares, so no change of tree or format may truncate.
+            // A posterior variance is a small difference of these values, so a change of tree or format must not
+            // truncate.
             let options = &options.exact();
-            let (factors, b) = (self.root(options)?, b.with_row_tree(self.tree(), options)?);
-            let weights =
+            let factors = self.root(options)?;
+            let b = b.with_row_tree(self.tree(), options)?;
+            let row_scaling =
                 self.scaling.as_ref().map(|own| Scaling { rows: own.rows.clone(), cols: vec![1.0; b.cols()] });
-            Ok(factors.inverse_quadratic(&weights.map_or_else(|| b.clone(), |own| b.rescaled(&own)).as_hss(options)))
+            let b = row_scaling.map_or_else(|| b.clone(), |own| b.rescaled(&own));
+            Ok(factors.inverse_quadratic(&b.as_hss(options)))
         })
     }
 }

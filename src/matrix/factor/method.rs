@@ -1,4 +1,4 @@
-//! The factorizations of a matrix as it stands, and the order in which they are tried.
+//! The factorizations of a matrix, without any scaling, and the order in which they are tried.
 
 use crate::cluster::Block;
 use crate::dense::determinant::Determinant;
@@ -65,7 +65,7 @@ impl<T: Scalar> Method<T> {
         let woodbury = |probes: &Dense<T>| Ok(Self::woodbury(a, probes));
         let ulv = |probes: &Dense<T>| with_solution(Self::ulv(a, options), probes);
         let found = Verified::first_stable(a, probes, &[&woodbury, &ulv])?.expect("ULV applies to any matrix");
-        // The conversion has changed a HODLR matrix by a little more than rounding.
+        // The conversion to HSS has changed a HODLR matrix by a little more than rounding, which refinement corrects.
         let is_converted = matches!((&a.storage, &found.solver), (Storage::Hodlr(_), Self::Ulv(..)));
         Ok(if is_converted { found.always_refined() } else { found })
     }
@@ -89,7 +89,7 @@ impl<T: Scalar> Method<T> {
     pub fn definite(a: &Matrix<T>, hss: &Hss<T>, probes: &Dense<T>) -> Result<Verified<Self>> {
         let cholesky = |unitary: bool, probes: &Dense<T>| match Cholesky::new(hss, unitary) {
             Ok(factors) => with_solution(Self::Cholesky(factors), probes),
-            Err(Indefinite::Barely) => Ok(None),
+            Err(Indefinite::Marginally) => Ok(None),
             Err(Indefinite::Clearly) => Err(Error::NotPositiveDefinite),
         };
         let methods: [&Factorization<'_, Self, T>; 2] =
@@ -97,7 +97,7 @@ impl<T: Scalar> Method<T> {
         Verified::first_stable(a, probes, &methods)?.ok_or(Error::NotPositiveDefinite)
     }
 
-    /// Zero for a rectangular matrix.
+    /// The determinant; zero for a rectangular matrix.
     pub fn determinant(&self) -> Determinant<T> {
         match self {
             Self::Woodbury(factors) => factors.determinant(),

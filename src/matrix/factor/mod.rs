@@ -36,7 +36,7 @@ struct Inner<T> {
 #[derive(Clone)]
 pub struct Factor<T> {
     inner: Arc<Inner<T>>,
-    /// What turned the user's matrix into the one that was factored.
+    /// The scaling that maps the user's matrix to the one that was factored.
     scaling: Option<Arc<Scaling>>,
 }
 
@@ -59,23 +59,24 @@ impl<T: Scalar> Matrix<T> {
     }
 }
 
-/// x = A \ b with no factors kept. Returns the estimate [`Factor::rcond`], or `None` unless the way suits
-/// the matrix and is stable without refinement.
+/// x = A \ b, with no factors kept. Returns the estimate [`Factor::rcond`]. Returns `None` if the matrix needs a
+/// scaling or another method than the Woodbury formula, or if the solution would need refinement.
 pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<Option<f64>> {
     let Storage::Hodlr(hodlr) = &a.storage else { return Ok(None) };
     let probes = a.probes()?;
-    if !hodlr.tree.is_square() || hodlr.is_block_triangular() || a.scaling().is_some() {
+    let suits_woodbury = hodlr.tree.is_square() && !hodlr.is_block_triangular();
+    if !suits_woodbury || a.scaling().is_some() {
         return Ok(None);
     }
     let mut all = Mat::beside(&[&probes, b]);
     Woodbury::solve_once(hodlr, &mut all);
-    let (tried, wanted) = all.split_cols(probes.cols());
-    x.copy_from(&wanted);
-    let quality = Quality::of(a, &probes, &tried)?;
+    let (probe_solutions, solution) = all.split_cols(probes.cols());
+    x.copy_from(&solution);
+    let quality = Quality::of(a, &probes, &probe_solutions)?;
     Ok(quality.is_stable().then_some(quality.rcond))
 }
 
-/// The factors as a solver in the matrix's own units, which is how they are checked last.
+/// The solver for the unscaled matrix, which the final check uses.
 impl<T: Scalar> Solve<T> for Factor<T> {
     fn solve(&self, b: &Dense<T>, x: ViewMut<'_, T>) -> Result<()> {
         self.solve_to(b, x)
@@ -93,13 +94,13 @@ impl<T: Scalar> Factor<T> {
             let scaled = a.rescaled(&scaling).well_scaled();
             let factors = scaled.probes().and_then(|probes| Method::verified(&scaled, &probes, options));
             let equilibrated = factors.map(|factors| Self::of(&scaled, factors.always_refined(), Some(scaling)));
-            let is_right = |factor: &Self| {
+            let is_accurate_in_norm = |factor: &Self| {
                 Ok(factor.inner.factors.quality.is_right_in_norm(&Quality::of(a, &probes, &*factor.solved(&probes)?)?))
             };
             let plain = || Self::without_scaling(a, Some(&probes), options);
             equilibrated_or_plain(
                 equilibrated,
-                is_right,
+                is_accurate_in_norm,
                 plain,
                 |own| own.require_regular().is_ok(),
                 Error::is_breakdown,
@@ -107,11 +108,12 @@ impl<T: Scalar> Factor<T> {
         })
     }
 
-    /// Factors a matrix with no weights, except for a power of two if it is huge or tiny. `probes` are its own.
+    /// Factors a matrix without equilibrating it. Only a power of two is taken out, if it is huge or tiny. `probes` are
+    /// those of `a`, if the caller has them already.
     fn without_scaling(a: &Matrix<T>, probes: Option<&Dense<T>>, options: &Options) -> Result<Self> {
-        let unit = range_scale(a.rough_norm());
-        if unit != 1.0 {
-            let scaling = Scaling::uniform(a.rows(), a.cols(), unit);
+        let range_factor = range_scale(a.rough_norm());
+        if range_factor != 1.0 {
+            let scaling = Scaling::uniform(a.rows(), a.cols(), range_factor);
             let factor = Self::without_scaling(&a.rescaled(&scaling), None, options)?;
             return Ok(Self { scaling: Some(scaling.into()), ..factor });
         }
@@ -140,7 +142,7 @@ impl<T: Scalar> Factor<T> {
         self.tree().cols()
     }
 
-    /// The matrix, in its own units.
+    /// The matrix as it was given, with the scaling undone.
     pub(crate) fn matrix(&self) -> Matrix<T> {
         let matrix = &self.inner.matrix;
         self.scaling.as_deref().map_or_else(|| matrix.clone(), |scaling| matrix.rescaled(&scaling.inverse()))

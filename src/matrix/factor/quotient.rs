@@ -15,6 +15,12 @@ use crate::runtime::barrier;
 use crate::scaling::{Scaling, reciprocals};
 use crate::verify::{agree, attainable};
 
+/// B is converted to HSS at the threshold divided by this, since the solve magnifies the error of the conversion.
+const CONVERSION_MARGIN: f64 = 8.0;
+/// A block of a Woodbury quotient collects a truncated term from every ancestor, so it gets a wider margin than other
+/// results.
+const WOODBURY_MARGIN: f64 = 4.0 * TRUNCATION_MARGIN;
+
 impl<T: Scalar> Factor<T> {
     /// A \ B for a square A and a hierarchical B, or the inverse for `None`, even if A is singular.
     pub fn divide(&self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
@@ -32,21 +38,23 @@ impl<T: Scalar> Factor<T> {
             (None, Some(b)) if b.scaling_for(options).is_some() => Scaling::none(n, n).into(),
             (None, _) => return self.plain_quotient(b.as_ref(), options),
         };
-        let x = self.weighted_quotient(&scaling, b.as_ref(), options)?;
+        let x = self.scaled_quotient(&scaling, b.as_ref(), options)?;
         if self.require_regular().is_err() || self.is_quotient(&x, b.as_ref(), options) {
             return Ok(x);
         }
-        // A matrix that is singular without its weights has no quotient in norm that they could have spoiled.
+        // The scaling has made the quotient inaccurate in norm, so A is factored again without it. If A is then
+        // numerically singular, there is no better quotient than the first.
         let plain = Self::without_scaling(&self.matrix(), None, options)?;
         match (plain.require_regular(), &plain.scaling) {
             (Err(_), _) => Ok(x),
-            (Ok(()), Some(unit)) => plain.weighted_quotient(unit, b.as_ref(), options),
+            (Ok(()), Some(uniform)) => plain.scaled_quotient(uniform, b.as_ref(), options),
             (Ok(()), None) => plain.plain_quotient(b.as_ref(), options),
         }
     }
 
-    /// The quotient under the `scaling` of these factors, with the columns of B brought to one norm.
-    fn weighted_quotient(&self, scaling: &Scaling, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
+    /// The quotient by factors of Dr * A * Dc, which is the `scaling`: A \ B = Dc * ((Dr * A * Dc) \ (Dr * B * E)) / E.
+    /// The diagonal E brings the columns of Dr * B near norm 1. For the inverse it is inv(Dr).
+    fn scaled_quotient(&self, scaling: &Scaling, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
         let norms = |b: &Matrix<T>| b.measured(|norms| norms.of(true, Some(&scaling.rows)));
         let right =
             b.map(|b| Scaling { rows: scaling.rows.clone(), cols: norms(b).into_iter().map(unit_scale).collect() });
@@ -56,7 +64,7 @@ impl<T: Scalar> Factor<T> {
         Ok(x.rescaled(&Scaling { rows: scaling.cols.clone(), cols }))
     }
 
-    /// Whether A * X is B in norm, for the matrix in its own units.
+    /// Whether A * X is B in norm, for the unscaled A.
     fn is_quotient(&self, x: &Matrix<T>, b: Option<&Matrix<T>>, options: &Options) -> bool {
         let a = self.matrix();
         let wanted = |adjoint: bool, v: &Dense<T>| b.map_or_else(|| v.to_mat(), |b| b.times(adjoint, v));
@@ -65,7 +73,8 @@ impl<T: Scalar> Factor<T> {
 
     /// The quotient by the matrix that was factored, for a B with its row tree.
     fn plain_quotient(self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
-        let (Inner { matrix: a, factors, .. }, options) = (&*self.inner, &options.without_scaling());
+        let Inner { matrix: a, factors, .. } = &*self.inner;
+        let options = &options.without_scaling();
         let format = b.filter(|b| b.format() != a.format()).map_or(a.format(), |_| Format::Hodlr);
         let mut stable = None;
         if let Method::Woodbury(woodbury) = &factors.solver {
@@ -75,10 +84,11 @@ impl<T: Scalar> Factor<T> {
             }
             stable = Some(Method::ulv(a, options));
         }
-        let nested = || b.map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.lower_threshold(8.0)));
+        let b_as_hss =
+            || b.map_or_else(|| Hss::identity(self.tree()), |b| b.as_hss(&options.lower_threshold(CONVERSION_MARGIN)));
         let exact = match stable.as_ref().unwrap_or(&factors.solver) {
-            Method::Ulv(factors, _) => sweep::apply_to_hss(factors, &nested()),
-            Method::Cholesky(factors) => sweep::apply_to_hss(factors, &nested()),
+            Method::Ulv(factors, _) => sweep::apply_to_hss(factors, &b_as_hss()),
+            Method::Cholesky(factors) => sweep::apply_to_hss(factors, &b_as_hss()),
             _ => return Err(Error::Singular("the matrix is singular".into())),
         };
         drop((self, stable));
@@ -91,31 +101,36 @@ impl<T: Scalar> Factor<T> {
         if !self.inner.factors.quality.is_stable_unrefined {
             return None;
         }
-        let (a, n, is_leaf) = (&self.inner.matrix, self.order(), self.tree().depth() == 0);
+        let a = &self.inner.matrix;
+        let n = self.order();
+        let is_leaf = self.tree().depth() == 0;
         let solve = |adjoint: bool, x: &Dense<T>| match (b, adjoint) {
             (None, _) => factors.solved(adjoint, x),
             (Some(b), false) => factors.solved(false, &b.times(false, x)),
             (Some(b), true) => b.times(true, &factors.solved(true, x)),
         };
         let cols = b.map_or(n, Matrix::cols);
-        let size = if is_leaf { 0.0 } else { rough_operator_norm(cols, &solve) };
-        let mut tolerance = Tolerance::new(options, size / (4.0 * TRUNCATION_MARGIN));
+        let quotient_norm = if is_leaf { 0.0 } else { rough_operator_norm(cols, &solve) };
+        let mut tolerance = Tolerance::new(options, quotient_norm / WOODBURY_MARGIN);
         if b.is_none() && !is_leaf {
-            // A weak coupling makes that of the inverse as weak.
-            tolerance = tolerance.for_coupling(a.as_hodlr().coupling() / a.rough_norm() * size);
+            // If the off-diagonal blocks of A are small relative to its norm, those of the inverse are too, by the same
+            // ratio.
+            tolerance = tolerance.for_coupling(a.as_hodlr().off_diagonal_norm() / a.rough_norm() * quotient_norm);
         }
         let threshold = attainable(options);
-        let is_benign = f64::EPSILON <= threshold * self.rcond();
-        // Mirroring makes rounding errors as independent as those of truncation, so they must be the smaller.
-        let hermitian = is_benign && b.is_none() && a.has_hermitian_generators();
+        // Rounding errors, multiplied by the condition number, are then below the threshold.
+        let is_well_conditioned = f64::EPSILON <= threshold * self.rcond();
+        // Copying the upper blocks to the lower ones makes rounding errors independent, as those of truncation are. So
+        // it is done only if they are the smaller.
+        let hermitian = is_well_conditioned && b.is_none() && a.has_hermitian_generators();
         let x = Matrix::from(factors.divide(n, b.map(Matrix::as_hodlr).as_ref(), tolerance, hermitian));
-        if is_leaf || is_benign {
+        if is_leaf || is_well_conditioned {
             return Some(x);
         }
         let probe = Random::at(cols, 4).matrix::<T>(cols, 1);
         let wanted = b.map_or_else(|| probe.clone(), |b| b.times(false, &probe));
         let residual = wanted.minus(&a.times(false, &x.times(false, &probe))).norm_fro();
-        let leaves = n as f64 * n as f64 / self.tree().leaf_entries();
-        (residual <= threshold * leaves.sqrt() * (a.rough_norm() * size)).then_some(x)
+        let leaf_count = n as f64 * n as f64 / self.tree().leaf_entries();
+        (residual <= threshold * leaf_count.sqrt() * (a.rough_norm() * quotient_norm)).then_some(x)
     }
 }

@@ -1,7 +1,7 @@
-//! The factorization of a subtree whose panels fit the cache, with all of them transposed into one matrix.
+//! The factorization of a subtree whose panels fit the cache, with all of them transposed into one workspace.
 //!
-//! Ranks near the leaves are small, and so are the products with single panels. Here one product serves
-//! every panel, with its registers running across them, and a leaf solves in place.
+//! Ranks near the leaves are small, so products with single panels would be too small to be efficient. In the workspace
+//! one product serves every panel, its SIMD registers run across the panels, and a leaf solves in place.
 
 use super::{Coupling, Woodbury, WoodburyNode};
 use crate::dense::solver::DenseSolver;
@@ -12,15 +12,18 @@ use crate::hodlr::{Hodlr, Node};
 use crate::runtime::join;
 use std::ops::Range;
 
-/// The largest workspace, and the fewest columns of panels that fill the registers.
+/// The largest workspace, which must stay in the cache.
 const WORKSPACE_BYTES: usize = 1 << 20;
-const LEAST_WIDTH: usize = 8;
-/// The columns of the workspace in one product.
-const RUN: usize = 64;
+/// With fewer columns in the panels, the SIMD registers would not be filled.
+const MIN_WIDTH: usize = 8;
+/// The number of real entries in a cache line.
+const CACHE_LINE_ENTRIES: usize = 8;
+/// Products take the workspace this many columns at a time, to keep their operands small.
+const CHUNK_COLS: usize = 64;
 /// A leaf solves a multiple of this many rows, since a partly filled register is slow.
 const PADDING: usize = 4;
 
-/// The most columns that the nodes of `a` add to the panels on the way to a leaf.
+/// The largest number of columns that the nodes of `a` add to the panels on the way to a leaf.
 fn added_width<T: Scalar>(a: &Hodlr<T>) -> usize {
     let Node::Branch(b) = &a.node else { return 0 };
     (b.a12.rank() + added_width(&b.a11)).max(b.a21.rank() + added_width(&b.a22))
@@ -29,9 +32,9 @@ fn added_width<T: Scalar>(a: &Hodlr<T>) -> usize {
 /// The workspace for [`factor`], if that suits `a` and its panels.
 pub(super) fn workspace<T: Scalar>(a: &Hodlr<T>, panels: &Panels<'_, T>) -> Option<Mat<T>> {
     let fits = |width: usize| width * a.rows() * size_of::<T>() <= WORKSPACE_BYTES;
-    let width = Some(panels.width()).filter(|&width| width >= LEAST_WIDTH && fits(width))? + added_width(a);
+    let width = Some(panels.width()).filter(|&width| width >= MIN_WIDTH && fits(width))? + added_width(a);
     // An odd number of cache lines spreads a row over all the sets of the cache.
-    fits(width).then(|| Mat::zeros(8 * (width.div_ceil(8) | 1), a.rows()))
+    fits(width).then(|| Mat::zeros(CACHE_LINE_ENTRIES * (width.div_ceil(CACHE_LINE_ENTRIES) | 1), a.rows()))
 }
 
 /// As [`Woodbury::factor`].
@@ -56,11 +59,12 @@ pub(super) fn factor<T: Scalar>(
     factors
 }
 
-fn runs(length: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..length).step_by(RUN).map(move |start| start..length.min(start + RUN))
+fn chunks(length: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..length).step_by(CHUNK_COLS).map(move |start| start..length.min(start + CHUNK_COLS))
 }
 
-/// Divides the first `width` rows of `work` by a'. The others hold zeros, and take the subtree's own panels.
+/// Multiplies the first `width` rows of `work` by inv(a') on the right. The other rows hold zeros, and are the space
+/// for the subtree's own panels.
 fn descend<T: Scalar>(a: &Hodlr<T>, work: ViewMut<'_, T>, width: usize, keep: bool) -> Option<Woodbury<T>> {
     let blocks = match &a.node {
         Node::Branch(blocks) => blocks.clone(),
@@ -74,11 +78,11 @@ fn descend<T: Scalar>(a: &Hodlr<T>, work: ViewMut<'_, T>, width: usize, keep: bo
         let (own, all) = (width..width + u.cols(), 0..width + u.cols());
         copy_adjoint(work.block_mut(own.clone(), 0..u.rows()), u);
         let factors = descend(child, work.all(), all.end, keep);
-        let mut weights = Mat::zeros(all.end, v.cols());
-        for run in runs(v.rows()) {
-            mul_add(weights.all(), T::ONE, &work.block(all.clone(), run.clone()), &v.row_range(run));
+        let mut projections = Mat::zeros(all.end, v.cols());
+        for chunk in chunks(v.rows()) {
+            mul_add(projections.all(), T::ONE, &work.block(all.clone(), chunk.clone()), &v.row_range(chunk));
         }
-        (factors, work.row_range(own).adjoint(), weights)
+        (factors, work.row_range(own).adjoint(), projections)
     };
     let (mut left, mut right) = work.cut_cols(blocks.a11.rows());
     let ((first, y1, mut t2), (second, y2, mut t1)) = join(
@@ -90,10 +94,15 @@ fn descend<T: Scalar>(a: &Hodlr<T>, work: ViewMut<'_, T>, width: usize, keep: bo
     mul_add(t1.all(), -T::ONE, &t2, &g1);
     coupling.schur.divide_by_adjoint(t1.all());
     mul_add(t2.all(), -T::ONE, &t1, &g2);
-    let correct = |work: ViewMut<'_, T>, weights: &Dense<T>| {
+    let correct = |work: ViewMut<'_, T>, projections: &Dense<T>| {
         let (mut panels, own) = work.cut_rows(width);
-        for run in runs(own.cols()) {
-            mul_add(panels.block_mut(0..width, run.clone()), -T::ONE, weights, &own.block(0..weights.cols(), run));
+        for chunk in chunks(own.cols()) {
+            mul_add(
+                panels.block_mut(0..width, chunk.clone()),
+                -T::ONE,
+                projections,
+                &own.block(0..projections.cols(), chunk),
+            );
         }
     };
     join(|| correct(left, &t1), || correct(right, &t2));
