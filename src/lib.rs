@@ -44,6 +44,7 @@ mod matrix;
 pub mod mpi;
 mod options;
 pub mod points;
+mod resolvents;
 mod runtime;
 mod scaling;
 mod sources;

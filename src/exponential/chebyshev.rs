@@ -11,7 +11,9 @@ use std::f64::consts::PI;
 
 /// Beyond this degree, the error is that of rounding.
 pub(super) const MAX_DEGREE: usize = 14;
+/// The Chebyshev coefficients of the transplanted exponential that are kept. Later ones are below rounding.
 const TERMS: usize = 75;
+/// The Chebyshev points at which the coefficients are computed and the residues are fitted.
 const NODES: usize = 512;
 /// x = STRETCH * (t - 1) / (t + 1) maps [-1, 1] onto the negative axis.
 const STRETCH: f64 = 9.0;

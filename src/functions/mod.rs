@@ -2,11 +2,11 @@
 
 mod eigenvalues;
 mod general;
+mod preprocess;
 mod sign;
 mod singular_values;
 mod square_root;
 mod stieltjes;
-mod units;
 
 pub use crate::exponential::{Exponential, expm};
 pub use eigenvalues::{Eigenpairs, Target, Wanted, eigs, generalized_eigs};
@@ -21,8 +21,9 @@ pub use stieltjes::{logm, power};
 use crate::dense::{Scalar, range_scale};
 use crate::matrix::Matrix;
 
-/// A times its [`range_scale`], and that factor. In ordinary units it is A itself, with all that it remembers.
+/// A times its [`range_scale`], and that factor. Unless A is huge or tiny, this is A itself, with its cached norms and
+/// factorizations.
 fn in_range<T: Scalar>(a: &Matrix<T>) -> (Matrix<T>, f64) {
-    let unit = range_scale(a.rough_norm());
-    (a.times_square_of(unit.sqrt()), unit)
+    let scale = range_scale(a.rough_norm());
+    (a.times_square_of(scale.sqrt()), scale)
 }

@@ -14,7 +14,15 @@ use crate::runtime::barrier;
 use crate::verify::allowed_triplet_residual;
 
 /// Eigenvalues of [0, A; A', 0] that differ by less than this, relative to its norm, may be one value.
-const INDISTINCT: f64 = 64.0 * f64::EPSILON;
+const CLUSTER_WIDTH: f64 = 64.0 * f64::EPSILON;
+/// The norm of the random columns that complete a basis. They are chosen only where the computed vectors are deficient.
+const FILLER_NORM: f64 = 1e-6;
+/// Hager's method seldom improves after this many steps.
+const MAX_HAGER_STEPS: usize = 5;
+/// A rectangular matrix is rank deficient if a product and a solve change a random vector by more than this.
+const DEFICIENCY_RESIDUAL: f64 = 0.01;
+/// The tolerance of the two norms in [`cond`], which promises about three digits.
+const COND_TOLERANCE: f64 = 1e-4;
 
 /// A * v = u * diag(values), with orthonormal columns in u and v, and descending values.
 #[allow(missing_docs)]
@@ -25,8 +33,8 @@ pub struct SingularTriplets<T> {
     pub v: Mat<T>,
 }
 
-/// The `count` largest singular triplets, or the `smallest` ones of a square matrix, at the cost of [`generalized_eigs`]
-/// for twice the order and rank. Their residuals are checked against `tolerance` times the norm.
+/// The `count` largest singular triplets, or the `smallest` ones of a square matrix, at the cost of
+/// [`generalized_eigs`] for twice the order and rank. Their residuals are checked against `tolerance` times the norm.
 pub fn svds<T: Scalar>(
     a: &Matrix<T>,
     count: usize,
@@ -45,27 +53,29 @@ pub fn svds<T: Scalar>(
                 v: Mat::identity(n, count),
             });
         }
-        let (a, unit) = &in_range(a);
-        let (both, [rows, cols]) = a.as_hodlr().augmented();
+        let (a, scale) = &in_range(a);
+        let (augmented, [rows, cols]) = a.as_hodlr().augmented();
         let (wanted, pairs) =
             if smallest { (Wanted::Nearest(C64::ZERO), 2 * count) } else { (Wanted::LargestReal, count) };
-        let found = generalized_eigs(&both.into(), None, pairs, wanted, tolerance, options)?;
+        let found = generalized_eigs(&augmented.into(), None, pairs, wanted, tolerance, options)?;
         let values: Vec<f64> = found.values.iter().map(|value| value.re).collect();
-        let chosen = if smallest { one_sign(&values, INDISTINCT * a.rough_norm()) } else { (0..count).collect() };
+        let chosen = if smallest { one_sign(&values, CLUSTER_WIDTH * a.rough_norm()) } else { (0..count).collect() };
         let vectors = found.vectors.select_cols(&chosen).cast::<T>();
-        // The vector of a zero singular value may lie on one side alone; a faint random one then stands in on the other.
-        let side = |places: &[usize]| {
-            let spare =
-                Random::at(places.len(), 16).matrix::<T>(places.len(), count).normalized().scaled(T::from(1e-6));
-            PivotedQr::new(Mat::beside(&[&vectors.select_rows(places), &spare]), 0.0).q(count)
+        // An eigenvector is [u; v], but for a zero singular value either half may vanish. Small random columns then
+        // complete the basis.
+        let half_basis = |places: &[usize]| {
+            let filler =
+                Random::at(places.len(), 16).matrix::<T>(places.len(), count).normalized().scaled(T::from(FILLER_NORM));
+            PivotedQr::new(Mat::beside(&[&vectors.select_rows(places), &filler]), 0.0).q(count)
         };
-        let (left, right) = (side(&rows), side(&cols));
+        let (left, right) = (half_basis(&rows), half_basis(&cols));
         let core = svd(&crate::dense::mul(left.h(), &a.times(false, &right)));
         let (u, v) = (crate::dense::mul(&left, &core.u), crate::dense::mul(&right, &core.v));
-        let gap = |adjoint: bool, x: &Dense<T>, y: &Dense<T>| {
+        let residual_norm = |adjoint: bool, x: &Dense<T>, y: &Dense<T>| {
             a.times(adjoint, x).minus(&scale_columns(y, &core.values)).norm_fro()
         };
-        let residual = gap(false, &v, &u).max(gap(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
+        let residual =
+            residual_norm(false, &v, &u).max(residual_norm(true, &u, &v)) / a.rough_norm() / (count as f64).sqrt();
         let allowed = allowed_triplet_residual(tolerance, options);
         ensure!(
             residual <= allowed,
@@ -73,14 +83,15 @@ pub fn svds<T: Scalar>(
             "svds did not converge: the relative {}",
             Figure::Residual.of(residual)
         );
-        Ok(SingularTriplets { u, values: core.values.iter().map(|value| value / unit).collect(), v })
+        Ok(SingularTriplets { u, values: core.values.iter().map(|value| value / scale).collect(), v })
     })
 }
 
 /// Of the 2k eigenvalues of [0, A; A', 0] that are nearest to zero, those whose vectors hold k singular triplets.
 ///
-/// A multiple value may be cut anywhere, so that its two signs belong to different triplets. But one sign has at least
-/// half of the values. Those within `noise` of zero, or of such a value, have no sign, and are all kept.
+/// A singular value σ gives the eigenvalues σ and -σ. If it is multiple, the 2k may include only some of its copies,
+/// and those of opposite signs need not belong to the same triplets. So only the sign that has at least half of the
+/// values is used. Values within `noise` of zero, or of another such value, have no reliable sign, and are all kept.
 fn one_sign(values: &[f64], noise: f64) -> Vec<usize> {
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_by(|&i, &j| values[i].abs().total_cmp(&values[j].abs()));
@@ -98,17 +109,17 @@ fn one_norm<T: Scalar>(cols: usize, apply: &Apply<'_, T>) -> f64 {
     let start =
         |i: usize, j: usize| [T::ONE, signs[(i, 0)], T::from((1.0 + i as f64 / cols as f64) * [1.0, -1.0][i % 2])][j];
     let (mut x, mut best) = (Mat::from_fn(cols, 3, start), 0.0);
-    for _ in 0..5 {
+    for _ in 0..MAX_HAGER_STEPS {
         let y = apply(false, &x);
         let found = (0..3).map(|j| length(y.col(j)) / length(x.col(j))).fold(0.0, f64::max);
         if found <= best {
             break;
         }
-        let slopes = apply(true, &y.map(T::phase));
-        let peak = |j: usize| {
-            (0..cols).fold(0, |peak, i| if slopes[(i, j)].abs() > slopes[(peak, j)].abs() { i } else { peak })
+        let gradient = apply(true, &y.map(T::phase));
+        let argmax = |j: usize| {
+            (0..cols).fold(0, |argmax, i| if gradient[(i, j)].abs() > gradient[(argmax, j)].abs() { i } else { argmax })
         };
-        (x, best) = (Mat::selection(cols, &[peak(0), peak(1), peak(2)]), found);
+        (x, best) = (Mat::selection(cols, &[argmax(0), argmax(1), argmax(2)]), found);
     }
     best
 }
@@ -120,7 +131,8 @@ fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f6
         return Ok(0.0);
     }
     let (a, _) = &in_range(a);
-    let (factors, size) = ([a.factor(false, options)?, a.factor(true, options)?], a.rough_norm());
+    let factors = [a.factor(false, options)?, a.factor(true, options)?];
+    let size = a.rough_norm();
     let solve = |adjoint: bool, b: &Dense<T>| {
         let mut x = Mat::zeros(if adjoint { m } else { n }, b.cols());
         factors[usize::from(adjoint)].solve_to(&b.scaled(T::from(size)), x.all()).expect("the sizes conform");
@@ -128,18 +140,21 @@ fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f6
     };
     // The pseudoinverse of a rank-deficient matrix leaves out its null space.
     let probe = Random::at(m, 18).matrix::<T>(m.min(n), 1);
-    let is_deficient =
-        || solve(m < n, &a.times(m < n, &probe)).scaled(T::from(size.recip())).minus(&probe).norm_fro() > 0.01;
-    if factors[0].rcond() == 0.0 || size == 0.0 || m != n && is_deficient() {
+    let is_deficient = || {
+        solve(m < n, &a.times(m < n, &probe)).scaled(T::from(size.recip())).minus(&probe).norm_fro()
+            > DEFICIENCY_RESIDUAL
+    };
+    let is_singular = factors[0].rcond() == 0.0 || size == 0.0;
+    if is_singular || m != n && is_deficient() {
         return Ok(f64::INFINITY);
     }
     Ok((norm(n, &|adjoint, x| a.times(adjoint, x)) / size * norm(m, &solve)).max(1.0))
 }
 
-/// The condition number in the 2-norm, from below, to about three digits. It costs two factorizations and some dozens of
-/// solves. It is that of the matrix as it stands, while a solve's accuracy follows that of the equilibrated one.
+/// The condition number in the 2-norm, from below, to about three digits. It costs two factorizations and some dozens
+/// of solves. It is that of the matrix as it stands, while a solve's accuracy follows that of the equilibrated one.
 pub fn cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
-    barrier(|| condition(a, &|cols, apply| lanczos::norm2(cols, apply, 1e-4), options))
+    barrier(|| condition(a, &|cols, apply| lanczos::norm2(cols, apply, COND_TOLERANCE), options))
 }
 
 /// The condition number in the Frobenius norm, at the cost of an inverse.

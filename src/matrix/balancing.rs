@@ -1,6 +1,8 @@
-//! The similarity under which a function or an equation is computed if its matrix has undergone a change of units.
+//! Balancing: the diagonal similarity D * A / D under which a function or an equation of a badly scaled matrix is
+//! solved.
 //!
-//! A similarity can do great harm (Watkins, ETNA 23, 2006). So it is only a [`Guess`], which results are checked without.
+//! Balancing can also do great harm (Watkins, ETNA 23, 2006). So it is only a [`Guess`], and each result is checked
+//! against the matrix as it was given.
 
 use super::Matrix;
 use crate::dense::{Dense, Scalar};
@@ -12,19 +14,34 @@ use crate::verify::{Checked, Guess, allowed_residual, commutator, error_warning}
 
 /// A similarity is tried first only if it lowers the norm by this factor. Otherwise it risks more than it can gain.
 pub(crate) const WORTH_BALANCING: f64 = 4.0;
+/// The symmetrizing similarity brings an entry whose opposite is zero to this share of the diagonal.
+const SYMMETRIZER_SHARE: f64 = 0.5;
 
 impl<T: Scalar> Matrix<T> {
+    /// Solves a scaled problem and scales its solution back.
+    ///
+    /// `solve` returns the solution X under the `scaling`, that is, diag(rows) * X * diag(cols). Undoing the scaling
+    /// magnifies truncation errors, so `solve` is handed options with a lower threshold. It scales the operands itself,
+    /// since each equation transforms them in its own way.
+    pub(crate) fn solve_scaled(
+        scaling: &Scaling,
+        options: &Options,
+        solve: impl FnOnce(&Options) -> Result<Self>,
+    ) -> Result<Self> {
+        Ok(solve(&options.for_scaling(scaling))?.rescaled(&scaling.inverse()))
+    }
+
     /// The similarity that balances the matrix, unless it is balanced as it stands.
     pub(crate) fn similarity(&self) -> Result<Option<Guess<Scaling>>> {
         if !self.is_badly_scaled() || self.has_hermitian_generators() {
             return Ok(None);
         }
-        let near_diagonal = self.symmetrizer(0.5)?;
+        let near_diagonal = self.symmetrizer(SYMMETRIZER_SHARE)?;
         let starts =
             vec![vec![1.0; self.rows()], near_diagonal.scaling_factors(false), near_diagonal.scaling_factors(true)];
-        let weights =
-            self.measured(|norms| balance(starts, &|weights| norms.scaled(&Scaling::similarity(weights.into()))));
-        let value = Scaling::similarity(weights);
+        let factors =
+            self.measured(|norms| balance(starts, &|factors| norms.scaled(&Scaling::similarity(factors.into()))));
+        let value = Scaling::similarity(factors);
         let norm = rough_operator_norm(self.cols(), &|adjoint, x| value.apply(&|h, x| self.times(h, x), adjoint, x));
         Ok((value.spread() > WELL_SCALED_SPREAD)
             .then(|| Guess { value, goes_first: WORTH_BALANCING * norm < self.rough_norm() }))
@@ -46,18 +63,19 @@ impl<T: Scalar> Matrix<T> {
         Ok(self.similarity()?.filter(|guess| guess.goes_first).map(|guess| guess.value))
     }
 
-    /// The function `x` of this matrix, which was computed under a similarity by these `options`, with a warning if it
-    /// commutes less well than they promise. The similarity has then magnified errors, of which a commutator sees only a part.
-    pub(crate) fn unless_magnified(&self, name: &str, x: Self, options: &Options) -> Self {
+    /// Returns `x`, a function of this matrix that was computed under a similarity, with a warning if its commutator
+    /// with the matrix is larger than the `options` allow. That is a sign that undoing the similarity has magnified
+    /// errors, of which the commutator shows only a part.
+    pub(crate) fn warn_unless_commuting(&self, name: &str, x: Self, options: &Options) -> Self {
         let warning = error_warning(name, self.commutator(&x), allowed_residual(options));
         Checked { value: x, warning }.into()
     }
 
     /// The norm of A * X - X * A, relative to those of A and X.
     pub(crate) fn commutator(&self, x: &Self) -> f64 {
-        let [a, x] = [self, x].map(|own| {
-            let norm = own.rough_norm().max(f64::MIN_POSITIVE);
-            move |adjoint: bool, v: &Dense<T>| own.times(adjoint, v).map(|entry| entry / norm)
+        let [a, x] = [self, x].map(|matrix| {
+            let norm = matrix.rough_norm().max(f64::MIN_POSITIVE);
+            move |adjoint: bool, v: &Dense<T>| matrix.times(adjoint, v).map(|entry| entry / norm)
         });
         commutator(self.rows(), &a, &x, 1.0)
     }

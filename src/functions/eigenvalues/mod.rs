@@ -2,6 +2,7 @@
 
 mod pencil;
 mod search;
+mod transformed;
 
 use super::in_range;
 use crate::dense::{C64, Dense, Mat, Scalar, View, norm};
@@ -87,35 +88,37 @@ pub fn generalized_eigs<T: Scalar>(
         if count == 0 {
             return Ok(Eigenpairs { values: Vec::new(), vectors: Mat::zeros(n, 0) });
         }
-        // The eigenvalues of the matrices in range are those of the given ones times units[0] / units[1].
-        let ((a, unit), mass) = (in_range(a), mass.map(in_range));
-        let units = [unit, mass.as_ref().map_or(1.0, |(_, unit)| *unit)];
-        let (a, mass) = (a.on_square_tree("eigs", options)?, mass.map(|(mass, _)| mass));
-        let centre = centre * units[0] / units[1];
-        ensure!(centre.is_finite(), NonFinite, "the shift overflows in the units of the matrix");
+        let (a, a_scale) = in_range(a);
+        let mass = mass.map(in_range);
+        // The eigenvalues of the scaled matrices are those of the given ones times scales[0] / scales[1].
+        let scales = [a_scale, mass.as_ref().map_or(1.0, |(_, scale)| *scale)];
+        let a = a.on_square_tree("eigs", options)?;
+        let mass = mass.map(|(mass, _)| mass);
+        let centre = centre * scales[0] / scales[1];
+        ensure!(centre.is_finite(), NonFinite, "the shift overflows when it is scaled along with the matrix");
         let near = |centre: C64| if let Wanted::Nearest(_) = wanted { Wanted::Nearest(centre) } else { wanted };
-        let given = Given { a: &a, mass: mass.as_ref(), allowed: allowed_backward_error(tolerance, options) };
+        let given = GivenPencil { a: &a, mass: mass.as_ref(), allowed: allowed_backward_error(tolerance, options) };
         let Eigenpairs { values, vectors } = match Pencil::hermitian(&a, given.mass, options)? {
             Some(pencil) => {
                 // The eigenvalues are real, so those nearest to a point are nearest to its real part.
                 let pairs =
                     given.checked(None, &|_| search::pairs(&pencil, count, near(centre.re.into()), tolerance))?;
-                Eigenpairs { vectors: pairs.vectors.scaled(units[1].sqrt().into()), ..pairs }
+                Eigenpairs { vectors: pairs.vectors.scaled(scales[1].sqrt().into()), ..pairs }
             }
             None => given.general(&|pencil| search::pairs(pencil, count, near(centre), tolerance), options)?,
         };
-        Ok(Eigenpairs { values: values.iter().map(|value| value / units[0] * units[1]).collect(), vectors })
+        Ok(Eigenpairs { values: values.iter().map(|value| value / scales[0] * scales[1]).collect(), vectors })
     })
 }
 
 /// The user's matrices, up to powers of two, and the backward error that a pair may have in them.
-struct Given<'a, T> {
+struct GivenPencil<'a, T> {
     a: &'a Matrix<T>,
     mass: Option<&'a Matrix<T>>,
     allowed: f64,
 }
 
-impl<T: Scalar> Given<'_, T> {
+impl<T: Scalar> GivenPencil<'_, T> {
     /// The backward error in norm of `value` and the column `x`.
     fn backward_error(&self, value: C64, x: &Dense<C64>) -> f64 {
         let times = |a: &Matrix<T>| {
@@ -162,8 +165,9 @@ impl<T: Scalar> Given<'_, T> {
     /// Makes a nearly real pair of real matrices real, if it then still holds.
     fn make_real(&self, value: &mut C64, x: &mut [C64]) {
         if !T::COMPLEX && value.im.abs() <= NEARLY_REAL * value.re.abs() {
-            let turn = x.iter().map(|entry| entry * entry).sum::<C64>().sqrt().phase().conj();
-            let real = View::column(x).map(|entry| C64::from((entry * turn).re)).normalized();
+            // If x is a real vector times a phase, the sum of the squares of its entries has the square of that phase.
+            let rotation = x.iter().map(|entry| entry * entry).sum::<C64>().sqrt().phase().conj();
+            let real = View::column(x).map(|entry| C64::from((entry * rotation).re)).normalized();
             if self.backward_error(value.re.into(), &real) <= self.allowed {
                 x.copy_from_slice(real.col(0));
                 value.im = 0.0;

@@ -1,10 +1,24 @@
-//! K * x = λ * M * x as a standard problem: with M = L * R, that of inv(L) * K * inv(R) for R * x.
+//! The pencil K * x = λ * M * x as a standard eigenvalue problem. With M = L * R, its matrix is inv(L) * K * inv(R),
+//! and its eigenvectors are y = R * x.
 
 use crate::dense::{Dense, Mat, Scalar, mul, norm};
 use crate::error::{Error, Result};
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::scaling::extremes;
+
+/// The backward error, in thresholds, of treating as Hermitian a matrix that is so only within the threshold.
+const HERMITIAN_SLACK: f64 = 8.0;
+
+/// How good an approximate eigenpair is.
+pub(super) struct PairQuality<T> {
+    /// The backward error in the equilibrated pencil.
+    pub error: f64,
+    /// The Rayleigh quotient of the vector.
+    pub quotient: T,
+    /// The size of the entries that act on the vector, on the scale of the eigenvalues.
+    pub size: f64,
+}
 
 pub(super) struct Pencil<T> {
     k: Matrix<T>,
@@ -13,14 +27,16 @@ pub(super) struct Pencil<T> {
     root: Option<Matrix<T>>,
     /// Whether the standard problem is Hermitian.
     pub is_hermitian: bool,
-    /// The size of each line of K, and of M.
+    /// The [`row_and_column_sizes`] of K and of M.
     sizes: [Vec<f64>; 2],
     /// The backward error that truncation explains.
     pub slack: f64,
     options: Options,
 }
 
-fn line_sizes<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
+/// For each i, the geometric mean of the norms of row i and column i. For a well scaled matrix, its norm stands for
+/// all.
+fn row_and_column_sizes<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
     if a.scaling().is_none() {
         return vec![a.rough_norm(); a.rows()];
     }
@@ -33,7 +49,7 @@ impl<T: Scalar> Pencil<T> {
     pub fn general(k: Matrix<T>, m: Option<Matrix<T>>, options: &Options) -> Result<Self> {
         let options = Options { remember: true, ..options.exact() };
         let m = m.map(|m| Ok(m.repartition(k.tree(), &options)?.convert(k.format(), &options))).transpose()?;
-        let sizes = [line_sizes(&k), m.as_ref().map_or_else(|| vec![1.0; k.rows()], line_sizes)];
+        let sizes = [row_and_column_sizes(&k), m.as_ref().map_or_else(|| vec![1.0; k.rows()], row_and_column_sizes)];
         Ok(Self { k, m, root: None, is_hermitian: false, sizes, slack: 0.0, options })
     }
 
@@ -45,7 +61,9 @@ impl<T: Scalar> Pencil<T> {
         let pencil = Self::general(k.clone(), m.cloned(), options)?;
         match pencil.m.as_ref().map(|m| m.cholesky(&pencil.options)).transpose() {
             Err(Error::NotPositiveDefinite) => Ok(None),
-            root => Ok(Some(Self { root: root?, is_hermitian: true, slack: 8.0 * options.threshold, ..pencil })),
+            root => {
+                Ok(Some(Self { root: root?, is_hermitian: true, slack: HERMITIAN_SLACK * options.threshold, ..pencil }))
+            }
         }
     }
 
@@ -53,7 +71,7 @@ impl<T: Scalar> Pencil<T> {
         self.k.rows()
     }
 
-    /// The least and the largest ratio between a line of K and that of M.
+    /// The least and the largest ratio between the size of a row and column of K and that of M.
     pub fn scales(&self) -> (f64, f64) {
         let ratios: Vec<f64> = self.sizes[0].iter().zip(&self.sizes[1]).map(|(k, m)| k / m).collect();
         Some(extremes(&ratios)).filter(|range| range.1 > 0.0 && range.1.is_finite()).unwrap_or((1.0, 1.0))
@@ -100,29 +118,29 @@ impl<T: Scalar> Pencil<T> {
         }
     }
 
-    fn weighted(&self, x: &Dense<T>) -> Mat<T> {
+    fn mass_times(&self, x: &Dense<T>) -> Mat<T> {
         self.m.as_ref().map_or_else(|| x.to_mat(), |m| m.times(false, x))
     }
 
     /// The solve with that matrix less a shift, given [`Pencil::factor`] of the shift.
     pub fn resolvent(&self, factor: &Factor<T>, y: &Dense<T>) -> Result<Mat<T>> {
         let mut x = Mat::zeros(y.rows(), y.cols());
-        factor.solve_to(&self.root.as_ref().map_or_else(|| self.weighted(y), |root| root.times(true, y)), x.all())?;
+        factor.solve_to(&self.root.as_ref().map_or_else(|| self.mass_times(y), |root| root.times(true, y)), x.all())?;
         Ok(self.root.as_ref().map(|root| root.times(false, &x)).unwrap_or(x))
     }
 
-    /// For one vector y: how far the equilibrated pencil is from having it and `value` as a pair, a better value,
-    /// and the size of the entries that act on it.
-    pub fn judge(&self, value: T, y: &Dense<T>) -> Result<(f64, T, f64)> {
+    /// Measures `value` and the vector y of the standard problem as an eigenpair.
+    pub fn measure(&self, value: T, y: &Dense<T>) -> Result<PairQuality<T>> {
         let x = self.original(y)?;
-        let (stiff, heavy) = (self.k.times(false, &x), self.weighted(&x));
+        let (kx, mx) = (self.k.times(false, &x), self.mass_times(&x));
         let roots: Vec<f64> =
             self.sizes[0].iter().zip(&self.sizes[1]).map(|(k, m)| (k + value.abs() * m).sqrt()).collect();
         let length = |entry: &dyn Fn(usize) -> T| norm(&(0..x.rows()).map(entry).collect::<Vec<_>>());
-        let residual = length(&|i| (stiff[(i, 0)] - value * heavy[(i, 0)]) / roots[i].max(f64::MIN_POSITIVE));
+        let residual = length(&|i| (kx[(i, 0)] - value * mx[(i, 0)]) / roots[i].max(f64::MIN_POSITIVE));
         let size = length(&|i| x[(i, 0)].times(roots[i]));
-        let (top, bottom) = (mul(x.h(), &stiff)[(0, 0)], mul(x.h(), &heavy)[(0, 0)]);
-        let better = if self.is_hermitian { T::from(top.re() / bottom.re()) } else { top * bottom.recip() };
-        Ok((if residual == 0.0 { 0.0 } else { residual / size }, better, size * size / bottom.abs()))
+        let (top, bottom) = (mul(x.h(), &kx)[(0, 0)], mul(x.h(), &mx)[(0, 0)]);
+        let quotient = if self.is_hermitian { T::from(top.re() / bottom.re()) } else { top * bottom.recip() };
+        let error = if residual == 0.0 { 0.0 } else { residual / size };
+        Ok(PairQuality { error, quotient, size: size * size / bottom.abs() })
     }
 }

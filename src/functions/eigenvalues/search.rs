@@ -1,179 +1,63 @@
 //! Block Krylov-Schur restarts (Stewart, SIMAX 23(3), 2002). When products alone converge slowly, as in a
 //! cluster, a pole just beyond a sought eigenvalue is added.
 //!
-//! A pole draws the space to its own part of the spectrum. So the outermost Ritz value in every other direction
-//! is kept as a rival, and pursued until it is known to lose. Eigenvalues that dwarf the rest, and would drown
-//! them in rounding errors, are found first and projected out.
+//! A pole draws the space to its own part of the spectrum, so a more wanted eigenvalue elsewhere could be missed. The
+//! plane is therefore cut into sectors, and the best Ritz value in each is kept as a competitor. It is refined until
+//! its residual shows that it is not among the wanted ones. Eigenvalues so large that their rounding errors would swamp
+//! the rest are found first, and deflated.
 
-use super::pencil::Pencil;
+use super::pencil::{PairQuality, Pencil};
+use super::transformed::{SECTORS, Transformed};
 use super::{Eigenpairs, Wanted, normalize};
-use crate::dense::qr::thin_qr;
 use crate::dense::random::Random;
 use crate::dense::schur::Schur;
 use crate::dense::spectral::eigh;
 use crate::dense::triangular::{self, Triangle};
 use crate::dense::{C64, Dense, Mat, Scalar, mul, mul_add, norm};
-use crate::error::{Error, Figure, Result, ensure};
+use crate::error::{Error, Figure, Result};
 use crate::krylov::Operator;
 use crate::krylov::space::Space;
 use crate::matrix::Factor;
 use crate::runtime::log_step;
-use crate::verify::{SINGULAR_RCOND, allowed_scaled_backward_error};
+use crate::verify::allowed_scaled_backward_error;
 
+/// The restarts after which the search is given up.
 const MAX_CYCLES: usize = 120;
-/// The cycles in which the inner Ritz values are pursued too.
+/// The cycles in which the sectors that face away from the wanted side have competitors too. Refining those finds
+/// values amid a long, thin spectrum, but inside a ring it never converges.
 const INNER_CYCLES: usize = MAX_CYCLES / 2;
-/// The cycles after which the search settles for one digit less.
-const PATIENCE: usize = 8;
-/// The cycles that use products alone, so that the poles start from the edge of the spectrum.
+/// The least relative residual that is asked for. It rises tenfold every `CYCLES_PER_DIGIT`, by up to
+/// `MAX_LOST_DIGITS`, since the solves' own errors may be what is left. The pairs are checked in the end, and refined
+/// if need be.
+const MIN_TOLERANCE: f64 = 1e-14;
+const CYCLES_PER_DIGIT: usize = 8;
+const MAX_LOST_DIGITS: usize = 6;
+/// The cycles that use products alone, so that the poles start from the boundary of the spectrum.
 const POLYNOMIAL_CYCLES: usize = 3;
-/// Values below this share of the largest wait until that one is projected out.
-const DWARFED: f64 = 1e-3;
-/// The directions in the complex plane that have a rival each.
-const SECTORS: usize = 8;
-
-/// The pencil's matrix, or the inverse of that less a centre, on the complement of the `locked` vectors.
-struct Transformed<'a, T> {
-    pencil: &'a Pencil<T>,
-    wanted: Wanted,
-    inverse: Option<(T, Factor<T>)>,
-    locked: Mat<T>,
-    /// The eigenvalue that the locked vectors get, which is not sought.
-    parked: T,
-}
-
-impl<'a, T: Scalar> Transformed<'a, T> {
-    fn new(pencil: &'a Pencil<T>, wanted: Wanted) -> Result<Self> {
-        let wanted = match wanted {
-            Wanted::SmallestReal if pencil.is_hermitian => near_edge(pencil, 1.0)?.unwrap_or(wanted),
-            Wanted::LargestReal if pencil.is_hermitian => near_edge(pencil, -1.0)?.unwrap_or(wanted),
-            _ => wanted,
-        };
-        let mut inverse = None;
-        if let Wanted::Nearest(target) = wanted {
-            // A projection removes a huge eigenvalue's rounding errors only from a Hermitian problem.
-            let least = if pencil.is_hermitian { SINGULAR_RCOND } else { 1e-10 };
-            let (mut centre, mut step) = (target.cast::<T>(), least * (pencil.scales().0 + target.norm()));
-            let mut factor = pencil.factor(centre)?;
-            while factor.rcond() < least && step < 1e-3 * (pencil.scales().1 + target.norm()) {
-                step *= 100.0;
-                centre = target.cast::<T>() - T::from(step);
-                factor = pencil.factor(centre)?;
-            }
-            ensure!(factor.rcond() > 0.0, Singular, "the shifted matrix is singular at every shift that eigs tried");
-            inverse = Some((centre, factor));
-        }
-        Ok(Self { pencil, wanted, inverse, locked: Mat::zeros(pencil.order(), 0), parked: T::ZERO })
-    }
-
-    fn original(&self, value: T) -> T {
-        self.inverse.as_ref().map_or(value, |(centre, _)| *centre + value.recip())
-    }
-
-    /// How much an eigenvalue of this operator is wanted. It changes about as fast as the value.
-    fn merit(&self, value: C64) -> f64 {
-        match (self.wanted, &self.inverse) {
-            (Wanted::Nearest(target), Some((centre, _))) => {
-                Scalar::abs(value) / Scalar::abs((centre.cast::<C64>() - target) * value + 1.0)
-            }
-            (Wanted::SmallestReal, _) => -value.re,
-            (Wanted::LargestReal, _) => value.re,
-            _ => Scalar::abs(value),
-        }
-    }
-
-    /// The direction in which the merit grows.
-    fn outward(&self, value: T) -> T {
-        match self.wanted {
-            Wanted::SmallestReal => -T::ONE,
-            Wanted::LargestReal => T::ONE,
-            _ => value.phase(),
-        }
-    }
-
-    /// The residual that rounding in the matrix explains for a value of the inverse. The copies of a multiple
-    /// eigenvalue at the centre are scattered by that much, and cannot be told apart.
-    fn rounding(&self, value: T) -> f64 {
-        let size = |centre: T| self.pencil.scales().0 + centre.abs();
-        self.inverse.as_ref().map_or(0.0, |(centre, _)| f64::EPSILON * size(*centre) * value.abs() * value.abs())
-    }
-
-    fn is_radial(&self) -> bool {
-        !matches!(self.wanted, Wanted::SmallestReal | Wanted::LargestReal)
-    }
-
-    /// Whether a sector is searched in this `cycle`. In one that faces away from the wanted side, the best Ritz value
-    /// is the innermost. Pursuing it finds values amid a long, thin spectrum, but inside a ring it never converges.
-    fn has_rival(&self, sector: usize, cycle: usize) -> bool {
-        let direction = std::f64::consts::TAU * sector as f64 / SECTORS as f64;
-        self.merit(C64::from_polar(1.0, direction)) > -0.5 || self.is_radial() || cycle < INNER_CYCLES
-    }
-
-    fn whole(&self, x: &Dense<T>) -> Result<Mat<T>> {
-        self.inverse.as_ref().map_or_else(|| self.pencil.product(x), |(_, factor)| self.pencil.resolvent(factor, x))
-    }
-
-    fn deflated(&self, mut x: Mat<T>) -> Mat<T> {
-        for _ in 0..2 {
-            let along = mul(self.locked.h(), &x);
-            mul_add(x.all(), -T::ONE, &self.locked, &along);
-        }
-        x
-    }
-
-    /// Adds Schur vectors to the locked ones. Returns the size of the rounding errors that they leave behind.
-    fn lock(&mut self, vectors: &Dense<T>) -> Result<f64> {
-        let polished = thin_qr(self.deflated(self.whole(vectors)?)).0;
-        self.locked = Mat::beside(&[&self.locked, &polished]);
-        let probe = self.deflated(Random::at(self.order(), 9).matrix(self.order(), 1)).normalized();
-        let image = self.whole(&probe)?;
-        if !self.is_radial() {
-            self.parked = mul(probe.h(), &self.deflated(image.clone()))[(0, 0)];
-        }
-        Ok(f64::EPSILON * image.norm_fro() * 16.0 * (self.order() as f64).sqrt())
-    }
-}
-
-/// A shift just outside the spectrum of a Hermitian pencil, below it or, for the `sign` -1, above it. `None` if
-/// that end is far from zero, so that products find it.
-fn near_edge<T: Scalar>(pencil: &Pencil<T>, sign: f64) -> Result<Option<Wanted>> {
-    let ((least, largest), found) = (pencil.scales(), |gap: f64| Some(Wanted::Nearest((-sign * gap).into())));
-    if pencil.lies_beyond(0.0, sign)? {
-        return Ok(found(0.0));
-    }
-    let (mut inside, mut outside) = (1e-14 * least, largest / 64.0);
-    if !pencil.lies_beyond(-sign * outside, sign)? {
-        return Ok(None);
-    }
-    while outside > 16.0 * inside {
-        let middle = inside.sqrt() * outside.sqrt();
-        *if pencil.lies_beyond(-sign * middle, sign)? { &mut outside } else { &mut inside } = middle;
-    }
-    Ok(found(2.0 * outside))
-}
-
-impl<T: Scalar> Operator<T> for Transformed<'_, T> {
-    fn order(&self) -> usize {
-        self.pencil.order()
-    }
-
-    fn apply(&self, x: &Dense<T>) -> Result<Mat<T>> {
-        let free = self.deflated(x.to_mat());
-        let mut image = self.deflated(self.whole(&free)?);
-        image.all().add_scaled(self.parked, &x.minus(&free));
-        Ok(image)
-    }
-
-    fn solve(&self, _: T, _: &Dense<T>) -> Result<Mat<T>> {
-        Err(Error::Internal("poles are applied to the matrix itself".into()))
-    }
-}
+/// Values below this share of the largest wait until that one is deflated.
+const POSTPONED_BELOW: f64 = 1e-3;
+/// The space grows to this many blocks, and at least `MIN_DIMENSION` columns. A restart keeps `KEPT_BLOCKS`.
+const MAX_BLOCKS: usize = 8;
+const MIN_DIMENSION: usize = 48;
+const KEPT_BLOCKS: usize = 3;
+/// The residual that rounding leaves in a Ritz pair, relative to the largest Ritz value.
+const RITZ_ROUNDING: f64 = 200.0 * f64::EPSILON;
+/// A pole keeps at least this relative distance from its Ritz value, so that the shifted matrix is not singular.
+const MIN_POLE_DISTANCE: f64 = 1e-9;
+/// Eigenvalues that differ by less than this, relatively, are copies of one. Their gap is raised to it, and to
+/// `MIN_ABSOLUTE_GAP`, so that each copy gets a finite vector of its own.
+const MIN_GAP: f64 = 1e-13;
+const MIN_ABSOLUTE_GAP: f64 = 1e-300;
+/// The checks of a pair, each of which may be followed by a step of inverse iteration.
+const MAX_REFINEMENTS: usize = 5;
+/// The shift of such a step is this far from the eigenvalue, relatively, so that the shifted matrix is not singular.
+const REFINEMENT_OFFSET: f64 = 1e-13;
 
 /// The eigenvectors of the upper triangle of t, of length 1.
 fn triangular_vectors(t: &Dense<C64>) -> Mat<C64> {
     let mut y = Mat::identity(t.rows(), t.rows());
     for j in 0..t.rows() {
-        let floor = (1e-13 * t.block(j..t.rows(), j..t.rows()).max_abs()).max(1e-300);
+        let floor = (MIN_GAP * t.block(j..t.rows(), j..t.rows()).max_abs()).max(MIN_ABSOLUTE_GAP);
         let gap = |i: usize| Some(t[(j, j)] - t[(i, i)]).filter(|gap| gap.norm() > floor).unwrap_or(C64::from(floor));
         let system = Mat::from_fn(j, j, |i, k| if i == k { gap(i) } else { -t[(i, k)] });
         y.col_mut(j)[..j].copy_from_slice(&t.col(j)[..j]);
@@ -183,12 +67,13 @@ fn triangular_vectors(t: &Dense<C64>) -> Mat<C64> {
     y
 }
 
-/// The leading part of a Schur form of the projected operator: the wanted values, their rivals, and some more.
+/// The leading part of a Schur form of the projected operator: the wanted values, their competitors, and some more.
 struct Ritz<T> {
     values: Vec<T>,
+    /// The Schur vectors and the eigenvectors of the projected operator.
     basis: Mat<T>,
     vectors: Mat<T>,
-    /// The sector of each wanted value and rival.
+    /// The sector of each wanted value and of each competitor.
     sectors: Vec<usize>,
     /// The largest modulus of all.
     largest: f64,
@@ -201,9 +86,11 @@ impl<T: Scalar> Ritz<T> {
             let turns = |j: usize| (all[j] - middle).arg() / std::f64::consts::TAU + 1.0;
             let sector = |j: usize| (turns(j) * SECTORS as f64).round() as usize % SECTORS;
             let mut order: Vec<usize> = (0..all.len()).collect();
-            order.sort_by(|&i, &j| operator.merit(all[j]).total_cmp(&operator.merit(all[i])));
+            order.sort_by(|&i, &j| operator.priority(all[j]).total_cmp(&operator.priority(all[i])));
             let mut others = order.split_off(count);
-            let mut is_new: [bool; SECTORS] = std::array::from_fn(|sector| operator.has_rival(sector, cycle));
+            // The best of the other values in each sector is its competitor.
+            let mut is_new: [bool; SECTORS] =
+                std::array::from_fn(|sector| operator.faces_wanted_side(sector) || cycle < INNER_CYCLES);
             order.extend(others.extract_if(.., |j| std::mem::take(&mut is_new[sector(*j)])));
             let sectors: Vec<usize> = order.iter().map(|&j| sector(j)).collect();
             order.extend(others.into_iter().take(kept.saturating_sub(order.len())));
@@ -224,7 +111,38 @@ impl<T: Scalar> Ritz<T> {
     }
 }
 
-/// The `count` most wanted eigenvalues of the operator and their Schur vectors, or only those that dwarf the rest.
+/// A shift, and the factorization of the pencil there.
+type Pole<T> = (T, Factor<T>);
+
+/// Grows the space by blocks of `width` columns, through solves at the `pole` if there is one, and else through
+/// products.
+fn expand<T: Scalar>(
+    space: &mut Space<'_, T>,
+    operator: &Transformed<'_, T>,
+    pole: Option<&Pole<T>>,
+    width: usize,
+) -> Result<()> {
+    let free = operator.order() - operator.locked.cols();
+    while space.size() < (MAX_BLOCKS * width).max(MIN_DIMENSION).min(free) {
+        let mut next = space.residual(&Mat::identity(space.size(), space.size())).vectors;
+        next = operator.deflated(next.col_range(0..width.min(next.cols()).min(free - space.size())).to_mat());
+        if let Some((shift, factor)) = pole {
+            let solved = operator.pencil.resolvent(factor, &next)?;
+            // A pole of the inverse is the map (A - centre) / (A - shift).
+            next = operator.deflated(match &operator.inverse {
+                Some((centre, _)) => next.zip(&solved, |x, solved| x + (*shift - *centre) * solved),
+                None => solved,
+            });
+        }
+        if space.absorb(&next)? == 0 {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The `count` most wanted eigenvalues of the operator and their Schur vectors. If some are far larger than the rest,
+/// only those are returned. `noise` is the residual that earlier deflations leave.
 fn search<T: Scalar>(
     operator: &Transformed<'_, T>,
     count: usize,
@@ -235,47 +153,40 @@ fn search<T: Scalar>(
     // A block as wide as `count` finds every copy of a multiple eigenvalue.
     let width = (count + 1).min(free);
     let mut space = Space::new(operator, &operator.deflated(Random::at(free, count).matrix(n, width)))?;
-    let (mut pole, mut worst): (Option<(T, Factor<T>)>, f64) = (None, f64::INFINITY);
+    let mut pole: Option<Pole<T>> = None;
+    let mut worst = f64::INFINITY;
     for cycle in 0..MAX_CYCLES {
-        while space.size() < (8 * width).max(48).min(free) {
-            let mut next = space.residual(&Mat::identity(space.size(), space.size())).vectors;
-            next = operator.deflated(next.col_range(0..width.min(next.cols()).min(free - space.size())).to_mat());
-            if let Some((shift, factor)) = &pole {
-                let solved = operator.pencil.resolvent(factor, &next)?;
-                // A pole of the inverse is the map (A - centre) / (A - shift).
-                next = operator.deflated(match &operator.inverse {
-                    Some((centre, _)) => next.zip(&solved, |x, solved| x + (*shift - *centre) * solved),
-                    None => solved,
-                });
-            }
-            if space.absorb(&next)? == 0 {
-                break;
-            }
-        }
-        let Ritz { values, basis, vectors, sectors, largest } = Ritz::new(operator, &space.h, count, 3 * width, cycle)?;
+        expand(&mut space, operator, pole.as_ref(), width)?;
+        let Ritz { values, basis, vectors, sectors, largest } =
+            Ritz::new(operator, &space.h, count, KEPT_BLOCKS * width, cycle)?;
         let residuals = mul(&space.defect(), &vectors.col_range(0..sectors.len()));
-        let (residual, noise) = (|j: usize| norm(residuals.col(j)), noise.max(200.0 * f64::EPSILON * largest));
-        let leading = values[..count].iter().take_while(|value| value.abs() > DWARFED * largest).count();
+        let residual = |j: usize| norm(residuals.col(j));
+        let noise = noise.max(RITZ_ROUNDING * largest);
+        let leading = values[..count].iter().take_while(|value| value.abs() > POSTPONED_BELOW * largest).count();
         let sought = if leading == 0 { count } else { leading };
-        let merit = |j: usize| operator.merit(values[j].cast());
-        // The solves' own errors may be what is left. The pairs are checked in the end, and mended.
-        let tolerance = tolerance.max(1e-14 * 10f64.powi(cycle.min(6 * PATIENCE) as i32 / PATIENCE as i32));
-        let noise = |j: usize| noise.max(if cycle < PATIENCE { 0.0 } else { operator.rounding(values[j]) });
-        let is_open = |&j: &usize| {
-            let matters =
-                j < sought || j >= count && sought == count && merit(j) + 2.0 * residual(j) > merit(count - 1);
-            matters && space.size() < free && residual(j) > noise(j).max(tolerance * values[j].abs())
+        let priority = |j: usize| operator.priority(values[j].cast());
+        let lost_digits = (cycle / CYCLES_PER_DIGIT).min(MAX_LOST_DIGITS);
+        let tolerance = tolerance.max(MIN_TOLERANCE * 10f64.powi(lost_digits as i32));
+        let noise = |j: usize| noise.max(if lost_digits == 0 { 0.0 } else { operator.rounding(values[j]) });
+        let is_unconverged = |&j: &usize| {
+            // A competitor matters while its residual leaves room for it to overtake the last wanted value.
+            let may_overtake = j >= count && sought == count && priority(j) + 2.0 * residual(j) > priority(count - 1);
+            let is_inaccurate = residual(j) > noise(j).max(tolerance * values[j].abs());
+            // A space that is complete gives exact values.
+            (j < sought || may_overtake) && space.size() < free && is_inaccurate
         };
+        // The sectors with a value that has not converged take turns at the pole.
         let mut is_new = [true; SECTORS];
-        let open: Vec<usize> =
-            (0..sectors.len()).filter(is_open).filter(|&j| std::mem::take(&mut is_new[sectors[j]])).collect();
-        if open.is_empty() {
+        let unconverged: Vec<usize> =
+            (0..sectors.len()).filter(is_unconverged).filter(|&j| std::mem::take(&mut is_new[sectors[j]])).collect();
+        if unconverged.is_empty() {
             return Ok((values[..sought].to_vec(), mul(&space.basis(), &basis.col_range(0..sought))));
         }
-        let j = open[cycle % open.len()];
+        let j = unconverged[cycle % unconverged.len()];
         worst = residual(j) / values[j].abs();
         log_step("eigs", cycle, worst);
-        let beyond = values[j] + operator.outward(values[j]).times(residual(j).max(1e-9 * values[j].abs()));
+        let beyond =
+            values[j] + operator.outward(values[j]).times(residual(j).max(MIN_POLE_DISTANCE * values[j].abs()));
         let shift = Some(operator.original(beyond)).filter(|shift| cycle + 1 >= POLYNOMIAL_CYCLES && shift.is_finite());
         pole = shift.map(|shift| Ok((shift, operator.pencil.factor(shift)?))).transpose()?;
         pole = pole.filter(|(_, factor)| factor.rcond() > 0.0);
@@ -301,7 +212,8 @@ pub(super) fn pairs<T: Scalar>(pencil: &Pencil<T>, count: usize, wanted: Wanted,
     };
     let mut vectors = basis;
     if !pencil.is_hermitian {
-        let mut t = mul(vectors.h(), &*operator.whole(&vectors)?).masked(|diagonal| diagonal > 0).cast::<C64>();
+        let mut t =
+            mul(vectors.h(), &*operator.apply_undeflated(&vectors)?).masked(|diagonal| diagonal > 0).cast::<C64>();
         values.iter().enumerate().for_each(|(j, value)| t[(j, j)] = value.cast());
         vectors = mul(&vectors, &triangular_vectors(&t).cast());
     }
@@ -309,14 +221,14 @@ pub(super) fn pairs<T: Scalar>(pencil: &Pencil<T>, count: usize, wanted: Wanted,
     let allowed = allowed_scaled_backward_error(tolerance).max(pencil.slack);
     for (j, value) in values.iter_mut().enumerate() {
         let (earlier, mut own) = vectors.all().cut_cols(j);
-        let better = verified(pencil, value, own.col_range(0..1).to_mat(), &earlier, allowed)?;
+        let better = refined_pair(pencil, value, own.col_range(0..1).to_mat(), &earlier, allowed)?;
         own.place(0, 0, &better);
     }
     Ok(Eigenpairs { values: values.into_iter().map(T::cast).collect(), vectors: pencil.original(&vectors)?.cast() })
 }
 
 /// The vector y, or what inverse iteration makes of it and of its value, once their backward error is small.
-fn verified<T: Scalar>(
+fn refined_pair<T: Scalar>(
     pencil: &Pencil<T>,
     value: &mut T,
     mut y: Mat<T>,
@@ -324,16 +236,16 @@ fn verified<T: Scalar>(
     allowed: f64,
 ) -> Result<Mat<T>> {
     let mut error = f64::INFINITY;
-    for step in 0..5 {
+    for step in 0..MAX_REFINEMENTS {
         if pencil.is_hermitian {
             let along = mul(earlier.h(), &y);
             mul_add(y.all(), -T::ONE, earlier, &along);
         }
         y = y.normalized();
-        let (found, better, size) = pencil.judge(*value, &y)?;
+        let PairQuality { error: found, quotient, size } = pencil.measure(*value, &y)?;
         error = found;
         if error > allowed && step > 0 {
-            (error, *value) = (pencil.judge(better, &y)?.0, better);
+            (error, *value) = (pencil.measure(quotient, &y)?.error, quotient);
         }
         if error <= allowed {
             return Ok(y);
@@ -341,7 +253,7 @@ fn verified<T: Scalar>(
         if !(error.is_finite() && size.is_finite()) {
             break;
         }
-        y = pencil.resolvent(&pencil.factor(*value - T::from(1e-13 * size))?, &y)?;
+        y = pencil.resolvent(&pencil.factor(*value - T::from(REFINEMENT_OFFSET * size))?, &y)?;
     }
     Err(Error::NoConvergence(format!(
         "eigs did not converge: against the given matrix, a pair still has the relative {}",

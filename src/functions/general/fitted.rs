@@ -8,14 +8,19 @@ use crate::error::{Error, Result};
 use crate::interface::through_parts;
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
+use crate::resolvents::{add_fractions, conjugate_pair, factor_shifted};
 use crate::runtime::{log_step, try_join};
 use crate::verify::{Check, allowed_residual, attainable, commutator};
 
-/// Up to the first order, all eigenvalues cost about as much as a fit. Up to the second, a thorough search affords them.
-const SMALL_ORDER: (usize, usize) = (512, 4096);
+/// Up to this order, finding all eigenvalues costs about as much as a fit.
+const ALL_EIGENVALUES_ORDER: usize = 512;
+/// Up to this order, a thorough search for peaks can afford to find them all.
+const THOROUGH_ALL_EIGENVALUES_ORDER: usize = 4096;
+/// The terms of a fit are truncated this far below the threshold, besides what they lose by cancellation.
+const TERM_MARGIN: f64 = 16.0;
 
 /// A Hermitian matrix, the ends of its spectrum, and the narrow peaks of a function between them.
-pub(super) struct Survey<T> {
+pub(super) struct SpectralInterval<T> {
     a: Matrix<T>,
     ends: [f64; 2],
     peaks: Vec<Peak>,
@@ -26,12 +31,13 @@ fn for_poles(options: &Options) -> Options {
     Options { remember: false, ..options.lower_threshold_bounded(f64::INFINITY) }
 }
 
-impl<T: Scalar> Survey<T> {
+impl<T: Scalar> SpectralInterval<T> {
     pub fn new(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<Self> {
         let a = a.symmetrize(true, &for_poles(options))?;
         let ends = bounds::ends(&a, &for_poles(options))?;
         let hints = |is_thorough: bool| {
-            let finds_all = a.rows() <= if is_thorough { SMALL_ORDER.1 } else { SMALL_ORDER.0 };
+            let finds_all =
+                a.rows() <= if is_thorough { THOROUGH_ALL_EIGENVALUES_ORDER } else { ALL_EIGENVALUES_ORDER };
             let mut hints = ritz::values(&a, finds_all);
             hints.extend(a.diagonal(0).into_iter().map(T::re));
             // Only here is the function given complex numbers.
@@ -47,9 +53,9 @@ impl<T: Scalar> Survey<T> {
         self.peaks.iter().flat_map(|peak| peak.points()).map(|x| x.clamp(self.ends[0], self.ends[1]).into()).collect()
     }
 
-    /// The user's matrix was multiplied by `unit`.
-    pub fn fit(&self, f: &ScalarFunction<'_>, unit: f64, options: &Options) -> Result<Fitted<T>> {
-        let fits = |intervals: &[[f64; 2]]| fit::fits(f, intervals, &self.peaks, unit, options.threshold);
+    /// Fits `f` between the ends of the spectrum. The user's matrix was multiplied by `scale`.
+    pub fn fit(&self, f: &ScalarFunction<'_>, scale: f64, options: &Options) -> Result<Fitted<T>> {
+        let fits = |intervals: &[[f64; 2]]| fit::fits(f, intervals, &self.peaks, scale, options.threshold);
         let [low, high] = self.ends;
         let (real, imaginary) = match fits(&[self.ends]) {
             // The function may jump or blow up at zero, where no eigenvalue is.
@@ -86,8 +92,9 @@ impl<T: Scalar> Fitted<T> {
         try_join(|| part(&self.real), || self.imaginary.as_ref().map(part).transpose())
     }
 
-    /// The error that the fit leaves in a result of this `length` for a unit vector, relative to the result or to the
-    /// vector. It is large if the function is huge where the result does not show it, as between two eigenvalues.
+    /// The error that the fit leaves in f(A) * v, for a unit vector v whose result has this `length`. It is relative to
+    /// the result or, if that has decayed, to the less of 1 and the function's largest value. It is large if the
+    /// function is huge where the result does not show it, as between two eigenvalues.
     pub fn relative_error(&self, length: f64) -> f64 {
         let error = self.imaginary.iter().fold(self.real.error, |error, fit| error.max(fit.error));
         error * (self.real.size / length.max(self.real.size.min(1.0)))
@@ -105,36 +112,25 @@ impl<T: Scalar> Fitted<T> {
 
     /// The factors of A - pole * I, in a type that holds the pole.
     fn factor<S: Scalar>(&self, pole: C64, options: &Options) -> Result<Factor<S>> {
-        let factor = Factor::new(&self.a.cast::<S>().shift(-pole.cast::<S>(), options)?, options)?;
+        let factor = factor_shifted(&self.a.cast::<S>(), -pole.cast::<S>(), options)?;
         let cause = "the function is singular at an eigenvalue, to working precision";
         factor.require_regular().map(|()| factor).map_err(|_| Error::Singular(cause.into()))
     }
 
     /// The Hermitian part of residue / (A - pole * I).
-    fn fraction(&self, (pole, residue): (C64, C64), options: &Options) -> Result<Matrix<T>> {
+    fn fraction(&self, pole: C64, residue: C64, options: &Options) -> Result<Matrix<T>> {
         log_step("funm", 0, pole.norm());
         if pole.im == 0.0 {
             return self.factor::<T>(pole, options)?.into_quotient(None, options)?.scale(T::from(residue.re));
         }
-        let inverse = self.factor::<C64>(pole, options)?.into_quotient(None, options)?;
-        Ok(match T::COMPLEX {
-            true => inverse.combine(residue / 2.0, &inverse.adjoint(), residue.conj() / 2.0, options)?.cast(),
-            false => inverse.real_part(residue, options).cast(),
-        })
+        conjugate_pair(self.factor(pole, options)?, residue, options)
     }
 
-    /// The sum of some fractions, of which there is at least one.
-    fn fractions(&self, terms: &[(C64, C64)], options: &Options) -> Result<Matrix<T>> {
-        terms[1..]
-            .iter()
-            .try_fold(self.fraction(terms[0], options)?, |sum, &term| sum.add(&self.fraction(term, options)?, options))
-    }
-
-    /// The fit at A, without its size.
+    /// The fit at A, divided by its `size`.
     fn matrix(&self, fit: &Fit, options: &Options) -> Result<Matrix<T>> {
         let fine = &Options {
             remember: false,
-            ..options.for_operands(&[&self.a]).lower_threshold_bounded(16.0 * fit.cancellation)
+            ..options.for_operands(&[&self.a]).lower_threshold_bounded(TERM_MARGIN * fit.cancellation)
         };
         let zero = Matrix::constant(self.a.format(), T::ZERO, self.a.tree())?;
         let mut sum = clenshaw(&fit.polynomial, zero, |factor, next, after, coefficient| {
@@ -143,12 +139,14 @@ impl<T: Scalar> Fitted<T> {
                 .combine(T::from(factor / fit.radius), after, -T::ONE, fine)?
                 .shift(T::from(coefficient), fine)
         })?;
-        if !fit.terms.is_empty() {
-            sum = sum.add(&self.fractions(&fit.terms, fine)?, fine)?;
+        if let [(pole, residue), rest @ ..] = &fit.terms[..] {
+            let fraction = |pole, residue| self.fraction(pole, residue, fine);
+            sum = sum.add(&add_fractions(fraction(*pole, *residue)?, rest, fraction, fine)?, fine)?;
         }
         Ok(sum.symmetrize(true, fine)?.compress(&options.for_operands(&[&self.a]).lower_threshold(2.0)))
     }
 
+    /// The fit at A, times b. Each pole takes a solve, and no inverse is formed.
     fn product(&self, fit: &Fit, b: &Dense<T>, options: &Options) -> Result<Mat<C64>> {
         let exact = &for_poles(options);
         let polynomial =
@@ -182,7 +180,7 @@ impl<T: Scalar> Fitted<T> {
     }
 }
 
-/// A Chebyshev series. `step(factor, next, after, coefficient)` is factor * x * next - after + coefficient.
+/// Clenshaw's recurrence. `step(factor, next, after, coefficient)` is factor * x * next - after + coefficient.
 fn clenshaw<X: Clone>(series: &[f64], zero: X, step: impl Fn(f64, &X, &X, f64) -> Result<X>) -> Result<X> {
     let (mut next, mut after) = (zero.clone(), zero);
     for (k, &coefficient) in series.iter().enumerate().rev() {

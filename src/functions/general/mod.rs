@@ -20,7 +20,7 @@ use crate::options::Options;
 use crate::runtime::barrier;
 use crate::storage::AnyMatrix;
 use crate::verify::ActionLimits;
-use fitted::Survey;
+use fitted::SpectralInterval;
 
 /// Returns the function's value at each of the given numbers.
 pub type ScalarFunction<'a> = dyn Fn(&[C64]) -> Result<Vec<C64>> + Sync + 'a;
@@ -37,12 +37,13 @@ fn evaluate(f: &ScalarFunction<'_>, points: &[C64]) -> Result<Vec<C64>> {
     Ok(values)
 }
 
-/// The function that takes at unit * A the value of f at A.
-fn in_units<'a>(f: &'a ScalarFunction<'a>, unit: f64) -> impl Fn(&[C64]) -> Result<Vec<C64>> + Sync + 'a {
-    move |points| f(&points.iter().map(|point| point / unit).collect::<Vec<_>>())
+/// The function z -> f(z / scale), whose value at scale * A is f(A).
+fn with_scaled_argument<'a>(f: &'a ScalarFunction<'a>, scale: f64) -> impl Fn(&[C64]) -> Result<Vec<C64>> + Sync + 'a {
+    move |points| f(&points.iter().map(|point| point / scale).collect::<Vec<_>>())
 }
 
-/// f(A) for a Hermitian A, and an f that is smooth between its extreme eigenvalues, except perhaps in a gap around zero.
+/// f(A) for a Hermitian A, and an f that is smooth between its extreme eigenvalues, except perhaps in a gap around
+/// zero.
 ///
 /// A rational function is fitted to the threshold times the largest value of f there, or else the result is an error.
 /// It costs an inverse for each of its 5 to 60 poles. The result is complex if A is, or f on the real line. It has a
@@ -53,11 +54,11 @@ pub fn funm<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options)
         if a.rows() == 0 {
             return Ok(a.into());
         }
-        let (a, unit) = in_range(&a);
-        let (a, f) = (&a, &in_units(f, unit));
+        let (a, scale) = in_range(&a);
+        let (a, f) = (&a, &with_scaled_argument(f, scale));
         let advice = "funmv, expm, logm, sqrtm, signm and powers take any other";
         ensure!(a.is_hermitian_within(options.threshold), Argument, "funm needs a Hermitian matrix; {advice}");
-        let fitted = Survey::new(a, f, options)?.fit(f, unit, options)?;
+        let fitted = SpectralInterval::new(a, f, options)?.fit(f, scale, options)?;
         let (real, imaginary) = fitted.parts(a, options)?;
         let parts = || imaginary.iter().chain([&real]);
         let error = fitted.relative_error(parts().map(Matrix::rough_norm).fold(0.0, f64::max));
@@ -92,14 +93,14 @@ pub fn funmv<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, b: &Dense<T>, opt
         if b.is_empty() {
             return Ok(b.cast());
         }
-        let (a, unit) = in_range(&a);
-        let units: Vec<f64> = (0..b.cols()).map(|j| unit_scale(b.col_range(j..j + 1).max_abs())).collect();
-        let (a, f, b) = (&a, &in_units(f, unit), &scale_columns(b, &units));
+        let (a, scale) = in_range(&a);
+        let column_scales: Vec<f64> = (0..b.cols()).map(|j| unit_scale(b.col_range(j..j + 1).max_abs())).collect();
+        let (a, f, b) = (&a, &with_scaled_argument(f, scale), &scale_columns(b, &column_scales));
         let product = match a.is_hermitian_within(options.threshold) {
-            true => hermitian_product(a, f, b, unit, options)?,
+            true => hermitian_product(a, f, b, scale, options)?,
             false => projected::product(a, f, b, &[], options)?,
         };
-        let product = Mat::from_fn(rows, b.cols(), |i, j| product[(i, j)] / units[j]);
+        let product = Mat::from_fn(rows, b.cols(), |i, j| product[(i, j)] / column_scales[j]);
         ensure!(product.is_finite(), NonFinite, "the result of funmv overflows");
         Ok(product)
     })
@@ -110,19 +111,19 @@ fn hermitian_product<T: Scalar>(
     a: &Matrix<T>,
     f: &ScalarFunction<'_>,
     b: &Dense<T>,
-    unit: f64,
+    scale: f64,
     options: &Options,
 ) -> Result<Mat<C64>> {
-    let survey = Survey::new(a, f, options)?;
+    let interval = SpectralInterval::new(a, f, options)?;
     let limit = |condition: f64| ActionLimits::new(condition, options).rounding;
-    let fallback = match survey.fit(f, unit, options).and_then(|fitted| fitted.times(b, options)) {
+    let fallback = match interval.fit(f, scale, options).and_then(|fitted| fitted.times(b, options)) {
         Ok((product, error)) if error <= limit(1.0) => return Ok(product),
         Ok((product, error)) if error <= limit(f64::INFINITY) => Ok(product),
         Ok((_, error)) => Err(Error::NoConvergence(format!("funmv missed its accuracy: {}", too_large(error)))),
         Err(failure @ Error::NoConvergence(_)) => Err(failure),
         Err(failure) => return Err(failure),
     };
-    match projected::product(a, f, b, &survey.peaks(), options) {
+    match projected::product(a, f, b, &interval.peaks(), options) {
         Err(failure) if failure.is_breakdown() => fallback,
         other => other,
     }

@@ -1,30 +1,35 @@
 //! Narrow peaks of a function on an interval, which a fit or a Krylov space would step over.
 //!
-//! A fourth difference is negligible where a grid resolves the function, whatever its background. So the function is
-//! scanned on a fine grid and at the points where eigenvalues may lie, and each place that stands out is magnified
-//! until it is resolved. A peak that touches none of these points cannot be found from values alone.
+//! Where a grid resolves the function, its fourth differences are negligible, however large its smooth part is. So the
+//! function is scanned on a fine grid and at the points where eigenvalues may lie. Around each large fourth difference
+//! the grid is refined until the peak is resolved. A peak that touches none of these points cannot be found from values
+//! alone.
 
 use super::{ScalarFunction, evaluate};
 use crate::dense::C64;
 use crate::error::Result;
 
-/// The points of the scan for each eigenvalue, which cost less than the factorizations do; and the least and the most.
+/// The points of the scan for each eigenvalue. They cost less than the factorizations do.
 const POINTS_PER_EIGENVALUE: usize = 256;
-const POINTS: (usize, usize) = (1 << 15, 1 << 21);
-/// By this factor a thorough scan is finer.
-const THOROUGH: usize = 4;
+/// The least and the most points of a scan.
+const MIN_POINTS: usize = 1 << 15;
+const MAX_POINTS: usize = 1 << 21;
+/// A thorough scan has this many times more points.
+const THOROUGH_FACTOR: usize = 4;
 /// The points of one call of the function.
 const BATCH: usize = 1 << 15;
 /// No fit has the poles for more peaks than this.
 const MAX_PEAKS: usize = 12;
-/// Each magnification divides the spacing by this.
+/// Each refinement divides the spacing by this.
 const ZOOM: i32 = 8;
 /// A peak is resolved once its fourth difference is this share of the largest one seen.
 const RESOLVED: f64 = 1e-2;
-/// The finest spacing, relative to the ends of the interval.
-const MIN_THRESHOLD: f64 = 1e-13;
+/// The least spacing, relative to the ends of the interval.
+const MIN_SPACING: f64 = 1e-13;
 /// A fourth difference magnifies rounding errors by 16, and a function's own can be several thresholds.
 const NOISE: f64 = 256.0;
+/// Two candidates within this many grid spacings are one peak, since a fourth difference spans that many.
+const SAME_PEAK: f64 = 4.0;
 
 /// A place where the function changes quickly, and a spacing that resolves it there.
 #[derive(Clone, Copy)]
@@ -41,7 +46,7 @@ impl Peak {
 }
 
 /// The size of the fourth difference of five values, or zero if that is not finite.
-fn difference(v: &[C64]) -> f64 {
+fn fourth_difference(v: &[C64]) -> f64 {
     let size = ((v[0] + v[4]) - (v[1] + v[3]) * 4.0 + v[2] * 6.0).l1_norm();
     if size.is_finite() { size } else { 0.0 }
 }
@@ -57,12 +62,12 @@ pub(super) fn between(
     order: usize,
     threshold: f64,
 ) -> Result<Vec<Peak>> {
-    if ends[1] - ends[0] <= MIN_THRESHOLD * ends[0].abs().max(ends[1].abs()) {
+    if ends[1] - ends[0] <= MIN_SPACING * ends[0].abs().max(ends[1].abs()) {
         return Ok(Vec::new());
     }
-    let count = (POINTS_PER_EIGENVALUE * order).clamp(POINTS.0, POINTS.1);
+    let count = (POINTS_PER_EIGENVALUE * order).clamp(MIN_POINTS, MAX_POINTS);
     match scan(f, ends, &hints(false)?, count, threshold)? {
-        None => Ok(scan(f, ends, &hints(true)?, THOROUGH * count, threshold)?.unwrap_or_default()),
+        None => Ok(scan(f, ends, &hints(true)?, THOROUGH_FACTOR * count, threshold)?.unwrap_or_default()),
         Some(peaks) => Ok(peaks),
     }
 }
@@ -75,13 +80,15 @@ fn scan(
     count: usize,
     threshold: f64,
 ) -> Result<Option<Vec<Peak>>> {
-    let (spacing, finest) = ((high - low) / count as f64, MIN_THRESHOLD * low.abs().max(high.abs()));
+    let spacing = (high - low) / count as f64;
     let sample = |points: &mut dyn Iterator<Item = f64>| {
         evaluate(f, &points.map(|x| x.clamp(low, high).into()).collect::<Vec<_>>())
     };
-    // The fourth difference at each place that stands out, and the place.
-    let (mut found, mut size, mut variation) = (Vec::<(f64, Peak)>::new(), 0.0f64, 0.0f64);
-    let mut least = |values: &[C64]| {
+    // The candidates, each after its fourth difference.
+    let mut found = Vec::<(f64, Peak)>::new();
+    let (mut size, mut variation) = (0.0f64, 0.0f64);
+    // Takes note of more values, and returns the fourth difference that rounding explains so far.
+    let mut noise_level = |values: &[C64]| {
         size = values.iter().map(|value| value.l1_norm()).filter(|size| size.is_finite()).fold(size, f64::max);
         NOISE * threshold * size
     };
@@ -91,51 +98,65 @@ fn scan(
             let t = (first + k) as f64 / count as f64;
             low + (high - low) * t * t * (3.0 - 2.0 * t)
         };
+        // Batches overlap by 6 points, since a local maximum needs three fourth differences of five points each.
         let values = sample(&mut (0..(BATCH + 6).min(count + 1 - first)).map(place))?;
         variation = values.iter().map(|value| (value - values[0]).l1_norm()).fold(variation, f64::max);
-        let (least, sizes) = (least(&values), values.windows(5).map(difference).collect::<Vec<_>>());
-        let maxima = sizes.windows(3).enumerate().filter(|(_, s)| s[1] > least && s[1] > s[0] && s[1] >= s[2]);
+        let noise_level = noise_level(&values);
+        let sizes: Vec<f64> = values.windows(5).map(fourth_difference).collect();
+        let maxima = sizes.windows(3).enumerate().filter(|(_, s)| s[1] > noise_level && s[1] > s[0] && s[1] >= s[2]);
         found.extend(maxima.map(|(k, s)| (s[1], Peak { centre: place(k + 3), spacing: place(k + 3) - place(k + 2) })));
     }
     let hints: Vec<f64> = hints.iter().copied().filter(|x| (x - low).min(high - x) > 2.0 * spacing).collect();
     for batch in hints.chunks(BATCH) {
         let values = sample(&mut batch.iter().flat_map(|x| (-2..=2).map(move |k| x + f64::from(k) * spacing)))?;
-        least(&values);
-        found.extend(values.chunks(5).map(difference).zip(batch.iter().map(|&centre| Peak { centre, spacing })));
+        noise_level(&values);
+        found.extend(values.chunks(5).map(fourth_difference).zip(batch.iter().map(|&centre| Peak { centre, spacing })));
     }
-    let least = least(&[]);
-    found.retain(|(size, _)| *size > least);
-    if found.is_empty() && variation <= least {
+    let noise_level = noise_level(&[]);
+    found.retain(|(size, _)| *size > noise_level);
+    if found.is_empty() && variation <= noise_level {
         return Ok(None);
     }
+    let min_spacing = MIN_SPACING * low.abs().max(high.abs());
+    resolve(found, min_spacing, &|points| sample(&mut points.iter().copied())).map(Some)
+}
+
+/// Refines the grid around the candidates with the largest fourth differences, until each is resolved or its spacing is
+/// the `min_spacing`. `sample` evaluates the function.
+fn resolve(
+    mut found: Vec<(f64, Peak)>,
+    min_spacing: f64,
+    sample: &dyn Fn(&[f64]) -> Result<Vec<C64>>,
+) -> Result<Vec<Peak>> {
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut peaks = Vec::new();
     while let Some(&(mut largest, mut peak)) = found.first().filter(|_| peaks.len() < MAX_PEAKS) {
-        found.retain(|(_, other)| (other.centre - peak.centre).abs() > 4.0 * peak.spacing.max(other.spacing));
+        found.retain(|(_, other)| (other.centre - peak.centre).abs() > SAME_PEAK * peak.spacing.max(other.spacing));
         let mut latest = largest;
-        while latest > RESOLVED * largest && peak.spacing > finest {
-            let finer = peak.spacing / f64::from(ZOOM);
-            let points: Vec<f64> = (-3 * ZOOM..=3 * ZOOM).map(|k| peak.centre + f64::from(k) * finer).collect();
-            let values = sample(&mut points.iter().copied())?;
-            let sizes = values.windows(5).map(difference).zip(&points[2..]);
+        while latest > RESOLVED * largest && peak.spacing > min_spacing {
+            let spacing = peak.spacing / f64::from(ZOOM);
+            let points: Vec<f64> = (-3 * ZOOM..=3 * ZOOM).map(|k| peak.centre + f64::from(k) * spacing).collect();
+            let values = sample(&points)?;
+            let sizes = values.windows(5).map(fourth_difference).zip(&points[2..]);
             let (size, centre) = sizes.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are points");
-            (peak, latest, largest) = (Peak { centre: *centre, spacing: finer }, size, largest.max(size));
+            (peak, latest, largest) = (Peak { centre: *centre, spacing }, size, largest.max(size));
         }
         peaks.push(peak);
     }
-    Ok(Some(peaks))
+    Ok(peaks)
 }
 
-/// The centre of a window that is zero at the middle of the interval, and too narrow for any grid.
+/// The centre of a window function that is too narrow for any grid, and so underflows to zero at the middle of the
+/// interval. `None` if the function is not zero there, or if no window is found.
 ///
-/// By the maximum principle, an analytic function cannot also be zero on a line above it. So that line is searched,
-/// and lowered toward the place where the function is not zero.
+/// By the maximum principle, an analytic function is larger on a line above the real axis than on the window itself. So
+/// that line is searched for values that are not zero, and is lowered toward them step by step.
 pub(super) fn from_above(f: &ScalarFunction<'_>, [low, high]: [f64; 2]) -> Result<Option<f64>> {
-    let (mut centre, mut half, mut count) = (low / 2.0 + high / 2.0, high / 2.0 - low / 2.0, POINTS.0);
+    let (mut centre, mut half, mut count) = (low / 2.0 + high / 2.0, high / 2.0 - low / 2.0, MIN_POINTS);
     if evaluate(f, &[centre.into()])?[0] != C64::ZERO {
         return Ok(None);
     }
-    while half > MIN_THRESHOLD * low.abs().max(high.abs()) {
+    while half > MIN_SPACING * low.abs().max(high.abs()) {
         let spacing = 2.0 * half / count as f64;
         let points: Vec<C64> = (0..=count).map(|k| C64::new(centre - half + k as f64 * spacing, spacing)).collect();
         let values = evaluate(f, &points)?;

@@ -1,14 +1,14 @@
 //! f(A) * b from a rational Krylov space (Güttel, GAMM-Mitteilungen 36(1), 2013).
 //!
-//! Nothing is known of the function's singularities, so the poles go round: infinity, which suits an entire or
-//! oscillating function, and the mirror image of the spectrum, which suits a stiff matrix. The plain method has
-//! no poles and no similarity.
+//! Nothing is known of the function's singularities, so two kinds of poles alternate: infinity, which suits an entire
+//! or oscillating function, and points on the mirror image of the spectrum, which suit a stiff matrix. The fallback is
+//! a polynomial Krylov space of the matrix as it was given.
 //!
-//! Successive results can agree long before they are right, as those of 1 + z^200 do for a shift. So a second
+//! Successive results can agree long before they are right, as those of 1 + z^200 do for a shift matrix. So a second
 //! measure must be small too. With A * V = V * H + D and y = f(H) * e1, the error is g(A) for the function
 //! g(z) = D * ((z - H) \ (f(z) * e1 - y)), which is sampled around the numerical range and at the peaks of f.
 
-use super::small::{Estimate, Small, real_if_close};
+use super::small::{DenseFunction, Estimate, real_if_close};
 use super::{ScalarFunction, evaluate, peaks};
 use crate::dense::random::Random;
 use crate::dense::schur::Schur;
@@ -24,25 +24,34 @@ use crate::runtime::{log_step, try_map, unless_breakdown};
 use crate::scaling::{Scaling, extremes, scale_rows};
 use crate::verify::{ActionLimits, attainable, with_fallback};
 
-/// The small problem costs the cube of this.
+/// The largest space. The function of the projected matrix costs the cube of this.
 const MAX_DIMENSION: usize = 500;
 /// The numerical range of H is enlarged by this factor, to reach beyond that of A.
-const ENLARGED: f64 = 1.05;
+const RANGE_ENLARGEMENT: f64 = 1.05;
 /// By how much g may exceed the error, since it is sampled where A may have no eigenvalue.
 const OVERESTIMATE: f64 = 1e3;
 /// The relative error of a product with A.
 const PRODUCT_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A change within this factor of the measured rounding errors is itself rounding.
-const SCATTER: f64 = 16.0;
+const ROUNDING_SLACK: f64 = 16.0;
 /// While the result still changes, a small problem needs no smaller error than this share of the change.
-const EARLY: f64 = 1e-4;
-/// A pole must be this share of its modulus from the pseudospectrum, or the rounding errors of its solves fill the space.
-const CLEAR: f64 = 1e-2;
+const EARLY_ERROR_SHARE: f64 = 1e-4;
+/// A pole must be this share of its modulus from the pseudospectrum, or the rounding errors of its solves fill the
+/// space.
+const MIN_POLE_CLEARANCE: f64 = 1e-2;
 /// A solve is dropped if less than this share of it is new, as beside an eigenvalue that the space holds already.
 /// Its rounding error, divided by that share, would perturb the matrix for all later steps.
-const LEAST_NEW: f64 = 3e-3;
+const MIN_NEW_SHARE: f64 = 3e-3;
 /// The factor between the poles of two spaces whose results are compared.
-const OTHER_POLES: f64 = 1.7;
+const OTHER_POLES_FACTOR: f64 = 1.7;
+/// Between two evaluations of f(H) the space grows by its size over `GROWTH_DIVISOR`, so that the last one dominates
+/// the cost, and by at least `MIN_NEW_COLUMNS`.
+const GROWTH_DIVISOR: usize = 4;
+const MIN_NEW_COLUMNS: usize = 8;
+/// The iteration has slowed down once a step lowers the least error so far by less than this factor.
+const MIN_GAIN: f64 = 4.0;
+/// For a real matrix, an imaginary part within this many times the estimated error is taken for error, and dropped.
+const IMAGINARY_SLACK: f64 = 4.0;
 
 /// f(A) * b. The `peaks` are points where f is known to change quickly.
 pub(super) fn product<T: Scalar>(
@@ -59,10 +68,11 @@ pub(super) fn product<T: Scalar>(
     })
 }
 
-/// The state of an iteration: y = f(H) * e1, its distance from the one before, and the rounding error of its evaluation.
+/// The state of an iteration: y = f(H) * e1, its distance from the one before, and the rounding error of its
+/// evaluation.
 struct Step<'a, T> {
     h: &'a Dense<T>,
-    small: &'a Small<'a>,
+    small: &'a DenseFunction<'a>,
     y: &'a Dense<C64>,
     change: f64,
     rounding: f64,
@@ -72,8 +82,8 @@ fn joined(columns: &[Estimate]) -> Mat<C64> {
     Mat::beside(&columns.iter().map(|column| &*column.vector).collect::<Vec<_>>())
 }
 
-/// The product under a similarity. It must be right in the user's norm: because its error is small even under the
-/// largest scaling factor, or because a space with other poles gives the same.
+/// The product under a similarity. It must be accurate after the scaling is undone. That is accepted if its error is
+/// small even when multiplied by the largest scaling factor, or if a space with other poles gives the same result.
 fn balanced<T: Scalar>(
     a: &Matrix<T>,
     scaling: &Scaling,
@@ -92,7 +102,7 @@ fn balanced<T: Scalar>(
     let largest = extremes(&scaling.cols).1;
     let mut error = worst(&|j| largest * columns[j].error);
     if error > projection.limits.rounding {
-        let other = joined(&Projection::new(a, f, peaks, OTHER_POLES, options)?.columns(b)?);
+        let other = joined(&Projection::new(a, f, peaks, OTHER_POLES_FACTOR, options)?.columns(b)?);
         let other = scale_rows(&other, &scaling.cols);
         error = worst(&|j| distance(&other.col_range(j..j + 1), &product.col_range(j..j + 1)));
     }
@@ -106,8 +116,8 @@ fn balanced<T: Scalar>(
     Ok(product)
 }
 
-/// A rational Krylov space that grows along its defect D. Its last vector would do in exact arithmetic, but may hold
-/// nothing of D in practice.
+/// A rational Krylov space that grows along the range of its defect D. In exact arithmetic it could continue from its
+/// last vector, but in practice that may have almost no component along D.
 struct Basis<'a, T> {
     operator: &'a MatrixOperator<T>,
     poles: &'a [T],
@@ -120,20 +130,23 @@ impl<'a, T: Scalar> Basis<'a, T> {
         Ok(Self { operator, poles, space: Space::new(operator, &start.normalized())?, steps: 0 })
     }
 
-    /// Adds a quarter, and at least a round of the poles. Returns H, and whether the space can grow further.
+    /// Enlarges the space, by at least one round of the poles. Returns H, and whether the space can grow further.
     fn grow(&mut self) -> Result<(Mat<T>, bool)> {
         let size = self.space.size();
-        let wanted = size + (size / 4).max(2 * self.poles.len()).max(8);
+        let wanted = size + (size / GROWTH_DIVISOR).max(2 * self.poles.len()).max(MIN_NEW_COLUMNS);
         while self.space.size() < wanted && !self.is_invariant() {
-            let (size, turn) = (self.space.size(), self.steps / 2 % self.poles.len().max(1));
+            let size = self.space.size();
+            // Solves and products alternate.
+            let pole_index = self.steps / 2 % self.poles.len().max(1);
             // D has rank one, but for rounding, so a step of the power method finds its range.
-            let (defect, mixed) = (self.space.defect(), Random::at(size, 21).matrix(size, 1));
-            let weights = mul(defect.h(), &mul(&defect, &mixed).normalized()).normalized();
-            let next = mul(&defect, &weights).normalized();
-            let pole = self.poles.get(turn).filter(|_| self.steps.is_multiple_of(2));
+            let defect = self.space.defect();
+            let start = Random::at(size, 21).matrix(size, 1);
+            let right_vector = mul(defect.h(), &mul(&defect, &start).normalized()).normalized();
+            let next = mul(&defect, &right_vector).normalized();
+            let pole = self.poles.get(pole_index).filter(|_| self.steps.is_multiple_of(2));
             self.steps += 1;
             if let Some(&pole) = pole {
-                self.space.absorb_above(&*self.operator.solve(pole, &next)?, LEAST_NEW)?;
+                self.space.absorb_above(&*self.operator.solve(pole, &next)?, MIN_NEW_SHARE)?;
             } else if self.space.absorb(&next)? == 0 {
                 break;
             }
@@ -151,7 +164,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
     /// The triangular factor of D, or `None` if the space is invariant but for rounding.
     fn defect(&self) -> Option<Mat<C64>> {
         let (defect, h) = (self.space.defect(), &self.space.h);
-        let is_rounding = self.is_invariant() || defect.norm_fro() <= SCATTER * f64::EPSILON * h.norm_fro();
+        let is_rounding = self.is_invariant() || defect.norm_fro() <= ROUNDING_SLACK * f64::EPSILON * h.norm_fro();
         (!is_rounding).then(|| r_of(&defect).cast())
     }
 
@@ -182,7 +195,7 @@ impl<'a, T: Scalar> Projection<'a, T> {
         let spectrum = Spectrum::of(a, &operator, false)?;
         let mut poles: Vec<T> = spectrum.poles_for(&spectrum).into_iter().map(|pole| pole.times(stretch)).collect();
         let distance = |pole: T| unless_breakdown(Spectrum::distance(&operator, pole)).flatten();
-        poles.retain(|&pole| distance(pole).is_some_and(|distance| distance >= CLEAR * pole.abs()));
+        poles.retain(|&pole| distance(pole).is_some_and(|distance| distance >= MIN_POLE_CLEARANCE * pole.abs()));
         let (h, _) = Basis::new(&operator, &poles, &Random::at(a.rows(), 19).matrix(a.rows(), 1))?.grow()?;
         let found = peaks::among(f, &real_if_close(&Schur::new(&h)?.eigenvalues()), a.rows(), attainable(options))?;
         let limits = ActionLimits::new(spectrum.largest / spectrum.smallest, options);
@@ -199,29 +212,33 @@ impl<'a, T: Scalar> Projection<'a, T> {
         })
     }
 
+    /// f(A) * b for one column. The space grows until both the change in y and the samples of g are small.
     fn column(&self, poles: &[T], b: &Dense<T>) -> Result<Estimate> {
         if b.max_abs() == 0.0 {
             return Ok(Estimate { vector: b.cast(), error: 0.0 });
         }
         let mut basis = Basis::new(&self.operator, poles, b)?;
-        let (mut previous, mut least_error) = (None::<Mat<C64>>, f64::INFINITY);
+        let mut previous = None::<Mat<C64>>;
+        let mut least_error = f64::INFINITY;
         loop {
             let (h, can_grow) = basis.grow()?;
             let is_last = !can_grow || h.rows() >= MAX_DIMENSION;
-            let small = Small::new(&h, self.f)?;
+            let small = DenseFunction::new(&h, self.f)?;
             let change = |y: &Dense<C64>| match &previous {
                 _ if !can_grow => 0.0,
                 Some(previous) => distance(y, previous),
                 None => f64::INFINITY,
             };
-            let sufficient =
-                |y: &Dense<C64>| (self.limits.wanted * y.norm_fro()).max(EARLY * change(y).min(y.norm_fro()));
+            let sufficient = |y: &Dense<C64>| {
+                (self.limits.wanted * y.norm_fro()).max(EARLY_ERROR_SHARE * change(y).min(y.norm_fro()))
+            };
             let Estimate { vector: y, error: rounding } = small.first_column(&sufficient)?;
             let change = change(&y);
-            let (length, mut error) = (y.norm_fro(), change.max(rounding));
+            let length = y.norm_fro();
+            let mut error = change.max(rounding);
             log_step("funmv", h.rows(), error / length);
-            let has_slowed = is_last || error > least_error / 4.0;
-            // The norm that the error is small beside, once the iteration has converged.
+            let has_slowed = is_last || error > least_error / MIN_GAIN;
+            // Once the iteration has converged: the norm that its error is relative to.
             let mut scale = None;
             if can_grow && error <= self.limits.wanted * length {
                 scale = Some(length);
@@ -234,11 +251,11 @@ impl<'a, T: Scalar> Projection<'a, T> {
                 let level = self.limits.wanted.max(error / scale);
                 let sampled = match basis.defect() {
                     Some(defect) => self.sampled_error(&small, &defect, &y, scale)?,
-                    None => self.undetermined(&h, &y, scale.max(small.floor()?))?,
+                    None => self.sensitivity(&h, &y, scale.max(small.floor()?))?,
                 };
                 if sampled <= OVERESTIMATE * level {
                     let start = mul(basis.space.basis().col_range(0..1).h(), b)[(0, 0)].cast();
-                    let vector = basis.times(&y, 4.0 * level * scale).scaled(start);
+                    let vector = basis.times(&y, IMAGINARY_SLACK * level * scale).scaled(start);
                     return Ok(Estimate { vector, error: error.max(f64::EPSILON * length) * b.norm_fro() });
                 }
                 error = sampled * scale.max(f64::MIN_POSITIVE);
@@ -250,19 +267,20 @@ impl<'a, T: Scalar> Projection<'a, T> {
         }
     }
 
-    /// An iteration that has slowed down has converged if its error is within what rounding is granted, and if a second
-    /// evaluation shows that its change is rounding indeed. Returns the norm that the error is then small beside, and
-    /// the error.
+    /// An iteration that has slowed down has converged if its error is within the limit for rounding, and if a second
+    /// evaluation of f(H) shows that rounding does explain its last change. Returns the norm that the error is relative
+    /// to, or `None` without convergence, and the error.
     fn at_rounding_level(&self, step: &Step<'_, T>, has_poles: bool) -> Result<(Option<f64>, f64)> {
         let &Step { h, small, y, change, rounding } = step;
-        let (length, error) = (y.norm_fro(), change.max(rounding));
+        let length = y.norm_fro();
+        let error = change.max(rounding);
         let floor = if error <= self.limits.rounding * length { 0.0 } else { small.floor()? };
         if self.limits.scale(error, length, floor).is_none() {
             return Ok((None, error));
         }
         let rounding = rounding.max(distance(y, &*self.reordered(h)?));
-        let scatter = if has_poles { LEAST_NEW.recip() } else { SCATTER };
-        let is_rounding = change <= (scatter * rounding).max(self.limits.slow * length);
+        let slack = if has_poles { MIN_NEW_SHARE.recip() } else { ROUNDING_SLACK };
+        let is_rounding = change <= (slack * rounding).max(self.limits.slow * length);
         let error = error.max(rounding);
         Ok((self.limits.scale(error, length, small.floor()?).filter(|_| is_rounding), error))
     }
@@ -270,30 +288,31 @@ impl<'a, T: Scalar> Projection<'a, T> {
     /// f(H) * e1 from another Schur form, with other rounding errors: that of H with all but its first index reversed.
     fn reordered(&self, h: &Dense<T>) -> Result<Mat<C64>> {
         let order: Vec<usize> = (0..1).chain((1..h.rows()).rev()).collect();
-        Ok(Small::new(&h.select(&order, &order), self.f)?.first_column(&|_| 0.0)?.vector.select_rows(&order))
+        Ok(DenseFunction::new(&h.select(&order, &order), self.f)?.first_column(&|_| 0.0)?.vector.select_rows(&order))
     }
 
-    /// The change of y, relative to `scale`, under a shift as large as the rounding errors of H; or zero if that leaves
-    /// y some digits. Beside a huge eigenvalue a space looks invariant, though the others are lost in rounding.
-    fn undetermined(&self, h: &Dense<T>, y: &Dense<C64>, scale: f64) -> Result<f64> {
+    /// The change of y, relative to `scale`, under a shift as large as the rounding errors of H; or zero if y keeps
+    /// some digits. Beside a huge eigenvalue a space looks invariant, although the other eigenvalues are lost in
+    /// rounding.
+    fn sensitivity(&self, h: &Dense<T>, y: &Dense<C64>, scale: f64) -> Result<f64> {
         let mut shifted = h.to_mat();
         shifted.all().shift_diagonal(T::from(-f64::EPSILON * h.max_abs()));
-        let other = Small::new(&shifted, self.f)?.first_column(&|_| self.limits.wanted * scale)?.vector;
+        let other = DenseFunction::new(&shifted, self.f)?.first_column(&|_| self.limits.wanted * scale)?.vector;
         let change = distance(y, &other) / scale.max(f64::MIN_POSITIVE);
         Ok(if change <= self.limits.useless { 0.0 } else { change })
     }
 
     /// The largest sample of g, relative to f at the same point or to `scale`. Where the residual of the shifted system
     /// exceeds 1, g is divided by it, which leaves the error of the rational function that interpolates f.
-    fn sampled_error(&self, small: &Small<'_>, defect: &Dense<C64>, y: &Dense<C64>, scale: f64) -> Result<f64> {
+    fn sampled_error(&self, small: &DenseFunction<'_>, defect: &Dense<C64>, y: &Dense<C64>, scale: f64) -> Result<f64> {
         let centre = small.range().iter().sum::<C64>() / small.range().len() as f64;
-        let outside = small.range().iter().map(|point| centre + (point - centre) * ENLARGED);
+        let outside = small.range().iter().map(|point| centre + (point - centre) * RANGE_ENLARGEMENT);
         let points = real_if_close(&outside.chain(self.peaks.iter().copied()).collect::<Vec<_>>());
         let sample = |(&z, value): (&C64, C64)| {
             let size = value.norm().max(scale).max(f64::MIN_POSITIVE);
-            let mut sides = Mat::beside(&[&Mat::identity(y.rows(), 1), &y.map(|entry| -entry / size)]);
-            sides[(0, 1)] += if value.is_finite() { value / size } else { C64::ONE };
-            let images = mul(defect, &small.resolvent(z, &sides));
+            let mut rhs = Mat::beside(&[&Mat::identity(y.rows(), 1), &y.map(|entry| -entry / size)]);
+            rhs[(0, 1)] += if value.is_finite() { value / size } else { C64::ONE };
+            let images = mul(defect, &small.resolvent(z, &rhs));
             norm(images.col(1)) / norm(images.col(0)).max(1.0)
         };
         Ok(points.iter().zip(evaluate(self.f, &points)?).map(sample).fold(0.0, f64::max))

@@ -15,24 +15,27 @@ const MAX_PANELS: usize = 600;
 const MAX_HALVINGS: usize = 50;
 /// A relative error below this that halving does not reduce is the integrand's own rounding.
 const NOISY: f64 = 1e-10;
+/// Halving a panel that gains less than this factor has not reduced its error.
+const MIN_GAIN: f64 = 4.0;
 
 /// The start and the end of a straight piece of a contour.
 pub(super) type Panel = [C64; 2];
 
 /// A vector that depends on a point of the contour.
-pub(super) type Kernel<'a> = dyn Fn(C64) -> Vec<C64> + Sync + 'a;
+pub(super) type Integrand<'a> = dyn Fn(C64) -> Vec<C64> + Sync + 'a;
 
 /// The integral of f(z) * kernel(z) / (2πi).
 pub(super) struct Integral {
     pub value: Mat<C64>,
-    /// An estimate of the absolute error, from the rule and from rounding. It is infinite if the integrand is not finite.
+    /// An estimate of the absolute error, from the rule and from rounding. It is infinite if the integrand is not
+    /// finite.
     pub error: f64,
     /// The panels that it took.
     pub panels: Vec<Panel>,
 }
 
 /// What one panel adds to the integral, to its error, and to the integral of the norm.
-struct Term {
+struct PanelSum {
     value: Mat<C64>,
     error: f64,
     size: f64,
@@ -46,8 +49,9 @@ fn weight(k: usize, degree: usize) -> f64 {
 }
 
 /// The terms of the `panels`, from one call of `f`.
-fn terms(panels: &[Panel], f: &ScalarFunction<'_>, rows: usize, kernel: &Kernel<'_>) -> Result<Vec<Term>> {
+fn terms(panels: &[Panel], f: &ScalarFunction<'_>, rows: usize, kernel: &Integrand<'_>) -> Result<Vec<PanelSum>> {
     let coarse = |k: usize| if k.is_multiple_of(2) { weight(k / 2, DEGREE / 2) } else { 0.0 };
+    // The first column gives the integral, and the second its difference from that by the coarse rule.
     let weights = Mat::from_fn(DEGREE + 1, 2, |k, j| C64::from(weight(k, DEGREE) - [0.0, coarse(k)][j]));
     let along = |k: usize| (PI / 2.0 * k as f64 / DEGREE as f64).sin().powi(2);
     let points: Vec<C64> =
@@ -63,7 +67,7 @@ fn terms(panels: &[Panel], f: &ScalarFunction<'_>, rows: usize, kernel: &Kernel<
         });
         let sums = mul(&samples, &weights);
         let size = (0..=DEGREE).map(|k| weights[(k, 0)].re * norm(samples.col(k))).sum();
-        Ok(Term { value: sums.col_range(0..1).to_mat(), error: norm(sums.col(1)), size })
+        Ok(PanelSum { value: sums.col_range(0..1).to_mat(), error: norm(sums.col(1)), size })
     })
 }
 
@@ -72,11 +76,14 @@ pub(super) fn integrate(
     panels: &[Panel],
     f: &ScalarFunction<'_>,
     rows: usize,
-    kernel: &Kernel<'_>,
+    kernel: &Integrand<'_>,
 ) -> Result<Integral> {
     let mut sum = Integral { value: Mat::zeros(rows, 1), error: 0.0, panels: Vec::new() };
-    // Each open panel has the relative error of the one that it is half of.
-    let (mut open, mut before, mut size) = (panels.to_vec(), vec![f64::INFINITY; panels.len()], 0.0);
+    // The panels that are not yet accepted, and for each the relative error of the one that it is half of.
+    let mut open = panels.to_vec();
+    let mut before = vec![f64::INFINITY; panels.len()];
+    // The integral of the norm over the accepted panels.
+    let mut size = 0.0;
     for halving in 0..=MAX_HALVINGS {
         let found = terms(&open, f, rows, kernel)?;
         let whole = size + found.iter().map(|term| term.size).sum::<f64>();
@@ -87,10 +94,13 @@ pub(super) fn integrate(
         let (mut halves, mut errors) = (Vec::new(), Vec::new());
         for (([from, to], before), term) in open.into_iter().zip(before).zip(found) {
             let relative = term.error / term.size;
-            if is_last || term.error <= f64::EPSILON * whole || relative <= NOISY && relative > before / 4.0 {
+            let is_negligible = term.error <= f64::EPSILON * whole;
+            let has_stagnated = relative <= NOISY && relative > before / MIN_GAIN;
+            if is_last || is_negligible || has_stagnated {
                 sum.value.all().add_scaled(C64::ONE, &term.value);
                 sum.panels.push([from, to]);
-                (sum.error, size) = (sum.error + term.error + f64::EPSILON * term.size, size + term.size);
+                sum.error = sum.error + term.error + f64::EPSILON * term.size;
+                size += term.size;
             } else {
                 halves.extend([[from, (from + to) / 2.0], [(from + to) / 2.0, to]]);
                 errors.extend([relative; 2]);

@@ -14,23 +14,25 @@ const MAX_SWEEPS: usize = 30;
 
 /// Ritz values of A, in no order. If it `finds_all`, it takes 2n products.
 pub(super) fn values<T: Scalar>(a: &Matrix<T>, finds_all: bool) -> Vec<f64> {
-    let (unit, a, n) = (unit_scale(a.rough_norm()), a.with_split_leaves(), a.rows());
+    let scale = unit_scale(a.rough_norm());
+    let a = a.with_split_leaves();
+    let n = a.rows();
     let (mut current, mut previous) = (Random::at(n, 20).matrix::<T>(n, 1).normalized(), Mat::zeros(n, 1));
     let (mut diagonal, mut below) = (Vec::new(), Vec::new());
     for _ in 0..if finds_all { 2 * n } else { FEW_STEPS } {
         checkpoint();
-        let mut next = a.times(false, &current).zip(&previous, |image, x| image.times(unit) - x);
-        let along = mul(current.h(), &next)[(0, 0)].re();
-        next.all().add_scaled(T::from(-along), &current);
+        let mut next = a.times(false, &current).zip(&previous, |image, x| image.times(scale) - x);
+        let alpha = mul(current.h(), &next)[(0, 0)].re();
+        next.all().add_scaled(T::from(-alpha), &current);
         let length = next.norm_fro();
-        diagonal.push(along);
+        diagonal.push(alpha);
         below.push(length);
         if length <= f64::EPSILON {
             break;
         }
         (previous, current) = (current.scaled(T::from(length)), next.normalized());
     }
-    tridiagonal_eigenvalues(diagonal, below).into_iter().map(|value| value / unit).collect()
+    tridiagonal_eigenvalues(diagonal, below).into_iter().map(|value| value / scale).collect()
 }
 
 /// The eigenvalues of the matrix with the diagonal `d` and the subdiagonal `e`, by implicit QR steps with Wilkinson's
@@ -51,8 +53,8 @@ fn tridiagonal_eigenvalues(mut d: Vec<f64>, mut e: Vec<f64>) -> Vec<f64> {
                 if k > first {
                     e[k - 1] = length;
                 }
-                let turned = (d[k + 1] - d[k]) * s + 2.0 * c * e[k];
-                (d[k], d[k + 1], e[k]) = (d[k] + s * turned, d[k + 1] - s * turned, c * turned - e[k]);
+                let rotated = (d[k + 1] - d[k]) * s + 2.0 * c * e[k];
+                (d[k], d[k + 1], e[k]) = (d[k] + s * rotated, d[k + 1] - s * rotated, c * rotated - e[k]);
                 (x, bulge) = (e[k], s * e[k + 1]);
                 e[k + 1] *= c;
             }
