@@ -48,14 +48,15 @@ impl<T: Scalar> Arnoldi<T> {
                 if size == done {
                     break;
                 }
-                // The pole maps the range of this matrix back into the space; the rest leads out of it.
-                let closed = if pole.is_finite() { h.minus(&k.scaled(pole)) } else { k.clone() };
-                let mut onward = Mat::selection(size, &(done..size).collect::<Vec<_>>());
-                qr(closed).0.apply(false, onward.all());
-                let w = step(operator, pole, &mul(&basis.view(), &onward))?;
-                let fresh = basis.absorb(&w, DEPENDENT).cols();
-                let padded = |a: &Dense<T>| Mat::stacked(&[a, &Mat::zeros(fresh, a.cols())]);
-                let (c, t) = (mul(basis.view().h(), &w), padded(&onward));
+                // (A - pole * I) \ V * y is already in the space if y is in the range of this matrix. So the next block
+                // continues from the orthogonal complement of that range.
+                let shifted = if pole.is_finite() { h.minus(&k.scaled(pole)) } else { k.clone() };
+                let mut continuation = Mat::selection(size, &(done..size).collect::<Vec<_>>());
+                qr(shifted).0.apply(false, continuation.all());
+                let w = step(operator, pole, &mul(&basis.view(), &continuation))?;
+                let added = basis.absorb(&w, DEPENDENT).cols();
+                let padded = |a: &Dense<T>| Mat::stacked(&[a, &Mat::zeros(added, a.cols())]);
+                let (c, t) = (mul(basis.view().h(), &w), padded(&continuation));
                 let (next_k, next_h) = if pole.is_finite() { (&c, &c.zip(&t, |c, t| pole * c + t)) } else { (&t, &c) };
                 (k, h) = (Mat::beside(&[&padded(&k), next_k]), Mat::beside(&[&padded(&h), next_h]));
             }

@@ -6,7 +6,7 @@ use crate::dense::{Dense, Mat, Scalar, mul};
 use crate::error::{Result, ensure};
 use crate::runtime::{barrier, log_step};
 
-/// The vectors that GMRES keeps.
+/// The steps between restarts of GMRES, which bound the number of vectors that it stores.
 const RESTART: usize = 60;
 
 /// A method for [`iterate`].
@@ -34,6 +34,7 @@ fn dot<T: Scalar>(x: &Dense<T>, y: &Dense<T>) -> T {
     mul(x.h(), y)[(0, 0)]
 }
 
+/// The iterate x and its residual r, for a right-hand side of norm 1.
 struct State<'a, T> {
     a: &'a dyn Operator<T>,
     preconditioner: Option<&'a dyn Operator<T>>,
@@ -62,6 +63,7 @@ impl<T: Scalar> State<'_, T> {
         length.is_finite() && self.r.norm_fro() > self.tolerance
     }
 
+    /// Counts one more step, unless all are spent.
     fn may_step(&mut self) -> bool {
         log_step("iteration", self.steps, self.r.norm_fro());
         let may = self.steps < self.max_steps;
@@ -94,12 +96,16 @@ impl<T: Scalar> State<'_, T> {
             let mut z = self.precondition(&next)?;
             let mut image = self.apply(&z)?;
             next = space.absorb(&image, f64::EPSILON);
+            // Gram-Schmidt twice keeps the images orthogonal to working precision.
             for _ in 0..2 {
-                let along = mul(images.view().h(), &image);
-                (z, image) = (z.minus(&mul(&directions.view(), &along)), image.minus(&mul(&images.view(), &along)));
+                let coefficients = mul(images.view().h(), &image);
+                (z, image) = (
+                    z.minus(&mul(&directions.view(), &coefficients)),
+                    image.minus(&mul(&images.view(), &coefficients)),
+                );
             }
-            let unit = T::from(image.norm_fro().recip());
-            let (z, image) = (z.scaled(unit), image.scaled(unit));
+            let scale = T::from(image.norm_fro().recip());
+            let (z, image) = (z.scaled(scale), image.scaled(scale));
             if !self.advance(dot(&image, &self.r), &z, &image) {
                 break;
             }
@@ -112,7 +118,8 @@ impl<T: Scalar> State<'_, T> {
     fn bicgstab(&mut self) -> Result<()> {
         let (shadow, mut p) = (self.r.clone(), self.r.clone());
         while self.may_step() {
-            let (rho, y) = (dot(&shadow, &self.r), self.precondition(&p)?);
+            let rho = dot(&shadow, &self.r);
+            let y = self.precondition(&p)?;
             let v = self.apply(&y)?;
             let alpha = rho * dot(&shadow, &v).recip();
             if !self.advance(alpha, &y, &v) {
@@ -149,16 +156,16 @@ pub fn iterate<T: Scalar>(
         ensure!(tolerance >= 0.0, Argument, "the tolerance must not be negative");
         b.require_finite("the right-hand side")?;
         let size = b.norm_fro().max(f64::MIN_POSITIVE);
-        let unit = b.map(|entry| entry / size);
+        let normalized_b = b.map(|entry| entry / size);
         let mut state =
-            State { a, preconditioner, x: Mat::zeros(n, 1), r: unit.clone(), steps: 0, max_steps, tolerance };
+            State { a, preconditioner, x: Mat::zeros(n, 1), r: normalized_b.clone(), steps: 0, max_steps, tolerance };
         while state.r.norm_fro() > tolerance && state.steps < max_steps {
             match method {
                 Iteration::ConjugateGradients => state.conjugate_gradients()?,
                 Iteration::Gmres => state.gmres()?,
                 Iteration::BiCgStab => state.bicgstab()?,
             }
-            state.r = unit.minus(&*state.apply(&state.x)?);
+            state.r = normalized_b.minus(&*state.apply(&state.x)?);
         }
         Ok(Iterate { x: state.x.scaled(T::from(size)), steps: state.steps, residual: state.r.norm_fro() })
     })

@@ -1,8 +1,9 @@
 //! A projection space that grows along its own residual.
 //!
-//! In a rational Krylov space, A * V - V * H has the rank of one block, and a solve with its range
-//! adds the next pole. Taking only the part of that range which a solution excites deflates the
-//! columns that have converged, and the residual stays true even if the solves are inexact.
+//! In a rational Krylov space, the defect A * V - V * H has the rank of one block, and a shifted solve with its range
+//! adds the next pole. The residual of a projected solution Y is the defect times Y. Growing only along the dominant
+//! directions of that deflates the columns that have converged. The defect is stored, not inferred from a recurrence,
+//! so the residual is the true one even if the solves are inexact.
 
 use super::arnoldi::DEPENDENT;
 use super::operator::{Operator, step};
@@ -13,6 +14,11 @@ use crate::dense::spectral::svd;
 use crate::dense::{Dense, Mat, Scalar, View, mul, mul_add};
 use crate::error::{Error, Result};
 use crate::runtime::try_map;
+
+/// The random columns, beyond the rank of the defect, with which the range of a residual is sketched.
+const OVERSAMPLING: usize = 2;
+/// A projected matrix that differs from its Hermitian part by no more than this, relatively, differs only by rounding.
+const HERMITIAN_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// A * V = V * h + defect, with V orthonormal and the defect orthogonal to it.
 pub(crate) struct Space<'a, T> {
@@ -58,24 +64,24 @@ impl<'a, T: Scalar> Space<'a, T> {
 
     /// The same, without the directions that hold at most `negligible` of the length of x's columns.
     pub fn absorb_above(&mut self, x: &Dense<T>, negligible: f64) -> Result<usize> {
-        let fresh = self.basis.absorb(x, negligible);
-        if fresh.cols() > 0 {
-            let mut image = step(self.operator, T::from(f64::INFINITY), &fresh)?;
-            let (below, right) = (mul(fresh.h(), &self.defect.view()), mul(self.basis.view().h(), &image));
-            mul_add(self.defect.all(), -T::ONE, &fresh, &below);
+        let added = self.basis.absorb(x, negligible);
+        if added.cols() > 0 {
+            let mut image = step(self.operator, T::from(f64::INFINITY), &added)?;
+            let (below, right) = (mul(added.h(), &self.defect.view()), mul(self.basis.view().h(), &image));
+            mul_add(self.defect.all(), -T::ONE, &added, &below);
             mul_add(image.all(), -T::ONE, &self.basis.view(), &right);
             self.defect.push(&image);
             self.h = Mat::beside(&[&Mat::stacked(&[&self.h, &below]), &right]);
         }
-        Ok(fresh.cols())
+        Ok(added.cols())
     }
 
-    /// The dominant part of defect * weights.
-    pub fn residual(&self, weights: &Dense<T>) -> Directions<T> {
-        let count = (self.width + 2).min(weights.cols());
-        let mixed = mul(weights, &Random::at(self.size(), count).matrix(weights.cols(), count));
-        let range = thin_qr(mul(&self.defect(), &mixed)).0;
-        let small = svd(&mul(&mul(range.h(), &self.defect()), weights));
+    /// The dominant part of defect * coefficients, by a randomized SVD.
+    pub fn residual(&self, coefficients: &Dense<T>) -> Directions<T> {
+        let count = (self.width + OVERSAMPLING).min(coefficients.cols());
+        let sketch = mul(coefficients, &Random::at(self.size(), count).matrix(coefficients.cols(), count));
+        let range = thin_qr(mul(&self.defect(), &sketch)).0;
+        let small = svd(&mul(&mul(range.h(), &self.defect()), coefficients));
         Directions { vectors: mul(&range, &small.u), sizes: small.values }
     }
 
@@ -111,6 +117,6 @@ impl<'a, T: Scalar> Space<'a, T> {
     /// h, made exactly Hermitian if it is so but for rounding, which admits faster dense solvers.
     pub fn projection(&self) -> Mat<T> {
         let part = self.h.hermitian_part();
-        if part.minus(&self.h).norm_fro() <= 16.0 * f64::EPSILON * self.h.norm_fro() { part } else { self.h.clone() }
+        if part.minus(&self.h).norm_fro() <= HERMITIAN_ROUNDING * self.h.norm_fro() { part } else { self.h.clone() }
     }
 }
