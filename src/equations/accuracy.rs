@@ -1,7 +1,7 @@
 //! How good a solution of a Sylvester equation is.
 //!
-//! A residual that is small beside ‖A‖·‖X‖ proves little for a stiff A. So the error itself is estimated: it
-//! solves the equation for the residual, and a few ADI steps give its product with a vector.
+//! A residual that is small beside ‖A‖·‖X‖ proves little for a stiff A. So the error itself is estimated. It solves the
+//! same equation with the residual as right-hand side, and a few ADI steps give its product with a vector.
 
 use super::equation::Equation;
 use super::residual::probe;
@@ -18,21 +18,27 @@ use crate::verify::{relative_residual, total};
 
 /// The ratio between neighbouring shifts, at which the estimate is good to a factor of 2.
 const SHIFT_RATIO: f64 = 30.0;
+/// The shifts span at most this ratio. What faster modes add to the error is below the backward error.
+const MAX_SHIFT_RANGE: f64 = 1e6;
+/// The ADI steps count as contracting if they lengthen no test vector by more than this factor.
+const MAX_EXPANSION: f64 = 1.01;
+/// The random vectors on which an error, or the contraction, is measured.
+const TEST_VECTORS: usize = 2;
 
-/// What is known of an equation's coefficients.
-pub(super) struct Gauge<T> {
+/// What the error estimates need of an equation's coefficients: their shifted solves, spectra and scales.
+pub(super) struct ErrorEstimator<T> {
     /// A and B.
     operators: [MatrixOperator<T>; 2],
     /// Whether the first one serves for both.
     is_shared: bool,
     spectra: [Spectrum<T>; 2],
-    /// Weights that bring each row of A, and each column of B, down to the size of the lightest.
-    weights: Scaling,
-    /// The sum of those two sizes.
+    /// The scaling that brings each row of A, and each column of B, down to the norm of the smallest.
+    scaling: Scaling,
+    /// The sum of those two smallest norms.
     pub size: f64,
 }
 
-impl<T: Scalar> Gauge<T> {
+impl<T: Scalar> ErrorEstimator<T> {
     /// `None` stands for B = A'.
     pub fn new(a: &Matrix<T>, b: Option<&Matrix<T>>, options: &Options) -> Result<Self> {
         let (b, flip) = (b.unwrap_or(a), b.is_none());
@@ -43,32 +49,34 @@ impl<T: Scalar> Gauge<T> {
             || (!flip).then(|| Spectrum::of(b, &operators[1], false)).transpose(),
         )?;
         let right = right.unwrap_or(Spectrum { direction: left.direction.conj(), ..left });
-        let lightened = |a: &Matrix<T>, columns: bool| {
+        let equalized = |a: &Matrix<T>, columns: bool| {
             let norms =
                 if a.scaling().is_some() { a.row_or_column_norms(columns) } else { vec![a.rough_norm(); a.rows()] };
             let least = extremes(&norms).0.min(a.rough_norm());
             (norms.iter().map(|&norm| if norm > least { least / norm } else { 1.0 }).collect(), least)
         };
-        let ((rows, first), (cols, second)) = (lightened(a, false), lightened(b, !flip));
-        Ok(Self { operators, is_shared, spectra: [left, right], weights: Scaling { rows, cols }, size: first + second })
+        let (rows, first) = equalized(a, false);
+        let (cols, second) = equalized(b, !flip);
+        Ok(Self { operators, is_shared, spectra: [left, right], scaling: Scaling { rows, cols }, size: first + second })
     }
 
-    /// About the condition number, where rounding errors are relative to each line.
+    /// About the condition number, where rounding errors are relative to each row or column.
     pub fn condition(&self) -> f64 {
         (self.size / (self.spectra[0].smallest + self.spectra[1].smallest)).max(1.0)
     }
 
-    /// The weighted residual, relative to the size of the equation's terms.
+    /// The scaled residual, relative to the size of the equation's terms.
     pub fn backward_error(&self, equation: &Equation<T>, x: &Matrix<T>) -> f64 {
-        let apply = |adjoint: bool, v: &Dense<T>| self.weights.apply(&|h, v| equation.residual(x, h, v), adjoint, v);
+        let apply = |adjoint: bool, v: &Dense<T>| self.scaling.apply(&|h, v| equation.residual(x, h, v), adjoint, v);
         relative_residual(x.cols(), &apply, self.size * x.rough_norm() + equation.c.rough_norm())
     }
 
     /// About the error of x, relative to its norm. `None` if the spectra are too far from one ray for that.
     pub fn forward_error(&self, equation: &Equation<T>, x: &Matrix<T>) -> Result<Option<f64>> {
-        let probes = Random::at(x.cols(), 5).matrix::<T>(x.cols(), 2);
+        let probes = Random::at(x.cols(), 5).matrix::<T>(x.cols(), TEST_VECTORS);
         let error = self.error_times(&|v| equation.residual(x, false, v), &probes)?;
-        // A probe sees the truncation errors of all the blocks.
+        // A probe sees the truncation errors of all the blocks at once, so the norm is raised to allow for their
+        // number.
         let leaves = x.rows() as f64 * x.cols() as f64 / x.tree().leaf_entries();
         let size = x.times(false, &probes).norm_fro().max(x.rough_norm() * (2.0 * leaves).sqrt());
         Ok(error.map(|error| error.norm_fro() / size.max(f64::MIN_POSITIVE)))
@@ -98,9 +106,9 @@ impl<T: Scalar> Gauge<T> {
     fn solution_times(&self, rhs: &dyn Fn(&Dense<T>) -> Mat<T>, probes: &Mat<T>) -> Result<Option<Mat<T>>> {
         let (a, b, [left, right]) = (&self.operators[0], self.right(), &self.spectra);
         let (m, width) = (a.order(), probes.cols());
-        // What the fastest modes add to the error is below the backward error.
-        let (low, direction) = (left.smallest.max(right.smallest), (left.direction + right.direction).phase());
-        let high = left.largest.min(right.largest).min(1e6 * low);
+        let low = left.smallest.max(right.smallest);
+        let direction = (left.direction + right.direction).phase();
+        let high = left.largest.min(right.largest).min(MAX_SHIFT_RANGE * low);
         let count = ((high / low).ln() / SHIFT_RATIO.ln()).ceil().max(1.0) as i32;
         let shifts: Vec<T> = (0..count).map(|j| direction.times(2.0 * low * SHIFT_RATIO.powi(j))).collect();
         let (mut rest, mut images) = (probes.clone(), Vec::new());
@@ -110,15 +118,15 @@ impl<T: Scalar> Gauge<T> {
             images.push(rhs(&solved));
         }
         // The last columns tell whether the steps contract on the left too.
-        let witnesses = Random::at(m, 6).matrix::<T>(m, 2);
-        let mut both = Mat::beside(&[&Mat::zeros(m, width), &witnesses]);
+        let test_vectors = Random::at(m, 6).matrix::<T>(m, TEST_VECTORS);
+        let mut both = Mat::beside(&[&Mat::zeros(m, width), &test_vectors]);
         for (&shift, image) in shifts.iter().zip(images).rev() {
-            let given = Mat::beside(&[&image, &Mat::zeros(m, 2)]).minus(&both);
+            let given = Mat::beside(&[&image, &Mat::zeros(m, TEST_VECTORS)]).minus(&both);
             both.all().add_scaled(shift.times(2.0), &*a.solve(-shift, &given)?);
         }
         let (image, moved) = both.split_cols(width);
-        let is_contracting =
-            rest.norm_fro() <= 1.01 * probes.norm_fro() && moved.norm_fro() <= 1.01 * witnesses.norm_fro();
+        let is_contracting = rest.norm_fro() <= MAX_EXPANSION * probes.norm_fro()
+            && moved.norm_fro() <= MAX_EXPANSION * test_vectors.norm_fro();
         Ok(is_contracting.then(|| image.to_mat()))
     }
 }

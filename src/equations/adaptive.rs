@@ -1,7 +1,7 @@
 //! Sylvester equations with a HALR right-hand side, by divide and conquer on its tree (Massei, Robol and Kressner,
 //! NLAA 29(6), 2022): each block is solved with the coefficients' diagonal blocks, and their couplings have low rank.
 
-use super::accuracy::Gauge;
+use super::accuracy::ErrorEstimator;
 use super::galerkin::Stopping;
 use super::low_rank::correction;
 use super::residual::probe;
@@ -20,7 +20,12 @@ use crate::runtime::{barrier, try_join};
 use crate::verify::{ADAPTIVE_SLACK, Check, allowed_bound, allowed_residual, error_warning, relative_residual, total};
 use std::sync::{Arc, Mutex, PoisonError};
 
+/// A correction that needs a larger space than this, and than `MAX_BLOCKS` times the rank of its right-hand side, is
+/// not of low rank.
 const MAX_DIMENSION: usize = 1500;
+const MAX_BLOCKS: usize = 8;
+/// The blocks are solved this far below the threshold, since their residuals add up.
+const BLOCK_MARGIN: f64 = 4.0;
 
 /// A diagonal block of A or of B', with what all the equations in its block row or column share.
 struct Coefficient<T> {
@@ -30,6 +35,7 @@ struct Coefficient<T> {
     splits: Mutex<Vec<Arc<Split<T>>>>,
 }
 
+/// A coefficient as its two diagonal blocks plus the `rest`, which has low rank.
 struct Split<T> {
     blocks: [Coefficient<T>; 2],
     rest: LowRank<T>,
@@ -61,8 +67,9 @@ impl<T: Scalar> Coefficient<T> {
     }
 }
 
-/// About the size of the residual that an error of 1 in X goes with.
-fn reach<T: Scalar>(a: &Coefficient<T>, b: &Coefficient<T>) -> f64 {
+/// The typical ratio of a residual to the error in X that causes it: the geometric mean of the largest and the smallest
+/// eigenvalue of the map from X to A * X + X * B.
+fn residual_per_error<T: Scalar>(a: &Coefficient<T>, b: &Coefficient<T>) -> f64 {
     (a.spectrum.largest + b.spectrum.largest).sqrt() * (a.spectrum.smallest + b.spectrum.smallest).sqrt()
 }
 
@@ -80,8 +87,8 @@ fn low_rank<T: Scalar>(
     // Poles that depend on one spectrum alone let each block reuse its factorizations.
     let poles = [a, b].map(|own| own.spectrum.poles_for(&own.spectrum));
     let mut stopping =
-        Stopping::at(options.threshold * reach(a, b) / (a.spectrum.largest + b.spectrum.largest).min(1.0));
-    (stopping.absolute, stopping.max_dimension) = (absolute, MAX_DIMENSION.max(8 * rhs.rank()));
+        Stopping::at(options.threshold * residual_per_error(a, b) / (a.spectrum.largest + b.spectrum.largest).min(1.0));
+    (stopping.absolute, stopping.max_dimension) = (absolute, MAX_DIMENSION.max(MAX_BLOCKS * rhs.rank()));
     let exact = &Tolerance::new(options, 0.0);
     let found = correction(&a.operator, Some(&b.operator), rhs, [&poles[0], &poles[1]], &stopping, exact)?;
     Ok(Halr::low_rank(&found.u, &found.v)?.compress(None, options))
@@ -98,7 +105,7 @@ fn node<T: Scalar>(a: &Coefficient<T>, b: &Coefficient<T>, c: &Halr<T>, options:
     let (left, right) = try_join(|| a.split(blocks[0].rows(), options), || b.split(blocks[0].cols(), options))?;
     let x = Halr::joined(try_four(&|k| node(&left.blocks[k / 2], &right.blocks[k % 2], &blocks[k], options))?);
     let (xa, xb) = (x.times(true, &left.rest.v), x.times(false, &right.rest.v));
-    let tolerance = Tolerance::new(options, reach(a, b) * x.rough_norm());
+    let tolerance = Tolerance::new(options, residual_per_error(a, b) * x.rough_norm());
     let rhs = compress(vec![Term::of(&left.rest.u, &xa), Term::of(&xb, &right.rest.u)], &tolerance);
     x.combine(T::ONE, &low_rank(a, b, &rhs, tolerance.absolute(), options)?, T::ONE, options)
 }
@@ -114,13 +121,11 @@ pub fn adaptive_sylvester<T: Scalar>(
     options: &Options,
 ) -> Result<Halr<T>> {
     barrier(|| {
-        let units = [a.rough_norm().max(b.unwrap_or(a).rough_norm()), c.rough_norm()].map(range_scale);
-        if units != [1.0; 2] {
-            let (a, b) = (a.times_square_of(units[0].sqrt()), b.map(|b| b.times_square_of(units[0].sqrt())));
-            let (x, root) = (
-                adaptive_sylvester(&a, b.as_ref(), &c.scale(T::from(units[1]))?, options)?,
-                units[0].sqrt() / units[1].sqrt(),
-            );
+        let scales = [a.rough_norm().max(b.unwrap_or(a).rough_norm()), c.rough_norm()].map(range_scale);
+        if scales != [1.0; 2] {
+            let (a, b) = (a.times_square_of(scales[0].sqrt()), b.map(|b| b.times_square_of(scales[0].sqrt())));
+            let x = adaptive_sylvester(&a, b.as_ref(), &c.scale(T::from(scales[1]))?, options)?;
+            let root = scales[0].sqrt() / scales[1].sqrt();
             return Ok(x.scale(T::from(root))?.scale(T::from(root))?.with_warning(x.warning().map(String::from)));
         }
         let (given_a, given_b) = (a, b);
@@ -129,7 +134,8 @@ pub fn adaptive_sylvester<T: Scalar>(
         let (m, n) = (a.rows(), adjoint.as_ref().unwrap_or(&a).rows());
         ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
         let (left, right) = (Coefficient::new(a, options)?, adjoint.map(|b| Coefficient::new(b, options)).transpose()?);
-        let (a, b, fine) = (&left, right.as_ref().unwrap_or(&left), &options.lower_threshold_bounded(4.0));
+        let (a, b) = (&left, right.as_ref().unwrap_or(&left));
+        let fine = &options.lower_threshold_bounded(BLOCK_MARGIN);
         let x = node(a, b, c, fine)?;
         let residual = |h: bool, v: &Dense<T>| {
             let (near, far) = if h { (&b.matrix, &a.matrix) } else { (&a.matrix, &b.matrix) };
@@ -144,12 +150,13 @@ pub fn adaptive_sylvester<T: Scalar>(
         let error = relative_residual(n, &residual, size + c.rough_norm());
         let check = Check { name: "lyap", allowed: ADAPTIVE_SLACK * allowed_residual(options), measure: &|_| error };
         let missed = check.first_to_pass(&[&|| Ok(())])?.warning;
-        // The residual bounds the error, relative to C. That is far too much for a stiff equation, so a large bound gives
-        // way to an estimate, if there is one.
+        // The residual relative to C bounds the error. For a stiff equation that bound is far too large, so a large one
+        // is replaced by an estimate, if there is one.
         let mut forward = error * size / c.rough_norm().max(f64::MIN_POSITIVE);
         if forward > allowed_bound(options) {
-            let (gauge, probes) = (Gauge::new(given_a, given_b, options)?, probe(n));
-            if let Some(image) = gauge.error_times(&|v| residual(false, v), &probes)? {
+            let estimator = ErrorEstimator::new(given_a, given_b, options)?;
+            let probes = probe(n);
+            if let Some(image) = estimator.error_times(&|v| residual(false, v), &probes)? {
                 forward = image.norm_fro() / x.times(false, &probes).norm_fro();
             }
         }

@@ -1,7 +1,7 @@
 //! Divide and conquer (Kressner, Massei and Robol, SISC 41(2), 2019): solve the two diagonal
 //! blocks' equations, then a low-rank equation for the difference.
 
-use super::accuracy::Gauge;
+use super::accuracy::ErrorEstimator;
 use super::equation::Equation;
 use super::galerkin::Stopping;
 use super::low_rank::correction;
@@ -21,8 +21,19 @@ use crate::runtime::try_join;
 const MARGIN: f64 = 4.0;
 /// About the number of levels whose residuals add up.
 const LEVELS: usize = 4;
-/// A correction that needs a larger space is not of low rank.
+/// A correction that needs a larger space than this, and than `MAX_BLOCKS` times the rank of its right-hand side, is
+/// not of low rank.
 const MAX_DIMENSION: usize = 1500;
+const MAX_BLOCKS: usize = 8;
+/// No tolerance gets below the error that rounding leaves. So the threshold is raised to eps * condition over
+/// `ROUNDING_MARGIN`, with the condition number capped at `MAX_CONDITION`.
+const ROUNDING_MARGIN: f64 = 64.0;
+const MAX_CONDITION: f64 = 1e8;
+/// The solutions of the blocks are not truncated below this, unless the user's threshold is. That would store noise.
+const MIN_INNER_THRESHOLD: f64 = 4e-15;
+/// A correction is truncated against the norm of the blocks' solution divided by this, since it may cancel some of
+/// that.
+const CORRECTION_MARGIN: f64 = 16.0;
 
 /// How the equation is split.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,10 +42,10 @@ pub(super) enum Splitting {
     Plain,
     /// Into those plus a random feedback through their couplings. That moves each of their eigenvalues which is
     /// not one of the whole matrix, so their equations are singular only if the whole one is.
-    Moved,
+    Perturbed,
 }
 
-struct Solver {
+struct DivideAndConquer {
     splitting: Splitting,
     hermitian: bool,
     options: Options,
@@ -42,30 +53,31 @@ struct Solver {
     inner: Options,
     /// A lower bound on the norm of the whole solution. A block's errors count against that, not against its own.
     size: f64,
-    /// The residual that an error of that size goes with.
-    reach: f64,
+    /// The residual that an error of that `size` typically causes.
+    residual_scale: f64,
 }
 
 pub(super) fn solve<T: Scalar>(
     equation: &Equation<T>,
     splitting: Splitting,
-    gauge: &Gauge<T>,
+    estimator: &ErrorEstimator<T>,
     options: &Options,
 ) -> Result<Matrix<T>> {
-    let condition = gauge.condition();
-    let size = if options.equilibrate { 0.0 } else { gauge.solution_size(equation)? / LEVELS as f64 };
-    let reach = size * gauge.size / condition.sqrt();
+    let condition = estimator.condition();
+    let size = if options.equilibrate { 0.0 } else { estimator.solution_size(equation)? / LEVELS as f64 };
+    let residual_scale = size * estimator.size / condition.sqrt();
     let hermitian = equation.b.is_none() && equation.c.is_hermitian_within(options.threshold / 4.0);
-    // No tolerance gets below the error that rounding leaves.
-    let (output, floor) = (options.lower_threshold(4.0), f64::EPSILON * condition.min(1e8) / 64.0);
+    let output = options.lower_threshold(MARGIN);
+    let floor = f64::EPSILON * condition.min(MAX_CONDITION) / ROUNDING_MARGIN;
     let options = Options { remember: false, ..options.with_threshold(options.threshold.max(floor)) };
-    let inner =
-        options.with_threshold((options.threshold / condition.sqrt().max(4.0)).max(4e-15f64.min(options.threshold)));
-    Solver { splitting, hermitian, options, inner, size, reach }.node(&equation.with_split_leaves(), &output)
+    let lowered = options.threshold / condition.sqrt().max(MARGIN);
+    let inner = options.with_threshold(lowered.max(MIN_INNER_THRESHOLD.min(options.threshold)));
+    DivideAndConquer { splitting, hermitian, options, inner, size, residual_scale }
+        .node(&equation.with_split_leaves(), &output)
 }
 
-impl Solver {
-    /// The two blocks of a branch, and what they leave of it. `seed` tells A from B.
+impl DivideAndConquer {
+    /// The two diagonal blocks of a branch, and the rest of it, which has low rank. `seed` tells A from B.
     fn split<T: Scalar>(&self, a: &Matrix<T>, seed: usize) -> Result<([Matrix<T>; 2], LowRank<T>)> {
         let (blocks, rest) = (a.diagonal_blocks().expect("it splits where C does"), a.off_diagonals());
         if self.splitting == Splitting::Plain {
@@ -75,6 +87,7 @@ impl Solver {
         let mut random = Random::at(a.rows(), seed);
         let mut feedback = |into: &LowRank<T>, from: &LowRank<T>| {
             let (u, v) = (thin_qr(into.u.to_mat()).0, thin_qr(from.v.to_mat()).0);
+            // A random p x q matrix has a norm of about √(p + q), so the feedback has about half the norm of A.
             let gain = a.rough_norm() / (4.0 * (u.cols() + v.cols()).max(1) as f64).sqrt();
             (mul(&u, &random.matrix(u.cols(), v.cols())).scaled(T::from(gain)), v)
         };
@@ -93,9 +106,10 @@ impl Solver {
             let x = sylvester(&*a.to_dense()?, &b, &*c.to_dense()?)?;
             return Matrix::from_dense(c.format(), &x, c.tree(), options);
         };
-        let ((a_blocks, da), own) = (self.split(a, 0)?, (!flip).then(|| self.split(b, 1)).transpose()?);
+        let (a_blocks, da) = self.split(a, 0)?;
+        let b_split = (!flip).then(|| self.split(b, 1)).transpose()?;
         let half = |k: usize| {
-            let b = own.as_ref().map(|(blocks, _)| blocks[k].clone());
+            let b = b_split.as_ref().map(|(blocks, _)| blocks[k].clone());
             self.node(&Equation { a: a_blocks[k].clone(), b, c: c_blocks[k].clone() }, &self.inner)
         };
         let (first, second) = try_join(|| half(0), || half(1))?;
@@ -107,11 +121,12 @@ impl Solver {
         let spectrum_a = Spectrum::of(a, &left, false)?;
         let spectrum_b = if flip { spectrum_a } else { Spectrum::of(b, right, true)? };
         // A residual lies mostly along the fast modes, so the error is seldom as large as the slowest one allows.
-        let reach = equation.size().sqrt() * (spectrum_a.smallest + spectrum_b.smallest).sqrt();
+        let residual_per_error = equation.size().sqrt() * (spectrum_a.smallest + spectrum_b.smallest).sqrt();
         let fine = options.lower_threshold(MARGIN);
-        let tolerance = Tolerance::new(&fine, self.reach.max(reach * x.rough_norm()));
+        let tolerance = Tolerance::new(&fine, self.residual_scale.max(residual_per_error * x.rough_norm()));
 
-        let (db, dc) = (own.map_or_else(|| da.adjoint(), |(_, rest)| rest), c.off_diagonals());
+        let (db, dc) = (b_split.map_or_else(|| da.adjoint(), |(_, rest)| rest), c.off_diagonals());
+        // The correction solves the same equation with the right-hand side dC + dA * X + X * dB.
         let (xa, xb) = (x.times(true, &da.v), x.times(false, &db.u));
         let against_own_norm = Tolerance::new(&self.inner, tolerance.absolute() / self.inner.threshold);
         let rhs = compress(vec![dc.term(), Term::of(&da.u, &xa), Term::of(&xb, &db.v)], &against_own_norm);
@@ -119,14 +134,15 @@ impl Solver {
             return Ok(x);
         }
         let poles = [spectrum_b.poles_for(&spectrum_a), spectrum_a.poles_for(&spectrum_b)];
-        let mut stopping = Stopping::at(fine.threshold * reach / equation.size().min(1.0));
-        (stopping.absolute, stopping.max_dimension) = (tolerance.absolute(), MAX_DIMENSION.max(8 * rhs.rank()));
+        let mut stopping = Stopping::at(fine.threshold * residual_per_error / equation.size().min(1.0));
+        (stopping.absolute, stopping.max_dimension) =
+            (tolerance.absolute(), MAX_DIMENSION.max(MAX_BLOCKS * rhs.rank()));
         let other = (!self.hermitian).then_some(right as &dyn Operator<T>);
-        let unseen = Tolerance::new(
+        let negligible = Tolerance::new(
             &output.without_scaling(),
-            if output.equilibrate { 0.0 } else { self.size.max(x.rough_norm() / 16.0) },
+            if output.equilibrate { 0.0 } else { self.size.max(x.rough_norm() / CORRECTION_MARGIN) },
         );
-        let update = correction(&left, other, &rhs, [&poles[0], &poles[1]], &stopping, &unseen)?;
+        let update = correction(&left, other, &rhs, [&poles[0], &poles[1]], &stopping, &negligible)?;
         x.add_low_rank(&update.u, &update.v, output)
     }
 }

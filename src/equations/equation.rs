@@ -7,7 +7,7 @@ use crate::interface::Operand;
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
 
-/// How a Sylvester equation is solved. All but the first need a line through the origin with the
+/// How a Sylvester equation is solved. All but the first need a straight line through the origin with the
 /// eigenvalues of A and B on one side, as when both are stable or both positive definite.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {

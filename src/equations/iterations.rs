@@ -1,5 +1,6 @@
 //! Sylvester equations by iterations in hierarchical arithmetic (Massei, Palitta and Robol,
-//! SIMAX 39(4), 2018). The equation is first turned so that its eigenvalues lie to the right.
+//! SIMAX 39(4), 2018). The equation is first multiplied by a scalar that gives it the norm 1, and rotates its
+//! eigenvalues into the right half-plane.
 
 use super::adi;
 use super::equation::{Equation, Method};
@@ -11,7 +12,26 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
 
+/// The scaled sign iteration converges in far fewer steps, unless there is an eigenvalue on the imaginary axis.
 const MAX_STEPS: usize = 64;
+/// After this many doublings, any mode that double precision can tell from zero has decayed.
+const MAX_DOUBLINGS: usize = 52;
+/// The iterates are truncated at least this far below the threshold, since the errors of all steps add up.
+const MIN_MARGIN: f64 = 32.0;
+/// Below this error the iterates are no longer scaled, which would disturb quadratic convergence.
+const UNSCALED_BELOW: f64 = 0.1;
+/// Iterates that change by less than `STATIONARY`, and are farther than `WRONG_LIMIT` from the identity, have converged
+/// to another sign: some eigenvalues lie on the left.
+const STATIONARY: f64 = 1e-6;
+const WRONG_LIMIT: f64 = 0.01;
+/// The length of the first interval of the integral, on which a Taylor series converges fast.
+const FIRST_INTERVAL: f64 = 0.25;
+/// That series reaches rounding well before this order.
+const MAX_TAYLOR_ORDER: i32 = 40;
+/// The degree of the Padé approximant for the exponentials over the first interval.
+const PADE_DEGREE: usize = 9;
+/// Exponentials whose norms have a larger product are growing, so the equation is not stable.
+const DIVERGED: f64 = 1e12;
 
 /// `condition` is about the equation's condition number.
 pub(super) fn solve<T: Scalar>(
@@ -28,20 +48,23 @@ pub(super) fn solve<T: Scalar>(
     }
     // Each squaring of an exponential doubles its error.
     let growth = if method == Method::Exponential { condition } else { condition.sqrt() };
-    let fine = options.lower_threshold_bounded(growth.max(32.0));
-    let turned = |direction: T| {
-        let turn = direction.conj() / size;
-        let turned =
-            Equation { a: a.scale(turn)?, b: b.as_ref().map(|b| b.scale(turn)).transpose()?, c: c.scale(turn)? };
+    let fine = options.lower_threshold_bounded(growth.max(MIN_MARGIN));
+    let rotated = |direction: T| {
+        let rotation = direction.conj() / size;
+        let rotated = Equation {
+            a: a.scale(rotation)?,
+            b: b.as_ref().map(|b| b.scale(rotation)).transpose()?,
+            c: c.scale(rotation)?,
+        };
         match method {
-            Method::Adi => adi::solve(turned, &fine),
-            Method::Exponential => integral(&turned, &fine),
-            _ => sign(turned, &fine),
+            Method::Adi => adi::solve(rotated, &fine),
+            Method::Exponential => integral(&rotated, &fine),
+            _ => sign(rotated, &fine),
         }
     };
     // The mean of a stable spectrum may point along the imaginary axis, and then tells nothing.
-    let x = match turned(trace.phase()) {
-        Err(Error::Unstable(_)) if trace.im() != 0.0 => turned(T::from(trace.re().signum())),
+    let x = match rotated(trace.phase()) {
+        Err(Error::Unstable(_)) if trace.im() != 0.0 => rotated(T::from(trace.re().signum())),
         x => x,
     };
     Ok(x?.compress(&options.without_scaling()))
@@ -67,17 +90,18 @@ fn sign<T: Scalar>(mut equation: Equation<T>, options: &Options) -> Result<Matri
         let (ia, ib) = equation.both(&|a| a.inverse(options))?;
         let Equation { a, b, c } = &equation;
         let balance = (ia.rough_norm() + ib.rough_norm()).sqrt() / equation.size().sqrt();
-        let scale = if error < 0.1 { 1.0 } else { balance };
+        let scale = if error < UNSCALED_BELOW { 1.0 } else { balance };
         let mean = |x: &Matrix<T>, y: &Matrix<T>| x.combine(T::from(scale / 2.0), y, T::from(0.5 / scale), options);
         let c = mean(c, &ia.mul(c, options)?.mul(&ib, options)?)?;
         if error * error <= options.threshold {
             return c.scale(T::from(-0.5));
         }
         let next = Equation { a: mean(a, &ia)?, b: b.as_ref().map(|b| mean(b, &ib)).transpose()?, c };
-        let settled = next.a.is_near(a, false, 1e-6) && next.right().0.is_near(equation.right().0, false, 1e-6);
+        let is_stationary =
+            next.a.is_near(a, false, STATIONARY) && next.right().0.is_near(equation.right().0, false, STATIONARY);
         error = distance(&next.a).max(distance(next.right().0));
         log_step("sign", step, error);
-        if settled && error > 0.01 {
+        if is_stationary && error > WRONG_LIMIT {
             break;
         }
         equation = next;
@@ -87,28 +111,32 @@ fn sign<T: Scalar>(mut equation: Equation<T>, options: &Options) -> Result<Matri
 
 /// X(t), the integral of -exp(-s A) * C * exp(-s B) up to t, obeys X(2t) = X(t) + exp(-t A) * X(t) * exp(-t B).
 fn integral<T: Scalar>(equation: &Equation<T>, options: &Options) -> Result<Matrix<T>> {
-    const START: f64 = 0.25;
-    let (a, b) = equation.both(&|a| a.scale(T::from(-START)))?;
-    let mut term = equation.c.scale(T::from(-START))?;
+    let (a, b) = equation.both(&|a| a.scale(T::from(-FIRST_INTERVAL)))?;
+    let mut term = equation.c.scale(T::from(-FIRST_INTERVAL))?;
     let mut x = term.clone();
-    for order in 2..40 {
+    for order in 2..MAX_TAYLOR_ORDER {
         let share = term.rough_norm() / x.rough_norm().max(f64::MIN_POSITIVE);
         if share <= options.threshold {
             break;
         }
-        let (coarse, weight) = (&options.with_threshold(options.threshold / share), T::from(1.0 / f64::from(order)));
-        term = a.mul(&term, coarse)?.combine(weight, &term.mul(&b, coarse)?, weight, coarse)?;
+        // A small term needs few digits of its own.
+        let coarse = &options.with_threshold(options.threshold / share);
+        let factor = T::from(1.0 / f64::from(order));
+        term = a.mul(&term, coarse)?.combine(factor, &term.mul(&b, coarse)?, factor, coarse)?;
         x = x.add(&term, options)?;
     }
-    let (left, right) = equation.both(&|a| expm(&a.scale(T::from(-START))?, Exponential::Pade(9), options))?;
-    let (mut powers, mut error) = (Equation { a: left, b: equation.b.as_ref().map(|_| right), c: x }, f64::INFINITY);
-    for step in 0..MAX_STEPS - 12 {
+    let (left, right) =
+        equation.both(&|a| expm(&a.scale(T::from(-FIRST_INTERVAL))?, Exponential::Pade(PADE_DEGREE), options))?;
+    // exp(-t A), exp(-t B) and X(t).
+    let mut powers = Equation { a: left, b: equation.b.as_ref().map(|_| right), c: x };
+    let mut error = f64::INFINITY;
+    for step in 0..MAX_DOUBLINGS {
         error = powers.a.rough_norm() * powers.right().0.rough_norm();
         log_step("expm", step, error);
         if error <= options.threshold {
             return Ok(powers.c);
         }
-        if error > 1e12 {
+        if error > DIVERGED {
             break;
         }
         let (left, right) = powers.both(&|e| Ok(e.clone()))?;

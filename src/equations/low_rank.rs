@@ -1,7 +1,7 @@
 //! Equations with a low-rank right-hand side, by Galerkin projection on rational Krylov spaces
 //! (Simoncini, SIAM Review 58(3), 2016). A step costs a solve and two products for each column.
 
-use super::galerkin::{Projected, Report, Side, Stopping, iterate};
+use super::galerkin::{Projected, ProjectionSpace, Report, Stopping, iterate};
 use crate::dense::spectral::{rough_norm, scale_columns, svd};
 use crate::dense::{Dense, Mat, Scalar, mul, riccati::care, sylvester::sylvester};
 use crate::error::{Result, ensure};
@@ -11,6 +11,14 @@ use crate::lowrank::tools::{check_factors, signed_factor};
 use crate::lowrank::truncate::row_space;
 use crate::lowrank::{LowRank, Tolerance};
 use crate::runtime::{barrier, try_join};
+
+/// Truncating Y may add only the residual reached, divided by this.
+const TRUNCATION_MARGIN: f64 = 32.0;
+/// The bounds on that truncation: less would keep only noise, and more would spoil a solution that stopped early.
+const MIN_TRUNCATION: f64 = f64::EPSILON / 16.0;
+const MAX_TRUNCATION: f64 = 1e-10;
+/// A kernel that is this near to its adjoint, relatively, is Hermitian but for rounding.
+const HERMITIAN_TOLERANCE: f64 = 1e-13;
 
 /// X = u * v'.
 #[allow(missing_docs)]
@@ -34,21 +42,31 @@ pub struct HermitianSolution<T> {
     pub report: Report,
 }
 
-pub(super) fn side<'a, T: Scalar>(a: &'a dyn Operator<T>, start: &Dense<T>, poles: &'a [T]) -> Result<Side<'a, T>> {
+pub(super) fn projection_space<'a, T: Scalar>(
+    a: &'a dyn Operator<T>,
+    start: &Dense<T>,
+    poles: &'a [T],
+) -> Result<ProjectionSpace<'a, T>> {
     let n = a.order();
     ensure!(start.rows() == n, Size, "a coefficient has order {n}, but its factor has {} rows", start.rows());
-    Ok(Side { space: Space::new(a, start)?, poles })
+    Ok(ProjectionSpace { space: Space::new(a, start)?, poles })
 }
 
 /// The part of Y, relative to its norm, whose loss adds little to the residual reached.
-fn negligible<T: Scalar>(sides: &[Side<'_, T>], report: &Report) -> f64 {
-    let scale = sides.iter().map(|side| rough_norm(&side.space.h)).fold(f64::MIN_POSITIVE, f64::max);
-    (report.residual / scale / 32.0).clamp(f64::EPSILON / 16.0, 1e-10)
+fn negligible<T: Scalar>(sides: &[ProjectionSpace<'_, T>], report: &Report) -> f64 {
+    let scale =
+        sides.iter().map(|projection_space| rough_norm(&projection_space.space.h)).fold(f64::MIN_POSITIVE, f64::max);
+    (report.residual / scale / TRUNCATION_MARGIN).clamp(MIN_TRUNCATION, MAX_TRUNCATION)
 }
 
 /// The factors of V * y * W'.
-pub(super) fn factored<T: Scalar>(sides: &[Side<'_, T>], y: &Dense<T>, report: Report) -> LowRankSolution<T> {
-    let (small, bases) = (svd(y), [0, sides.len() - 1].map(|k| sides[k].space.basis().to_mat()));
+pub(super) fn factored<T: Scalar>(
+    sides: &[ProjectionSpace<'_, T>],
+    y: &Dense<T>,
+    report: Report,
+) -> LowRankSolution<T> {
+    let small = svd(y);
+    let bases = [0, sides.len() - 1].map(|k| sides[k].space.basis().to_mat());
     let floor = negligible(sides, &report) * small.values.first().unwrap_or(&0.0);
     let roots: Vec<f64> = small.values.iter().take_while(|&&value| value > floor).map(|value| value.sqrt()).collect();
     let (u, v) = (mul(&bases[0], &scale_columns(&small.u, &roots)), mul(&bases[1], &scale_columns(&small.v, &roots)));
@@ -65,12 +83,14 @@ pub fn low_rank_sylvester<T: Scalar>(
     stopping: &Stopping<'_>,
 ) -> Result<LowRankSolution<T>> {
     check_factors(u, v)?;
-    let shared = std::ptr::addr_eq(a, b_adjoint) && poles[0] == poles[1] && (u == v || *u == *v.scaled(-T::ONE));
+    // For B = A' and v = ±u, the two spaces are the same.
+    let has_same_operator = std::ptr::addr_eq(a, b_adjoint) && poles[0] == poles[1];
+    let shared = has_same_operator && (u == v || *u == *v.scaled(-T::ONE));
     let (sides, y, report) = galerkin(a, (!shared).then_some(b_adjoint), (u, v), poles, stopping, Some("sylvester"))?;
     Ok(factored(&sides, &y, report))
 }
 
-/// The solution as a term of a larger one, which has no use for singular values, nor for anything below the `tolerance`.
+/// The solution as a correction to a larger one. It is truncated at the `tolerance`, and needs no SVD.
 pub(super) fn correction<T: Scalar>(
     a: &dyn Operator<T>,
     b_adjoint: Option<&dyn Operator<T>>,
@@ -79,7 +99,7 @@ pub(super) fn correction<T: Scalar>(
     stopping: &Stopping<'_>,
     tolerance: &Tolerance,
 ) -> Result<LowRank<T>> {
-    let stopping = Stopping { hurries: true, ..*stopping };
+    let stopping = Stopping { accelerates: true, ..*stopping };
     let (sides, y, report) = galerkin(a, b_adjoint, (&rhs.u, &rhs.v), poles, &stopping, None)?;
     let kept = row_space(y.clone(), tolerance, negligible(&sides, &report) * rough_norm(&y)).basis;
     let [left, right] = [0, sides.len() - 1].map(|k| sides[k].space.basis());
@@ -95,15 +115,18 @@ fn galerkin<'a, T: Scalar>(
     poles: [&'a [T]; 2],
     stopping: &Stopping<'_>,
     name: Option<&str>,
-) -> Result<(Vec<Side<'a, T>>, Mat<T>, Report)> {
-    let (left, right) = try_join(|| side(a, u, poles[0]), || b_adjoint.map(|b| side(b, v, poles[1])).transpose())?;
+) -> Result<(Vec<ProjectionSpace<'a, T>>, Mat<T>, Report)> {
+    let (left, right) = try_join(
+        || projection_space(a, u, poles[0]),
+        || b_adjoint.map(|b| projection_space(b, v, poles[1])).transpose(),
+    )?;
     let mut sides: Vec<_> = [left].into_iter().chain(right).collect();
     let core = mul(&mul(sides[0].space.basis().h(), u), &mul(v.h(), &sides[sides.len() - 1].space.basis()));
-    let mut project = |sides: &[Side<'_, T>]| {
+    let mut project = |sides: &[ProjectionSpace<'_, T>]| {
         let (left, right) = (&sides[0].space, &sides[sides.len() - 1].space);
         let y =
             sylvester(&left.projection(), &right.projection().adjoint(), &padded(&core, left.size(), right.size()))?;
-        Ok(Projected { weights: vec![y.clone(), y.adjoint()], y })
+        Ok(Projected { coefficients: vec![y.clone(), y.adjoint()], y })
     };
     let (y, report) = iterate(&mut sides, &mut project, core.norm_fro(), stopping, name)?;
     Ok((sides, y, report))
@@ -153,16 +176,16 @@ pub fn low_rank_riccati<T: Scalar>(
 }
 
 fn is_nearly_hermitian<T: Scalar>(a: &Dense<T>) -> bool {
-    a.minus(&a.adjoint()).norm_fro() <= 1e-13 * a.norm_fro()
+    a.minus(&a.adjoint()).norm_fro() <= HERMITIAN_TOLERANCE * a.norm_fro()
 }
 
 /// Solves the projected equation with the given right-hand side.
-type SmallSolver<'a, T> = dyn Fn(&Space<'_, T>, &Dense<T>) -> Result<Mat<T>> + 'a;
+type ProjectedSolve<'a, T> = dyn Fn(&Space<'_, T>, &Dense<T>) -> Result<Mat<T>> + 'a;
 
 fn one_sided<T: Scalar>(
     a: &dyn Operator<T>,
     (u, kernel): (&Dense<T>, &Dense<T>),
-    solve: &SmallSolver<'_, T>,
+    solve: &ProjectedSolve<'_, T>,
     stopping: &Stopping<'_>,
     name: &str,
 ) -> Result<HermitianSolution<T>> {
@@ -170,14 +193,15 @@ fn one_sided<T: Scalar>(
     ensure!((kernel.rows(), kernel.cols()) == (k, k), Size, "u has {k} columns, so the kernel must be {k}x{k}");
     u.require_finite("u")?;
     kernel.require_finite("the kernel")?;
-    let (poles, hermitian) = (extended_poles(), is_nearly_hermitian(kernel));
-    let mut sides = [side(a, u, &poles)?];
+    let poles = extended_poles();
+    let hermitian = is_nearly_hermitian(kernel);
+    let mut sides = [projection_space(a, u, &poles)?];
     let coordinates = mul(sides[0].space.basis().h(), u);
     let core = mul(&mul(&coordinates, kernel), coordinates.h());
-    let mut project = |sides: &[Side<'_, T>]| {
+    let mut project = |sides: &[ProjectionSpace<'_, T>]| {
         let size = sides[0].space.size();
         let y = solve(&sides[0].space, &padded(&core, size, size))?;
-        Ok(Projected { weights: vec![if hermitian { y.clone() } else { Mat::beside(&[&y, &y.adjoint()]) }], y })
+        Ok(Projected { coefficients: vec![if hermitian { y.clone() } else { Mat::beside(&[&y, &y.adjoint()]) }], y })
     };
     let (y, report) = iterate(&mut sides, &mut project, core.norm_fro(), stopping, Some(name))?;
     let basis = sides[0].space.basis().to_mat();

@@ -1,8 +1,8 @@
 //! The unilateral quadratic equation: cyclic reduction (Bini, Massei and Robol, Appl. Numer. Math.
 //! 116, 2017), and low-rank updates (Kressner, Kürschner and Massei, Numer. Algorithms 84, 2020).
 
-use super::galerkin::{Projected, Side, Stopping, iterate};
-use super::low_rank::{LowRankSolution, factored, padded, side};
+use super::galerkin::{Projected, ProjectionSpace, Stopping, iterate};
+use super::low_rank::{LowRankSolution, factored, padded, projection_space};
 use crate::dense::{Dense, Mat, Scalar, lu::Lu, mul, range_scale, sylvester::stein};
 use crate::error::{Error, Result, ensure};
 use crate::interface::Operand;
@@ -12,6 +12,19 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::{log_step, try_join};
 use crate::verify::{Check, Checked, allowed_residual, relative_residual, total};
+
+/// Intermediate results are truncated this far below the threshold, since the errors of all steps add up.
+const INTERMEDIATE_MARGIN: f64 = 8.0;
+/// As the updates of cyclic reduction shrink, they need fewer digits of their own. Their threshold rises up to this.
+const MAX_THRESHOLD: f64 = 1e-3;
+/// Cyclic reduction stops only after a step that changed the middle coefficient by less than this, relatively.
+const SMALL_CHANGE: f64 = 1e-3;
+/// The modulus of the poles of a low-rank update: just outside the closed unit disc, in which both spectra lie.
+const POLE_MODULUS: f64 = 1.01;
+/// The steps for a projected equation. They suffice for the linear convergence at a double root.
+const MAX_NEWTON_STEPS: usize = 60;
+/// The relative residual that rounding leaves in a projected equation.
+const NEWTON_TOLERANCE: f64 = 64.0 * f64::EPSILON;
 
 fn require_orders<T: Scalar>(coefficients: [&Matrix<T>; 3]) -> Result<usize> {
     let n = coefficients[0].rows();
@@ -53,12 +66,13 @@ fn residual<T: Scalar>([a2, a1, a0]: [&Matrix<T>; 3], x: &Matrix<T>) -> f64 {
     relative_residual(x.cols(), &apply, terms)
 }
 
+/// G and F. Each step eliminates every second unknown of the block tridiagonal system with the rows (down, middle, up).
 fn cyclic_reduction<T: Scalar>(
     coefficients: [&Matrix<T>; 3],
     max_steps: usize,
     options: &Options,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
-    let fine = &options.lower_threshold(8.0);
+    let fine = &options.lower_threshold(INTERMEDIATE_MARGIN);
     let [mut up, mut middle, mut down] = coefficients.map(Matrix::clone);
     let (mut for_g, mut for_f) = (middle.clone(), middle.clone());
     let breakdown = |error: Error| match error {
@@ -68,7 +82,7 @@ fn cyclic_reduction<T: Scalar>(
     let mut change = 1.0;
     for step in 0..max_steps {
         let inverse = middle.inverse(fine).map_err(breakdown)?;
-        let coarse = &fine.with_threshold((fine.threshold / change).min(1e-3));
+        let coarse = &fine.with_threshold((fine.threshold / change).min(MAX_THRESHOLD));
         let row = |a: &Matrix<T>| {
             let factor = a.mul(&inverse, coarse)?;
             try_join(|| factor.mul(&up, coarse), || factor.mul(&down, coarse))
@@ -79,12 +93,13 @@ fn cyclic_reduction<T: Scalar>(
         change = (up_down.rough_norm().max(down_up.rough_norm()) / middle.rough_norm()).min(1.0);
         log_step("uqme", step, change);
         let (above, below) = (up_up.rough_norm(), down_down.rough_norm());
-        if above * inverse.rough_norm() * (below * inverse.rough_norm()) <= fine.threshold && change < 1e-3
-            || above.min(below) == 0.0
-        {
+        // A bound on the next step's update, relative to the middle coefficient.
+        let next_change = above * inverse.rough_norm() * (below * inverse.rough_norm());
+        let has_converged = next_change <= fine.threshold && change < SMALL_CHANGE;
+        if has_converged || above.min(below) == 0.0 {
             break;
         }
-        // Only the products of the two matter, so neither need overflow.
+        // One of the two may grow while the other decays. Only their products matter, so they are given equal norms.
         let balance = below.sqrt() / above.sqrt();
         (up, down) = (up_up.scale(T::from(-balance))?, down_down.scale(T::from(-1.0 / balance))?);
     }
@@ -128,28 +143,29 @@ pub fn low_rank_quadratic<T: Scalar>(
 ) -> Result<LowRankSolution<T>> {
     require_orders(coefficients)?;
     check_factors(u, v)?;
-    let ([a, b, x0], fine) = (coefficients, &options.lower_threshold(8.0));
-    // Both spectra lie in the closed unit disc.
-    let poles = [T::from(1.01), T::from(-1.01)];
+    let [a, b, x0] = coefficients;
+    let fine = &options.lower_threshold(INTERMEDIATE_MARGIN);
+    let poles = [T::from(POLE_MODULUS), T::from(-POLE_MODULUS)];
     let m = a.mul(x0, fine)?.add(b, fine)?;
     let shifted = |&pole: &T| Ok((pole, MatrixOperator::new(&a.combine(T::ONE, &m, -pole, fine)?, false, fine)?));
     let shifted = poles.iter().map(shifted).collect::<Result<_>>()?;
-    let (left, right) =
-        (Quotient { a, m: MatrixOperator::new(&m, false, fine)?, shifted }, MatrixOperator::new(x0, true, fine)?);
+    let left = Quotient { a, m: MatrixOperator::new(&m, false, fine)?, shifted };
+    let right = MatrixOperator::new(x0, true, fine)?;
     let u = m.solve(u, fine)?;
-    let mut sides = [side(&left, &u, &poles)?, side(&right, v, &poles)?];
+    let mut sides = [projection_space(&left, &u, &poles)?, projection_space(&right, v, &poles)?];
     let core = mul(&mul(sides[0].space.basis().h(), &u), &mul(v.h(), &sides[1].space.basis()));
-    let mut project = |sides: &[Side<'_, T>]| {
+    let mut project = |sides: &[ProjectionSpace<'_, T>]| {
         let (left, right) = (&sides[0].space, &sides[1].space);
-        let (h, overlap, c) =
-            (&left.h, mul(right.basis().h(), &left.basis()), padded(&core, left.size(), right.size()));
+        let h = &left.h;
+        let overlap = mul(right.basis().h(), &left.basis());
+        let c = padded(&core, left.size(), right.size());
         let mut y = Mat::zeros(left.size(), right.size());
-        // Newton's method for H * Y * (N * Y + X0) + Y + C = 0.
-        for _ in 0..60 {
+        // Newton's method for H * Y * (N * Y + X0) + Y + C = 0, where N is the `overlap` of the bases.
+        for _ in 0..MAX_NEWTON_STEPS {
             let (hy, moved) = (mul(h, &y), total([mul(&overlap, &y), right.h.adjoint()]));
             let residual = total([mul(&hy, &moved), y.clone(), c.clone()]);
-            if residual.norm_fro() <= 64.0 * f64::EPSILON * (y.norm_fro() + c.norm_fro()) {
-                return Ok(Projected { weights: vec![Mat::beside(&[&mul(&y, &moved), &y]), hy.adjoint()], y });
+            if residual.norm_fro() <= NEWTON_TOLERANCE * (y.norm_fro() + c.norm_fro()) {
+                return Ok(Projected { coefficients: vec![Mat::beside(&[&mul(&y, &moved), &y]), hy.adjoint()], y });
             }
             let lead = Lu::new(total([mul(&hy, &overlap), Mat::identity(left.size(), left.size())]));
             let (scaled, rhs) = (lead.solved(h), lead.solved(&residual));

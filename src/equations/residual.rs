@@ -9,7 +9,7 @@ pub(super) fn probe<T: Scalar>(rows: usize) -> Mat<T> {
     Random::at(rows, 4).matrix(rows, 1)
 }
 
-/// The error for an iteration that has diverged, or settled on another limit.
+/// The error for an iteration that has diverged, or converged to another limit.
 pub(super) fn stopped(method: &str, residual: f64) -> Error {
     Error::Unstable(format!(
         "the {method} method stopped with {}; unlike the default method, it applies only if A and \

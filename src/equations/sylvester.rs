@@ -1,6 +1,6 @@
 //! Sylvester and Lyapunov equations with hierarchical coefficients: checks, and the choice of method.
 
-use super::accuracy::Gauge;
+use super::accuracy::ErrorEstimator;
 use super::divide::{self, Splitting};
 use super::equation::{Equation, Method};
 use super::iterations;
@@ -17,6 +17,12 @@ use crate::verify::{
 
 /// The most corrections that a solution gets.
 const MAX_REFINEMENTS: usize = 4;
+/// A correction that leaves more than this share of the error has stagnated.
+const STAGNATION_SHARE: f64 = 0.5;
+/// A correction is computed and added this far below the threshold, so that it adds no error of its own.
+const CORRECTION_MARGIN: f64 = 4.0;
+/// A small correction needs few digits of its own. Its threshold rises up to this.
+const MAX_CORRECTION_THRESHOLD: f64 = 1e-4;
 
 /// Solves A * X + X * B + C = 0. O(k² n log² n) for HODLR and O(k² n log n) for HSS, times a
 /// number of steps that grows with the logarithm of the condition number.
@@ -79,29 +85,37 @@ impl<T: Scalar> Equation<T> {
     /// Solves under the similarities that balance A and B.
     fn balanced(&self, [left, right]: &[Scaling; 2], method: Method, options: &Options) -> Result<Matrix<T>> {
         let Self { a, b, c } = self;
-        let units =
+        let solution_scaling =
             Scaling { rows: left.rows.clone(), cols: if b.is_some() { &right.cols } else { &left.rows }.clone() };
-        let balanced = Self { a: a.rescaled(left), b: b.as_ref().map(|b| b.rescaled(right)), c: c.rescaled(&units) };
-        Ok(balanced.attempts(method, &options.for_scaling(&units))?.rescaled(&units.inverse()))
+        let balanced =
+            Self { a: a.rescaled(left), b: b.as_ref().map(|b| b.rescaled(right)), c: c.rescaled(&solution_scaling) };
+        Matrix::solve_scaled(&solution_scaling, options, |options| balanced.attempts(method, options))
     }
 
+    /// Solves by the `method`. For the default one, these are tried in turn: plain divide and conquer, the sign
+    /// iteration, and divide and conquer with perturbed blocks.
     fn attempts(&self, method: Method, options: &Options) -> Result<Matrix<T>> {
         let options = &options.for_operands(&[&self.a, self.right().0]);
-        let gauge = &Gauge::new(&self.a, self.b.as_ref(), options)?;
+        let estimator = &ErrorEstimator::new(&self.a, self.b.as_ref(), options)?;
         let iterate = |method: Method| {
             self.refined(
-                &|equation, options| iterations::solve(equation, method, gauge.condition(), options),
-                gauge,
+                &|equation, options| iterations::solve(equation, method, estimator.condition(), options),
+                estimator,
                 options,
             )
         };
         let split = |splitting: Splitting| {
-            self.refined(&|equation, options| divide::solve(equation, splitting, gauge, options), gauge, options)
+            self.refined(
+                &|equation, options| divide::solve(equation, splitting, estimator, options),
+                estimator,
+                options,
+            )
         };
         if method != Method::DivideAndConquer {
             return iterate(method);
         }
-        // Projections mix heavy and light rows, which inverses keep apart.
+        // Projections mix large and small rows, which inverses keep apart. So a badly scaled equation takes the sign
+        // iteration first, for which `None` stands.
         let order = if options.equilibrate { [None, Some(Splitting::Plain)] } else { [Some(Splitting::Plain), None] };
         for splitting in order {
             match splitting.map_or_else(|| iterate(Method::Sign), split) {
@@ -109,34 +123,42 @@ impl<T: Scalar> Equation<T> {
                 result => return result,
             }
         }
-        split(Splitting::Moved)
+        split(Splitting::Perturbed)
     }
 
     /// Solves, and solves again for the residual while the error is too large.
-    fn refined(&self, once: &Solver<'_, T>, gauge: &Gauge<T>, options: &Options) -> Result<Matrix<T>> {
+    fn refined(
+        &self,
+        once: &UncheckedMethod<'_, T>,
+        estimator: &ErrorEstimator<T>,
+        options: &Options,
+    ) -> Result<Matrix<T>> {
         let mut x = once(self, options)?;
-        let (allowed, mut previous) = (allowed_residual(options), f64::INFINITY);
-        let rounding = f64::EPSILON * gauge.condition();
+        let allowed = allowed_residual(options);
+        let mut previous = f64::INFINITY;
+        let rounding = f64::EPSILON * estimator.condition();
         for step in 0..=MAX_REFINEMENTS {
             // For coefficients far from normal, this shows a condition number that their spectra do not.
-            let growth = x.rough_norm() * gauge.size / self.c.rough_norm().max(f64::MIN_POSITIVE);
+            let growth = x.rough_norm() * estimator.size / self.c.rough_norm().max(f64::MIN_POSITIVE);
             ensure!(
                 growth * f64::EPSILON <= 1.0,
                 Singular,
                 "the equation is singular to working precision: A and -B nearly share an eigenvalue"
             );
-            let backward = gauge.backward_error(self, &x);
-            let is_settled = backward > MAX_WARNED_RESIDUAL || backward * gauge.condition().max(growth) <= allowed;
-            let estimate = if is_settled { None } else { gauge.forward_error(self, &x)? };
+            let backward = estimator.backward_error(self, &x);
+            // The estimate costs solves. It is skipped if the solution is useless, or if even the bound on its error
+            // passes.
+            let is_useless = backward > MAX_WARNED_RESIDUAL;
+            let bound_passes = backward * estimator.condition().max(growth) <= allowed;
+            let estimate = if is_useless || bound_passes { None } else { estimator.forward_error(self, &x)? };
             let forward = estimate.unwrap_or(0.0);
             let error = backward.max(forward);
             log_step("lyap", step, error);
             // A correction cannot remove the errors of computing the residual.
-            let is_stuck = step == MAX_REFINEMENTS || backward > MAX_WARNED_RESIDUAL || error > 0.5 * previous;
+            let is_stuck = step == MAX_REFINEMENTS || is_useless || error > STAGNATION_SHARE * previous;
             let wanted = allowed.max(rounding);
-            if backward <= allowed
-                && forward <= if is_stuck { STAGNATION_SLACK * wanted } else { wanted / ESTIMATE_SLACK }
-            {
+            let allowed_forward = if is_stuck { STAGNATION_SLACK * wanted } else { wanted / ESTIMATE_SLACK };
+            if backward <= allowed && forward <= allowed_forward {
                 return match estimate {
                     Some(error) => Ok(x.with_warning(error_warning("lyap", error, ESTIMATE_SLACK * wanted))),
                     None => self.confirmed(x, backward * growth, once, options),
@@ -146,11 +168,10 @@ impl<T: Scalar> Equation<T> {
             if is_stuck {
                 break;
             }
-            let coarse = &options.with_threshold((options.threshold / error / 4.0).min(1e-4).max(options.threshold));
-            x = x.add(
-                &once(&self.for_correction(&x, options)?, coarse)?,
-                &options.lower_threshold(4.0).without_scaling(),
-            )?;
+            let threshold = (options.threshold / error / CORRECTION_MARGIN).min(MAX_CORRECTION_THRESHOLD);
+            let coarse = &options.with_threshold(threshold.max(options.threshold));
+            let correction = once(&self.for_correction(&x, options)?, coarse)?;
+            x = x.add(&correction, &options.lower_threshold(CORRECTION_MARGIN).without_scaling())?;
         }
         Err(Error::NoConvergence(format!(
             "no convergence: the solution still has an estimated {}",
@@ -160,18 +181,19 @@ impl<T: Scalar> Equation<T> {
 
     /// The equation whose solution must be added to x.
     fn for_correction(&self, x: &Matrix<T>, options: &Options) -> Result<Self> {
-        let (b, exact) = (self.b.clone().unwrap_or_else(|| self.a.adjoint()), &options.with_threshold(f64::EPSILON));
+        let b = self.b.clone().unwrap_or_else(|| self.a.adjoint());
+        let exact = &options.with_threshold(f64::EPSILON);
         let c = self.a.mul(x, exact)?.add(&x.mul(&b, exact)?, exact)?.add(&self.c, exact)?;
         Ok(Self { c, ..self.clone() })
     }
 
-    /// A solution with a small residual, of whose `error` only a bound is known. While that is large, the size of a
-    /// correction takes its place.
+    /// Finishes a solution that has a small residual, but only a bound on its `error`. While that is large, a
+    /// correction is computed, whose size estimates the error. The result has a warning if that stays large.
     fn confirmed(
         &self,
         mut x: Matrix<T>,
         mut error: f64,
-        once: &Solver<'_, T>,
+        once: &UncheckedMethod<'_, T>,
         options: &Options,
     ) -> Result<Matrix<T>> {
         for _ in 0..MAX_REFINEMENTS {
@@ -183,15 +205,16 @@ impl<T: Scalar> Equation<T> {
                 other => other?,
             };
             let size = correction.rough_norm() / x.rough_norm();
-            if size > 0.5 * error {
+            if size > STAGNATION_SHARE * error {
                 error = size;
                 break;
             }
-            (x, error) = (x.add(&correction, &options.lower_threshold(4.0).without_scaling())?, size);
+            x = x.add(&correction, &options.lower_threshold(CORRECTION_MARGIN).without_scaling())?;
+            error = size;
         }
         Ok(x.with_warning(error_warning("lyap", error, allowed_bound(options))))
     }
 }
 
 /// One method, without its checks.
-type Solver<'a, T> = dyn Fn(&Equation<T>, &Options) -> Result<Matrix<T>> + 'a;
+type UncheckedMethod<'a, T> = dyn Fn(&Equation<T>, &Options) -> Result<Matrix<T>> + 'a;

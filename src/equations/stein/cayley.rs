@@ -12,7 +12,15 @@ use crate::options::Options;
 use crate::runtime::log_step;
 use crate::verify::allowed_residual;
 
+/// The most corrections. Each costs a whole Sylvester equation.
 const MAX_REFINEMENTS: usize = 2;
+/// A correction is added this far below the threshold, so that it adds no error of its own.
+const CORRECTION_MARGIN: f64 = 4.0;
+/// The values of g that are tried, relative to the one that balances A and B. The odd ones avoid the eigenvalues of
+/// matrices with round entries. For B = A' only the first two serve, since they keep the equation a Lyapunov equation.
+const SHIFTS: [f64; 4] = [1.0, -1.0, 1.37, -0.73];
+/// A later g is preferred only if it is better conditioned by this factor, since the estimates are rough.
+const MIN_GAIN: f64 = 2.0;
 
 /// A + g * I, factored, and its Cayley transform.
 fn cayley<T: Scalar>(a: &Matrix<T>, g: f64, options: &Options) -> Result<(Factor<T>, Matrix<T>)> {
@@ -31,9 +39,9 @@ fn choose<T: Scalar>(a: &Matrix<T>, adjoint: Option<&Matrix<T>>, options: &Optio
     let level = unit_scale(level * std::f64::consts::SQRT_2).recip();
     let rcond = |a: &Matrix<T>, g: f64| Ok(Factor::new(&a.shift(T::from(g), options)?, options)?.rcond());
     let mut best = (0.0, level);
-    for g in [1.0, -1.0, 1.37, -0.73].map(|g| g * level).into_iter().take(if adjoint.is_some() { 4 } else { 2 }) {
+    for g in SHIFTS.map(|g| g * level).into_iter().take(if adjoint.is_some() { SHIFTS.len() } else { 2 }) {
         let quality: f64 = rcond(a, g)?.min(adjoint.map_or(Ok(1.0), |b| rcond(b, g.recip()))?);
-        best = if quality > 2.0 * best.0 { (quality, g) } else { best };
+        best = if quality > MIN_GAIN * best.0 { (quality, g) } else { best };
     }
     ensure!(
         best.0 >= crate::verify::SINGULAR_RCOND,
@@ -73,7 +81,8 @@ pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result
         }
         let rest = a.mul(&x, exact)?.mul(&other.adjoint(), exact)?.sub(&x, exact)?.add(c, exact)?;
         let warning = x.warning().map(String::from);
-        (x, previous) = (x.add(&once(&rest)?, &options.lower_threshold(4.0))?.with_warning(warning), residual);
+        x = x.add(&once(&rest)?, &options.lower_threshold(CORRECTION_MARGIN))?.with_warning(warning);
+        previous = residual;
     }
     Ok(x)
 }

@@ -53,7 +53,7 @@ impl<T: Scalar> Stein<T> {
         Ok(Some(Guess { value: (Self { a, adjoint, c: self.c.rescaled(&scaling) }, scaling), goes_first }))
     }
 
-    /// A solution of any format and tree, as the user gets it.
+    /// Converts a solution to the operands' format, makes it Hermitian if it should be, and compresses it.
     fn finished(&self, x: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
         let is_uniform = [&self.a, self.other()].iter().all(|a| a.format() == self.c.format());
         let x = if is_uniform { x.convert(self.c.format(), options) } else { x.as_hodlr().into() };
@@ -71,7 +71,7 @@ impl<T: Scalar> Stein<T> {
         let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &measure };
         let is_scaled = [&self.a, self.other(), &self.c].iter().any(|operand| operand.is_badly_scaled());
         check.down_to_plain(guess, is_scaled, options, &|balanced, options| match balanced {
-            Some((equation, scaling)) => Ok(equation.best(&options.for_scaling(scaling))?.rescaled(&scaling.inverse())),
+            Some((equation, scaling)) => Matrix::solve_scaled(scaling, options, |options| equation.best(options)),
             None => self.best(options),
         })
     }

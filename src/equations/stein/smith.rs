@@ -9,32 +9,35 @@ use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::log_step;
 
-/// The relative error that truncation may leave in the last power. Beyond that, truncation decides whether they decay.
-const MAX_DRIFT: f64 = 1e-2;
-/// The squarings that any threshold is granted, in which a nilpotent leaf vanishes.
+/// The relative error that truncation may leave in the last power. Beyond that, truncation decides whether the powers
+/// decay.
+const MAX_POWER_ERROR: f64 = 1e-2;
+/// The squarings that are allowed at any threshold. They are enough for a nilpotent leaf to vanish.
 const MIN_SQUARINGS: usize = 12;
 /// Powers of a larger rank are as good as dense, so the series is given up.
 const MAX_RANK: usize = 256;
 /// By how much the terms are truncated below the threshold, since each squaring doubles the errors before it.
-const FINER: f64 = 128.0;
+const TERM_MARGIN: f64 = 128.0;
 
 /// The settings for the terms of a series.
 pub(super) fn for_terms<T: Scalar>(equation: &Stein<T>, options: &Options) -> Options {
     let operands = [&equation.a, equation.other(), &equation.c];
-    Options { remember: false, ..options.for_operands(&operands).lower_threshold_bounded(FINER) }
+    Options { remember: false, ..options.for_operands(&operands).lower_threshold_bounded(TERM_MARGIN) }
 }
 
 /// The series, truncated by these `options` throughout.
 pub(super) fn sum<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
     let (mut a, mut b, mut x) = (equation.a.clone(), equation.other().adjoint(), equation.c.clone());
     let mut size = 0.0;
-    let squarings = ((MAX_DRIFT / options.threshold).log2() as usize).max(MIN_SQUARINGS);
+    let squarings = ((MAX_POWER_ERROR / options.threshold).log2() as usize).max(MIN_SQUARINGS);
     for step in 0..squarings {
         size = a.rough_norm() * b.rough_norm();
         log_step("dlyap", step, size);
+        // The powers have grown so large that truncation leaves no digit, or they are no longer of low rank.
+        let is_hopeless = || size.is_nan() || size * options.threshold > 1.0 || a.rank().max(b.rank()) > MAX_RANK;
         if size <= f64::EPSILON {
             return Ok(x);
-        } else if size.is_nan() || size * options.threshold > 1.0 || a.rank().max(b.rank()) > MAX_RANK {
+        } else if is_hopeless() {
             break;
         }
         x = x.add(&a.mul(&x, options)?.mul(&b, options)?, options)?;

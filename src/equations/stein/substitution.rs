@@ -1,6 +1,6 @@
 //! Block substitution for block triangular coefficients (Jonsson and Kågström, ACM TOMS 28(4), 2002).
 //!
-//! The powers of a shift have high ranks, and its Cayley transform is on the edge of stability. But with O = B',
+//! The powers of a shift have high ranks, and its Cayley transform is barely stable. But with O = B',
 //! block (i, j) of X solves A_ii * X_ij * O_jj' - X_ij + C_ij + R_ij = 0, where R_ij has low rank and holds only blocks
 //! that are known by then. A diagonal block is solved in the same way, and any other is a series of low rank.
 
@@ -18,8 +18,9 @@ use crate::runtime::checkpoint;
 const SMALL_EIGENVALUES: f64 = 0.7;
 /// A triangular matrix is far from normal if its diagonal holds at most this share of its Frobenius norm.
 const DIAGONAL_SHARE: f64 = 0.8;
-/// The terms that are added to a series at once, and the most beyond the order, after which a shift has vanished.
+/// The terms that are added to a series between two recompressions.
 const BATCH: usize = 16;
+/// A series may have this many more terms than the order, after which the powers of a shift have vanished.
 const EXTRA_TERMS: usize = 1024;
 
 /// A block of a matrix that is split once.
@@ -74,10 +75,8 @@ pub(super) fn goes_first<T: Scalar>(equation: &Stein<T>, options: &Options) -> b
         triangular(&a.as_hodlr(), &Tolerance::new(&smith::for_terms(equation, options), a.rough_norm())).is_some()
     };
     let (a, other) = (&equation.a, equation.other());
-    median(a) * median(other) <= SMALL_EIGENVALUES
-        && (is_far_from_normal(a) || is_far_from_normal(other))
-        && is_triangular(a)
-        && is_triangular(other)
+    let has_short_series = median(a) * median(other) <= SMALL_EIGENVALUES;
+    has_short_series && (is_far_from_normal(a) || is_far_from_normal(other)) && is_triangular(a) && is_triangular(other)
 }
 
 pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
