@@ -18,9 +18,8 @@ impl<T: Scalar> Sparse<T> {
     pub fn from_triplets(rows: usize, cols: usize, triplets: Vec<(usize, usize, T)>) -> Result<Self> {
         barrier(|| {
             let mut starts = memory::collect(std::iter::repeat_n(0, cols.saturating_add(1)));
-            for &(i, j, value) in &triplets {
+            for &(i, j, _) in &triplets {
                 ensure!(i < rows && j < cols, Index, "the entry ({i}, {j}) lies outside a {rows}x{cols} sparse matrix");
-                ensure!(value.is_finite(), NonFinite, "the sparse matrix holds NaN or Inf");
                 starts[j + 1] += 1;
             }
             (0..cols).for_each(|j| starts[j + 1] += starts[j]);
@@ -42,6 +41,8 @@ impl<T: Scalar> Sparse<T> {
                         sum += entries[next].1;
                         next += 1;
                     }
+                    // Finite repeats may add up to Inf.
+                    ensure!(sum.is_finite(), NonFinite, "the sparse matrix holds NaN or Inf");
                     entries[kept] = (row, sum);
                     kept += usize::from(sum != T::ZERO);
                 }

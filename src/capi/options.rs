@@ -16,9 +16,14 @@ const SMALL_WORK: f64 = 2e5;
 /// Work that has no known bound, and so must be open to cancellation.
 pub(super) const UNBOUNDED: f64 = f64::INFINITY;
 
+/// Blocked kernels do about this many operations in the time that it takes to touch one entry.
+const OPERATIONS_PER_ENTRY: f64 = 16.0;
+/// A product with this many more vectors takes as long again as reading the matrix does.
+const VECTORS_PER_READ: f64 = 4.0;
+
 /// The work of factoring a matrix on `tree`, in entries touched. It is generous for a deep tree, whose ranks are unknown.
 pub(super) fn factoring(tree: &Tree) -> f64 {
-    tree.leaf_entries() * tree.rows().max(tree.cols()) as f64 / 16.0
+    tree.leaf_entries() * tree.rows().max(tree.cols()) as f64 / OPERATIONS_PER_ENTRY
 }
 
 /// The same for work that treats each entry of a leaf once, and compresses the other blocks.
@@ -28,7 +33,7 @@ pub(super) fn compressing(tree: &Tree) -> f64 {
 
 /// The same for a product or a substitution with some vectors, which share each entry that is read.
 pub(super) fn applying(tree: &Tree, vectors: usize) -> f64 {
-    tree.leaf_entries() * (vectors as f64 + 3.0) / 4.0
+    tree.leaf_entries() * (1.0 + (vectors as f64 - 1.0) / VECTORS_PER_READ)
 }
 
 type Work<'a, R> = Box<dyn FnOnce(&Options) -> Result<R> + Send + 'a>;

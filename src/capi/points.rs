@@ -99,10 +99,13 @@ impl Given {
     }
 }
 
+/// About how often ordering a small set touches each point: once on each level of bisection.
+const ORDERING_LEVELS: f64 = 16.0;
+
 export! {
     fn hmx_order_points(x: Input, options: Settings, p: Out<Owned>, tree: Optional<Tree>) {
         let x = real(&x, "X")?;
-        let (found, clusters) = options.run_sized(16.0 * x.rows() as f64, |_| order(x))?;
+        let (found, clusters) = options.run_sized(ORDERING_LEVELS * x.rows() as f64, |_| order(x))?;
         p.give(found).and(tree.0.map_or(Ok(()), |tree| tree.give(clusters)))
     }
 

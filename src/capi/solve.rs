@@ -12,6 +12,9 @@ use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::toeplitz::toeplitz_solve;
 
+/// The Cholesky factorization of a leaf has no use for a second thread, so this much more work stays on the caller's.
+const SEQUENTIAL_DISCOUNT: f64 = 8.0;
+
 real_or_complex! {
     /// `hmx_factor`.
     pub(super) enum AnyFactor(Factor)
@@ -144,8 +147,7 @@ export! {
     }
 
     fn hmx_cholesky(a: HodlrOrHss, options: Settings, r: Made) {
-        // The factorization of a leaf has no use for a second thread.
-        let work = factoring(a.tree()) / if a.tree().depth() == 0 { 8.0 } else { 1.0 };
+        let work = factoring(a.tree()) / if a.tree().depth() == 0 { SEQUENTIAL_DISCOUNT } else { 1.0 };
         typed!([a] T => options.give(work, r, |o| Matrix::<T>::cholesky(&a.to(), o)))
     }
 
@@ -158,8 +160,8 @@ export! {
 
     fn hmx_householder_qr(a: HodlrOrHss, options: Settings, y: Made, t: Made, r: Made) {
         typed!([a] T => {
-            let (vectors, weights, upper) = options.run(|o| a.to::<T>().householder_qr(o))?;
-            y.give(vectors).and(t.give(weights)).and(r.give(upper))
+            let (vectors, coupling, upper) = options.run(|o| a.to::<T>().householder_qr(o))?;
+            y.give(vectors).and(t.give(coupling)).and(r.give(upper))
         })
     }
 

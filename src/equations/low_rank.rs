@@ -82,12 +82,15 @@ pub fn low_rank_sylvester<T: Scalar>(
     poles: [&[T]; 2],
     stopping: &Stopping<'_>,
 ) -> Result<LowRankSolution<T>> {
-    check_factors(u, v)?;
-    // For B = A' and v = ±u, the two spaces are the same.
-    let has_same_operator = std::ptr::addr_eq(a, b_adjoint) && poles[0] == poles[1];
-    let shared = has_same_operator && (u == v || *u == *v.scaled(-T::ONE));
-    let (sides, y, report) = galerkin(a, (!shared).then_some(b_adjoint), (u, v), poles, stopping, Some("sylvester"))?;
-    Ok(factored(&sides, &y, report))
+    barrier(|| {
+        check_factors(u, v)?;
+        // For B = A' and v = ±u, the two spaces are the same.
+        let has_same_operator = std::ptr::addr_eq(a, b_adjoint) && poles[0] == poles[1];
+        let shared = has_same_operator && (u == v || *u == *v.scaled(-T::ONE));
+        let (sides, y, report) =
+            galerkin(a, (!shared).then_some(b_adjoint), (u, v), poles, stopping, Some("sylvester"))?;
+        Ok(factored(&sides, &y, report))
+    })
 }
 
 /// The solution as a correction to a larger one. It is truncated at the `tolerance`, and needs no SVD.

@@ -10,7 +10,7 @@ use crate::krylov::{MatrixOperator, Operator};
 use crate::lowrank::tools::check_factors;
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::runtime::{log_step, try_join};
+use crate::runtime::{barrier, log_step, try_join};
 use crate::verify::{Check, Checked, allowed_residual, relative_residual, total};
 
 /// Intermediate results are truncated this far below the threshold, since the errors of all steps add up.
@@ -39,18 +39,20 @@ pub fn quadratic<T: Scalar>(
     max_steps: usize,
     options: &Options,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
-    require_orders(coefficients)?;
-    let root = range_scale(coefficients.map(Matrix::rough_norm).into_iter().fold(0.0, f64::max)).sqrt();
-    let [a2, a1, a0] = &coefficients.map(|a| a.times_square_of(root));
-    let measure = |(g, f): &(Matrix<T>, Matrix<T>)| residual([a2, a1, a0], g).max(residual([a0, a1, a2], f));
-    let check = Check { name: "cyclic reduction", allowed: allowed_residual(options), measure: &measure };
-    let is_scaled = [a2, a1, a0].iter().any(|a| a.is_badly_scaled());
-    // No similarity is tried: the coefficients need not share one.
-    let method = |_: Option<&()>, options: &Options| {
-        cyclic_reduction([a2, a1, a0], max_steps, &options.for_operands(&[a2, a1, a0]))
-    };
-    let Checked { value: (g, f), warning } = check.down_to_plain(None, is_scaled, options, &method)?;
-    Ok((g.with_warning(warning.clone()), f.with_warning(warning)))
+    barrier(|| {
+        require_orders(coefficients)?;
+        let root = range_scale(coefficients.map(Matrix::rough_norm).into_iter().fold(0.0, f64::max)).sqrt();
+        let [a2, a1, a0] = &coefficients.map(|a| a.times_square_of(root));
+        let measure = |(g, f): &(Matrix<T>, Matrix<T>)| residual([a2, a1, a0], g).max(residual([a0, a1, a2], f));
+        let check = Check { name: "cyclic reduction", allowed: allowed_residual(options), measure: &measure };
+        let is_scaled = [a2, a1, a0].iter().any(|a| a.is_badly_scaled());
+        // No similarity is tried: the coefficients need not share one.
+        let method = |_: Option<&()>, options: &Options| {
+            cyclic_reduction([a2, a1, a0], max_steps, &options.for_operands(&[a2, a1, a0]))
+        };
+        let Checked { value: (g, f), warning } = check.down_to_plain(None, is_scaled, options, &method)?;
+        Ok((g.with_warning(warning.clone()), f.with_warning(warning)))
+    })
 }
 
 /// The norm of A2 * X² + A1 * X + A0, relative to those of its terms.
@@ -141,41 +143,43 @@ pub fn low_rank_quadratic<T: Scalar>(
     stopping: &Stopping<'_>,
     options: &Options,
 ) -> Result<LowRankSolution<T>> {
-    require_orders(coefficients)?;
-    check_factors(u, v)?;
-    let [a, b, x0] = coefficients;
-    let fine = &options.lower_threshold(INTERMEDIATE_MARGIN);
-    let poles = [T::from(POLE_MODULUS), T::from(-POLE_MODULUS)];
-    let m = a.mul(x0, fine)?.add(b, fine)?;
-    let shifted = |&pole: &T| Ok((pole, MatrixOperator::new(&a.combine(T::ONE, &m, -pole, fine)?, false, fine)?));
-    let shifted = poles.iter().map(shifted).collect::<Result<_>>()?;
-    let left = Quotient { a, m: MatrixOperator::new(&m, false, fine)?, shifted };
-    let right = MatrixOperator::new(x0, true, fine)?;
-    let u = m.solve(u, fine)?;
-    let mut sides = [projection_space(&left, &u, &poles)?, projection_space(&right, v, &poles)?];
-    let core = mul(&mul(sides[0].space.basis().h(), &u), &mul(v.h(), &sides[1].space.basis()));
-    let mut project = |sides: &[ProjectionSpace<'_, T>]| {
-        let (left, right) = (&sides[0].space, &sides[1].space);
-        let h = &left.h;
-        let overlap = mul(right.basis().h(), &left.basis());
-        let c = padded(&core, left.size(), right.size());
-        let mut y = Mat::zeros(left.size(), right.size());
-        // Newton's method for H * Y * (N * Y + X0) + Y + C = 0, where N is the `overlap` of the bases.
-        for _ in 0..MAX_NEWTON_STEPS {
-            let (hy, moved) = (mul(h, &y), total([mul(&overlap, &y), right.h.adjoint()]));
-            let residual = total([mul(&hy, &moved), y.clone(), c.clone()]);
-            if residual.norm_fro() <= NEWTON_TOLERANCE * (y.norm_fro() + c.norm_fro()) {
-                return Ok(Projected { coefficients: vec![Mat::beside(&[&mul(&y, &moved), &y]), hy.adjoint()], y });
+    barrier(|| {
+        require_orders(coefficients)?;
+        check_factors(u, v)?;
+        let [a, b, x0] = coefficients;
+        let fine = &options.lower_threshold(INTERMEDIATE_MARGIN);
+        let poles = [T::from(POLE_MODULUS), T::from(-POLE_MODULUS)];
+        let m = a.mul(x0, fine)?.add(b, fine)?;
+        let shifted = |&pole: &T| Ok((pole, MatrixOperator::new(&a.combine(T::ONE, &m, -pole, fine)?, false, fine)?));
+        let shifted = poles.iter().map(shifted).collect::<Result<_>>()?;
+        let left = Quotient { a, m: MatrixOperator::new(&m, false, fine)?, shifted };
+        let right = MatrixOperator::new(x0, true, fine)?;
+        let u = m.solve(u, fine)?;
+        let mut sides = [projection_space(&left, &u, &poles)?, projection_space(&right, v, &poles)?];
+        let core = mul(&mul(sides[0].space.basis().h(), &u), &mul(v.h(), &sides[1].space.basis()));
+        let mut project = |sides: &[ProjectionSpace<'_, T>]| {
+            let (left, right) = (&sides[0].space, &sides[1].space);
+            let h = &left.h;
+            let overlap = mul(right.basis().h(), &left.basis());
+            let c = padded(&core, left.size(), right.size());
+            let mut y = Mat::zeros(left.size(), right.size());
+            // Newton's method for H * Y * (N * Y + X0) + Y + C = 0, where N is the `overlap` of the bases.
+            for _ in 0..MAX_NEWTON_STEPS {
+                let (hy, moved) = (mul(h, &y), total([mul(&overlap, &y), right.h.adjoint()]));
+                let residual = total([mul(&hy, &moved), y.clone(), c.clone()]);
+                if residual.norm_fro() <= NEWTON_TOLERANCE * (y.norm_fro() + c.norm_fro()) {
+                    return Ok(Projected { coefficients: vec![Mat::beside(&[&mul(&y, &moved), &y]), hy.adjoint()], y });
+                }
+                let lead = Lu::new(total([mul(&hy, &overlap), Mat::identity(left.size(), left.size())]));
+                let (scaled, rhs) = (lead.solved(h), lead.solved(&residual));
+                if !(scaled.is_finite() && rhs.is_finite()) {
+                    break;
+                }
+                y.all().add_scaled(T::ONE, &*stein(&scaled, &moved, &rhs)?);
             }
-            let lead = Lu::new(total([mul(&hy, &overlap), Mat::identity(left.size(), left.size())]));
-            let (scaled, rhs) = (lead.solved(h), lead.solved(&residual));
-            if !(scaled.is_finite() && rhs.is_finite()) {
-                break;
-            }
-            y.all().add_scaled(T::ONE, &*stein(&scaled, &moved, &rhs)?);
-        }
-        Err(Error::Unstable("the quadratic equation has no minimal solution near X0".into()))
-    };
-    let (y, report) = iterate(&mut sides, &mut project, core.norm_fro(), stopping, Some("uqme"))?;
-    Ok(factored(&sides, &y, report))
+            Err(Error::Unstable("the quadratic equation has no minimal solution near X0".into()))
+        };
+        let (y, report) = iterate(&mut sides, &mut project, core.norm_fro(), stopping, Some("uqme"))?;
+        Ok(factored(&sides, &y, report))
+    })
 }

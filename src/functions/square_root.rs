@@ -50,7 +50,7 @@ pub(crate) struct Roots<T> {
 
 /// The principal square root of A, and its inverse. A must be regular; see [`square_root`].
 pub fn sqrtm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<(Matrix<T>, Matrix<T>)> {
-    let Roots { root, inverse, rcond, .. } = roots(a, true, options)?;
+    let Roots { root, inverse, rcond, .. } = barrier(|| roots(a, true, options))?;
     require_rcond(rcond).map(|()| (root, inverse.expect("it was asked for")))
 }
 

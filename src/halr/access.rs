@@ -33,7 +33,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// Every entry; those of a dense leaf are shared.
-    pub(crate) fn whole(&self) -> Arc<Mat<T>> {
+    pub(crate) fn dense_entries(&self) -> Arc<Mat<T>> {
         if let Node::Dense(f) = &self.node {
             return f.clone();
         }
@@ -75,7 +75,9 @@ impl<T: Scalar> Halr<T> {
         };
         match live[..] {
             [only] => only.clone(),
-            [_, _] if rows.len().min(cols.len()) == 1 => Arc::unwrap_or_clone(Self::joined(parts).whole()).into(),
+            [_, _] if rows.len().min(cols.len()) == 1 => {
+                Arc::unwrap_or_clone(Self::joined(parts).dense_entries()).into()
+            }
             // Two blocks side by side, or one above the other, are halved the other way.
             [a, b] if top.is_empty() || bottom.is_empty() => Self::joined(four(&|k| half([a, b][k % 2], k / 2, true))),
             [a, b] => Self::joined(four(&|k| half([a, b][k / 2], k % 2, false))),
@@ -101,7 +103,7 @@ impl<T: Scalar> Halr<T> {
             self.require_indices(rows, cols)?;
             Self::require_dense(rows.len(), cols.len())?;
             let [rows, cols] = [rows, cols].map(Sorted::new);
-            Ok(self.restricted(&rows.indices, &cols.indices).whole().select(&rows.places, &cols.places))
+            Ok(self.restricted(&rows.indices, &cols.indices).dense_entries().select(&rows.places, &cols.places))
         })
     }
 
@@ -159,7 +161,7 @@ impl<T: Scalar> Halr<T> {
             _ if matches!(&self.node, Node::LowRank(a) if a.rank() == 0) => return self.clone(),
             _ => self.corner().or(is_large.then(|| halves(size)[0])),
         };
-        let Some(corner) = corner else { return self.whole().masked(keeps).into() };
+        let Some(corner) = corner else { return self.dense_entries().masked(keeps).into() };
         let (blocks, places) = (self.cut(corner), Block::whole(self.rows, self.cols).quarters(corner.0, corner.1));
         Self::joined(four(&|k| blocks[k].triangle(upper, places[k].local(offset), options)))
     }
@@ -179,7 +181,7 @@ impl<T: Scalar> Halr<T> {
             Ok(match (&self.node, &other.node, self.corner().or(other.corner())) {
                 (Node::LowRank(a), _, _) => inner(&a.u, &other.times(false, &a.v)),
                 (_, Node::LowRank(_), _) => other.dot(self)?.conj(),
-                (_, _, None) => inner(&self.whole(), &other.whole()),
+                (_, _, None) => inner(&self.dense_entries(), &other.dense_entries()),
                 (_, _, Some(corner)) => {
                     self.cut(corner).iter().zip(other.cut(corner)).map(|(a, b)| a.dot(&b)).sum::<Result<T>>()?
                 }

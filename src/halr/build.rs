@@ -1,7 +1,7 @@
 //! Construction on a given tree or on one that adapts, from the sources of the other formats; and conversions.
 
 use super::partition::{halves, splits};
-use super::{Halr, Node, Partition, Shape, four, try_four};
+use super::{Halr, Node, Partition, Shape, TRUNCATION_MARGIN, four, try_four};
 use crate::cluster::{Block, Tree, check_limits};
 use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
@@ -20,9 +20,16 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// The rank that is tried first.
-const HINT: usize = 16;
+const FIRST_RANK: usize = 16;
 /// [`Halr::repartition`] keeps ranks below this, unless the matrix has larger ones.
 const REPARTITION_RANK: usize = 64;
+/// In the default tree, the blocks within this distance of the block diagonal are split, and dense at the last level.
+const DEFAULT_BANDWIDTH: usize = 1;
+/// The norm of a matrix that is given by a function is estimated from this many random rows and columns.
+const NORM_SAMPLE: usize = 128;
+/// A HODLR matrix that is only a step towards a HALR one is built this much below the threshold, so that the error of the
+/// result is that of its own truncation.
+const INTERMEDIATE_MARGIN: f64 = 16.0;
 
 /// What a caller knows of a block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -100,25 +107,28 @@ fn sampled<'a, T: Scalar>(
     Ok(Sampled::new(Entries(entries), (m, n), options.halr_hermitian, options))
 }
 
-/// A tree that is being chosen.
-struct Adapter<'a, T> {
+/// Chooses a tree from the top down: a block becomes a low-rank leaf if its rank is small enough, and else splits.
+struct AdaptiveBuilder<'a, T> {
     source: &'a dyn Source<T>,
     how: &'a Adaptation<'a>,
     tolerance: Tolerance,
 }
 
-impl<T: Scalar> Adapter<'_, T> {
+impl<T: Scalar> AdaptiveBuilder<'_, T> {
     fn node(&self, block: &Block) -> Result<Halr<T>> {
         let size = (block.rows.len(), block.cols.len());
         let is_large = splits(size, self.tolerance.options.block_size);
-        let max_rank = self.how.max_rank.unwrap_or(usize::MAX).min(size.0.min(size.1).div_ceil(2)).saturating_sub(1);
+        // From half the smaller side on, two factors can take as much memory as the dense block.
+        let break_even_rank = size.0.min(size.1).div_ceil(2);
+        let max_rank = self.how.max_rank.unwrap_or(usize::MAX).min(break_even_rank).saturating_sub(1);
         let support =
             self.how.support.filter(|_| is_large).map(|ask| ask(block.rows.clone(), block.cols.clone())).transpose()?;
         if support == Some(Support::Zero) || block.is_empty() {
             return Ok(Halr::zero(size.0, size.1));
         }
         if support != Some(Support::Split) {
-            let request = Request { tolerance: self.tolerance, hint: HINT.min(max_rank), max_rank, scaling: None };
+            let request =
+                Request { tolerance: self.tolerance, hint: FIRST_RANK.min(max_rank), max_rank, scaling: None };
             if let Some(found) = self.source.low_rank(block, &request)?.filter(|found| found.rank() <= max_rank) {
                 return Ok(found.into());
             }
@@ -126,23 +136,29 @@ impl<T: Scalar> Adapter<'_, T> {
         if !is_large {
             return Ok(self.source.dense(block)?.into());
         }
-        let (corner, is_dense) = (halves(size)[0], |part: &Halr<T>| matches!(part.node, Node::Dense(_)));
+        let corner = halves(size)[0];
         let places = block.quarters(corner.0, corner.1);
         let is_mirrored = self.source.is_declared_hermitian() && block.rows == block.cols;
         let parts = quarters(is_mirrored, &|k| self.node(&places[k]))?;
-        let (all_dense, all_low) =
-            (parts.iter().all(is_dense), parts.iter().all(|part| part.depth == 0 && !is_dense(part)));
+        let all_dense = parts.iter().all(|part| matches!(part.node, Node::Dense(_)));
+        let all_low_rank = parts.iter().all(|part| matches!(part.node, Node::LowRank(_)));
         let whole = Halr::joined(parts);
-        if all_low && support == Some(Support::Split) {
+        // A block that was split only because its caller asked has not yet been tried as one leaf.
+        if all_low_rank && support == Some(Support::Split) {
             return Ok(whole.merged(&self.tolerance, max_rank).unwrap_or(whole));
         }
-        Ok(if all_dense { Arc::unwrap_or_clone(whole.whole()).into() } else { whole })
+        Ok(if all_dense { Arc::unwrap_or_clone(whole.dense_entries()).into() } else { whole })
     }
 }
 
-/// The given tree, or the default one of this `width`.
-fn chosen(tree: Option<&Partition>, (m, n): (usize, usize), width: usize, options: &Options) -> Result<Partition> {
-    let Some(tree) = tree else { return Partition::banded(m, n, width, options.block_size) };
+/// The given tree, or the default one of this `bandwidth`.
+fn given_or_banded(
+    tree: Option<&Partition>,
+    (m, n): (usize, usize),
+    bandwidth: usize,
+    options: &Options,
+) -> Result<Partition> {
+    let Some(tree) = tree else { return Partition::banded(m, n, bandwidth, options.block_size) };
     ensure!(
         tree.size == (m, n),
         Tree,
@@ -160,7 +176,7 @@ impl<T: Scalar> Halr<T> {
 
     /// The matrix as one low-rank leaf, unless its rank exceeds `max_rank`.
     pub(super) fn merged(&self, tolerance: &Tolerance, max_rank: usize) -> Option<Self> {
-        let request = Request { tolerance: *tolerance, hint: HINT, max_rank, scaling: None };
+        let request = Request { tolerance: *tolerance, hint: FIRST_RANK, max_rank, scaling: None };
         let found = self.as_source().compressed(&Block::whole(self.rows, self.cols), &request)?;
         (found.rank() <= max_rank).then(|| found.into())
     }
@@ -191,8 +207,8 @@ impl<T: Scalar> Halr<T> {
         }
         options.validate()?;
         let request = Request {
-            tolerance: Tolerance::new(&options.lower_threshold(4.0), norm),
-            hint: HINT,
+            tolerance: Tolerance::new(&options.lower_threshold(TRUNCATION_MARGIN), norm),
+            hint: FIRST_RANK,
             max_rank: usize::MAX,
             scaling: None,
         };
@@ -208,21 +224,31 @@ impl<T: Scalar> Halr<T> {
     ) -> Result<Self> {
         options.validate()?;
         ensure!(norm >= 0.0 && norm.is_finite(), Argument, "the norm must be finite and not negative, not {norm}");
-        Adapter { source, how, tolerance: Tolerance::new(options, norm) }.node(&Block::whole(m, n))
+        AdaptiveBuilder { source, how, tolerance: Tolerance::new(options, norm) }.node(&Block::whole(m, n))
     }
 
     /// Compresses a dense matrix, on the given tree or on the default one. O(k n²).
     pub fn from_dense(a: &Dense<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
         barrier(|| {
             a.require_finite("the matrix")?;
-            Self::build(&a.view(), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+            Self::build(
+                &a.view(),
+                &given_or_banded(tree, (a.rows(), a.cols()), DEFAULT_BANDWIDTH, options)?,
+                0.0,
+                options,
+            )
         })
     }
 
     /// A sparse matrix, from its nonzeros. With `exact`, nothing is truncated.
     pub fn from_sparse(a: &Sparse<T>, exact: bool, tree: Option<&Partition>, options: &Options) -> Result<Self> {
         barrier(|| {
-            Self::build(&Nonzeros::new(a, exact), &chosen(tree, (a.rows(), a.cols()), 1, options)?, 0.0, options)
+            Self::build(
+                &Nonzeros::new(a, exact),
+                &given_or_banded(tree, (a.rows(), a.cols()), DEFAULT_BANDWIDTH, options)?,
+                0.0,
+                options,
+            )
         })
     }
 
@@ -240,7 +266,10 @@ impl<T: Scalar> Halr<T> {
             }
         }
         barrier(|| {
-            Ok(node(&chosen(tree, (rows, cols), usize::from(rows != cols), options)?, &Block::whole(rows, cols)))
+            Ok(node(
+                &given_or_banded(tree, (rows, cols), usize::from(rows != cols), options)?,
+                &Block::whole(rows, cols),
+            ))
         })
     }
 
@@ -254,14 +283,14 @@ impl<T: Scalar> Halr<T> {
         options: &Options,
     ) -> Result<Self> {
         barrier(|| {
-            let tree = chosen(tree, (m, n), 1, options)?;
+            let tree = given_or_banded(tree, (m, n), DEFAULT_BANDWIDTH, options)?;
             let leaves = dense_diagonal(&tree, Block::whole(m, n)).unwrap_or_default();
             Self::build(&sampled(entries, (m, n), options)?.with_leaves(leaves)?, &tree, 0.0, options)
         })
     }
 
-    /// The same on a tree with a low-rank leaf wherever the rank allows. A block that must split costs as many lines as
-    /// the largest rank, so a small one is much faster.
+    /// The same on a tree with a low-rank leaf wherever the rank allows. Finding out that a block must split reads
+    /// as many of its rows and columns as the largest rank, so a small `max_rank` is much faster.
     pub fn adaptive(
         entries: &EntryFunction<'_, T>,
         (m, n): (usize, usize),
@@ -271,15 +300,18 @@ impl<T: Scalar> Halr<T> {
         barrier(|| {
             check_limits(m, n, 0)?;
             let mut random = Random::at(m, n);
-            let mut estimate =
-                || Entries(entries).read(&random.subset(m, 128), &random.subset(n, 128), false).map(|a| rough_norm(&a));
+            let mut estimate = || {
+                Entries(entries)
+                    .read(&random.subset(m, NORM_SAMPLE), &random.subset(n, NORM_SAMPLE), false)
+                    .map(|a| rough_norm(&a))
+            };
             let norm = how.norm.map_or_else(&mut estimate, Ok)?;
             Self::adapt(&sampled(entries, (m, n), options)?, (m, n), how, norm, options)
         })
     }
 
-    /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes one
-    /// for each column. On a given tree, ranks are cut at `max_rank`; on a chosen one, they stay below it.
+    /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes
+    /// a product for each column. On a given tree, ranks are cut at `max_rank`; on a chosen one, they stay below it.
     pub fn from_products(
         products: &ProductFunction<'_, T>,
         (m, n): (usize, usize),
@@ -288,9 +320,10 @@ impl<T: Scalar> Halr<T> {
         options: &Options,
     ) -> Result<Self> {
         barrier(|| {
-            let (own, fine) =
-                (Tree::balanced(m, n, options.block_size)?, &options.without_scaling().lower_threshold_bounded(16.0));
-            let a = Self::from_matrix(&Matrix::from_black_box(Format::Hodlr, products, &own, fine)?, tree, options)?;
+            let balanced = Tree::balanced(m, n, options.block_size)?;
+            let intermediate = options.without_scaling().lower_threshold_bounded(INTERMEDIATE_MARGIN);
+            let hodlr = Matrix::from_black_box(Format::Hodlr, products, &balanced, &intermediate)?;
+            let a = Self::from_matrix(&hodlr, tree, options)?;
             if tree.is_some() {
                 Ok(a.truncate(max_rank.unwrap_or(usize::MAX), options))
             } else {
@@ -313,7 +346,7 @@ impl<T: Scalar> Halr<T> {
         barrier(|| {
             Self::build(
                 &self.as_source(),
-                &chosen(Some(tree), (self.rows, self.cols), 1, options)?,
+                &given_or_banded(Some(tree), (self.rows, self.cols), DEFAULT_BANDWIDTH, options)?,
                 self.rough_norm(),
                 options,
             )
@@ -323,7 +356,7 @@ impl<T: Scalar> Halr<T> {
     /// A HODLR or HSS matrix, on the given tree or on the default one.
     pub fn from_matrix(a: &Matrix<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
         barrier(|| {
-            let tree = chosen(tree, (a.rows(), a.cols()), 1, options)?;
+            let tree = given_or_banded(tree, (a.rows(), a.cols()), DEFAULT_BANDWIDTH, options)?;
             Self::build(&Submatrix::whole(&a.as_hodlr(), a.rows(), a.cols()), &tree, a.rough_norm(), options)
         })
     }

@@ -19,6 +19,11 @@ use crate::verify::{
 };
 use std::sync::Arc;
 
+/// The factors are truncated this much below the threshold, since each block takes errors from every earlier step.
+const FACTOR_MARGIN: f64 = 8.0;
+/// A quotient takes two triangular solves, which share the error that it may have.
+const TRIANGULAR_SOLVES: f64 = 2.0;
+
 /// The block LU factors, and the threshold at which they were truncated.
 pub(super) struct Truncated<T> {
     factors: BlockLu<T>,
@@ -73,7 +78,7 @@ impl<T: Scalar> Factorization<T> {
 impl<T: Scalar> Halr<T> {
     /// The block LU factors, unless the elimination breaks down.
     fn factors(&self, norm: f64, options: &Options) -> Result<Option<BlockLu<T>>> {
-        match barrier(|| Ok(BlockLu::new(self, &Tolerance::new(&options.lower_threshold(8.0), norm)))) {
+        match barrier(|| Ok(BlockLu::new(self, &Tolerance::new(&options.lower_threshold(FACTOR_MARGIN), norm)))) {
             Err(Error::NonFinite(_)) => Ok(None),
             other => other,
         }
@@ -117,47 +122,41 @@ impl<T: Scalar> Halr<T> {
     /// A \ B, or the inverse for `None`, even if A is singular; and the estimate [`Factor::rcond`].
     pub fn divide(&self, b: Option<&Self>, options: &Options) -> Result<(Self, f64)> {
         barrier(|| {
-            let n = self.require_square("a hierarchical quotient")?;
+            self.require_square("a hierarchical quotient")?;
             let b = &b.map_or_else(|| self.identity_like(options), |b| Ok(b.clone()))?;
             self.require_right_hand_side(false, b.rows)?;
-            if let Some(given) = match &b.node {
-                Node::LowRank(block) => Some(&block.u),
-                Node::Dense(f) => Some(f),
-                Node::Branch(_) => None,
-            } {
-                let mut x = Mat::zeros(n, given.cols());
-                let rcond = self.solve_to(given, x.all(), options)?;
-                return Ok((
-                    if let Node::LowRank(block) = &b.node {
-                        LowRank { u: x.into(), v: block.v.clone() }.into()
-                    } else {
-                        x.into()
-                    },
-                    rcond,
-                ));
-            }
-            let factor = match &*self.factorization(false, options)? {
-                Factorization::Converted(factor) => factor.clone(),
-                Factorization::BlockLu(system, Verified { solver: Truncated { factors, .. }, quality, .. }) => {
-                    let wanted = |adjoint: bool, v: &Dense<T>| b.times(adjoint, v);
-                    let tolerance = tolerance_for(b.cols, &wanted, &options.lower_threshold(2.0));
-                    let y = factors.divide(Triangle::Lower, b, Fill::Compress, &tolerance);
-                    let x = factors.divide(Triangle::Upper, &y, Fill::Compress, &tolerance);
-                    if agree(
-                        b.cols,
-                        &|adjoint, v| self.product_times(&x, adjoint, v),
-                        &wanted,
-                        system.norm * x.rough_norm(),
-                        options,
-                    ) {
-                        return Ok((x, quality.rcond));
-                    }
-                    self.converted(options)?
-                }
+            let solved = |b: &Dense<T>| {
+                let mut x = Mat::zeros(self.cols, b.cols());
+                self.solve_to(b, x.all(), options).map(|rcond| (x, rcond))
             };
-            let b = b.to_matrix(Format::Hodlr, &factor.tree().with_cols(b.cols), options)?;
-            Ok((Self::from_matrix(&factor.divide(Some(&b), options)?, None, options)?, factor.rcond()))
+            match &b.node {
+                Node::Dense(f) => solved(f).map(|(x, rcond)| (x.into(), rcond)),
+                Node::LowRank(b) => {
+                    solved(&b.u).map(|(u, rcond)| (LowRank { u: u.into(), v: b.v.clone() }.into(), rcond))
+                }
+                Node::Branch(_) => self.divide_branch(b, options),
+            }
         })
+    }
+
+    /// [`Halr::divide`] by the block LU factors or, if its residual is too large, in HODLR form.
+    fn divide_branch(&self, b: &Self, options: &Options) -> Result<(Self, f64)> {
+        let factor = match &*self.factorization(false, options)? {
+            Factorization::Converted(factor) => factor.clone(),
+            Factorization::BlockLu(system, Verified { solver: Truncated { factors, .. }, quality, .. }) => {
+                let b_times = |adjoint: bool, v: &Dense<T>| b.times(adjoint, v);
+                let tolerance = tolerance_for(b.cols, &b_times, &options.lower_threshold(TRIANGULAR_SOLVES));
+                let y = factors.divide(Triangle::Lower, b, Fill::Compress, &tolerance);
+                let x = factors.divide(Triangle::Upper, &y, Fill::Compress, &tolerance);
+                let ax_times = |adjoint: bool, v: &Dense<T>| self.product_times(&x, adjoint, v);
+                if agree(b.cols, &ax_times, &b_times, system.norm * x.rough_norm(), options) {
+                    return Ok((x, quality.rcond));
+                }
+                self.converted(options)?
+            }
+        };
+        let b = b.to_matrix(Format::Hodlr, &factor.tree().with_cols(b.cols), options)?;
+        Ok((Self::from_matrix(&factor.divide(Some(&b), options)?, None, options)?, factor.rcond()))
     }
 
     /// The determinant, as a logarithm and a phase.

@@ -1,5 +1,6 @@
 //! Block LU with pivoting inside the leaves (Massei, Robol and Kressner, NLAA 29(6), 2022), and solves with its factors.
 
+use super::sum::{Summand, sum};
 use super::{Halr, Node, Parts};
 use crate::dense::determinant::Determinant;
 use crate::dense::lu::Lu;
@@ -13,6 +14,7 @@ pub(super) enum BlockLu<T> {
     Branch(Box<[Self; 2]>, Halr<T>, Halr<T>),
 }
 
+/// Which factor is solved with: L, U or U'.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Triangle {
     Lower,
@@ -42,11 +44,17 @@ fn compressed_fill<T: Scalar>(block: Halr<T>, tolerance: &Tolerance) -> Halr<T> 
     block.merged(tolerance, break_even_rank.min(FILL_RANK + 2 * block.rank())).unwrap_or(block)
 }
 
+/// C - A * B.
+fn minus_product<T: Scalar>(c: &Halr<T>, a: &Halr<T>, b: &Halr<T>, tolerance: &Tolerance) -> Halr<T> {
+    sum(vec![Summand::of(T::ONE, c), Summand::product(-T::ONE, a, b)], tolerance)
+}
+
 impl<T: Scalar> BlockLu<T> {
+    /// The factors, or `None` if a diagonal leaf is singular.
     pub fn new(a: &Halr<T>, tolerance: &Tolerance) -> Option<Self> {
         let Some((at, _)) = a.corner().filter(|corner| (1..a.rows).contains(&corner.0)) else {
             let is_deficient = matches!(&a.node, Node::LowRank(block) if block.rank() < a.rows);
-            let lu = (!is_deficient).then(|| Lu::new(a.whole().to_mat()))?;
+            let lu = (!is_deficient).then(|| Lu::new(a.dense_entries().to_mat()))?;
             return lu.determinant().log_abs.is_finite().then_some(Self::Leaf(lu));
         };
         let [a11, a12, a21, a22] = a.cut((at, at));
@@ -55,7 +63,7 @@ impl<T: Scalar> BlockLu<T> {
             || first.divide(Triangle::Lower, &a12, Fill::Keep, tolerance),
             || first.divide(Triangle::UpperAdjoint, &a21.adjoint(), Fill::Keep, tolerance).adjoint(),
         );
-        let schur = Halr::total(vec![(T::ONE, a22, None), (-T::ONE, lower.clone(), Some(upper.clone()))], tolerance);
+        let schur = minus_product(&a22, &lower, &upper, tolerance);
         Some(Self::Branch(Box::new([first, Self::new(&schur, tolerance)?]), lower, upper))
     }
 
@@ -72,12 +80,8 @@ impl<T: Scalar> BlockLu<T> {
             first.solve(triangle, top);
         } else {
             first.solve(triangle, top.all());
-            if triangle == Triangle::Lower { lower } else { upper }.apply_add(
-                triangle != Triangle::Lower,
-                -T::ONE,
-                &top,
-                bottom.all(),
-            );
+            let (coupling, adjoint) = if triangle == Triangle::Lower { (lower, false) } else { (upper, true) };
+            coupling.apply_add(adjoint, -T::ONE, &top, bottom.all());
             second.solve(triangle, bottom);
         }
     }
@@ -98,13 +102,14 @@ impl<T: Scalar> BlockLu<T> {
             (Self::Branch(both, lower, upper), Parts::Branch([corner, ..])) => {
                 (&**both, lower, upper, b.cut((upper.rows, corner.cols)))
             }
-            _ => return self.solved(triangle, &b.whole()).into(),
+            _ => return self.solved(triangle, &b.dense_entries()).into(),
         };
         let coupling = match triangle {
             Triangle::Lower => lower.clone(),
             Triangle::Upper => upper.clone(),
             Triangle::UpperAdjoint => upper.adjoint(),
         };
+        // Block substitution in one block column: forward for a lower triangle, and backward for an upper one.
         let column = |top: &Halr<T>, bottom: &Halr<T>| {
             let ((early, known), (late, rest)) = if triangle == Triangle::Upper {
                 ((second, bottom), (first, top))
@@ -112,10 +117,7 @@ impl<T: Scalar> BlockLu<T> {
                 ((first, top), (second, bottom))
             };
             let x = early.divide(triangle, known, fill, tolerance);
-            let mut updated = Halr::total(
-                vec![(T::ONE, rest.clone(), None), (-T::ONE, coupling.clone(), Some(x.clone()))],
-                tolerance,
-            );
+            let mut updated = minus_product(rest, &coupling, &x, tolerance);
             if fill == Fill::Compress && matches!(rest.node, Node::LowRank(_)) {
                 updated = compressed_fill(updated, tolerance);
             }
@@ -138,7 +140,8 @@ impl<T: Scalar> BlockLu<T> {
             Self::Leaf(lu) => return <[_; 2]>::from(lu.unpack()).map(Halr::from).into(),
             Self::Branch(both, lower, upper) => (both, lower.clone(), upper.clone()),
         };
-        let (((l1, u1), (l2, u2)), (m, n)) = (join(|| both[0].unpack(), || both[1].unpack()), (upper.rows, upper.cols));
+        let ((l1, u1), (l2, u2)) = join(|| both[0].unpack(), || both[1].unpack());
+        let (m, n) = (upper.rows, upper.cols);
         (Halr::joined([l1, Halr::zero(m, n), lower, l2]), Halr::joined([u1, upper, Halr::zero(n, m), u2]))
     }
 }

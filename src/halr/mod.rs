@@ -11,6 +11,7 @@ mod factor;
 mod interface;
 mod lu;
 mod partition;
+mod sum;
 
 pub use build::{Adaptation, Support};
 pub use partition::{Partition, Shape};
@@ -25,6 +26,9 @@ use crate::lowrank::tools::check_factors;
 use crate::runtime::{barrier, join};
 use crate::verify::FactorCache;
 use std::sync::Arc;
+
+/// Results are truncated this much below the threshold, because errors add up over the blocks.
+const TRUNCATION_MARGIN: f64 = 4.0;
 
 /// An immutable HALR matrix. Cloning is O(1).
 #[derive(Clone)]
@@ -77,7 +81,7 @@ pub(crate) fn try_four<R: Send>(work: &(dyn Fn(usize) -> Result<R> + Sync)) -> R
 }
 
 /// Checks that four blocks of these sizes fit together, and returns the size of the whole.
-fn fitted(sizes: [(usize, usize); 4], depth: usize) -> Result<(usize, usize)> {
+fn size_of_blocks(sizes: [(usize, usize); 4], depth: usize) -> Result<(usize, usize)> {
     let [(top, left), .., (bottom, right)] = sizes;
     for (name, got, (m, n)) in [("A12", sizes[1], (top, right)), ("A21", sizes[2], (bottom, left))] {
         ensure!(got == (m, n), Tree, "{name} is {}x{}, but must be {m}x{n} to agree with A11 and A22", got.0, got.1);
@@ -117,7 +121,7 @@ impl<T: Scalar> Halr<T> {
     /// [a11, a12; a21, a22], from the blocks in that order, which it shares.
     pub fn branch(blocks: [Self; 4]) -> Result<Self> {
         let whole = Self::joined(blocks.clone());
-        fitted(blocks.map(|block| (block.rows, block.cols)), whole.depth).map(|_| whole)
+        size_of_blocks(blocks.map(|block| (block.rows, block.cols)), whole.depth).map(|_| whole)
     }
 
     pub(crate) fn joined(blocks: [Self; 4]) -> Self {
@@ -209,7 +213,7 @@ impl<T: Scalar> Halr<T> {
 
     fn map_entries<S: Scalar>(&self, f: impl Fn(T) -> S + Sync + Copy) -> Halr<S> {
         self.map(&|leaf| {
-            if let Node::LowRank(block) = &leaf.node { block.map(f).into() } else { leaf.whole().map(f).into() }
+            if let Node::LowRank(block) = &leaf.node { block.map(f).into() } else { leaf.dense_entries().map(f).into() }
         })
     }
 

@@ -1,6 +1,6 @@
 //! The tree of a HALR matrix, without its entries.
 
-use super::{Halr, Parts, fitted};
+use super::{Halr, Parts, size_of_blocks};
 use crate::cluster::check_limits;
 use crate::dense::Scalar;
 use crate::error::Result;
@@ -44,7 +44,7 @@ impl Partition {
     /// The tree with these four blocks, row by row.
     pub fn split(blocks: [Self; 4]) -> Result<Self> {
         let whole = Self::joined(blocks.clone());
-        fitted(blocks.map(|block| block.size), whole.depth).map(|_| whole)
+        size_of_blocks(blocks.map(|block| block.size), whole.depth).map(|_| whole)
     }
 
     fn joined(blocks: [Self; 4]) -> Self {

@@ -16,6 +16,8 @@ pub(crate) enum Side {
 }
 
 /// y = map(x), or map(x')' if `transposed`, for a linear map whose type S is T or real.
+///
+/// A real map takes the real and the imaginary parts of a complex x side by side, so that it need not become complex.
 pub(crate) fn through_parts<S: Scalar, T: Scalar, R>(
     transposed: bool,
     x: &Dense<T>,

@@ -145,30 +145,37 @@ impl Session<'_> {
 /// Turns an abandoned operation, or a panic, into an error. Every public function that returns a [`Result`], and may
 /// allocate or compute, runs inside one.
 pub(crate) fn barrier<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
-    let mut work = Some(work);
-    let mut result = None;
-    catch(&mut || result = work.take().map(|work| work()))?;
-    result.expect("the work ran")
-}
-
-/// The part of [`barrier`] that is compiled only once.
-fn catch(work: &mut dyn FnMut()) -> Result<()> {
-    catch_unwind(AssertUnwindSafe(|| guarded(work))).map_err(error_of)
-}
-
-/// Runs `work` on a thread that is marked as being inside a barrier.
-fn guarded(work: &mut dyn FnMut()) {
-    struct Unmark;
-    impl Drop for Unmark {
-        fn drop(&mut self) {
-            ROLE.set(Role::Free);
-        }
+    // The box lets the rest be compiled once for each type of result, and not for each call.
+    fn catch<R>(work: Box<dyn FnOnce() -> Result<R> + '_>) -> Result<R> {
+        let _mark = GuardMark::new();
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(error_of(payload)))
     }
-    let _unmark = ROLE.with_borrow(|role| matches!(role, Role::Free)).then(|| {
-        ROLE.set(Role::Guarded);
-        Unmark
-    });
-    work();
+    catch(Box::new(work))
+}
+
+/// While it lives, a thread outside any session has the role [`Role::Guarded`].
+struct GuardMark;
+
+impl GuardMark {
+    /// `None` if the thread already has a role, which it then keeps.
+    fn new() -> Option<Self> {
+        ROLE.with_borrow(|role| matches!(role, Role::Free)).then(|| {
+            ROLE.set(Role::Guarded);
+            Self
+        })
+    }
+}
+
+impl Drop for GuardMark {
+    fn drop(&mut self) {
+        ROLE.set(Role::Free);
+    }
+}
+
+/// Runs one half of a fork, perhaps on another thread, as part of the barrier around that fork.
+fn guarded(half: Half<'_>) {
+    let _mark = GuardMark::new();
+    half();
 }
 
 /// The result of a method that may fail on its numbers, or `None` if it did. Any other failure abandons the operation,
@@ -215,9 +222,21 @@ pub(crate) fn checkpoint() {
 pub(crate) fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
     let (mut a, mut b) = (Some(a), Some(b));
     let (mut first, mut second) = (None, None);
-    // Erasing the closures' types compiles rayon's machinery once rather than at every call.
-    fork(&mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
-    first.zip(second).expect("both halves ran")
+    // Erasing the closures' types compiles rayon's machinery once rather than at every call. What remains is compiled for
+    // some hundreds of calls, and so does without the combinators of `Option`, which would be too.
+    let mut run_a = || {
+        if let Some(a) = a.take() {
+            first = Some(a());
+        }
+    };
+    let mut run_b = || {
+        if let Some(b) = b.take() {
+            second = Some(b());
+        }
+    };
+    fork(&mut run_a, &mut run_b);
+    let (Some(first), Some(second)) = (first, second) else { unreachable!("both halves ran") };
+    (first, second)
 }
 
 fn fork(a: Half<'_>, b: Half<'_>) {
