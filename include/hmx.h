@@ -15,8 +15,9 @@
  *           norm of its whole result; a constructor, of the block itself, unless that is noise.
  * Scale     Where rows or columns differ in scale, those bounds hold for the equilibrated matrix.
  *           For a well-conditioned A and diagonal D1 and D2, D1 * A * D2 is built, added,
- *           multiplied, factored and inverted as accurately as A, in the units of A. A huge
- *           diagonal entry costs the others nothing. docs/accuracy.md has the limits.
+ *           multiplied, factored and inverted as accurately as A, once D1 and D2 are taken
+ *           out again. A huge diagonal entry costs the others nothing.
+ *           docs/accuracy.md has the limits.
  * Operands  May differ in format and in tree. The result is HALR if any of them is, and HSS only if
  *           all are; the others are converted to that format. See "HALR matrices" below.
  */
