@@ -1,4 +1,5 @@
-//! Seeded tests of the Rust API against dense references.
+//! Seeded tests of the Rust API against dense references. The files mirror the source tree, so that
+//! `cargo test --test rust riccati` tests one algorithm.
 
 /// Defines a test that runs a generic function for both number types and both formats.
 macro_rules! every_kind {
@@ -15,10 +16,27 @@ macro_rules! every_kind {
     };
 }
 
+/// Defines a test that runs a generic function for both number types.
+macro_rules! both_types {
+    ($($name:ident),*) => {
+        mod kinds {$(
+            #[test]
+            fn $name() {
+                super::$name::<f64>();
+                super::$name::<hmx::C64>();
+            }
+        )*}
+    };
+}
+
 mod arithmetic;
 mod compression;
+mod diagonalized;
+mod equations;
+mod exponential;
 mod functions;
 mod fuzzed_files;
+mod krylov;
 mod layers;
 mod points;
 mod reference;
