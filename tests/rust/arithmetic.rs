@@ -1,9 +1,10 @@
-//! Every operation on random trees with empty leaves, 1×1 leaves and blocks of rank zero.
+//! What HODLR and HSS matrices can do beyond the common interface, on random trees with empty leaves, 1×1 leaves and
+//! blocks of rank zero.
 
 use crate::reference::*;
-use hmx::{C64, Format, Matrix, Scalar, View};
+use hmx::{C64, Format, Matrix, Scalar};
 
-every_kind!(unary_operations, binary_operations, entries_and_norms, units_do_not_matter);
+every_kind!(unary_operations, binary_operations, units_do_not_matter);
 
 const TOLERANCE: f64 = 1e-10;
 
@@ -18,36 +19,23 @@ fn shape(dice: &mut Dice) -> (usize, usize) {
     (rows, if dice.below(2) == 0 { rows } else { dice.below(40) })
 }
 
-fn entrywise(a: &Full, f: impl Fn(isize, C64) -> C64) -> Full {
-    Full::from_fn(a.nrows(), a.ncols(), |i, j| f(j as isize - i as isize, a[(i, j)]))
-}
-
 fn unary_operations<T: Scalar>(format: Format) {
     for seed in 0..150 {
         let (dice, o) = (&mut Dice::new(seed), &with_leaves(5));
         let (m, n) = shape(dice);
         let (a, f) = operand::<T>(dice, format, m, n);
-        let (s, offset) = (T::from_parts(-0.7, 2.0), dice.below(9) as isize - 4);
         let (x, tree) = (dice.block::<T>(n, 3), dice.tree(m, n, false, 3));
         assert_near(&full(&a.apply(&x).unwrap()), &(&f * full(&x)), 1e-13);
         let keep = |wanted: bool, z: C64| if wanted { z } else { C64::ZERO };
         for (got, want) in [
             (a.clone(), f.clone()),
-            (a.compress(o), f.clone()),
             (a.proper(), f.clone()),
             (a.convert(Format::Hss, o).convert(Format::Hodlr, o), f.clone()),
             (a.repartition(&tree, o).unwrap(), f.clone()),
-            (a.adjoint(), f.adjoint().to_owned()),
-            (a.conj(), entrywise(&f, |_, z| z.conj())),
-            (a.scale(s).unwrap(), entrywise(&f, |_, z| z * s.cast::<C64>())),
-            (a.shift(s, o).unwrap(), entrywise(&f, |d, z| z + keep(d == 0, s.cast()))),
-            (a.triangle(true, offset, o), entrywise(&f, |d, z| keep(d >= offset, z))),
-            (a.triangle(false, offset, o), entrywise(&f, |d, z| keep(d <= offset, z))),
             (a.entrywise_power(3, o).unwrap(), entrywise(&f, |_, z| z * z * z)),
         ] {
             assert_near(&dense(&got), &want, TOLERANCE);
         }
-        assert_near(&dense(&a.real_part(T::ONE, o)), &entrywise(&f, |_, z| z.re.into()), TOLERANCE);
         if m == n {
             let upper = entrywise(&f, |d, z| if d == 0 { (z.re / 2.0).into() } else { keep(d > 0, z) });
             let mirrored = a.symmetrize(true, o).unwrap();
@@ -80,37 +68,6 @@ fn binary_operations<T: Scalar>(format: Format) {
             assert_near(&dense(&got), &want, TOLERANCE);
         }
         assert_eq!(a.sub(&a, o).unwrap().rank(), 0, "seed {seed}");
-    }
-}
-
-fn entries_and_norms<T: Scalar>(format: Format) {
-    for seed in 0..100 {
-        let (dice, o) = (&mut Dice::new(seed), &with_leaves(5));
-        let (m, n) = (1 + dice.below(40), 1 + dice.below(40));
-        let (a, f) = operand::<T>(dice, format, m, n);
-        let [mut rows, mut cols] = [m, n].map(|size| (0..20).map(|_| dice.below(size)).collect::<Vec<_>>());
-        for _ in 0..2 {
-            let want = Full::from_fn(20, 20, |i, j| f[(rows[i], cols[j])]);
-            assert_near(&full(&a.get(&rows, &cols).unwrap()), &want, 1e-13);
-            assert_near(&dense(&a.submatrix(&rows, &cols, o).unwrap()), &want, TOLERANCE);
-            let pairs = a.entries_at(&rows, &cols).unwrap();
-            assert_near(&full(&View::column(&pairs)), &Full::from_fn(20, 1, |k, _| want[(k, k)]), 1e-13);
-            rows.sort();
-            cols.sort();
-        }
-        let diagonal = Full::from_fn(m.min(n - 1), 1, |i, _| f[(i, i + 1)]);
-        assert_near(&full(&View::column(&a.diagonal(1))), &diagonal, 1e-13);
-        let large = (0..m * n).filter(|k| f[(k % m, k / m)].norm() > 0.3).count();
-        assert_eq!(a.to_sparse(0.3).unwrap().nonzeros(), large);
-        let one = |f: &Full| f.col_iter().map(|c| c.iter().map(|z| z.norm()).sum()).fold(0.0, f64::max);
-        for (got, want) in [
-            (a.norm_fro(), f.norm_l2()),
-            (a.norm2(1e-12), singular_values(&f)[0]),
-            (a.norm_one(), one(&f)),
-            (a.norm_inf(), one(&f.adjoint().to_owned())),
-        ] {
-            assert!((got - want).abs() <= 1e-9 * want, "seed {seed}: {got} is not {want}");
-        }
     }
 }
 

@@ -31,11 +31,13 @@ macro_rules! both_types {
 
 mod arithmetic;
 mod compression;
+mod conformance;
 mod diagonalized;
 mod equations;
 mod exponential;
 mod functions;
 mod fuzzed_files;
+mod halr;
 mod krylov;
 mod layers;
 mod points;
