@@ -32,8 +32,10 @@ macro_rules! both_types {
 mod arithmetic;
 mod compression;
 mod conformance;
+mod dense;
 mod diagonalized;
 mod equations;
+mod errors;
 mod exponential;
 mod functions;
 mod fuzzed_files;
