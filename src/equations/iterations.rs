@@ -136,7 +136,9 @@ fn integral<T: Scalar>(equation: &Equation<T>, options: &Options) -> Result<Matr
         if error <= options.threshold {
             return Ok(powers.c);
         }
-        if error > DIVERGED {
+        // In a singular equation, one exponential may grow as fast as the other decays.
+        let would_overflow = powers.a.rough_norm().max(powers.right().0.rough_norm()).powi(2).is_infinite();
+        if error > DIVERGED || would_overflow {
             break;
         }
         let (left, right) = powers.both(&|e| Ok(e.clone()))?;

@@ -15,7 +15,8 @@ use crate::matrix::{Factor, Format, unstable_lu};
 use crate::options::Options;
 use crate::runtime::barrier;
 use crate::verify::{
-    EQUILIBRATE_BELOW_RCOND, Solve, System, Verified, agree, allowed_lu_residual, attainable, difference, probes,
+    EQUILIBRATE_BELOW_RCOND, SINGULAR_RCOND, Solve, System, Verified, agree, allowed_lu_residual, attainable,
+    difference, probes,
 };
 use std::sync::Arc;
 
@@ -129,13 +130,15 @@ impl<T: Scalar> Halr<T> {
                 let mut x = Mat::zeros(self.cols, b.cols());
                 self.solve_to(b, x.all(), options).map(|rcond| (x, rcond))
             };
-            match &b.node {
+            let (x, rcond) = match &b.node {
                 Node::Dense(f) => solved(f).map(|(x, rcond)| (x.into(), rcond)),
                 Node::LowRank(b) => {
                     solved(&b.u).map(|(u, rcond)| (LowRank { u: u.into(), v: b.v.clone() }.into(), rcond))
                 }
                 Node::Branch(_) => self.divide_branch(b, options),
-            }
+            }?;
+            // The quotient by a singular matrix may be infinite, and comes with a warning.
+            Ok((if rcond < SINGULAR_RCOND { x } else { x.unless_overflowed()? }, rcond))
         })
     }
 

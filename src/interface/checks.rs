@@ -3,6 +3,7 @@
 use super::linear_map::{LinearMap, require_shape};
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Result, ensure};
+use crate::lowrank::sketch::norm_probe;
 use crate::lowrank::tools::check_factors;
 use crate::runtime::memory;
 
@@ -61,6 +62,16 @@ pub(crate) trait Operand<T: Scalar>: LinearMap<T> {
     fn require_index_pairs(&self, rows: &[usize], cols: &[usize]) -> Result<()> {
         ensure!(rows.len() == cols.len(), Size, "there are {} row and {} column indices", rows.len(), cols.len());
         self.require_indices(rows, cols)
+    }
+
+    /// This result, unless its entries have overflowed. Truncation notices that by itself, but undoing a scaling does not.
+    fn unless_overflowed(self) -> Result<Self>
+    where
+        Self: Sized,
+    {
+        let image = self.times(false, &norm_probe(self.cols()));
+        ensure!(image.is_finite(), NonFinite, "the result overflows");
+        Ok(self)
     }
 
     /// Refuses a dense result of this size if it cannot fit in memory.

@@ -197,13 +197,19 @@ impl<T: Scalar> Matrix<T> {
                 && !a.is_badly_scaled()
                 && !b.is_badly_scaled()
             {
-                return Ok(scaled_product(left, right).rescaled(&left.inverse()).rescaled(&right.inverse()));
+                return scaled_product(left, right)
+                    .rescaled(&left.inverse())
+                    .rescaled(&right.inverse())
+                    .unless_overflowed();
             }
             let plain = || Ok(a.plain_hadamard(&b, options));
             let scaled = |[left, right]: [Arc<Scaling>; 2]| Ok((scaled_product(&left, &right), left.then(&right)));
             let reference =
                 Reference::Computed(&|| a.in_range(|a| b.in_range(|b| Ok(a.plain_hadamard(b, no_scaling)))));
-            compute_scaled(scalings, plain, scaled, reference, || a.rough_norm() * b.rough_norm(), options)
+            let is_scaled = scalings.is_some();
+            let product =
+                compute_scaled(scalings, plain, scaled, reference, || a.rough_norm() * b.rough_norm(), options)?;
+            if is_scaled { product.unless_overflowed() } else { Ok(product) }
         })
     }
 

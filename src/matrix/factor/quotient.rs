@@ -45,11 +45,12 @@ impl<T: Scalar> Factor<T> {
         // The scaling has made the quotient inaccurate in norm, so A is factored again without it. If A is then
         // numerically singular, there is no better quotient than the first.
         let plain = Self::without_scaling(&self.matrix(), None, options)?;
-        match (plain.require_regular(), &plain.scaling) {
+        let x = match (plain.require_regular(), &plain.scaling) {
             (Err(_), _) => Ok(x),
             (Ok(()), Some(uniform)) => plain.scaled_quotient(uniform, b.as_ref(), options),
             (Ok(()), None) => plain.plain_quotient(b.as_ref(), options),
-        }
+        };
+        x?.unless_overflowed()
     }
 
     /// The quotient by factors of Dr * A * Dc, which is the `scaling`: A \ B = Dc * ((Dr * A * Dc) \ (Dr * B * E)) / E.
