@@ -9,13 +9,12 @@ use super::points::{Description, Given, real};
 use super::solve::give_determinant;
 use super::status::{warn_if_singular, warn_of_miss};
 use super::{Argument, Input, Out, Output, Ref, Settings, Slot, Typed};
-use crate::dense::{C64, Scalar};
+use crate::dense::C64;
 use crate::error::Result;
-use crate::interface::through_parts;
+use crate::interface::{real_or_complex, through_parts};
 use crate::mpi::{DistributedFactor, DistributedMatrix, Processes};
-use std::any::Any;
 
-/// An argument whose fault is reported later.
+/// An argument whose error is kept until the collective call has begun, so that all processes learn of it.
 struct Late<A>(Result<A>);
 
 impl<A: Argument> Argument for Late<A> {
@@ -34,39 +33,64 @@ impl Argument for Processes {
     }
 }
 
-/// A real or a complex matrix or factorization.
-pub(super) struct Held<const IS_FACTOR: bool> {
-    processes: Processes,
-    is_complex: bool,
-    value: Box<dyn Any>,
+real_or_complex! {
+    /// `hmx_mpi_matrix`.
+    pub(super) enum AnyDistributed(DistributedMatrix)
 }
 
-/// `hmx_mpi_matrix`.
-pub(super) type AnyDistributed = Held<false>;
-/// `hmx_mpi_factor`.
-pub(super) type AnyDistributedFactor = Held<true>;
+real_or_complex! {
+    /// `hmx_mpi_factor`.
+    pub(super) enum AnyDistributedFactor(DistributedFactor)
+}
 
-impl<const IS_FACTOR: bool> Typed for Held<IS_FACTOR> {
+/// Evaluates `$body` with `$value` as the real or complex content of a `$handle` of the type `$any`.
+macro_rules! with_content {
+    ($any:ident, $handle:expr, $value:ident => $body:expr) => {
+        match &*$handle {
+            $any::Real($value) => $body,
+            $any::Complex($value) => $body,
+        }
+    };
+}
+
+impl Typed for AnyDistributed {
     fn is_complex(&self) -> bool {
-        self.is_complex
+        Self::is_complex(self)
     }
 }
 
-impl<const IS_FACTOR: bool> Held<IS_FACTOR> {
-    fn new<T: Scalar>(processes: &Processes, value: impl Any) -> Self {
-        Self { processes: processes.clone(), is_complex: T::COMPLEX, value: Box::new(value) }
+impl Typed for AnyDistributedFactor {
+    fn is_complex(&self) -> bool {
+        Self::is_complex(self)
+    }
+}
+
+impl AnyDistributed {
+    fn processes(&self) -> &Processes {
+        with_content!(Self, self, a => a.processes())
+    }
+}
+
+impl AnyDistributedFactor {
+    fn processes(&self) -> &Processes {
+        with_content!(Self, self, factor => factor.processes())
     }
 
-    fn own<X: 'static>(&self) -> &X {
-        self.value.downcast_ref().expect("the handle holds its own type")
+    fn rcond(&self) -> f64 {
+        with_content!(Self, self, factor => factor.rcond())
     }
+}
 
-    /// The arguments of a product or a solve, which have one type on all processes.
-    fn operands(&self, x: Late<Input>, options: Late<Settings>, y: Late<Output>) -> Result<(Input, Settings, Output)> {
-        let (x, options, y) = (x.0?, options.0?, y.0?);
-        self.processes.agree("a product or a solve", &[x.is_complex().into()], "type of operand")?;
-        Ok((x, options, y))
-    }
+/// The arguments of a product or a solve. The operand `x` must be real on all processes, or complex on all.
+fn operands(
+    processes: &Processes,
+    x: Late<Input>,
+    options: Late<Settings>,
+    y: Late<Output>,
+) -> Result<(Input, Settings, Output)> {
+    let (x, options, y) = (x.0?, options.0?, y.0?);
+    processes.agree("a product or a solve", &[x.is_complex().into()], "type of operand")?;
+    Ok((x, options, y))
 }
 
 export! {
@@ -75,12 +99,17 @@ export! {
         options: Late<Settings>, out: Late<Out<AnyDistributed>>,
     ) {
         let (out, warning, a) = communicator.enclosing(|| {
-            let (rows, callback, options, out) = (count(rows, "rows")?, entries.required("entries")?, options.0?, out.0?);
-            let (caller, processes) = (options.caller(), &communicator);
+            let rows = count(rows, "rows")?;
+            let callback = entries.required("entries")?;
+            let (options, out) = (options.0?, out.0?);
+            let caller = options.caller();
+            let processes = &communicator;
             typed!([is_complex(kind)?] T => {
                 let read = |rows: &[usize], cols: &[usize]| caller.entries::<T>(callback, user, rows, cols);
-                let a = options.calling_back().run(|o| DistributedMatrix::from_entries(processes, rows, &read, hermitian, o))?;
-                Ok((out, a.warning().map(String::from), AnyDistributed::new::<T>(processes, a)))
+                let a = options
+                    .calling_back()
+                    .run(|o| DistributedMatrix::from_entries(processes, rows, &read, hermitian, o))?;
+                Ok((out, a.warning().map(String::from), AnyDistributed::from(a)))
             })
         })?;
         out.give(a).and(warn_of_miss(warning.as_deref()))
@@ -91,68 +120,67 @@ export! {
         out: Late<Out<AnyDistributed>>,
     ) {
         let (out, warning, a) = communicator.enclosing(|| {
-            let (given, x, options, out) = (Given::new(&*kernel.0?)?, x.0?, options.0?, out.0?);
-            let (x, processes) = (real(&x, "X")?, &communicator);
+            let given = Given::new(&*kernel.0?)?;
+            let (x, options, out) = (x.0?, options.0?, out.0?);
+            let x = real(&x, "X")?;
+            let processes = &communicator;
             typed!([given] T => {
-                let a = given.run::<T, _>(options, |kernel, o| DistributedMatrix::from_kernel(processes, kernel, x, o))?;
-                Ok((out, a.warning().map(String::from), AnyDistributed::new::<T>(processes, a)))
+                let a = given
+                    .run::<T, _>(options, |kernel, o| DistributedMatrix::from_kernel(processes, kernel, x, o))?;
+                Ok((out, a.warning().map(String::from), AnyDistributed::from(a)))
             })
         })?;
         out.give(a).and(warn_of_miss(warning.as_deref()))
     }
 
     fn hmx_mpi_rows(a: Ref<AnyDistributed>, first: Slot<i64>, count: Slot<i64>, order: Slot<i64>) {
-        let (rows, n) = typed!([a] T => {
-            let a = a.own::<DistributedMatrix<T>>();
-            (a.own_rows(), a.order())
-        });
+        let (rows, n) = with_content!(AnyDistributed, a, a => (a.own_rows(), a.order()));
         first.set(rows.start as i64).and(count.set(rows.len() as i64)).and(order.set(n as i64))
     }
 
     fn hmx_mpi_traffic(a: Ref<AnyDistributed>, messages: Slot<i64>, bytes: Slot<i64>) {
-        let traffic = a.processes.traffic();
+        let traffic = a.processes().traffic();
         messages.set(traffic.messages as i64).and(bytes.set(traffic.bytes as i64))
     }
 
     fn hmx_mpi_apply(a: Ref<AnyDistributed>, adjoint: bool, x: Late<Input>, options: Late<Settings>, y: Late<Output>) {
-        Ok(a.processes.enclosing(|| {
-            let (x, options, y) = a.operands(x, options, y)?;
-            typed!([a] S => typed!([a, x] T => {
-                let (a, x, y) = (a.own::<DistributedMatrix<S>>(), x.to::<T>(), y.to::<T>()?);
-                options.run(|_| through_parts(false, &x, y, |x, y| a.apply_to(adjoint, x, y)))
+        Ok(a.processes().enclosing(|| {
+            let (x, options, y) = operands(a.processes(), x, options, y)?;
+            with_content!(AnyDistributed, a, matrix => typed!([a, x] T => {
+                let (x, y) = (x.to::<T>(), y.to::<T>()?);
+                options.run(|_| through_parts(false, &x, y, |x, y| matrix.apply_to(adjoint, x, y)))
             }))
         })?)
     }
 
     fn hmx_mpi_factorize(a: Ref<AnyDistributed>, options: Late<Settings>, out: Late<Out<AnyDistributedFactor>>) {
-        let (out, factor, rcond) = a.processes.enclosing(|| {
+        let (out, factor) = a.processes().enclosing(|| {
             let (options, out) = (options.0?, out.0?);
-            typed!([a] T => {
-                let own = a.own::<DistributedMatrix<T>>();
-                let factor = options.run(|o| own.factor(o))?;
-                let rcond = factor.rcond();
-                Ok((out, AnyDistributedFactor::new::<T>(&a.processes, factor), rcond))
-            })
+            let factor: AnyDistributedFactor =
+                with_content!(AnyDistributed, a, a => options.run(|o| a.factor(o))?.into());
+            Ok((out, factor))
         })?;
+        let rcond = factor.rcond();
         out.give(factor).and(warn_if_singular(rcond))
     }
 
     fn hmx_mpi_solve(factor: Ref<AnyDistributedFactor>, b: Late<Input>, options: Late<Settings>, x: Late<Output>) {
-        warn_if_singular(factor.processes.enclosing(|| {
-            let (b, options, x) = factor.operands(b, options, x)?;
-            typed!([factor] S => typed!([factor, b] T => {
-                let (factor, b, x) = (factor.own::<DistributedFactor<S>>(), b.to::<T>(), x.to::<T>()?);
-                options.run(|_| through_parts(false, &b, x, |b, x| factor.solve_to(b, x))).map(|()| factor.rcond())
+        factor.processes().enclosing(|| {
+            let (b, options, x) = operands(factor.processes(), b, options, x)?;
+            with_content!(AnyDistributedFactor, factor, solver => typed!([factor, b] T => {
+                let (b, x) = (b.to::<T>(), x.to::<T>()?);
+                options.run(|_| through_parts(false, &b, x, |b, x| solver.solve_to(b, x)))
             }))
-        })?)
+        })?;
+        warn_if_singular(factor.rcond())
     }
 
     fn hmx_mpi_logdet(factor: Ref<AnyDistributedFactor>, log_abs: Slot<f64>, phase: Slot<C64>) {
-        typed!([factor] T => give_determinant(factor.own::<DistributedFactor<T>>().determinant(), log_abs, phase))
+        with_content!(AnyDistributedFactor, factor, factor => give_determinant(factor.determinant(), log_abs, phase))
     }
 
     fn hmx_mpi_rcond(factor: Ref<AnyDistributedFactor>, rcond: Slot<f64>) {
-        rcond.set(typed!([factor] T => factor.own::<DistributedFactor<T>>().rcond()))
+        rcond.set(factor.rcond())
     }
 }
 export_free!(hmx_mpi_matrix_free: AnyDistributed, hmx_mpi_factor_free: AnyDistributedFactor);
