@@ -89,7 +89,7 @@ fn operands(
     y: Late<Output>,
 ) -> Result<(Input, Settings, Output)> {
     let (x, options, y) = (x.0?, options.0?, y.0?);
-    processes.agree("a product or a solve", &[x.is_complex().into()], "type of operand")?;
+    processes.agree("a product or a solve", &x.is_complex(), "type of operand")?;
     Ok((x, options, y))
 }
 
@@ -98,7 +98,7 @@ export! {
         communicator: Processes, kind: i32, rows: i64, hermitian: bool, entries: Callback<EntriesFn>, user: User,
         options: Late<Settings>, out: Late<Out<AnyDistributed>>,
     ) {
-        let (out, warning, a) = communicator.enclosing(|| {
+        let (out, warning, a) = communicator.enclosing_collective(|| {
             let rows = count(rows, "rows")?;
             let callback = entries.required("entries")?;
             let (options, out) = (options.0?, out.0?);
@@ -119,7 +119,7 @@ export! {
         communicator: Processes, kernel: Late<Ref<Description>>, x: Late<Input>, options: Late<Settings>,
         out: Late<Out<AnyDistributed>>,
     ) {
-        let (out, warning, a) = communicator.enclosing(|| {
+        let (out, warning, a) = communicator.enclosing_collective(|| {
             let given = Given::new(&*kernel.0?)?;
             let (x, options, out) = (x.0?, options.0?, out.0?);
             let x = real(&x, "X")?;
@@ -144,7 +144,7 @@ export! {
     }
 
     fn hmx_mpi_apply(a: Ref<AnyDistributed>, adjoint: bool, x: Late<Input>, options: Late<Settings>, y: Late<Output>) {
-        Ok(a.processes().enclosing(|| {
+        Ok(a.processes().enclosing_collective(|| {
             let (x, options, y) = operands(a.processes(), x, options, y)?;
             with_content!(AnyDistributed, a, matrix => typed!([a, x] T => {
                 let (x, y) = (x.to::<T>(), y.to::<T>()?);
@@ -154,7 +154,7 @@ export! {
     }
 
     fn hmx_mpi_factorize(a: Ref<AnyDistributed>, options: Late<Settings>, out: Late<Out<AnyDistributedFactor>>) {
-        let (out, factor) = a.processes().enclosing(|| {
+        let (out, factor) = a.processes().enclosing_collective(|| {
             let (options, out) = (options.0?, out.0?);
             let factor: AnyDistributedFactor =
                 with_content!(AnyDistributed, a, a => options.run(|o| a.factor(o))?.into());
@@ -165,7 +165,7 @@ export! {
     }
 
     fn hmx_mpi_solve(factor: Ref<AnyDistributedFactor>, b: Late<Input>, options: Late<Settings>, x: Late<Output>) {
-        factor.processes().enclosing(|| {
+        factor.processes().enclosing_collective(|| {
             let (b, options, x) = operands(factor.processes(), b, options, x)?;
             with_content!(AnyDistributedFactor, factor, solver => typed!([factor, b] T => {
                 let (b, x) = (b.to::<T>(), x.to::<T>()?);

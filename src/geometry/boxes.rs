@@ -1,5 +1,6 @@
 //! Bounding boxes of ordered points, and the cells into which one box's surroundings fall.
 
+use super::Interval;
 use super::order::MIN_BOX_POINTS;
 use crate::cluster::Tree;
 use crate::dense::Dense;
@@ -7,6 +8,19 @@ use std::ops::Range;
 
 /// A box is far from another if the gap between them is at least this share of its diameter.
 const SEPARATION: f64 = 0.5;
+/// A box with this few active points is a cell however near it is, since dividing it would hardly change the sample.
+const SMALL_CELL_POINTS: usize = MIN_BOX_POINTS / 2;
+
+// The parameters of `importance`, which were fitted by trial.
+/// The importance of a cell that is not well separated from the box. It is high, so that most of its points are drawn.
+const NEAR_IMPORTANCE: f64 = 8.0;
+/// Importance decays as (1 + `DECAY_RATE` * gap / the box's diameter)^-`DECAY_POWER`, but not below `MIN_DECAY`, so
+/// that distant cells are still sampled.
+const DECAY_RATE: f64 = 4.0;
+const DECAY_POWER: f64 = 0.75;
+const MIN_DECAY: f64 = 0.08;
+/// Importance is also proportional to the cell's diameter over its gap, which counts as at least this.
+const MIN_APPARENT_SIZE: f64 = 0.5;
 
 struct Node {
     points: Range<usize>,
@@ -17,63 +31,64 @@ struct Node {
 
 /// A binary tree of boxes, which starts as one side of a cluster tree. The root is box 0.
 pub(crate) struct Boxes<'a> {
-    pub sites: &'a Dense<f64>,
-    /// The reciprocal of each coordinate's scale.
-    pub units: &'a [f64],
-    /// For each coordinate, the distance in those units at which opposite faces meet. It is empty if none do.
+    /// A row for each point.
+    pub coordinates: &'a Dense<f64>,
+    /// The inverse length scale of each coordinate. All lengths here are those of the coordinates times these.
+    pub inverse_scales: &'a [f64],
+    /// For each coordinate, the length after which opposite faces meet. It is empty if none do.
     pub periods: &'a [f64],
     nodes: Vec<Node>,
-    /// For each box and coordinate, the least and the largest value, in units of the scale.
-    bounds: Vec<[f64; 2]>,
+    /// For each box and then each coordinate, the range of the scaled values.
+    bounds: Vec<Interval>,
 }
 
 /// A box to which a distance is measured, across the faces too if there are `periods`.
 #[derive(Clone, Copy)]
 struct Bounds<'a> {
-    ends: &'a [[f64; 2]],
+    intervals: &'a [Interval],
     periods: &'a [f64],
 }
 
-/// Points whose influence on a box varies little among them, or which are few.
+/// A group of points around a box that is sampled uniformly: their influence on the box varies little, or they are few.
 pub(crate) struct Cell {
-    /// Their places among the surviving points.
-    pub places: Range<usize>,
+    /// Their positions in the list of active points, which are those that no skeletonization has eliminated yet.
+    pub positions: Range<usize>,
     /// About the share of the box's rank that they account for, up to a common factor.
     pub importance: f64,
-    /// About their least distance from the box's points, and no more.
+    /// An estimate from below of their distance from the box's points.
     pub gap: f64,
 }
 
-/// The importance of a cell of this `diameter`, at this `gap` from a box of this `size`. The field of a cell varies
-/// over the length of its gap, so one that touches the box counts point by point. The figures are fitted by trial.
-fn importance(size: f64, gap: f64, diameter: f64) -> f64 {
-    if gap <= diameter * SEPARATION {
-        return 8.0;
+/// The importance of a cell at this `gap` from a box. The field of a cell varies over the length of its gap, so one
+/// that touches the box counts point by point.
+fn importance(box_diameter: f64, gap: f64, cell_diameter: f64) -> f64 {
+    if gap <= cell_diameter * SEPARATION {
+        return NEAR_IMPORTANCE;
     }
-    (size / (size + 4.0 * gap)).powf(0.75).max(0.08) * (diameter / gap).max(0.5)
+    let decay = (box_diameter / (box_diameter + DECAY_RATE * gap)).powf(DECAY_POWER).max(MIN_DECAY);
+    decay * (cell_diameter / gap).max(MIN_APPARENT_SIZE)
 }
 
 impl<'a> Boxes<'a> {
-    /// The boxes of the `points`, which are the `columns` of `tree`, or else its rows.
-    pub fn new(points: &'a Dense<f64>, units: &'a [f64], tree: &Tree, columns: bool) -> Self {
-        let root = Node { points: 0..points.rows(), child: 0, diameter: 0.0 };
-        let mut boxes = Self { sites: points, units, periods: &[], nodes: vec![root], bounds: Vec::new() };
-        boxes.grow(0, Some(tree), columns);
-        boxes.bounds = vec![[0.0; 2]; boxes.nodes.len() * units.len()];
+    /// The boxes of the points with these `coordinates`, which are the `columns` of `tree`, or else its rows.
+    pub fn new(coordinates: &'a Dense<f64>, inverse_scales: &'a [f64], tree: &Tree, columns: bool) -> Self {
+        let dimension = inverse_scales.len();
+        let root = Node { points: 0..coordinates.rows(), child: 0, diameter: 0.0 };
+        let mut boxes = Self { coordinates, inverse_scales, periods: &[], nodes: vec![root], bounds: Vec::new() };
+        boxes.subdivide(0, Some(tree), columns);
+        boxes.bounds = vec![Interval::EMPTY; boxes.nodes.len() * dimension];
+        // Children come after their parent, so the reverse order finds their bounds first.
         for id in (0..boxes.nodes.len()).rev() {
-            let merge = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-            let mut square = 0.0;
-            for (axis, unit) in units.iter().enumerate() {
-                let own = match boxes.children(id) {
-                    Some([first, second]) => merge(boxes.bounds(first)[axis], boxes.bounds(second)[axis]),
-                    None => points.col(axis)[boxes.points(id)]
-                        .iter()
-                        .fold([f64::INFINITY, f64::NEG_INFINITY], |own, value| merge(own, [value * unit; 2])),
+            let mut squared_diameter = 0.0;
+            for (axis, inverse_scale) in inverse_scales.iter().enumerate() {
+                let interval = match boxes.children(id) {
+                    Some([first, second]) => boxes.bounds(first)[axis].union(boxes.bounds(second)[axis]),
+                    None => Interval::of(coordinates.col(axis)[boxes.points(id)].iter().map(|x| x * inverse_scale)),
                 };
-                boxes.bounds[id * units.len() + axis] = own;
-                square += (own[1] - own[0]).max(0.0).powi(2);
+                boxes.bounds[id * dimension + axis] = interval;
+                squared_diameter += interval.width().powi(2);
             }
-            boxes.nodes[id].diameter = square.sqrt();
+            boxes.nodes[id].diameter = squared_diameter.sqrt();
         }
         boxes
     }
@@ -85,14 +100,17 @@ impl<'a> Boxes<'a> {
 
     /// Whether the nearest neighbours of box `id` may lie across a face: it is within its own diameter of one.
     pub fn is_near_face(&self, id: usize) -> bool {
-        let is_near = |((own, all), period): ((&[f64; 2], &[f64; 2]), &f64)| {
-            *period > 0.0 && (own[0] - all[0]).min(all[1] - own[1]) <= self.nodes[id].diameter
+        let is_near = |((own, all), period): ((&Interval, &Interval), &f64)| {
+            let distance_to_face = (own.low - all.low).min(all.high - own.high);
+            *period > 0.0 && distance_to_face <= self.nodes[id].diameter
         };
         self.bounds(id).iter().zip(self.bounds(0)).zip(self.periods).any(is_near)
     }
 
-    fn grow(&mut self, id: usize, tree: Option<&Tree>, columns: bool) {
-        let (Range { start, end }, subtrees) = (self.points(id), tree.and_then(Tree::children));
+    /// Adds the descendants of box `id`: as `tree` divides it, and below the leaves by halving.
+    fn subdivide(&mut self, id: usize, tree: Option<&Tree>, columns: bool) {
+        let Range { start, end } = self.points(id);
+        let subtrees = tree.and_then(Tree::children);
         let middle = match subtrees {
             Some([first, _]) => start + if columns { first.cols() } else { first.rows() },
             None if end - start > MIN_BOX_POINTS => start + (end - start).div_ceil(2),
@@ -101,7 +119,7 @@ impl<'a> Boxes<'a> {
         let child = self.nodes.len();
         self.nodes[id].child = child;
         self.nodes.extend([start..middle, middle..end].map(|points| Node { points, child: 0, diameter: 0.0 }));
-        (0..2).for_each(|k| self.grow(child + k, subtrees.map(|both| &both[k]), columns));
+        (0..2).for_each(|k| self.subdivide(child + k, subtrees.map(|both| &both[k]), columns));
     }
 
     pub fn points(&self, id: usize) -> Range<usize> {
@@ -113,62 +131,73 @@ impl<'a> Boxes<'a> {
         (child > 0).then_some([child, child + 1])
     }
 
-    fn bounds(&self, id: usize) -> &[[f64; 2]] {
-        &self.bounds[id * self.units.len()..][..self.units.len()]
+    fn bounds(&self, id: usize) -> &[Interval] {
+        let dimension = self.inverse_scales.len();
+        &self.bounds[id * dimension..][..dimension]
     }
 
     /// The squared distance from box `id` to other bounds. It is infinite for an empty box.
     fn squared_gap(&self, id: usize, other: Bounds<'_>) -> f64 {
-        let gap = |(axis, (a, b)): (usize, (&[f64; 2], &[f64; 2]))| {
-            let across =
-                other.periods.get(axis).map_or(f64::INFINITY, |period| period - (a[1] - b[0]).max(b[1] - a[0]));
-            (a[0] - b[1]).max(b[0] - a[1]).min(across).max(0.0).powi(2)
+        let along_axis = |(axis, (a, b)): (usize, (&Interval, &Interval))| {
+            let direct = (a.low - b.high).max(b.low - a.high);
+            let span = (a.high - b.low).max(b.high - a.low);
+            let across_faces = other.periods.get(axis).map_or(f64::INFINITY, |period| period - span);
+            direct.min(across_faces).max(0.0).powi(2)
         };
-        self.bounds(id).iter().zip(other.ends).enumerate().map(gap).sum()
+        self.bounds(id).iter().zip(other.intervals).enumerate().map(along_axis).sum()
     }
 
-    /// The same to the points in box `id`, as told by its parts of at most this `diameter`, or `best` if that is less.
-    fn squared_distance(&self, id: usize, other: Bounds<'_>, diameter: f64, best: f64) -> f64 {
+    /// A lower bound on the squared distance from the points of box `id` to other bounds, or `best` if that is less.
+    ///
+    /// It is sharper than [`Self::squared_gap`], since it descends to boxes no wider than `resolution` or than their
+    /// gap.
+    fn squared_distance(&self, id: usize, other: Bounds<'_>, resolution: f64, best: f64) -> f64 {
         let gap = self.squared_gap(id, other);
-        let is_told = gap >= best || self.nodes[id].diameter <= diameter.max(gap.sqrt());
-        let Some([first, second]) = self.children(id).filter(|_| !is_told) else { return gap.min(best) };
+        let cannot_improve = gap >= best;
+        let is_resolved = || self.nodes[id].diameter <= resolution.max(gap.sqrt());
+        let Some([first, second]) = self.children(id).filter(|_| !(cannot_improve || is_resolved())) else {
+            return gap.min(best);
+        };
         let is_first_nearer = self.squared_gap(first, other) <= self.squared_gap(second, other);
         let [near, far] = if is_first_nearer { [first, second] } else { [second, first] };
-        self.squared_distance(far, other, diameter, self.squared_distance(near, other, diameter, best))
+        self.squared_distance(far, other, resolution, self.squared_distance(near, other, resolution, best))
     }
 
-    /// The cells that these boxes' surviving points, except those of box `own`, form around box `target` of `targets`.
-    /// `before[i]` counts the survivors below point i. Distances may be measured `across_faces` too.
+    /// Divides the active points of these boxes, except those of box `excluded`, into cells around box `target` of
+    /// `targets`. Each cell is the largest box that is well separated from the target, or else one with few points.
+    ///
+    /// `active_before[i]` counts the active points below point i. Distances may be measured `across_faces` too.
     pub fn cells(
         &self,
-        own: Option<usize>,
-        before: &[usize],
+        excluded: Option<usize>,
+        active_before: &[usize],
         targets: &Self,
         target: usize,
         across_faces: bool,
     ) -> Vec<Cell> {
         let periods = if across_faces { targets.periods } else { &[] };
-        let (mut cells, mut open, excluded) = (Vec::new(), vec![0], own.map_or(0..0, |own| self.points(own)));
-        let size = targets.nodes[target].diameter;
-        while let Some(id) = open.pop() {
+        let excluded_points = excluded.map_or(0..0, |id| self.points(id));
+        let target_diameter = targets.nodes[target].diameter;
+        let mut cells = Vec::new();
+        let mut pending = vec![0];
+        while let Some(id) = pending.pop() {
             let Node { points, diameter, .. } = &self.nodes[id];
-            let places = before[points.start]..before[points.end];
-            if Some(id) == own || places.is_empty() {
+            let positions = active_before[points.start]..active_before[points.end];
+            if Some(id) == excluded || positions.is_empty() {
                 continue;
             }
-            let holds_own = points.start < excluded.end && excluded.start < points.end;
-            let gap = match holds_own {
-                true => 0.0,
-                false => targets
-                    .squared_distance(target, Bounds { ends: self.bounds(id), periods }, *diameter, f64::INFINITY)
-                    .sqrt(),
+            let contains_excluded = points.start < excluded_points.end && excluded_points.start < points.end;
+            let gap = if contains_excluded {
+                0.0
+            } else {
+                let bounds = Bounds { intervals: self.bounds(id), periods };
+                targets.squared_distance(target, bounds, *diameter, f64::INFINITY).sqrt()
             };
-            let is_cell = !holds_own && (gap >= SEPARATION * diameter || places.len() <= MIN_BOX_POINTS / 2);
+            let is_well_separated = gap >= SEPARATION * diameter;
+            let is_cell = !contains_excluded && (is_well_separated || positions.len() <= SMALL_CELL_POINTS);
             match self.children(id).filter(|_| !is_cell) {
-                Some([first, second]) => open.extend([second, first]),
-                None => {
-                    cells.push(Cell { places, importance: importance(size, gap, *diameter), gap });
-                }
+                Some([first, second]) => pending.extend([second, first]),
+                None => cells.push(Cell { positions, importance: importance(target_diameter, gap, *diameter), gap }),
             }
         }
         cells

@@ -1,50 +1,54 @@
 //! The faces of the bounding box, along which a user's kernel may join points that are far apart in their coordinates.
 //!
-//! Opposite faces count as adjacent when nearest neighbours are sought, which covers a periodic seam such as the date line. For any
-//! other junction, such as a pole, the points nearest to all the faces are checked against one another.
+//! Opposite faces count as adjacent when nearest neighbours are sought, which covers a periodic seam such as the date
+//! line. For any other junction, such as a pole, the points nearest to all the faces are checked against one another.
 
+use super::Interval;
 use crate::dense::{Dense, Mat};
 
-/// The thinnest layer has this many times √n of n points: two deep in the plane, for 64·n entries among them.
-const LAYER: f64 = 8.0;
-/// The coordinates whose outermost points are checked. In many dimensions, all would cost more than the matrix.
+/// Of n points, a layer of thickness 1 has this many times √n. In the plane that is two points deep, and the block
+/// among them has 64·n entries.
+const POINTS_PER_ROOT: f64 = 8.0;
+/// The number of coordinates whose outermost points are checked. In many dimensions, all would cost more than the
+/// matrix.
 const MAX_AXES: usize = 4;
 
-/// The least and the largest value of each coordinate, one after the other.
-pub(crate) fn bounds(x: &Dense<f64>) -> Vec<f64> {
-    let none = [f64::INFINITY, f64::NEG_INFINITY];
-    let ends = |axis: usize| x.col(axis).iter().fold(none, |[low, high], &value| [low.min(value), high.max(value)]);
-    (0..x.cols()).flat_map(ends).collect()
+/// The range of each coordinate.
+pub(crate) fn bounds(x: &Dense<f64>) -> Vec<Interval> {
+    (0..x.cols()).map(|axis| Interval::of(x.col(axis).iter().copied())).collect()
 }
 
-/// The rows of `x` that lie on the faces, one for each.
+/// For each face, the row of `x` that is nearest to it.
 pub(crate) fn outermost(x: &Dense<f64>) -> Vec<usize> {
     let on_face = |face: usize| (0..x.rows()).min_by(|&i, &j| key(x, i, face)[0].total_cmp(&key(x, j, face)[0]));
     (0..2 * x.cols().min(MAX_AXES)).filter_map(on_face).collect()
 }
 
-/// The widths, in `units`, of the box around several sets, whose [`bounds`] follow one another.
-pub(crate) fn periods(bounds: &[f64], units: &[f64]) -> Vec<f64> {
-    let ends = |first: usize| bounds.iter().copied().skip(first).step_by(2 * units.len());
-    let width = |axis: usize| {
-        ends(2 * axis + 1).fold(f64::NEG_INFINITY, f64::max) - ends(2 * axis).fold(f64::INFINITY, f64::min)
+/// The scaled widths of the box around several sets of points, whose [`bounds`] follow one another.
+pub(crate) fn periods(bounds: &[Interval], inverse_scales: &[f64]) -> Vec<f64> {
+    let of_all_sets = |axis: usize| {
+        bounds.iter().copied().skip(axis).step_by(inverse_scales.len()).fold(Interval::EMPTY, Interval::union)
     };
-    units.iter().enumerate().map(|(axis, unit)| width(axis).max(0.0) * unit).collect()
+    inverse_scales.iter().enumerate().map(|(axis, inverse_scale)| of_all_sets(axis).width() * inverse_scale).collect()
 }
 
-/// What orders points by their distance from a face: a signed coordinate, and a hash of the point for ties, as on a grid.
+/// What orders points by their distance from a face: a signed coordinate, and then a hash of the point. The hash breaks
+/// ties, as on a grid, in the same way on every process.
 type Key = [f64; 2];
 
+/// The key of row `i` of `x`. Face 2a is the lower one along axis a, and face 2a + 1 the upper one.
 fn key(x: &Dense<f64>, i: usize, face: usize) -> Key {
     // The multiplier is 2⁶⁴ divided by the golden ratio.
     let mix =
         |hash: u64, axis: usize| (hash.rotate_left(29) ^ x[(i, axis)].to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    // Adding zero turns -0 into +0, and the shift leaves 52 bits, which an f64 contains exactly.
     [[1.0, -1.0][face % 2] * x[(i, face / 2)] + 0.0, ((0..x.cols()).fold(0, mix) >> 12) as f64]
 }
 
 /// The points that are nearest to the faces.
 pub(crate) struct Layer {
-    /// Two columns for each face, with the least keys in ascending order. The last is that of the first point outside.
+    /// Two columns for each face, whose rows are the least keys in ascending order. The last row is the key of the
+    /// first point outside the layer.
     pub keys: Mat<f64>,
 }
 
@@ -52,11 +56,12 @@ impl Layer {
     /// The layer of this `thickness` among the rows of `x`, which are some of `total` points.
     pub fn new(x: &Dense<f64>, total: usize, thickness: usize) -> Self {
         let faces = 2 * x.cols();
-        let count = ((LAYER * thickness as f64 * (total as f64).sqrt()) as usize).div_ceil(faces.max(1)).min(total);
+        let count =
+            ((POINTS_PER_ROOT * thickness as f64 * (total as f64).sqrt()) as usize).div_ceil(faces.max(1)).min(total);
         Self::of_least(count + 1, faces, |face| (0..x.rows()).map(|i| key(x, i, face)).collect())
     }
 
-    /// The layer of the points of both.
+    /// The layer of the union of two sets of points, given the layer of each.
     #[cfg(feature = "mpi")]
     pub fn merged(&self, other: &Self) -> Self {
         let count = self.keys.rows();
@@ -64,6 +69,7 @@ impl Layer {
         Self::of_least(count, self.keys.cols() / 2, both)
     }
 
+    /// Keeps the `count` least keys of each face, padded with infinite ones.
     fn of_least(count: usize, faces: usize, keys_of: impl Fn(usize) -> Vec<Key>) -> Self {
         let by_key = |a: &Key, b: &Key| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]));
         let least = |face: usize| {
@@ -82,12 +88,12 @@ impl Layer {
     }
 
     /// Whether row `i` of `x` lies in the layer.
-    pub fn holds(&self, x: &Dense<f64>, i: usize) -> bool {
+    pub fn contains(&self, x: &Dense<f64>, i: usize) -> bool {
         (0..2 * x.cols()).any(|face| key(x, i, face) < self.key(self.keys.rows() - 1, face))
     }
 
     /// The ascending rows of `x` that lie in it.
     pub fn points(&self, x: &Dense<f64>) -> Vec<usize> {
-        (0..x.rows()).filter(|&i| self.holds(x, i)).collect()
+        (0..x.rows()).filter(|&i| self.contains(x, i)).collect()
     }
 }

@@ -6,11 +6,15 @@ use crate::error::{Result, ensure};
 use crate::runtime::{join, memory};
 
 /// The most points of X in a leaf.
-const LEAF: usize = 32;
+const MAX_LEAF_POINTS: usize = 32;
 /// Bisection goes on below the leaves, down to this many points.
 pub(crate) const MIN_BOX_POINTS: usize = 8;
 /// Fewer points are not worth a second thread.
-const SHARED: usize = 2048;
+const MIN_PARALLEL_POINTS: usize = 2048;
+/// An array with at most `FEW_POINTS` rows, and over `TRANSPOSED_RATIO` times as many columns, is more likely to be
+/// many points in few dimensions that were passed as columns.
+pub(crate) const FEW_POINTS: usize = 16;
+const TRANSPOSED_RATIO: usize = 4;
 
 /// A point's coordinate along the current axis, and its index.
 type Keyed = (f64, usize);
@@ -22,23 +26,24 @@ pub(crate) struct Ordering {
     pub tree: Tree,
 }
 
-/// Refuses points that are not finite, or that seem to stand in columns.
+/// Refuses points that are not finite, or that seem to be the columns of `x` instead of its rows.
 pub(crate) fn check_points(x: &Dense<f64>, name: &str) -> Result<()> {
     let (n, dimension) = (x.rows(), x.cols());
     ensure!(dimension > 0 || n == 0, Size, "{name} is {n}x0, but a point needs a coordinate");
+    let seems_transposed = (1..=FEW_POINTS).contains(&n) && dimension > TRANSPOSED_RATIO * n;
     ensure!(
-        !(1..=16).contains(&n) || dimension <= 4 * n,
+        !seems_transposed,
         Size,
         "{name} is {n}x{dimension}, but needs a row for each point: it seems to be transposed"
     );
     x.require_finite(name)
 }
 
-/// Halves `points`, and returns the axis and the coordinate that parts the halves.
+/// Partitions `points` at the median of their widest coordinate. Returns that axis, and the median.
 fn halve(x: &Dense<f64>, points: &mut [Keyed]) -> (usize, f64) {
     let width = |axis: usize| {
-        let (column, none) = (x.col(axis), (f64::INFINITY, f64::NEG_INFINITY));
-        let (low, high) = points.iter().fold(none, |(low, high), point| {
+        let column = x.col(axis);
+        let (low, high) = points.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| {
             let value = column[point.1];
             (if value < low { value } else { low }, if value > high { value } else { high })
         });
@@ -46,15 +51,16 @@ fn halve(x: &Dense<f64>, points: &mut [Keyed]) -> (usize, f64) {
     };
     let axis = (0..x.cols()).map(width).fold((-1.0, 0), |best, next| if next.0 > best.0 { next } else { best }).1;
     points.iter_mut().for_each(|point| point.0 = x[(point.1, axis)] + 0.0);
-    // Ties go by index, so that the halves do not depend on the library's selection.
+    // Ties go by index, so that the halves do not depend on how the standard library selects.
     let by_key = |a: &Keyed, b: &Keyed| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     (axis, points.select_nth_unstable_by(points.len().div_ceil(2) - 1, by_key).1.0)
 }
 
-fn both<A: Send, B: Send>(size: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if size >= SHARED { join(a, b) } else { (a(), b()) }
+fn join_if_large<A: Send, B: Send>(size: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if size >= MIN_PARALLEL_POINTS { join(a, b) } else { (a(), b()) }
 }
 
+/// Orders `points` by halving them recursively.
 fn bisect(x: &Dense<f64>, points: &mut [Keyed]) {
     let size = points.len();
     if size <= MIN_BOX_POINTS {
@@ -62,26 +68,29 @@ fn bisect(x: &Dense<f64>, points: &mut [Keyed]) {
     }
     halve(x, points);
     let (first, second) = points.split_at_mut(size.div_ceil(2));
-    both(size, || bisect(x, first), || bisect(x, second));
+    join_if_large(size, || bisect(x, first), || bisect(x, second));
 }
 
-/// Orders both sets by the planes that halve `x`, for `depth` levels, and below those each by itself.
+/// Orders join_if_large sets by the planes that halve `x`, for `depth` levels, and below those each by itself.
 fn split([y, x]: [&Dense<f64>; 2], [rows, cols]: [&mut [Keyed]; 2], depth: u32, is_one_set: bool) -> Tree {
     if depth == 0 {
         bisect(y, rows);
         bisect(x, cols);
         return Tree::leaf(if is_one_set { cols.len() } else { rows.len() }, cols.len());
     }
-    let ((axis, plane), size, mut below) = (halve(x, cols), rows.len() + cols.len(), 0);
+    let size = rows.len() + cols.len();
+    let (axis, plane) = halve(x, cols);
+    let mut below = 0;
     for k in 0..rows.len() {
         if y[(rows[k].1, axis)] <= plane {
             rows.swap(below, k);
             below += 1;
         }
     }
-    let ((top, bottom), (left, right)) = (rows.split_at_mut(below), cols.split_at_mut(cols.len().div_ceil(2)));
+    let (top, bottom) = rows.split_at_mut(below);
+    let (left, right) = cols.split_at_mut(cols.len().div_ceil(2));
     let half = |sets: [&mut [Keyed]; 2]| split([y, x], sets, depth - 1, is_one_set);
-    let (first, second) = both(size, || half([top, left]), || half([bottom, right]));
+    let (first, second) = join_if_large(size, || half([top, left]), || half([bottom, right]));
     Tree::joined(first, second)
 }
 
@@ -89,7 +98,7 @@ impl Ordering {
     /// For the matrix between `y`, or else `x` itself, and `x`. The order of `x` depends on nothing else.
     pub fn new(y: Option<&Dense<f64>>, x: &Dense<f64>) -> Self {
         let mut lists = [y.map_or(0, Dense::rows), x.rows()].map(|n| memory::collect((0..n).map(|k| (0.0, k))));
-        let depth = x.rows().div_ceil(LEAF).next_power_of_two().ilog2();
+        let depth = x.rows().div_ceil(MAX_LEAF_POINTS).next_power_of_two().ilog2();
         let tree = split([y.unwrap_or(x), x], lists.each_mut().map(Vec::as_mut_slice), depth, y.is_none());
         let [rows, cols] = lists.map(|list| memory::collect(list.iter().map(|point| point.1)));
         Self { rows: if y.is_some() { rows } else { cols.clone() }, cols, tree }

@@ -1,101 +1,134 @@
-//! Which of the points around a box stand for all of them.
+//! Samples of the points around a box: a random one that is dense near the box, and the nearest neighbours.
 
 use super::boxes::Cell;
 use super::squared_distances;
 use crate::dense::{Dense, Scalar, vectorized};
 
-/// About `count` ascending places from the cells, each with the reciprocal of its chance of being drawn.
-/// `offset` is a random number below 1.
-pub(crate) fn draw(cells: &[Cell], count: usize, mut offset: f64) -> Vec<(usize, f64)> {
-    let quota = |cell: &Cell, density: f64| (density * cell.importance).min(cell.places.len() as f64);
+/// The steps that find a sample's density. Its size need only be about right, so they need not converge.
+const NEWTON_STEPS: usize = 8;
+/// The most room that is reserved for a sample, whose requested size may far exceed the number of points.
+const MAX_RESERVED: usize = 1 << 16;
+
+/// A point of a sample.
+#[derive(Clone, Copy)]
+pub(crate) struct SampledPoint {
+    /// Its position in the list of active points.
+    pub position: usize,
+    /// The number of points that it represents, which is the reciprocal of its probability of being drawn.
+    pub multiplicity: f64,
+}
+
+impl SampledPoint {
+    /// A point that is chosen deliberately, and so represents only itself.
+    pub fn chosen(position: usize) -> Self {
+        Self { position, multiplicity: 1.0 }
+    }
+}
+
+/// A systematic sample of about `count` points, in ascending order. `offset` is a random number in [0, 1).
+///
+/// Each cell contributes min(density * its importance, its size) equally spaced points, at the density for which those
+/// quotas add up to `count`.
+pub(crate) fn draw(cells: &[Cell], count: usize, mut offset: f64) -> Vec<SampledPoint> {
+    let quota = |cell: &Cell, density: f64| (density * cell.importance).min(cell.positions.len() as f64);
     let mut density = 0.0;
-    // Newton's method, from below, on a concave total.
-    for _ in 0..8 {
-        let open = cells.iter().filter(|cell| density * cell.importance < cell.places.len() as f64);
-        let slope: f64 = open.map(|cell| cell.importance).sum();
+    // The sum of the quotas is concave in the density, so Newton's method approaches the root from below.
+    for _ in 0..NEWTON_STEPS {
+        let unsaturated = cells.iter().filter(|cell| density * cell.importance < cell.positions.len() as f64);
+        let slope: f64 = unsaturated.map(|cell| cell.importance).sum();
         if slope > 0.0 {
             density += (count as f64 - cells.iter().map(|cell| quota(cell, density)).sum::<f64>()).max(0.0) / slope;
         }
     }
-    if cells.iter().map(|cell| cell.places.len()).sum::<usize>() <= count {
+    if cells.iter().map(|cell| cell.positions.len()).sum::<usize>() <= count {
         density = f64::INFINITY;
     }
-    let mut drawn = Vec::with_capacity(count.min(1 << 16) + 1);
+    let mut drawn = Vec::with_capacity(count.min(MAX_RESERVED) + 1);
     for cell in cells {
         let share = quota(cell, density);
-        let step = cell.places.len() as f64 / share;
-        let mut least = cell.places.start;
+        let step = cell.positions.len() as f64 / share;
+        let mut first_unused = cell.positions.start;
         while offset < share {
-            let place = (cell.places.start + (offset * step) as usize).max(least);
-            drawn.extend((place < cell.places.end).then_some((place, step)));
-            (least, offset) = (place + 1, offset + 1.0);
+            let position = (cell.positions.start + (offset * step) as usize).max(first_unused);
+            drawn.extend((position < cell.positions.end).then_some(SampledPoint { position, multiplicity: step }));
+            first_unused = position + 1;
+            offset += 1.0;
         }
         offset -= share;
     }
     drawn
 }
 
-/// Where the points are, on the box's side and on the other.
-pub(crate) struct Sites<'a> {
-    /// A row for each of the box's candidates.
-    pub candidates: &'a Dense<f64>,
-    /// A row for each point of the other side, and the point in each place of the cells.
+/// The two sets of points in a search for nearest neighbours.
+pub(crate) struct NeighbourSearch<'a> {
+    /// A row for each point whose neighbour is sought.
+    pub queries: &'a Dense<f64>,
+    /// A row for each point of the other set.
     pub others: &'a Dense<f64>,
-    pub survivors: &'a [usize],
-    pub units: &'a [f64],
+    /// The row of `others` at each position of the cells.
+    pub active_points: &'a [usize],
+    pub inverse_scales: &'a [f64],
     /// Those of the boxes, if distances are to be measured across the faces too, and else empty.
     pub periods: &'a [f64],
 }
 
-/// From each row of `y` to row `j` of the other side, by the shorter way along each coordinate.
+/// The squared distances from each row of `y` to row `j` of the other set, by the shorter way along each coordinate.
 #[inline(always)]
-fn periodic_squared_distances(squares: &mut [f64], y: &Dense<f64>, sites: &Sites<'_>, j: usize) {
+fn periodic_squared_distances(squares: &mut [f64], y: &Dense<f64>, search: &NeighbourSearch<'_>, j: usize) {
     squares.fill(0.0);
-    for (axis, (&unit, &period)) in sites.units.iter().zip(sites.periods).enumerate() {
-        let origin = sites.others[(j, axis)];
+    for (axis, (&inverse_scale, &period)) in search.inverse_scales.iter().zip(search.periods).enumerate() {
+        let origin = search.others[(j, axis)];
         for (square, &coordinate) in squares.iter_mut().zip(y.col(axis)) {
-            let step = ((coordinate - origin) * unit).abs();
+            let step = ((coordinate - origin) * inverse_scale).abs();
             *square += step.min(period - step).powi(2);
         }
     }
 }
 
 vectorized! {
-    /// The ascending places that are the nearest to some candidate, among those not `known`.
+    /// The ascending positions of the queries' nearest neighbours, among the points of the `cells` that are not
+    /// `excluded`.
     ///
-    /// A kernel that falls steeply from one point to the next has all its weight there, where chance may not look.
+    /// A kernel that falls steeply from one point to the next has all its large entries there, and a random sample may
+    /// miss them.
     pub(crate) fn nearest<'a, T>(
-        _simd; sites: &'a Sites<'a>, cells: &'a [Cell], known: &'a [usize], _kind: T
+        _simd; search: &'a NeighbourSearch<'a>, cells: &'a [Cell], excluded: &'a [usize], _kind: T
     ) -> Vec<usize> {
+        const NONE: usize = usize::MAX;
         let mut by_gap: Vec<&Cell> = cells.iter().collect();
         by_gap.sort_by(|a, b| a.gap.total_cmp(&b.gap));
-        let mut open = sites.candidates.to_mat();
-        let (mut best, mut places) = (vec![f64::INFINITY; open.rows()], vec![usize::MAX; open.rows()]);
-        let (mut found, mut squares) = (Vec::new(), vec![0.0; open.rows()]);
+        // The queries that are still searched for, each with its least squared distance so far and that neighbour.
+        let mut queries = search.queries.to_mat();
+        let mut best = vec![f64::INFINITY; queries.rows()];
+        let mut neighbours = vec![NONE; queries.rows()];
+        let mut squares = vec![0.0; queries.rows()];
+        let mut found = Vec::new();
         for cell in by_gap {
-            let is_open = |square: f64| square > cell.gap * cell.gap;
-            if 2 * best.iter().filter(|&&square| is_open(square)).count() <= best.len() {
-                let (rest, done): (Vec<usize>, Vec<usize>) = (0..best.len()).partition(|&k| is_open(best[k]));
-                found.extend(done.iter().map(|&k| places[k]));
-                (best, places) = rest.iter().map(|&k| (best[k], places[k])).unzip();
-                open = open.select_rows(&rest);
+            // A query whose neighbour is nearer than this cell is finished. Removing it copies the others, so that
+            // waits until half are finished.
+            let can_improve = |square: f64| square > cell.gap * cell.gap;
+            if 2 * best.iter().filter(|&&square| can_improve(square)).count() <= best.len() {
+                let (rest, done): (Vec<usize>, Vec<usize>) = (0..best.len()).partition(|&k| can_improve(best[k]));
+                found.extend(done.iter().map(|&k| neighbours[k]));
+                (best, neighbours) = rest.iter().map(|&k| (best[k], neighbours[k])).unzip();
+                queries = queries.select_rows(&rest);
             }
             if best.is_empty() {
                 break;
             }
-            for place in cell.places.clone().filter(|place| known.binary_search(place).is_err()) {
-                let point = sites.survivors[place];
-                match sites.periods.is_empty() {
-                    true => squared_distances(&mut squares, &open, sites.others, point, sites.units),
-                    false => periodic_squared_distances(&mut squares[..open.rows()], &open, sites, point),
+            for position in cell.positions.clone().filter(|position| excluded.binary_search(position).is_err()) {
+                let point = search.active_points[position];
+                match search.periods.is_empty() {
+                    true => squared_distances(&mut squares, &queries, search.others, point, search.inverse_scales),
+                    false => periodic_squared_distances(&mut squares[..queries.rows()], &queries, search, point),
                 }
-                for ((best, nearest), &square) in best.iter_mut().zip(&mut places).zip(&squares) {
-                    (*best, *nearest) = if square < *best { (square, place) } else { (*best, *nearest) };
+                for ((best, neighbour), &square) in best.iter_mut().zip(&mut neighbours).zip(&squares) {
+                    (*best, *neighbour) = if square < *best { (square, position) } else { (*best, *neighbour) };
                 }
             }
         }
-        found.extend(places);
-        found.retain(|&place| place != usize::MAX);
+        found.extend(neighbours);
+        found.retain(|&position| position != NONE);
         found.sort_unstable();
         found.dedup();
         found

@@ -1,24 +1,45 @@
 //! The tree of processes, and the patterns of messages along it.
 //!
-//! A range of processes splits in the middle, and the process after the split keeps the node that joins the halves.
-//! So none keeps more than one. Partial results combine in a fixed order, and the same input gives the same bits.
+//! A range of processes splits in the middle, and the first process after the split owns the node that joins the
+//! halves. So none owns more than one. Partial results combine in a fixed order, and the same input gives the same
+//! bits.
 
 use super::link::Processes;
-use super::packet::Packet;
-use crate::dense::{Dense, Scalar, norm};
+use super::message::{Message, message};
+use crate::dense::{Dense, Scalar};
 use crate::error::{Result, ensure};
+use crate::points::check::column_norms;
 use std::ops::Range;
 
-pub(super) type Combine<'a> = dyn Fn(Packet, Packet) -> Packet + 'a;
+/// A public call as one process makes it, for comparison with the others.
+struct Call {
+    name: String,
+    /// They stay encoded, since the settings of different calls have different types.
+    settings: Vec<f64>,
+}
+message!(Call { name, settings });
+
+impl Call {
+    /// Compares the settings by their bits, so that NaN equals itself.
+    fn is_same_as(&self, other: &Self) -> bool {
+        let bits = |call: &Self| call.settings.iter().map(|number| number.to_bits()).collect::<Vec<_>>();
+        self.name == other.name && bits(self) == bits(other)
+    }
+}
 
 pub(super) fn halves(range: &Range<usize>) -> [Range<usize>; 2] {
     let middle = range.start + range.len().div_ceil(2);
     [range.start..middle, middle..range.end]
 }
 
-/// The process that keeps the node of `range`.
-fn keeper(range: &Range<usize>) -> usize {
+/// The process that owns the node of `range`. That of a single process is its leaf.
+fn owner(range: &Range<usize>) -> usize {
     if range.len() == 1 { range.start } else { halves(range)[1].start }
+}
+
+/// Combines two lists of one length entry by entry.
+pub(super) fn entrywise<M>(a: Vec<M>, b: Vec<M>, combine: impl Fn(M, M) -> M) -> Vec<M> {
+    a.into_iter().zip(b).map(|(a, b)| combine(a, b)).collect()
 }
 
 impl Processes {
@@ -26,122 +47,125 @@ impl Processes {
         0..self.size
     }
 
-    /// The ranges of several processes that hold `process`, from `top` down.
-    pub(super) fn ranges(top: Range<usize>, process: usize) -> Vec<Range<usize>> {
+    /// The ranges of several processes that contain `process`, from `top` down.
+    pub(super) fn ancestors(top: Range<usize>, process: usize) -> Vec<Range<usize>> {
         let below = |range: &Range<usize>| halves(range).into_iter().find(|half| half.contains(&process));
         std::iter::successors(Some(top), below).take_while(|range| range.len() > 1).collect()
     }
 
-    /// The range whose node `process` keeps.
-    pub(super) fn kept_by(&self, process: usize) -> Option<Range<usize>> {
-        Self::ranges(self.all(), process).into_iter().find(|range| keeper(range) == process)
+    /// The range of several processes whose node `process` owns. Process 0 has none.
+    pub(super) fn node_owned_by(&self, process: usize) -> Option<Range<usize>> {
+        Self::ancestors(self.all(), process).into_iter().find(|range| owner(range) == process)
     }
 
-    /// The combination of the packets of `range`, on its first process.
-    pub(super) fn gather(
+    /// Combines the values of the processes in `range`, the lower ranks on the left. Only its first process gets the
+    /// result.
+    pub(super) fn reduce<M: Message>(
         &self,
         range: &Range<usize>,
-        mut own: Packet,
-        combine: &Combine<'_>,
-    ) -> Result<Option<Packet>> {
-        for [first, second] in Self::ranges(range.clone(), self.rank).iter().rev().map(halves) {
+        mut own: M,
+        combine: impl Fn(M, M) -> M,
+    ) -> Result<Option<M>> {
+        for [first, second] in Self::ancestors(range.clone(), self.rank).iter().rev().map(halves) {
             if self.rank == second.start {
-                return self.send(first.start, own).map(|()| None);
+                return self.send(first.start, &own).map(|()| None);
             }
             own = combine(own, self.receive(second.start)?);
         }
         Ok(Some(own))
     }
 
-    /// The packet of the first process of `range`, on all of them.
-    pub(super) fn spread(&self, range: &Range<usize>, mut packet: Option<Packet>) -> Result<Packet> {
-        for [first, second] in Self::ranges(range.clone(), self.rank).iter().map(halves) {
-            match &packet {
-                Some(known) => self.send(second.start, known.clone())?,
-                None if self.rank == second.start => packet = Some(self.receive(first.start)?),
+    /// Gives all processes of `range` the `value` of its first. The others pass `None`.
+    pub(super) fn broadcast<M: Message>(&self, range: &Range<usize>, mut value: Option<M>) -> Result<M> {
+        for [first, second] in Self::ancestors(range.clone(), self.rank).iter().map(halves) {
+            match &value {
+                Some(value) => self.send(second.start, value)?,
+                None if self.rank == second.start => value = Some(self.receive(first.start)?),
                 None => {}
             }
         }
-        Ok(packet.expect("each process is the first of some half"))
+        Ok(value.expect("each process is the first of some half"))
     }
 
-    pub(super) fn reduce(&self, own: Packet, combine: &Combine<'_>) -> Result<Packet> {
-        self.spread(&self.all(), self.gather(&self.all(), own, combine)?)
+    /// Combines the values of all processes, and gives all the result.
+    pub(super) fn all_reduce<M: Message>(&self, own: M, combine: impl Fn(M, M) -> M) -> Result<M> {
+        self.broadcast(&self.all(), self.reduce(&self.all(), own, combine)?)
     }
 
-    /// The lists of all processes, combined entry by entry.
-    pub(super) fn fold(&self, own: &[f64], combine: fn(f64, f64) -> f64) -> Result<Vec<f64>> {
-        let both = |mut a: Packet, mut b: Packet| Packet::of(&a.take().zip(&b.take(), combine));
-        Ok(self.reduce(Packet::of_list(own), &both)?.list())
+    /// The same for lists of one length, entry by entry.
+    pub(super) fn all_reduce_each<M: Message>(&self, own: Vec<M>, combine: fn(M, M) -> M) -> Result<Vec<M>> {
+        self.all_reduce(own, |a, b| entrywise(a, b, combine))
     }
 
     /// The lists of all processes, one after another.
-    pub(super) fn concatenate(&self, own: &[f64]) -> Result<Vec<f64>> {
-        let both = |mut a: Packet, mut b: Packet| Packet::of_list(&[a.list(), b.list()].concat());
-        Ok(self.reduce(Packet::of_list(own), &both)?.list())
+    pub(super) fn concatenate<M: Message>(&self, own: Vec<M>) -> Result<Vec<M>> {
+        self.all_reduce(own, |a, b| a.into_iter().chain(b).collect())
     }
 
-    /// Where the rows of each process start, and then their end, given the number of this one's.
+    /// The first row of each process, and then the number of all rows, given the number of this one's.
     pub(super) fn starts(&self, rows: usize) -> Result<Vec<usize>> {
         let mut starts = vec![0];
-        self.concatenate(&[rows as f64])?
-            .iter()
-            .for_each(|&count| starts.push(starts[starts.len() - 1] + count as usize));
+        for (process, count) in self.concatenate(vec![rows])?.into_iter().enumerate() {
+            starts.push(count.saturating_add(starts[process]));
+        }
         crate::cluster::check_limits(starts[self.size], starts[self.size], 0).map(|()| starts)
     }
 
-    /// The length of each column, of which `x` holds this process's rows.
-    pub(super) fn lengths<T: Scalar>(&self, x: &Dense<T>) -> Result<Vec<f64>> {
-        self.fold(&(0..x.cols()).map(|j| norm(x.col(j))).collect::<Vec<_>>(), f64::hypot)
+    /// The norm of each column of a matrix, of which `x` holds this process's rows.
+    pub(super) fn column_norms<T: Scalar>(&self, x: &Dense<T>) -> Result<Vec<f64>> {
+        self.all_reduce_each(column_norms(x), f64::hypot)
     }
 
-    /// Fails unless all processes make the same `call` with the same `numbers`, which are `what`.
-    pub(crate) fn agree(&self, call: &str, numbers: &[f64], what: &str) -> Result<()> {
-        let own = Packet::of_list(&call.bytes().map(f64::from).collect::<Vec<_>>()).with_list(numbers);
-        let bits = |packet: &Packet| packet.numbers.iter().map(|number| number.to_bits()).collect::<Vec<_>>();
-        let first = self.spread(&self.all(), (self.rank == 0).then(|| own.clone()))?;
-        ensure!(bits(&first) == bits(&own), Argument, "all processes must call {call} together, with the same {what}");
-        // None goes on to read messages as its own kind before all have agreed.
-        self.reduce(Packet::default(), &|same, _| same).map(drop)
+    /// Fails unless all processes make the same `call` with the same `settings`. The error message names those as
+    /// `what`.
+    pub(crate) fn agree(&self, call: &str, settings: &impl Message, what: &str) -> Result<()> {
+        let own = || Call { name: call.into(), settings: settings.encoded() };
+        let first = self.broadcast(&self.all(), (self.rank == 0).then(own))?;
+        ensure!(first.is_same_as(&own()), Argument, "all processes must call {call} together, with the same {what}");
+        // No process may go on before all have agreed, or it could decode a message of another call as its own type.
+        self.all_reduce((), |(), ()| ())
     }
 
-    /// Sends each process its packet, if it has one, and returns those that are `expected`, in order.
-    pub(super) fn exchange(
+    /// Sends each process `p` the value `outgoing(p)`, if there is one. Returns the values from the processes that are
+    /// `expected` to send one, in the order of their ranks.
+    pub(super) fn exchange<M: Message>(
         &self,
-        packet: &dyn Fn(usize) -> Option<Packet>,
+        outgoing: &dyn Fn(usize) -> Option<M>,
         expected: &dyn Fn(usize) -> bool,
-    ) -> Result<Vec<Packet>> {
+    ) -> Result<Vec<M>> {
         for to in self.all().map(|step| (self.rank + step) % self.size) {
-            packet(to).map_or(Ok(()), |packet| self.send(to, packet))?;
+            outgoing(to).map_or(Ok(()), |value| self.send(to, &value))?;
         }
         self.all().filter(|&from| expected(from)).map(|from| self.receive(from)).collect()
     }
 
-    /// The process that keeps the parent of `range`, which holds this process.
-    fn above(&self, range: &Range<usize>) -> Option<usize> {
-        Self::ranges(self.all(), self.rank).iter().rfind(|outer| outer.len() > range.len()).map(keeper)
+    /// The owner of the parent of `range`, which contains this process; `None` for the root.
+    fn parent_owner(&self, range: &Range<usize>) -> Option<usize> {
+        Self::ancestors(self.all(), self.rank).iter().rfind(|outer| outer.len() > range.len()).map(owner)
     }
 
-    /// The sweep up: sends `own` to the parent of this process's share. If it keeps a node, `merge` then
-    /// makes that one's packet from its children's.
-    pub(super) fn climb(&self, own: Packet, merge: impl FnOnce([Packet; 2]) -> Result<Packet>) -> Result<()> {
-        let pass = |range: &Range<usize>, packet: Packet| self.above(range).map_or(Ok(()), |to| self.send(to, packet));
-        pass(&(self.rank..self.rank + 1), own)?;
-        let Some(range) = self.kept_by(self.rank) else { return Ok(()) };
-        let [first, second] = halves(&range).map(|half| self.receive(keeper(&half)));
-        pass(&range, merge([first?, second?])?)
+    /// Sends the value of this process's `leaf` to its parent. If the process owns a node, `merge` then makes that
+    /// node's value from those of its children, and it is sent up in turn.
+    pub(super) fn up_sweep<M: Message>(&self, leaf: &M, merge: impl FnOnce([M; 2]) -> Result<M>) -> Result<()> {
+        let send_up =
+            |range: &Range<usize>, value: &M| self.parent_owner(range).map_or(Ok(()), |to| self.send(to, value));
+        send_up(&(self.rank..self.rank + 1), leaf)?;
+        let Some(range) = self.node_owned_by(self.rank) else { return Ok(()) };
+        let [first, second] = halves(&range).map(|half| self.receive(owner(&half)));
+        send_up(&range, &merge([first?, second?])?)
     }
 
-    /// The sweep down: if this process keeps a node, `split` makes its children's packets from its own. Returns
-    /// the packet for the share. The root gets `nothing`.
-    pub(super) fn descend(&self, nothing: Packet, split: impl FnOnce(Packet) -> [Packet; 2]) -> Result<Packet> {
-        let get =
-            |range: &Range<usize>| self.above(range).map_or_else(|| Ok(nothing.clone()), |from| self.receive(from));
-        if let Some(range) = self.kept_by(self.rank) {
-            for (half, packet) in halves(&range).iter().zip(split(get(&range)?)) {
-                self.send(keeper(half), packet)?;
+    /// If this process owns a node, `split` makes its children's values from the one that it gets from its parent, or
+    /// from `at_root`. Returns the value that reaches this process's leaf.
+    pub(super) fn down_sweep<M: Message + Clone>(&self, at_root: M, split: impl FnOnce(M) -> [M; 2]) -> Result<M> {
+        let from_parent = |range: &Range<usize>| {
+            self.parent_owner(range).map_or_else(|| Ok(at_root.clone()), |from| self.receive(from))
+        };
+        if let Some(range) = self.node_owned_by(self.rank) {
+            for (half, value) in halves(&range).iter().zip(split(from_parent(&range)?)) {
+                self.send(owner(half), &value)?;
             }
         }
-        get(&(self.rank..self.rank + 1))
+        from_parent(&(self.rank..self.rank + 1))
     }
 }

@@ -1,10 +1,11 @@
-//! A distributed matrix from its entries: a HODLR block on each process, and crosses between them.
+//! A distributed matrix from its entries: a HODLR block on each process, and cross approximations between them.
 
 use super::collective::halves;
-use super::cross::Source;
+use super::cross::{Coupling, CrossInput};
 use super::link::Processes;
-use super::parts::{Bases, Joint, Parts};
-use super::weights::Weights;
+use super::local::{Bases, LocalMatrix, TopNode};
+use super::message::message;
+use super::scaling::ScalingFactors;
 use crate::cluster::{Block, Tree};
 use crate::dense::{Mat, Scalar, unit_scale};
 use crate::error::Result;
@@ -17,56 +18,80 @@ use crate::scaling::{MAX_RESCALINGS, Scaling, WELL_SCALED_SPREAD};
 use crate::verify::Checked;
 use std::sync::Arc;
 
-/// The most by which the rows, and the columns, of a well scaled matrix are weighted to bring its norm towards 1: 2¹²⁸.
-/// That keeps its residuals clear of underflow, and cannot make a larger coupling overflow.
-const MAX_LIFT: f64 = (1u128 << 127) as f64 * 2.0;
+/// 2¹²⁸, the largest factor by which the rows, and the columns, of a well scaled matrix are scaled to bring its norm
+/// towards 1. That keeps its residuals clear of underflow, and cannot make a larger off-diagonal block overflow.
+const MAX_UNIFORM_FACTOR: f64 = (1u128 << 127) as f64 * 2.0;
+/// A block between processes is expected to have at most twice the largest rank within a process, plus this. The margin
+/// covers diagonal blocks whose rank is near zero.
+const EXPECTED_RANK_MARGIN: usize = 32;
 
-/// The matrix, and its weights if it needs any. `starts` are those of [`Processes::starts`].
+/// The largest rank and the largest norm of the diagonal blocks of some processes.
+struct BlockMaxima {
+    rank: usize,
+    norm: f64,
+}
+message!(BlockMaxima { rank, norm });
+
+/// The matrix, and the scaling for its factorization if it needs any. `starts` are those of [`Processes::starts`].
+///
+/// The blocks between processes are compressed under scaling factors that depend on those blocks. So the two are
+/// computed in turn, until the factors stop changing.
 pub(super) fn from_entries<T: Scalar>(
     processes: &Processes,
     entries: &EntryFunction<'_, T>,
     starts: &[usize],
     hermitian: bool,
     options: &Options,
-) -> Result<(Checked<Parts<T>>, Option<Scaling>)> {
-    let (first, n) = (starts[processes.rank], starts[processes.rank + 1] - starts[processes.rank]);
-    let shifted = |indices: &[usize]| indices.iter().map(|index| index + first).collect::<Vec<_>>();
-    let own = |rows: &[usize], cols: &[usize]| entries(&shifted(rows), &shifted(cols));
+) -> Result<(Checked<LocalMatrix<T>>, Option<Scaling>)> {
+    let first = starts[processes.rank];
+    let n = starts[processes.rank + 1] - first;
+    let global = |indices: &[usize]| indices.iter().map(|index| index + first).collect::<Vec<_>>();
+    let own = |rows: &[usize], cols: &[usize]| entries(&global(rows), &global(cols));
     let block =
         Matrix::from_entries(Format::Hodlr, &own, hermitian, &Tree::balanced(n, n, options.block_size)?, options)?;
-    let mut weights = Weights::of_blocks(processes, &block, options)?;
-    let most = processes.fold(&[block.rank() as f64, block.rough_norm()], f64::max)?;
+    let mut factors = ScalingFactors::of_blocks(processes, &block, options)?;
+    let own = BlockMaxima { rank: block.rank(), norm: block.rough_norm() };
+    let largest =
+        processes.all_reduce(own, |a, b| BlockMaxima { rank: a.rank.max(b.rank), norm: a.norm.max(b.norm) })?;
     let lattice = &lattice(processes, &block, starts, options)?;
-    let lift = unit_scale(most[1].sqrt()).clamp(MAX_LIFT.recip(), MAX_LIFT);
+    let uniform = unit_scale(largest.norm.sqrt()).clamp(MAX_UNIFORM_FACTOR.recip(), MAX_UNIFORM_FACTOR);
     for pass in 1.. {
         if hermitian {
-            weights = Weights { factoring: weights.factoring.symmetric(), truncating: weights.truncating.symmetric() };
+            factors = factors.symmetric();
         }
-        let used = processes.unless_even(&weights.truncating)?;
-        let whole_norm = if used.is_some() { 1.0 } else { most[1] * lift * lift };
-        let (used, usual_rank) =
-            (used.unwrap_or_else(|| Scaling::congruence(vec![lift; n])), 2 * most[0] as usize + 32);
-        let entries = Entries(entries);
-        let parts = coupled(
-            &block,
-            &Source { processes, entries, starts, weights: &used, lattice, hermitian, usual_rank, whole_norm, options },
-        )?;
-        weights.settle(&parts, hermitian)?;
+        let (scaling, scaled_norm) = match processes.scaling_if_needed(&factors.truncating)? {
+            Some(scaling) => (scaling, 1.0),
+            None => (Scaling::congruence(vec![uniform; n]), largest.norm * uniform * uniform),
+        };
+        let input = CrossInput {
+            processes,
+            entries: Entries(entries),
+            starts,
+            scaling: &scaling,
+            lattice,
+            hermitian,
+            max_expected_rank: 2 * largest.rank + EXPECTED_RANK_MARGIN,
+            scaled_norm,
+            options,
+        };
+        let a = with_couplings(&block, &input)?;
+        factors.balance(&a, hermitian)?;
         if pass == 1 && processes.size > 1 {
-            weights.lift_zeros(&parts)?;
+            factors.magnify_zeros(&a)?;
         }
-        let change = processes.spread_of(&used.inverse().then(&weights.truncating))?;
-        if pass == MAX_RESCALINGS || change <= WELL_SCALED_SPREAD {
-            let warning = (change > WELL_SCALED_SPREAD).then(|| {
+        let change = processes.scaling_spread(&scaling.inverse().then(&factors.truncating))?;
+        let has_converged = change <= WELL_SCALED_SPREAD;
+        if has_converged || pass == MAX_RESCALINGS {
+            let warning = (!has_converged).then(|| {
                 format!(
                     "the scaling of the rows and columns did not converge: its last change spans a factor of \
                      {change:.1e}, so small rows and columns may be inaccurate"
                 )
             });
-            return Ok((Checked { value: parts, warning }, processes.unless_even(&weights.factoring)?));
+            return Ok((Checked { value: a, warning }, processes.scaling_if_needed(&factors.factoring)?));
         }
     }
-    unreachable!("the passes have an end")
+    unreachable!("the last pass returns")
 }
 
 /// The lattice of the whole matrix, with the rows and columns that stand out in the leaves of each process's `block`.
@@ -82,43 +107,59 @@ fn lattice<T: Scalar>(
             Node::Branch(branch) => Profile::joined(&[profile(&branch.a11), profile(&branch.a22)]),
         }
     }
-    let (order, first) = (starts[processes.size], starts[processes.rank]);
-    let plain = Lattice::new(order, order, options);
-    let of_all = |own: &[usize]| -> Result<Vec<usize>> {
-        let all = processes.concatenate(&own.iter().map(|index| (index + first) as f64).collect::<Vec<_>>())?;
-        Ok(all.into_iter().map(|index| index as usize).collect())
-    };
-    let [rows, cols] = profile(&block.as_hodlr()).prominent(plain.spacing);
-    Ok(plain.with([of_all(&rows)?, of_all(&cols)?]))
+    let order = starts[processes.size];
+    let regular = Lattice::new(order, order, options);
+    let of_all =
+        |own: &[usize]| processes.concatenate(own.iter().map(|index| index + starts[processes.rank]).collect());
+    let [rows, cols] = profile(&block.as_hodlr()).prominent(regular.spacing);
+    Ok(regular.with([of_all(&rows)?, of_all(&cols)?]))
 }
 
-/// Ties `block` to the others. Its bases are the factors of all its ancestors side by side, so translations only select.
-fn coupled<T: Scalar>(block: &Matrix<T>, source: &Source<'_, T>) -> Result<Parts<T>> {
-    let (processes, mut joint) = (source.processes, None);
-    let mut bases = [(); 2].map(|()| Mat::zeros(block.rows(), 0));
-    for range in Processes::ranges(processes.all(), processes.rank) {
-        let (coupling, half) = (source.compress(&range)?, usize::from(halves(&range)[1].contains(&processes.rank)));
-        let [upper, lower] = &coupling.values;
-        if processes.kept_by(processes.rank) == Some(range) {
-            let known = bases.each_ref().map(|basis| basis.cols());
-            let (known, lower) = if source.hermitian { ([known[0]; 2], upper) } else { (known, lower) };
-            let core = |values: &[f64]| {
-                let own =
-                    Mat::from_fn(values.len(), values.len(), |i, j| T::from(if i == j { values[i] } else { 0.0 }));
-                Mat::block_diagonal(&Mat::zeros(known[0], known[1]), &own)
-            };
-            let translation = |count: usize, first: &[f64], second: &[f64]| {
-                let [top, bottom] = [first, second].map(|own| Mat::identity(count + own.len(), count));
-                Mat::stacked(&[&top, &bottom]).into()
-            };
-            let translations = [translation(known[0], upper, lower), translation(known[1], lower, upper)];
-            joint =
-                Some(Arc::new(Joint { b12: core(upper), b21: (!source.hermitian).then(|| core(lower)), translations }));
+/// Compresses the blocks between this process and the others, from the root down.
+///
+/// The row basis of the diagonal `block` is its rows of the U of all its ancestors side by side, and likewise the
+/// column basis with V. A Hermitian matrix has only one.
+fn with_couplings<T: Scalar>(block: &Matrix<T>, input: &CrossInput<'_, T>) -> Result<LocalMatrix<T>> {
+    let processes = input.processes;
+    let mut top_node = None;
+    let [mut u, mut v] = [(); 2].map(|()| Mat::zeros(block.rows(), 0));
+    for range in Processes::ancestors(processes.all(), processes.rank) {
+        let coupling = input.compress(&range)?;
+        let is_in_first_half = halves(&range)[0].contains(&processes.rank);
+        if processes.node_owned_by(processes.rank) == Some(range) {
+            let inherited = if input.hermitian { [u.cols(); 2] } else { [u.cols(), v.cols()] };
+            top_node = Some(Arc::new(top_node_of(&coupling, inherited, input.hermitian)));
         }
-        let sides = if source.hermitian { &coupling.factors[half..=half] } else { &coupling.factors[..] };
-        bases.iter_mut().zip(sides).for_each(|(basis, more)| *basis = Mat::beside(&[basis, more]));
+        if input.hermitian {
+            // Only the upper block was compressed. Its V is the U of the lower block.
+            u = Mat::beside(&[&u, if is_in_first_half { &coupling.u } else { &coupling.v }]);
+        } else {
+            u = Mat::beside(&[&u, &coupling.u]);
+            v = Mat::beside(&[&v, &coupling.v]);
+        }
     }
-    let [u, v] = bases.map(Arc::new);
-    let bases = Bases::Long([u.clone(), if source.hermitian { u } else { v }]);
-    Ok(Parts { processes: processes.clone(), block: block.clone(), bases, joint })
+    let u = Arc::new(u);
+    let bases = Bases::Explicit([u.clone(), if input.hermitian { u } else { Arc::new(v) }]);
+    Ok(LocalMatrix { processes: processes.clone(), block: block.clone(), bases, top_node })
+}
+
+/// The node of a `coupling`, whose ancestors contribute the first `inherited` columns of the row and the column bases.
+/// Its translations select those columns, and its coupling matrices have the singular values on the columns after them.
+fn top_node_of<T: Scalar>(coupling: &Coupling<T>, inherited: [usize; 2], hermitian: bool) -> TopNode<T> {
+    let [inherited_u, inherited_v] = inherited;
+    let upper = &coupling.upper_singular_values;
+    let lower = if hermitian { upper } else { &coupling.lower_singular_values };
+    let coupling_matrix = |values: &[f64]| {
+        let diagonal = Mat::from_fn(values.len(), values.len(), |i, j| T::from(if i == j { values[i] } else { 0.0 }));
+        Mat::block_diagonal(&Mat::zeros(inherited_u, inherited_v), &diagonal)
+    };
+    let translation = |inherited: usize, first: &[f64], second: &[f64]| {
+        let [top, bottom] = [first, second].map(|values| Mat::identity(inherited + values.len(), inherited));
+        Mat::stacked(&[&top, &bottom]).into()
+    };
+    TopNode {
+        b12: coupling_matrix(upper),
+        b21: (!hermitian).then(|| coupling_matrix(lower)),
+        translations: [translation(inherited_u, upper, lower), translation(inherited_v, lower, upper)],
+    }
 }

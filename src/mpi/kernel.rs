@@ -1,15 +1,18 @@
 //! A distributed kernel matrix, by recursive skeletonization.
 //!
 //! Each process skeletonizes its own points, with a sample of the others' around them. A node above chooses among the
-//! skeletons of its halves, with a sample of the other processes' skeletons around those. The result is checked against
-//! whole rows and along the faces, as on one process.
+//! skeletons of its halves, with a sample of the other processes' skeletons around those. The loop that rescales,
+//! checks and samples more is that of one process, [`skeletonize_and_verify`].
+//!
+//! A list of points by side has those of the rows and of the columns, or only the latter if the matrix has a symmetry.
 
+use super::collective::entrywise;
 use super::link::Processes;
-use super::packet::Packet;
-use super::parts::{Bases, Joint, Parts};
-use super::sites::{Map, Sites};
-use super::weights::Weights;
-use crate::cluster::Tree;
+use super::local::{Bases, LocalMatrix, TopNode};
+use super::message::message;
+use super::scaling::ScalingFactors;
+use super::surroundings::{OWN_BOX, ProcessBoxes, ScaledPoints};
+use crate::cluster::{Block, Tree};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;
@@ -18,257 +21,356 @@ use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
 use crate::points::Kernel;
-use crate::points::skeletons::{Care, Skeleton, Skeletonizer};
-use crate::points::verified::{
-    Errors, FACE_PROBES, Known, Verdict, face_errors, failure, mirror, needs_reweighing, rows_at_once, symmetry_of,
-    unrepeatability,
+use crate::points::check::{
+    FACE_TEST_VECTORS, FaceErrors, RowErrors, column_norms, evaluation_noise, face_errors, rows_at_once,
 };
-use crate::runtime::log_step;
-use crate::scaling::{MAX_RESCALINGS, Scaling, scale_rows, scale_rows_and_columns};
+use crate::points::sampling::{KernelProperties, Sampling};
+use crate::points::skeletons::{LargestEntries, Skeleton, Skeletonizer, rows_and_cols};
+use crate::points::symmetry::{make_hermitian, symmetry_of};
+use crate::points::verified::{KernelCompression, skeletonize_and_verify};
+use crate::scaling::{Scaling, scale_rows, scale_rows_and_columns};
 use crate::verify::Checked;
 use std::sync::Arc;
 
-/// A kernel on this process's points, which are in the order of their `tree`.
-pub(super) struct Problem<'a, T> {
+message!(Layer { keys });
+message!(LargestEntries { least, median });
+message!(FaceErrors { largest, largest_row_norm });
+
+/// The symmetries that are consistent with what some processes have seen.
+struct PossibleSymmetries {
+    hermitian: bool,
+    symmetric: bool,
+}
+message!(PossibleSymmetries { hermitian, symmetric });
+
+/// Points near the faces, each with its row of the test vectors.
+struct FacePoints<T> {
+    coordinates: Mat<f64>,
+    test_vectors: Mat<T>,
+}
+message!(FacePoints<T> { coordinates, test_vectors });
+
+/// For each of some checked rows, the norm of its error and its own, over the columns of some processes.
+struct CheckedRowNorms {
+    errors: Vec<f64>,
+    rows: Vec<f64>,
+}
+message!(CheckedRowNorms { errors, rows });
+
+/// A kernel on this process's points `x`, which are in the order of their `tree`.
+pub(super) struct DistributedKernel<'a, T> {
     pub processes: &'a Processes,
     pub kernel: &'a Kernel<'a, T>,
-    pub units: &'a [f64],
+    pub inverse_scales: &'a [f64],
     pub x: &'a Mat<f64>,
     pub tree: &'a Tree,
-    /// Where the rows of each process start, and then their end.
+    /// Those of [`Processes::starts`].
     pub starts: &'a [usize],
-    pub known: Known,
+    pub properties: KernelProperties,
 }
 
-/// How an attempt samples.
+/// The same, with what all passes of its compression share.
+struct PreparedKernel<'a, T> {
+    input: &'a DistributedKernel<'a, T>,
+    process_boxes: ProcessBoxes<'a>,
+    /// The dense diagonal blocks.
+    leaves: Vec<Arc<Mat<T>>>,
+}
+
+/// The sampling parameters of a pass, with the geometry of all processes' points that goes with them.
 #[derive(Clone, Copy)]
-struct Sampling<'a> {
-    care: Care,
+struct GlobalSampling<'a> {
+    sampling: Sampling,
     periods: &'a [f64],
     layer: Option<&'a Layer>,
 }
 
-/// The first list is the rows', and the last the columns'.
-fn ends<X>(sides: &[X]) -> [&X; 2] {
-    [&sides[0], &sides[sides.len() - 1]]
+/// By side, the points that the `skeletons` keep, with their new scaling factors.
+fn skeleton_points<T>(candidates: &[ScaledPoints], skeletons: &[Skeleton<T>]) -> Vec<ScaledPoints> {
+    let of_side = |(candidates, skeleton): (&ScaledPoints, &Skeleton<T>)| ScaledPoints {
+        coordinates: candidates.coordinates.select_rows(&skeleton.points),
+        scaling_factors: skeleton.scaling_factors.clone(),
+    };
+    candidates.iter().zip(skeletons).map(of_side).collect()
 }
 
-fn kept<T>(sites: &[Sites], skeletons: &[Skeleton<T>]) -> Vec<Sites> {
-    let one =
-        |(sites, own): (&Sites, &Skeleton<T>)| Sites { weights: own.weights.clone(), ..sites.select(&own.points) };
-    sites.iter().zip(skeletons).map(one).collect()
+/// By side, the points of `first` and then those of `second`.
+fn joined_by_side(first: &[ScaledPoints], second: &[ScaledPoints]) -> Vec<ScaledPoints> {
+    first.iter().zip(second).map(|(first, second)| ScaledPoints::joined(&[first, second])).collect()
 }
 
-fn packed(sides: &[Sites]) -> Packet {
-    sides.iter().fold(Packet::default(), |packet, sites| sites.put(packet))
+/// The smaller of each figure. A zero means that a process has no nonzero leaf, and does not count.
+fn least_nonzero(a: LargestEntries, b: LargestEntries) -> LargestEntries {
+    let least = |a: f64, b: f64| if a > 0.0 && b > 0.0 { a.min(b) } else { a.max(b) };
+    LargestEntries { least: least(a.least, b.least), median: least(a.median, b.median) }
 }
 
-impl<T: Scalar> Problem<'_, T> {
-    fn between(&self, y: &Dense<f64>, z: &Dense<f64>) -> Result<Mat<T>> {
-        let read =
-            |rows: &[usize], cols: &[usize]| self.kernel.block(&y.select_rows(rows), &z.select_rows(cols), self.units);
-        Entries(&read).block(&crate::cluster::Block::whole(y.rows(), z.rows()))
+impl<T: Scalar> DistributedKernel<'_, T> {
+    /// The matrix of the kernel, without its weights and its nugget, and its symmetry.
+    pub fn build(&self, options: &Options) -> Result<(Checked<LocalMatrix<T>>, Symmetry)> {
+        let process_boxes = ProcessBoxes::new(self.processes, self.x, self.inverse_scales, self.properties.is_radial)?;
+        let (leaves, symmetry) = self.leaves(&process_boxes, options)?;
+        let prepared = PreparedKernel { input: self, process_boxes, leaves };
+        skeletonize_and_verify(&prepared, symmetry, self.properties, options)
     }
 
-    /// Lets `work` skeletonize the `own` sites of each side, which `trees` divide, among those `around` them.
-    fn among<R>(
+    /// The scaling that equilibrates `a`, if it needs any.
+    pub fn equilibration(&self, a: &LocalMatrix<T>, symmetric: bool, options: &Options) -> Result<Option<Scaling>> {
+        let mut factors = ScalingFactors::of_blocks(self.processes, &a.block, options)?;
+        if symmetric {
+            factors = factors.symmetric();
+        }
+        factors.balance(a, symmetric)?;
+        self.processes.scaling_if_needed(&factors.factoring)
+    }
+
+    fn order(&self) -> usize {
+        self.starts[self.processes.size]
+    }
+
+    /// The entry function of the matrix between the points `y` and `z`.
+    fn entries<'b>(
+        &'b self,
+        y: &'b Dense<f64>,
+        z: &'b Dense<f64>,
+    ) -> impl Fn(&[usize], &[usize]) -> Result<Mat<T>> + Sync + 'b {
+        move |rows, cols| self.kernel.block(&y.select_rows(rows), &z.select_rows(cols), self.inverse_scales)
+    }
+
+    /// That whole matrix.
+    fn block(&self, y: &Dense<f64>, z: &Dense<f64>) -> Result<Mat<T>> {
+        Entries(&self.entries(y, z)).block(&Block::whole(y.rows(), z.rows()))
+    }
+
+    /// Calls `work` with a skeletonizer for the `own` points, which `trees` divide, amid their `surroundings`; and with
+    /// the scaling factors of both.
+    fn with_skeletonizer<R>(
         &self,
-        (own, around): (&[Sites], &[Sites]),
+        own: &[ScaledPoints],
+        surroundings: &[ScaledPoints],
         trees: [&Tree; 2],
-        Sampling { care, periods, layer }: Sampling<'_>,
+        GlobalSampling { sampling, periods, layer }: GlobalSampling<'_>,
         work: impl FnOnce(&Skeletonizer<'_, T>, &Scaling) -> Result<R>,
     ) -> Result<R> {
-        let sites: Vec<Sites> = own.iter().zip(around).map(|(own, around)| Sites::joined(&[own, around])).collect();
-        let boxes: Vec<_> =
-            sites.iter().zip(trees).map(|(sites, tree)| sites.boxes(tree, self.units).periodic(periods)).collect();
-        let [y, z] = ends(&sites);
-        let read = |rows: &[usize], cols: &[usize]| {
-            self.kernel.block(&y.points.select_rows(rows), &z.points.select_rows(cols), self.units)
-        };
-        let problem = Skeletonizer {
-            entries: Entries(&read),
-            boxes: ends(&boxes),
-            root: 1,
+        let points = joined_by_side(own, surroundings);
+        let boxes: Vec<_> = points
+            .iter()
+            .zip(trees)
+            .map(|(side, tree)| side.boxes(tree, self.inverse_scales).periodic(periods))
+            .collect();
+        let [y, z] = rows_and_cols(&points);
+        let entries = self.entries(&y.coordinates, &z.coordinates);
+        let skeletonizer = Skeletonizer {
+            entries: Entries(&entries),
+            boxes: rows_and_cols(&boxes),
+            root: OWN_BOX,
             tree: trees[0],
-            care,
+            sampling,
             layers: layer.map(|layer| [layer; 2]),
         };
-        work(&problem, &Scaling { rows: y.weights.clone(), cols: z.weights.clone() })
+        work(&skeletonizer, &Scaling { rows: y.scaling_factors.clone(), cols: z.scaling_factors.clone() })
     }
 
-    fn sites(&self, weights: &Scaling, symmetry: Symmetry) -> Vec<Sites> {
-        let sides = if symmetry == Symmetry::None { &[false, true][..] } else { &[true] };
-        sides.iter().map(|&columns| Sites { points: self.x.clone(), weights: weights.side(columns).into() }).collect()
+    /// This process's points by side.
+    fn own_points(&self, scaling: &Scaling, symmetry: Symmetry) -> Vec<ScaledPoints> {
+        let side = |factors: &[f64]| ScaledPoints { coordinates: self.x.clone(), scaling_factors: factors.into() };
+        if symmetry == Symmetry::None {
+            vec![side(&scaling.rows), side(&scaling.cols)]
+        } else {
+            vec![side(&scaling.cols)]
+        }
     }
 
     /// The diagonal blocks, and the symmetry that all processes see in those and in their surroundings.
-    fn leaves(&self, map: &Map<'_>, options: &Options) -> Result<(Vec<Arc<Mat<T>>>, Symmetry)> {
-        let (known, n) = (self.known.symmetry, self.x.rows());
-        let own = self.sites(&Scaling::none(n, n), Symmetry::Hermitian);
-        let around = map.surroundings(&own, &|process| known.is_none().then_some(process..process + 1), 1, None)?;
-        let sampling = Sampling { care: Care::new(Symmetry::None, self.known, options), periods: &[], layer: None };
-        let (mut leaves, seen) = self.among((&own, &around), [self.tree; 2], sampling, |problem, all| {
-            let leaves = problem.leaves()?;
-            let seen = known.map_or_else(|| symmetry_of(&problem.entries, &leaves, all.rows.len()), Ok)?;
-            Ok((leaves, seen))
+    fn leaves(&self, process_boxes: &ProcessBoxes<'_>, options: &Options) -> Result<(Vec<Arc<Mat<T>>>, Symmetry)> {
+        let declared = self.properties.symmetry;
+        let n = self.x.rows();
+        let own = self.own_points(&Scaling::none(n, n), Symmetry::Hermitian);
+        // Other processes' points are needed only to guess the symmetry.
+        let target = |process: usize| declared.is_none().then_some(process..process + 1);
+        let surroundings = process_boxes.surroundings(&own, &target, 1, None)?;
+        let sampling = Sampling::new(Symmetry::None, self.properties, options);
+        let global = GlobalSampling { sampling, periods: &[], layer: None };
+        let (mut leaves, seen) =
+            self.with_skeletonizer(&own, &surroundings, [self.tree; 2], global, |local, scaling| {
+                let leaves = local.leaves()?;
+                let seen = declared.map_or_else(|| symmetry_of(&local.entries, &leaves, scaling.rows.len()), Ok)?;
+                Ok((leaves, seen))
+            })?;
+
+        let allows = |symmetry: Symmetry| n == 0 || seen == symmetry;
+        let own = PossibleSymmetries { hermitian: allows(Symmetry::Hermitian), symmetric: allows(Symmetry::Symmetric) };
+        let possible = self.processes.all_reduce(own, |a, b| PossibleSymmetries {
+            hermitian: a.hermitian && b.hermitian,
+            symmetric: a.symmetric && b.symmetric,
         })?;
-        let kinds = [Symmetry::Hermitian, Symmetry::Symmetric];
-        let objections = self.processes.fold(&kinds.map(|kind| f64::from(n > 0 && kind != seen)), f64::max)?;
-        let symmetry = (0..2).find(|&k| objections[k] == 0.0).map_or(Symmetry::None, |k| kinds[k]);
-        if known.is_none() && symmetry == Symmetry::Hermitian {
-            mirror(&mut leaves);
+        let symmetry = match possible {
+            PossibleSymmetries { hermitian: true, .. } => Symmetry::Hermitian,
+            PossibleSymmetries { symmetric: true, .. } => Symmetry::Symmetric,
+            _ => Symmetry::None,
+        };
+        if declared.is_none() && symmetry == Symmetry::Hermitian {
+            make_hermitian(&mut leaves);
         }
         Ok((leaves, symmetry))
     }
 
-    fn attempt(&self, map: &Map<'_>, leaves: &[Arc<Mat<T>>], weights: &Scaling, care: Care) -> Result<Parts<T>> {
-        let (processes, own) = (self.processes, self.sites(weights, care.symmetry));
-        let layer = (care.layer > 0).then(|| self.layer(care.layer)).transpose()?;
-        let sampling = Sampling { care, periods: &map.periods, layer: layer.as_ref() };
-        let around = map.surroundings(&own, &|process| Some(process..process + 1), care.effort, sampling.layer)?;
-        let (node, skeletons, peaks) = self.among((&own, &around), [self.tree; 2], sampling, |problem, weights| {
-            let peaks = problem.peaks(leaves, weights).map(|peak| if peak > 0.0 { peak } else { f64::INFINITY });
-            let peaks = processes.fold(&peaks, f64::min)?;
-            let peaks = [0, 1].map(|k| if peaks[k].is_finite() { peaks[k] } else { 0.0 });
-            problem.build(leaves, weights, peaks).map(|(node, skeletons)| (node, kept(&own, &skeletons), peaks))
-        })?;
-        let around =
-            map.surroundings(&skeletons, &|process| processes.kept_by(process), care.effort, sampling.layer)?;
-        let mut joint = None;
-        processes.climb(packed(&skeletons), |packets| {
-            let [first, second] =
-                packets.map(|mut packet| own.iter().map(|_| Sites::take(&mut packet)).collect::<Vec<_>>());
-            let coupling = |rows: &[Sites], cols: &[Sites]| self.between(&ends(rows)[0].points, &ends(cols)[1].points);
-            let b12 = coupling(&first, &second)?;
-            let b21 = match care.symmetry {
-                Symmetry::Hermitian => None,
-                Symmetry::Symmetric => Some(b12.adjoint().map(T::conj)),
-                Symmetry::None => Some(coupling(&second, &first)?),
-            };
-            let both: Vec<Sites> =
-                first.iter().zip(&second).map(|(first, second)| Sites::joined(&[first, second])).collect();
-            let trees = ends(&both).map(|sites| Tree::leaf(sites.len(), sites.len()));
-            self.among((&both, &around), trees.each_ref(), sampling, |problem, weights| {
-                let skeletons = problem.at_once(weights, peaks, b12.rows().max(b12.cols()))?;
-                joint = Some(Arc::new(Joint { b12, b21, translations: problem.bases(&skeletons) }));
-                Ok(packed(&kept(&both, &skeletons)))
-            })
-        })?;
-        Ok(Parts { processes: processes.clone(), block: node.clone().into(), bases: Bases::Nested(node), joint })
+    /// The node above two halves with these skeleton points, and the points of its own skeletons.
+    fn top_node(
+        &self,
+        [first, second]: [Vec<ScaledPoints>; 2],
+        surroundings: &[ScaledPoints],
+        global: GlobalSampling<'_>,
+        largest_entries: LargestEntries,
+    ) -> Result<(TopNode<T>, Vec<ScaledPoints>)> {
+        let ([rows1, cols1], [rows2, cols2]) = (rows_and_cols(&first), rows_and_cols(&second));
+        let b12 = self.block(&rows1.coordinates, &cols2.coordinates)?;
+        let b21 = match global.sampling.symmetry {
+            Symmetry::Hermitian => None,
+            Symmetry::Symmetric => Some(b12.adjoint().map(T::conj)),
+            Symmetry::None => Some(self.block(&rows2.coordinates, &cols1.coordinates)?),
+        };
+        let candidates = joined_by_side(&first, &second);
+        let trees = rows_and_cols(&candidates).map(|points| Tree::leaf(points.len(), points.len()));
+        self.with_skeletonizer(&candidates, surroundings, trees.each_ref(), global, |local, scaling| {
+            let skeletons = local.root_skeletons(scaling, largest_entries, b12.rows().max(b12.cols()))?;
+            Ok((TopNode { b12, b21, translations: local.bases(&skeletons) }, skeleton_points(&candidates, &skeletons)))
+        })
     }
 
     /// The layer of this `thickness` among the points of all processes.
     fn layer(&self, thickness: usize) -> Result<Layer> {
-        let own = Layer::new(self.x, self.starts[self.processes.size], thickness);
-        let merge =
-            |mut a: Packet, mut b: Packet| Packet::of(&Layer { keys: a.take() }.merged(&Layer { keys: b.take() }).keys);
-        Ok(Layer { keys: self.processes.reduce(Packet::of(&own.keys), &merge)?.take() })
+        self.processes.all_reduce(Layer::new(self.x, self.order(), thickness), |a, b| a.merged(&b))
     }
 
-    /// [`face_errors`] of the rows of all processes.
-    fn face_errors(&self, parts: &Parts<T>, weights: &Scaling, care: &Care) -> Result<[f64; 2]> {
-        let (processes, own) = (self.processes, self.layer(care.checked_layer())?.points(self.x));
-        let equilibration: Vec<f64> = own.iter().map(|&j| weights.cols[j]).collect();
-        let probes = scale_rows(&Random::at(processes.rank, 16).matrix::<T>(own.len(), FACE_PROBES), &equilibration);
-        let found = parts.times(false, &probes.scatter_rows(&own, self.x.rows()))?;
-        let stack = |mut a: Packet, mut b: Packet| {
-            let points = Mat::<f64>::stacked(&[&a.take(), &b.take()]);
-            Packet::of(&points).with(&Mat::<T>::stacked(&[&a.take(), &b.take()]))
-        };
-        let mut all = processes.reduce(Packet::of(&self.x.select_rows(&own)).with(&probes), &stack)?;
-        let (points, probes) = (all.take::<f64>(), all.take::<T>());
-        let read = |rows: &[usize], cols: &[usize]| {
-            self.kernel.block(&self.x.select_rows(rows), &points.select_rows(cols), self.units)
-        };
-        let cols: Vec<usize> = (0..points.rows()).collect();
-        let sizes =
-            processes.fold(&face_errors(&Entries(&read), [&own, &cols], &probes, &found, &weights.rows)?, f64::max)?;
-        Ok([sizes[0], sizes[1]])
-    }
+    /// The errors of `a` in the ascending global `rows`. Each process evaluates them in its own columns.
+    fn row_errors(&self, a: &LocalMatrix<T>, scaling: &Scaling, rows: &[usize]) -> Result<RowErrors> {
+        let n = self.x.rows();
+        let local_index = |row: usize| row.checked_sub(self.starts[self.processes.rank]).filter(|&i| i < n);
+        let owned: Vec<usize> = rows.iter().filter_map(|&row| local_index(row)).collect();
+        let scaling_factors = owned.iter().map(|&i| scaling.rows[i]).collect();
+        let own = ScaledPoints { coordinates: self.x.select_rows(&owned), scaling_factors };
+        let points = self.processes.all_reduce(own, |a, b| ScaledPoints::joined(&[&a, &b]))?;
 
-    /// The largest [`unrepeatability`] that a process sees among its own points.
-    fn unrepeatability(&self) -> Result<f64> {
-        let (x, n) = (self.x, self.x.rows());
-        let read =
-            |rows: &[usize], cols: &[usize]| self.kernel.block(&x.select_rows(rows), &x.select_rows(cols), self.units);
-        let own = unrepeatability(&Entries(&read), n, n)?;
-        Ok(self.processes.fold(&[own], f64::max)?[0])
-    }
-
-    /// The errors of the matrix under the `weights`.
-    fn errors(&self, parts: &Parts<T>, weights: &Scaling, care: &Care) -> Result<Errors> {
-        let (processes, (n, dimension)) = (self.processes, (self.x.rows(), self.x.cols()));
-        let (first, mut errors, mut lengths) = (self.starts[processes.rank], Vec::new(), Vec::new());
-        let order = self.starts[processes.size];
-        let (rows, at_once) = (care.checked_rows((order, order), self.known), rows_at_once(order));
-        let own = |row: usize| row.checked_sub(first).filter(|&i| i < n);
-        let record = |i: usize| (0..dimension).map(move |axis| self.x[(i, axis)]).chain([weights.rows[i]]);
-        let records =
-            processes.concatenate(&rows.iter().filter_map(|&row| own(row)).flat_map(record).collect::<Vec<_>>())?;
-        for (rows, records) in rows.chunks(at_once).zip(records.chunks(at_once * (dimension + 1))) {
-            let records = Mat::from_fn(rows.len(), dimension + 1, |k, j| records[k * (dimension + 1) + j]);
-            let exact = self.between(&records.col_range(0..dimension), self.x)?.adjoint();
-            let found =
-                parts.times(true, &Mat::from_fn(n, rows.len(), |i, k| T::from(f64::from(own(rows[k]) == Some(i)))))?;
-            let lines = [&exact.minus(&found), &exact]
-                .map(|lines| scale_rows_and_columns(lines, &weights.cols, records.col(dimension)));
-            let both = processes.lengths(&Mat::beside(&[&lines[0], &lines[1]]))?;
-            errors.extend(&both[..rows.len()]);
-            lengths.extend(&both[rows.len()..]);
+        let (mut errors, mut row_norms) = (Vec::new(), Vec::new());
+        for batch in (0..rows.len()).collect::<Vec<_>>().chunks(rows_at_once(self.order())) {
+            let points = points.select(batch);
+            let selection =
+                Mat::from_fn(n, batch.len(), |i, k| T::from(f64::from(local_index(rows[batch[k]]) == Some(i))));
+            // Both hold the rows as columns.
+            let exact = self.block(&points.coordinates, self.x)?.adjoint();
+            let approximate = a.times(true, &selection)?;
+            let scaled_norms =
+                |rows: &Mat<T>| column_norms(&scale_rows_and_columns(rows, &scaling.cols, &points.scaling_factors));
+            let own = CheckedRowNorms { errors: scaled_norms(&exact.minus(&approximate)), rows: scaled_norms(&exact) };
+            let norms = self.processes.all_reduce(own, |a, b| CheckedRowNorms {
+                errors: entrywise(a.errors, b.errors, f64::hypot),
+                rows: entrywise(a.rows, b.rows, f64::hypot),
+            })?;
+            errors.extend(norms.errors);
+            row_norms.extend(norms.rows);
         }
-        let errors = Errors::of_rows(&errors, &lengths);
-        Ok(if self.known.is_radial { errors } else { errors.with_faces(self.face_errors(parts, weights, care)?) })
+        Ok(RowErrors::of_rows(&errors, &row_norms))
     }
 
-    /// A lower bound on the norm of the matrix, from its diagonal blocks.
-    fn norm(&self, parts: &Parts<T>) -> Result<f64> {
-        let own = if self.x.rows() == 0 { 0.0 } else { parts.block.rough_norm() };
-        Ok(self.processes.fold(&[own], f64::max)?[0])
+    /// [`face_errors`] in the layer of this `thickness`. Each process evaluates its own rows of that block.
+    fn face_errors(&self, a: &LocalMatrix<T>, scaling: &Scaling, thickness: usize) -> Result<FaceErrors> {
+        let own = self.layer(thickness)?.points(self.x);
+        let column_factors: Vec<f64> = own.iter().map(|&j| scaling.cols[j]).collect();
+        let random = Random::at(self.processes.rank, 16).matrix::<T>(own.len(), FACE_TEST_VECTORS);
+        let test_vectors = scale_rows(&random, &column_factors);
+        let product = a.times(false, &test_vectors.scatter_rows(&own, self.x.rows()))?;
+        let own_points = FacePoints { coordinates: self.x.select_rows(&own), test_vectors };
+        let all = self.processes.all_reduce(own_points, |a, b| FacePoints {
+            coordinates: Mat::stacked(&[&a.coordinates, &b.coordinates]),
+            test_vectors: Mat::stacked(&[&a.test_vectors, &b.test_vectors]),
+        })?;
+        let entries = self.entries(self.x, &all.coordinates);
+        let cols: Vec<usize> = (0..all.coordinates.rows()).collect();
+        let errors = face_errors(&Entries(&entries), [&own, &cols], &all.test_vectors, &product, &scaling.rows)?;
+        self.processes.all_reduce(errors, |a, b| FaceErrors {
+            largest: a.largest.max(b.largest),
+            largest_row_norm: a.largest_row_norm.max(b.largest_row_norm),
+        })
+    }
+}
+
+impl<T: Scalar> KernelCompression for PreparedKernel<'_, T> {
+    type Compressed = LocalMatrix<T>;
+
+    fn order(&self) -> usize {
+        self.input.order()
     }
 
-    /// The weights that equilibrate the matrix, if it needs any.
-    pub fn scaling(&self, parts: &Parts<T>, symmetric: bool, options: &Options) -> Result<Option<Scaling>> {
-        let mut weights = Weights::of_blocks(self.processes, &parts.block, options)?;
-        if symmetric {
-            weights.factoring = weights.factoring.symmetric();
+    fn identity_scaling(&self) -> Scaling {
+        Scaling::none(self.input.x.rows(), self.input.x.rows())
+    }
+
+    fn skeletonize(&self, scaling: &Scaling, sampling: Sampling) -> Result<LocalMatrix<T>> {
+        let Self { input, process_boxes, leaves } = self;
+        let processes = input.processes;
+        let layer = (sampling.layer_thickness > 0).then(|| input.layer(sampling.layer_thickness)).transpose()?;
+        let global = GlobalSampling { sampling, periods: &process_boxes.periods, layer: layer.as_ref() };
+
+        let own = input.own_points(scaling, sampling.symmetry);
+        let own_leaf = |process: usize| Some(process..process + 1);
+        let surroundings = process_boxes.surroundings(&own, &own_leaf, sampling.size_factor, global.layer)?;
+        let (node, skeletons, largest_entries) =
+            input.with_skeletonizer(&own, &surroundings, [input.tree; 2], global, |local, scaling| {
+                let largest_entries = processes.all_reduce(local.largest_entries(leaves, scaling), least_nonzero)?;
+                let (node, skeletons) = local.build(leaves, scaling, largest_entries)?;
+                Ok((node, skeleton_points(&own, &skeletons), largest_entries))
+            })?;
+
+        let owned_node = |process: usize| processes.node_owned_by(process);
+        let surroundings = process_boxes.surroundings(&skeletons, &owned_node, sampling.size_factor, global.layer)?;
+        let mut top_node = None;
+        processes.up_sweep(&skeletons, |halves| {
+            let (node, skeletons) = input.top_node(halves, &surroundings, global, largest_entries)?;
+            top_node = Some(Arc::new(node));
+            Ok(skeletons)
+        })?;
+        Ok(LocalMatrix {
+            processes: processes.clone(),
+            block: node.clone().into(),
+            bases: Bases::Nested(node),
+            top_node,
+        })
+    }
+
+    fn equilibration(&self, a: &LocalMatrix<T>, symmetric: bool, options: &Options) -> Result<Option<Scaling>> {
+        self.input.equilibration(a, symmetric, options)
+    }
+
+    fn errors(&self, a: &LocalMatrix<T>, scaling: &Scaling, sampling: Sampling) -> Result<RowErrors> {
+        let input = self.input;
+        let rows = sampling.checked_rows((self.order(), self.order()), input.properties);
+        let errors = input.row_errors(a, scaling, &rows)?;
+        if input.properties.is_radial {
+            return Ok(errors);
         }
-        weights.settle(parts, symmetric)?;
-        self.processes.unless_even(&weights.factoring)
+        Ok(errors.with_faces(input.face_errors(a, scaling, sampling.checked_layer_thickness())?))
     }
 
-    /// The matrix of the kernel alone, and whether it is Hermitian.
-    pub fn build(&self, options: &Options) -> Result<(Checked<Parts<T>>, bool)> {
-        let (known, n) = (self.known, self.x.rows());
-        let map = &Map::new(self.processes, self.x, self.units, known.is_radial)?;
-        let (leaves, symmetry) = self.leaves(map, options)?;
-        let (mut care, mut weights) = (Care::new(symmetry, known, options), Scaling::none(n, n));
-        let (mut reweighings, mut is_scaled) = (if known.is_even { 0 } else { MAX_RESCALINGS }, false);
-        for pass in 1.. {
-            let parts = self.attempt(map, &leaves, &weights, care)?;
-            if reweighings > 0
-                && let Some(own) = self.scaling(&parts, care.symmetry != Symmetry::None, options)?
-            {
-                let change = self.processes.spread_of(&weights.inverse().then(&own))?;
-                (weights, is_scaled) = (own, true);
-                if needs_reweighing(change, reweighings) {
-                    reweighings -= 1;
-                    continue;
-                }
-            }
-            let errors = self.errors(&parts, &weights, &care)?;
-            log_step("kernel matrix", pass, errors.relative());
-            match care.judge(errors, self.starts[self.processes.size], known, options) {
-                Verdict::Accepted(warning) => {
-                    let none = Scaling::none(n, n);
-                    if !is_scaled || self.errors(&parts, &none, &care)?.are_right_in_norm(self.norm(&parts)?, options) {
-                        return Ok((Checked { value: parts, warning }, care.symmetry == Symmetry::Hermitian));
-                    }
-                    (weights, is_scaled, reweighings) = (none, false, 0);
-                }
-                Verdict::Again => {}
-                Verdict::Failed => return Err(failure(errors, self.unrepeatability()?)),
-            }
-        }
-        unreachable!("the passes have no end")
+    fn local_norm(&self, a: &LocalMatrix<T>) -> f64 {
+        if a.block.rows() == 0 { 0.0 } else { a.block.rough_norm() }
+    }
+
+    fn local_evaluation_noise(&self) -> Result<f64> {
+        let x = self.input.x;
+        evaluation_noise(&Entries(&self.input.entries(x, x)), x.rows(), x.rows())
+    }
+
+    fn global_max(&self, own: f64) -> Result<f64> {
+        self.input.processes.all_reduce(own, f64::max)
+    }
+
+    fn global_spread(&self, scaling: &Scaling) -> Result<f64> {
+        self.input.processes.scaling_spread(scaling)
+    }
+
+    /// An equilibration is returned only if its factors differ widely, so no message is needed.
+    fn is_identity(&self, _: &Scaling) -> bool {
+        false
     }
 }

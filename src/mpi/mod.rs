@@ -20,68 +20,129 @@
 
 mod collective;
 mod cross;
+mod elimination;
 mod entries;
 mod factor;
 mod kernel;
 mod link;
-mod packet;
-mod parts;
-mod pieces;
-mod route;
-mod search;
-mod sites;
-mod tournament;
-mod weights;
+mod local;
+mod message;
+mod redistribution;
+mod scaling;
+mod surroundings;
 
 pub use link::{Processes, Traffic};
 
 use crate::dense::determinant::Determinant;
-use crate::dense::{Dense, Mat, Scalar, ViewMut};
+use crate::dense::{Dense, Mat, Scalar, View, ViewMut};
 use crate::error::{Result, ensure};
+use crate::geometry::Interval;
 use crate::interface::require_shape;
+use crate::lowrank::Symmetry;
 use crate::lowrank::entries::EntryFunction;
 use crate::options::Options;
-use crate::points::{Kernel, listed};
+use crate::points::{Kernel, per_item_values};
 use crate::scaling::Scaling;
 use crate::verify::{Checked, require_rcond};
-use factor::Factorization;
-use parts::{Bases, Parts};
-use route::Route;
+use factor::VerifiedFactors;
+use kernel::DistributedKernel;
+use local::{Bases, LocalMatrix};
+use redistribution::Redistribution;
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// How the caller's rows are divided, and where they go.
-#[derive(Clone)]
-struct Division {
-    processes: Processes,
-    rows: Range<usize>,
-    order: usize,
-    route: Option<Arc<Route>>,
+/// What all processes must pass alike to [`DistributedMatrix::from_entries`].
+struct EntriesSettings {
+    is_complex: bool,
+    hermitian: bool,
+    threshold: f64,
+    check_all_entries: bool,
+}
+message::message!(EntriesSettings { is_complex, hermitian, threshold, check_all_entries });
+
+/// What all processes must pass alike to [`DistributedMatrix::from_kernel`].
+struct KernelSettings {
+    is_complex: bool,
+    threshold: f64,
+    variance: f64,
+    inverse_scales: Vec<f64>,
+    /// The name of the kernel, with its wavenumber if it has one.
+    name: String,
+}
+message::message!(KernelSettings { is_complex, threshold, variance, inverse_scales, name });
+
+/// The ranges of the real and of the imaginary parts of some numbers.
+#[derive(PartialEq)]
+struct ValueRange {
+    re: Interval,
+    im: Interval,
+}
+message::message!(ValueRange { re, im });
+
+impl ValueRange {
+    fn of<T: Scalar>(values: &[T]) -> Self {
+        Self { re: Interval::of(values.iter().map(|x| x.re())), im: Interval::of(values.iter().map(|x| x.im())) }
+    }
 }
 
-impl Division {
-    fn new(processes: &Processes, starts: &[usize], route: Option<Route>) -> Self {
-        let rows = starts[processes.rank]..starts[processes.rank + 1];
-        Self { processes: processes.clone(), rows, order: starts[processes.size], route: route.map(Arc::new) }
+/// A value for each point of a kernel matrix, as its weights and its nugget have.
+struct PointValues<T> {
+    /// Those of this process's rows of the matrix. `None` if they have no effect on any process.
+    values: Option<Vec<T>>,
+    /// Whether all points of all processes have the same.
+    are_equal: bool,
+}
+
+impl<T: Scalar> PointValues<T> {
+    /// From the values at the caller's points. `neutral` is the value that has no effect.
+    fn new(processes: &Processes, redistribution: &Redistribution, given: &[T], neutral: T) -> Result<Self> {
+        let union = |a: ValueRange, b: ValueRange| ValueRange { re: a.re.union(b.re), im: a.im.union(b.im) };
+        let range = processes.all_reduce(ValueRange::of(given), union)?;
+        let has_effect = range != ValueRange::of(&[neutral]);
+        let moved = has_effect.then(|| redistribution.forward(&View::column(given))).transpose()?;
+        let are_equal = range.re.low == range.re.high && range.im.low == range.im.high;
+        Ok(Self { values: moved.map(|moved| moved.col(0).to_vec()), are_equal })
+    }
+}
+
+/// How the caller's rows are divided among the processes.
+#[derive(Clone)]
+struct RowDistribution {
+    processes: Processes,
+    own_rows: Range<usize>,
+    order: usize,
+    /// `None` if the matrix keeps the caller's rows where they are.
+    redistribution: Option<Arc<Redistribution>>,
+}
+
+impl RowDistribution {
+    fn new(processes: &Processes, starts: &[usize], redistribution: Option<Redistribution>) -> Self {
+        Self {
+            processes: processes.clone(),
+            own_rows: starts[processes.rank]..starts[processes.rank + 1],
+            order: starts[processes.size],
+            redistribution: redistribution.map(Arc::new),
+        }
     }
 
-    /// y = map(x), for a linear map on the rows of the matrix.
-    fn through<T: Scalar>(
+    /// The collective `call` that applies `map` to the caller's rows `x`. `map` works in the row order of the matrix.
+    /// If the caller has an `output` for the result, its shape is checked too.
+    fn apply<T: Scalar>(
         &self,
         call: &str,
         x: &Dense<T>,
-        mut y: ViewMut<'_, T>,
+        output: Option<&ViewMut<'_, T>>,
         map: impl FnOnce(&Dense<T>) -> Result<Mat<T>>,
-    ) -> Result<()> {
-        let result = self.processes.together(|| {
-            let (own, rows) = (self.rows.len(), x.rows());
+    ) -> Result<Mat<T>> {
+        self.processes.collective(|| {
+            let (own, rows) = (self.own_rows.len(), x.rows());
             ensure!(rows == own, Size, "the process owns {own} rows, but its part of the operand has {rows}");
-            require_shape(&y, own, x.cols())?;
-            self.processes.agree(call, &[x.cols() as f64], "number of columns")?;
-            let Some(route) = &self.route else { return map(x) };
-            route.back(&*map(&*route.forward(x)?)?)
-        });
-        result.map(|result| y.copy_from(&result))
+            output.map_or(Ok(()), |output| require_shape(output, own, x.cols()))?;
+            self.processes.agree(call, &x.cols(), "number of columns")?;
+            let Some(redistribution) = &self.redistribution else { return map(x) };
+            redistribution.back(&*map(&*redistribution.forward(x)?)?)
+        })
     }
 }
 
@@ -89,16 +150,40 @@ impl Division {
 /// process's share, plus O(k³) and O(k²) numbers sent for each of the log P levels above.
 #[derive(Clone)]
 pub struct DistributedMatrix<T> {
-    division: Division,
-    parts: Parts<T>,
+    distribution: RowDistribution,
+    local: LocalMatrix<T>,
+    /// The scaling under which it is factored, if it needs any.
     scaling: Option<Scaling>,
     warning: Option<String>,
 }
 
 /// The factorization of a [`DistributedMatrix`], for repeated solves.
 pub struct DistributedFactor<T> {
-    division: Division,
-    factors: Factorization<T>,
+    distribution: RowDistribution,
+    factors: VerifiedFactors<T>,
+}
+
+/// Shows only what this process knows, so it sends no message.
+impl<T: Scalar> fmt::Debug for DistributedMatrix<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("DistributedMatrix")
+            .field("order", &self.order())
+            .field("own_rows", &self.own_rows())
+            .field("processes", self.processes())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Shows only what this process knows, so it sends no message.
+impl<T: Scalar> fmt::Debug for DistributedFactor<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("DistributedFactor")
+            .field("order", &self.distribution.order)
+            .field("own_rows", &self.distribution.own_rows)
+            .field("processes", self.processes())
+            .field("rcond", &self.rcond())
+            .finish_non_exhaustive()
+    }
 }
 
 impl<T: Scalar> DistributedMatrix<T> {
@@ -113,65 +198,84 @@ impl<T: Scalar> DistributedMatrix<T> {
         hermitian: bool,
         options: &Options,
     ) -> Result<Self> {
-        processes.together(|| {
+        processes.collective(|| {
             options.validate()?;
-            let settings = [T::COMPLEX.into(), hermitian.into(), options.threshold, options.check_all_entries.into()];
+            let settings = EntriesSettings {
+                is_complex: T::COMPLEX,
+                hermitian,
+                threshold: options.threshold,
+                check_all_entries: options.check_all_entries,
+            };
             processes.agree("from_entries", &settings, "type, symmetry, threshold and checking")?;
             let starts = processes.starts(rows)?;
-            let (Checked { value: parts, warning }, scaling) =
+            let (Checked { value: local, warning }, scaling) =
                 entries::from_entries(processes, entries, &starts, hermitian, options)?;
-            Ok(Self { division: Division::new(processes, &starts, None), parts, scaling, warning })
+            Ok(Self { distribution: RowDistribution::new(processes, &starts, None), local, scaling, warning })
         })
     }
 
     /// The matrix of a kernel on the points of all processes, of which this one has the rows of `x`.
     ///
-    /// The points may come in any order, and the rows of every vector keep that order. The kernel's lists for each point
-    /// are those of this process's points.
+    /// The points may come in any order, and the rows of every vector keep that order. The kernel's lists for each
+    /// point are those of this process's points.
     pub fn from_kernel(
         processes: &Processes,
         kernel: &Kernel<'_, T>,
         x: &Dense<f64>,
         options: &Options,
     ) -> Result<Self> {
-        processes.together(|| {
+        processes.collective(|| {
             options.validate()?;
             ensure!(x.cols() > 0, Size, "X is {}x0, but a point needs a coordinate", x.rows());
             x.require_finite("X")?;
-            let (units, own) = (kernel.units(x.cols())?, (0..x.rows()).collect::<Vec<_>>());
-            let weights = listed(kernel.weights, &own, "the list of weights", "point")?;
-            let nugget = listed(kernel.nugget, &own, "the nugget", "point")?;
-            let mut settings = [&[T::COMPLEX.into(), options.threshold, kernel.variance], &units[..]].concat();
-            settings.extend(format!("{:?}", kernel.radial()).bytes().map(f64::from));
+            let inverse_scales = &kernel.inverse_scales(x.cols())?;
+            let own: Vec<usize> = (0..x.rows()).collect();
+            let weights = per_item_values(kernel.weights, &own, "the list of weights", "point")?;
+            let nugget = per_item_values(kernel.nugget, &own, "the nugget", "point")?;
+            let settings = KernelSettings {
+                is_complex: T::COMPLEX,
+                threshold: options.threshold,
+                variance: kernel.variance,
+                inverse_scales: inverse_scales.clone(),
+                name: format!("{:?}", kernel.radial()),
+            };
             processes.agree("from_kernel", &settings, "type, kernel, scale, dimension and threshold")?;
-            kernel.validate(&units, processes.fold(&[x.max_abs()], f64::max)?[0])?;
+            kernel.validate(inverse_scales, processes.all_reduce(x.max_abs(), f64::max)?)?;
 
-            let starts = processes.starts(x.rows())?;
-            let even: Vec<usize> =
-                (0..=processes.size).map(|process| starts[processes.size] * process / processes.size).collect();
-            let (route, points, tree) = Route::new(processes, x, starts[processes.rank], &even)?;
+            // The matrix gives each process an equal share of the points, however the caller has divided them.
+            let caller_starts = processes.starts(x.rows())?;
+            let order = caller_starts[processes.size];
+            let starts: &Vec<usize> = &(0..=processes.size).map(|process| order * process / processes.size).collect();
+            let (redistribution, points, tree) =
+                Redistribution::new(processes, x, caller_starts[processes.rank], starts)?;
             tree.require_memory::<T>()?;
-            let least = if x.rows() == 0 { f64::INFINITY } else { kernel.least_eigenvalue() };
-            let known = kernel.known(processes.fold(&[least], f64::min)?[0], starts[processes.size]);
-            let problem =
-                kernel::Problem { processes, kernel, units: &units, x: &points, tree: &tree, starts: &even, known };
-            let (Checked { value: mut parts, warning }, hermitian) = problem.build(options)?;
+            let least_eigenvalue = if x.rows() == 0 { f64::INFINITY } else { kernel.least_eigenvalue() };
+            let properties = kernel.properties(processes.all_reduce(least_eigenvalue, f64::min)?, order);
+            let input =
+                DistributedKernel { processes, kernel, inverse_scales, x: &points, tree: &tree, starts, properties };
+            let (Checked { value: mut local, warning }, symmetry) = input.build(options)?;
 
-            let (weights, are_level) = routed(processes, &route, weights, x.rows(), T::ONE)?;
-            let (nugget, is_level) = routed(processes, &route, nugget, x.rows(), T::ZERO)?;
-            // With no other copy left, the leaves change in place.
-            let Bases::Nested(mut node) = parts.bases else { unreachable!("a kernel matrix has nested bases") };
-            drop(parts.block);
-            node.weigh_and_shift(weights.as_deref(), nugget.as_deref());
-            (parts.block, parts.bases) = (node.clone().into(), Bases::Nested(node));
-            let is_even = known.is_even && are_level && is_level;
-            let scaling =
-                if is_even { None } else { problem.scaling(&parts, hermitian && weights.is_none(), options)? };
-            Ok(Self { division: Division::new(processes, &starts, Some(route)), parts, scaling, warning })
+            let redistributed = |given: Option<Vec<T>>, neutral: T| {
+                PointValues::new(processes, &redistribution, &given.unwrap_or_else(|| vec![neutral; x.rows()]), neutral)
+            };
+            let weights = redistributed(weights, T::ONE)?;
+            let nugget = redistributed(nugget, T::ZERO)?;
+            // The block shares the node's leaves. Once it is dropped, they can change in place.
+            let Bases::Nested(mut node) = local.bases else { unreachable!("a kernel matrix has nested bases") };
+            drop(local.block);
+            node.weigh_and_shift(weights.values.as_deref(), nugget.values.as_deref());
+            local.block = node.clone().into();
+            local.bases = Bases::Nested(node);
+
+            let is_well_scaled = properties.is_well_scaled && weights.are_equal && nugget.are_equal;
+            let symmetric = symmetry == Symmetry::Hermitian && weights.values.is_none();
+            let scaling = if is_well_scaled { None } else { input.equilibration(&local, symmetric, options)? };
+            let distribution = RowDistribution::new(processes, &caller_starts, Some(redistribution));
+            Ok(Self { distribution, local, scaling, warning })
         })
     }
 
-    /// What its constructor has to warn of, as in [`Matrix::warning`](crate::Matrix::warning). It is the same on all
+    /// The warning of its constructor, as in [`Matrix::warning`](crate::Matrix::warning). It is the same on all
     /// processes.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
@@ -179,75 +283,63 @@ impl<T: Scalar> DistributedMatrix<T> {
 
     /// The processes that hold the matrix.
     pub fn processes(&self) -> &Processes {
-        &self.division.processes
+        &self.distribution.processes
     }
 
     /// The number of rows and of columns.
     pub fn order(&self) -> usize {
-        self.division.order
+        self.distribution.order
     }
 
     /// The rows that this process owns.
     pub fn own_rows(&self) -> Range<usize> {
-        self.division.rows.clone()
+        self.distribution.own_rows.clone()
     }
 
     /// This process's rows of A * x.
     pub fn apply(&self, x: &Dense<T>) -> Result<Mat<T>> {
-        let mut y = Mat::zeros(self.own_rows().len(), x.cols());
-        self.apply_to(false, x, y.all()).map(|()| y)
+        self.product(false, x, None)
     }
 
     /// y = A * x, or A' * x if `adjoint`.
-    pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>) -> Result<()> {
-        self.division.through(if adjoint { "the adjoint product" } else { "the product" }, x, y, |x| {
-            self.parts.times(adjoint, x)
-        })
+    pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, mut y: ViewMut<'_, T>) -> Result<()> {
+        self.product(adjoint, x, Some(&y)).map(|product| y.copy_from(&product))
+    }
+
+    fn product(&self, adjoint: bool, x: &Dense<T>, output: Option<&ViewMut<'_, T>>) -> Result<Mat<T>> {
+        let call = if adjoint { "the adjoint product" } else { "the product" };
+        self.distribution.apply(call, x, output, |x| self.local.times(adjoint, x))
     }
 
     /// Factors the matrix, and verifies the factors. A singular diagonal block does no harm.
     pub fn factor(&self, options: &Options) -> Result<DistributedFactor<T>> {
-        self.processes().together(|| {
-            self.processes().agree("the factorization", &[], "matrix")?;
-            let factors = Factorization::new(&self.parts, self.scaling.clone(), options)?;
-            Ok(DistributedFactor { division: self.division.clone(), factors })
+        self.processes().collective(|| {
+            self.processes().agree("the factorization", &(), "matrix")?;
+            let factors = VerifiedFactors::new(&self.local, self.scaling.clone(), options)?;
+            Ok(DistributedFactor { distribution: self.distribution.clone(), factors })
         })
     }
-}
-
-/// A list for the caller's points in the order of the matrix, unless it is `neutral` on all processes; and whether all
-/// its values are equal.
-fn routed<T: Scalar>(
-    processes: &Processes,
-    route: &Route,
-    list: Option<Vec<T>>,
-    count: usize,
-    neutral: T,
-) -> Result<(Option<Vec<T>>, bool)> {
-    let list = list.unwrap_or_else(|| vec![neutral; count]);
-    let parts = |value: &T| [value.re(), -value.re(), value.im(), -value.im()];
-    let widen = |ends: [f64; 4], value: &T| std::array::from_fn(|k| ends[k].max(parts(value)[k]));
-    let ends = processes.fold(&list.iter().fold([f64::NEG_INFINITY; 4], widen), f64::max)?;
-    let moved = (ends != parts(&neutral)).then(|| route.forward(&crate::dense::View::column(&list))).transpose()?;
-    Ok((moved.map(|moved| moved.col(0).to_vec()), ends[0] == -ends[1] && ends[2] == -ends[3]))
 }
 
 impl<T: Scalar> DistributedFactor<T> {
     /// The processes that hold the factors.
     pub fn processes(&self) -> &Processes {
-        &self.division.processes
+        &self.distribution.processes
     }
 
     /// This process's rows of A \ b, or an error if A is singular.
     pub fn solve(&self, b: &Dense<T>) -> Result<Mat<T>> {
         require_rcond(self.rcond())?;
-        let mut x = Mat::zeros(self.division.rows.len(), b.cols());
-        self.solve_to(b, x.all()).map(|()| x)
+        self.solution(b, None)
     }
 
     /// x = A \ b, even if A is singular.
-    pub fn solve_to(&self, b: &Dense<T>, x: ViewMut<'_, T>) -> Result<()> {
-        self.division.through("the solve", b, x, |b| self.factors.solved(b))
+    pub fn solve_to(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
+        self.solution(b, Some(&x)).map(|solution| x.copy_from(&solution))
+    }
+
+    fn solution(&self, b: &Dense<T>, output: Option<&ViewMut<'_, T>>) -> Result<Mat<T>> {
+        self.distribution.apply("the solve", b, output, |b| self.factors.solve(b))
     }
 
     /// [`Factor::rcond`](crate::Factor::rcond), which is the same on all processes and needs no message.
@@ -255,7 +347,7 @@ impl<T: Scalar> DistributedFactor<T> {
         self.factors.rcond()
     }
 
-    /// The determinant, of which the same holds.
+    /// The determinant, which is the same on all processes and needs no message.
     pub fn determinant(&self) -> Determinant<T> {
         self.factors.determinant
     }

@@ -5,9 +5,11 @@
 
 use std::f64::consts::{FRAC_1_PI, FRAC_1_SQRT_2, FRAC_2_PI, LN_2, LOG2_E, PI, SQRT_2};
 
-/// Adding this leaves the nearest whole number in the last bits.
+/// 1.5 * 2⁵². Adding it to a number rounds that to an integer, which is then in the low bits of the sum.
 const ROUNDER: f64 = 6755399441055744.0;
-/// ln 2 and pi as sums of parts whose whole multiples are exact.
+/// Beyond this argument, exp(-x) nears the subnormal numbers, whose exponent cannot be set by a shift of bits.
+const MAX_EXP_ARGUMENT: f64 = 707.0;
+/// ln 2 and pi as sums. The leading terms end in zero bits, so that their products with an integer are exact.
 const LN_2_PARTS: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
 const PI_PARTS: [f64; 3] = [3.1415926218032837, 3.1786509424591713e-8, 1.2246467991473532e-16];
 
@@ -43,21 +45,27 @@ const Q: [f64; 13] = [
 
 /// `sign`^k / (`first` + `step`·k)!, for k from 0.
 const fn taylor<const N: usize>(first: usize, step: usize, sign: f64) -> [f64; N] {
-    let (mut terms, mut k, mut order, mut factorial, mut power) = ([0.0; N], 0, 0, 1.0, 1.0);
+    let mut terms = [0.0; N];
+    let (mut order, mut factorial) = (0, 1.0);
+    let (mut k, mut power) = (0, 1.0);
     while k < N {
         while order < first + step * k {
             order += 1;
             factorial *= order as f64;
         }
-        (terms[k], power, k) = (power / factorial, power * sign, k + 1);
+        terms[k] = power / factorial;
+        power *= sign;
+        k += 1;
     }
     terms
 }
 
-/// The even and the odd terms are summed apart, which halves the chain of dependent steps.
+/// The sum of terms[k] * x^k, by Horner's rule on the even and on the odd terms, which halves the chain of dependent
+/// steps.
 #[inline(always)]
 fn polynomial<const N: usize>(terms: &[f64; N], x: f64) -> f64 {
-    let (mut sums, square) = ([0.0; 2], x * x);
+    let square = x * x;
+    let mut sums = [0.0; 2];
     for k in (0..N).rev() {
         sums[k % 2] = if k + 2 >= N { terms[k] } else { sums[k % 2] * square + terms[k] };
     }
@@ -66,21 +74,25 @@ fn polynomial<const N: usize>(terms: &[f64; N], x: f64) -> f64 {
 
 /// exp(-x) for x >= 0, and zero where that is below the normal numbers.
 #[inline(always)]
-pub(super) fn decay(x: f64) -> f64 {
+pub(super) fn exp_minus(x: f64) -> f64 {
+    // exp(-x) = 2^count * exp(rest), with |rest| <= ln(2) / 2.
     let rounded = ROUNDER - x * LOG2_E;
     let count = rounded - ROUNDER;
     let rest = -x - count * LN_2_PARTS[0] - count * LN_2_PARTS[1];
     let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
-    if x < 707.0 { polynomial(&const { taylor::<14>(0, 1, 1.0) }, rest) * power } else { 0.0 }
+    if x < MAX_EXP_ARGUMENT { polynomial(&const { taylor::<14>(0, 1, 1.0) }, rest) * power } else { 0.0 }
 }
 
 /// The logarithm of a normal, positive x.
 #[inline(always)]
 pub(super) fn ln(x: f64) -> f64 {
+    // For x = 2^exponent * m, ln(m) = 2 * (r + r³ / 3 + r⁵ / 5 + ...), with the ratio r = (m - 1) / (m + 1).
     const ODD: [f64; 11] = {
-        let (mut terms, mut k) = ([0.0; 11], 0);
+        let mut terms = [0.0; 11];
+        let mut k = 0;
         while k < terms.len() {
-            (terms[k], k) = (2.0 / (2 * k + 1) as f64, k + 1);
+            terms[k] = 2.0 / (2 * k + 1) as f64;
+            k += 1;
         }
         terms
     };
@@ -93,11 +105,13 @@ pub(super) fn ln(x: f64) -> f64 {
 
 /// The cosine and the sine, for an x below 1e15. Beyond 4e8 they are those of an x that is off by its last bit.
 #[inline(always)]
-pub(super) fn phase(x: f64) -> (f64, f64) {
+pub(super) fn cos_sin(x: f64) -> (f64, f64) {
+    // x = count * pi + rest, and an odd count changes both signs.
     let rounded = ROUNDER + x * FRAC_1_PI;
     let count = rounded - ROUNDER;
     let rest = x - count * PI_PARTS[0] - count * PI_PARTS[1] - count * PI_PARTS[2];
-    let (sign, square) = (f64::from_bits(rounded.to_bits() << 63 | 1f64.to_bits()), rest * rest);
+    let sign = f64::from_bits(rounded.to_bits() << 63 | 1f64.to_bits());
+    let square = rest * rest;
     (
         sign * polynomial(&const { taylor::<12>(0, 2, -1.0) }, square),
         sign * rest * polynomial(&const { taylor::<11>(1, 2, -1.0) }, square),
@@ -107,11 +121,17 @@ pub(super) fn phase(x: f64) -> (f64, f64) {
 /// The Bessel functions J0 and Y0 of a positive x.
 #[inline(always)]
 pub(super) fn bessel(x: f64) -> (f64, f64) {
-    let (near, inverse) = (x * x / 32.0 - 1.0, x.recip());
-    let first = polynomial(&J0, near);
-    let second = polynomial(&Y0_REGULAR, near) + FRAC_2_PI * ln(x) * first;
-    let (far, (cosine, sine)) = (128.0 * inverse * inverse - 1.0, phase(x));
-    let (p, q) = (polynomial(&P, far), polynomial(&Q, far) * inverse);
-    let (re, im, size) = (cosine + sine, sine - cosine, FRAC_1_SQRT_2 * (2.0 / PI * inverse).sqrt());
-    if x < 8.0 { (first, second) } else { (size * (p * re - q * im), size * (p * im + q * re)) }
+    // Both approximations are evaluated, and one is selected without a branch.
+    let u_below = x * x / 32.0 - 1.0;
+    let j0 = polynomial(&J0, u_below);
+    let y0 = polynomial(&Y0_REGULAR, u_below) + FRAC_2_PI * ln(x) * j0;
+
+    let inverse = x.recip();
+    let u_above = 128.0 * inverse * inverse - 1.0;
+    let (p, q) = (polynomial(&P, u_above), polynomial(&Q, u_above) * inverse);
+    // re + i * im = √2 * exp(i * (x - pi / 4)).
+    let (cosine, sine) = cos_sin(x);
+    let (re, im) = (cosine + sine, sine - cosine);
+    let amplitude = FRAC_1_SQRT_2 * (2.0 / PI * inverse).sqrt();
+    if x < 8.0 { (j0, y0) } else { (amplitude * (p * re - q * im), amplitude * (p * im + q * re)) }
 }

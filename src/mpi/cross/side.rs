@@ -3,18 +3,19 @@
 //! Every process of the two halves keeps a copy, and makes the same choices.
 
 use crate::dense::random::Random;
-use crate::lowrank::cross::side::{Pivots, RANDOM_IN_GRID};
+use crate::lowrank::cross::side::{Pivots, RANDOM_IN_GRID, sorted};
 use std::ops::Range;
 
-pub(super) struct Search {
+pub(super) struct BlockSide {
     range: Range<usize>,
     random: Random,
     side: Pivots,
 }
 
-impl Search {
-    pub fn new(range: Range<usize>, salt: usize) -> Self {
-        Self { random: Random::at(range.start, range.end + salt), side: Pivots::new(range.len()), range }
+impl BlockSide {
+    /// The `seed` keeps the random choices for rows apart from those for columns with the same `range`.
+    pub fn new(range: Range<usize>, seed: usize) -> Self {
+        Self { random: Random::at(range.start, range.end + seed), side: Pivots::new(range.len()), range }
     }
 
     pub fn range(&self) -> &Range<usize> {
@@ -29,8 +30,7 @@ impl Search {
         self.side.pivots.len()
     }
 
-    /// Whether the last round took no pivot.
-    pub fn was_idle(&self) -> bool {
+    pub fn took_no_pivot_last_round(&self) -> bool {
         self.side.newest.is_empty()
     }
 
@@ -55,15 +55,10 @@ impl Search {
         grid.into_iter().map(|index| index + self.range.start).collect()
     }
 
-    /// The distinct ascending `indices` that are among `own` and are no pivots, counted from its start.
-    pub fn open_in(&self, indices: &[usize], own: &Range<usize>) -> Vec<usize> {
-        let mut open: Vec<usize> =
-            indices.iter().filter(|index| own.contains(index)).map(|index| index - own.start).collect();
-        let mut pivots = self.pivots_in(self.rank(), own);
-        pivots.sort_unstable();
-        open.retain(|index| pivots.binary_search(index).is_err());
-        open.sort_unstable();
-        open.dedup();
-        open
+    /// Those of the `indices` that are among `own` and are not pivots: distinct, ascending, and counted from its start.
+    pub fn non_pivots_in(&self, indices: &[usize], own: &Range<usize>) -> Vec<usize> {
+        let pivots = sorted(self.pivots_in(self.rank(), own));
+        let local = indices.iter().filter(|index| own.contains(index)).map(|index| index - own.start);
+        sorted(local.filter(|index| pivots.binary_search(index).is_err()).collect())
     }
 }
