@@ -13,8 +13,8 @@ void check(int holds, const char *text, int line) {
     MPI_Abort(MPI_COMM_WORLD, 1);
 }
 
-double noise(int64_t index, int salt) {
-    uint64_t bits = ((uint64_t)index + 1) * 0x9e3779b97f4a7c15u + (uint64_t)salt * 0xd1b54a32d192ed03u;
+double noise(int64_t index, int seed) {
+    uint64_t bits = ((uint64_t)index + 1) * 0x9e3779b97f4a7c15u + (uint64_t)seed * 0xd1b54a32d192ed03u;
     for (int k = 0; k < 2; k++) bits = (bits ^ bits >> 31) * 0xbf58476d1ce4e5b9u;
     return (double)(bits >> 11) / 0x1p53;
 }
@@ -32,17 +32,18 @@ void store(hmx_array *block, int64_t i, int64_t j, number value) {
         ((double *)block->data)[i + j * block->ld] = creal(value);
 }
 
-static double unit(double (*given)(int64_t), int64_t i) { return given ? given(i) : 1; }
+static double scale_at(double (*given)(int64_t), int64_t i) { return given ? given(i) : 1; }
 
-/* Fails if the rows from `first` differ by more than `bound`, relative to all of `want`, once divided by the units. */
-static void agree(const char *what, const problem *p, const number *got, const number *want, double bound,
-                  double (*units)(int64_t), double power) {
+/* Fails if the rows from `first` differ by more than `bound`, relative to all of `want`, once each is multiplied by
+ * its scale to this `power`. */
+static void check_close(const char *what, const problem *p, const number *got, const number *want, double bound,
+                        double (*scale)(int64_t), double power) {
     double own[2] = {0, 0}, sums[2];
     for (int64_t j = 0; j < COLS; j++)
         for (int64_t i = start_of(rank, p->n); i < start_of(rank + 1, p->n); i++) {
-            const double weight = pow(unit(units, i), power);
-            own[0] += pow(cabs(got[i + j * p->n] - want[i + j * p->n]) * weight, 2);
-            own[1] += pow(cabs(want[i + j * p->n]) * weight, 2);
+            const double factor = pow(scale_at(scale, i), power);
+            own[0] += pow(cabs(got[i + j * p->n] - want[i + j * p->n]) * factor, 2);
+            own[1] += pow(cabs(want[i + j * p->n]) * factor, 2);
         }
     MPI_Allreduce(own, sums, 2, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
     const double error = sums[0] == 0 ? 0 : sqrt(sums[0] / sums[1]);
@@ -63,7 +64,8 @@ void compare(const problem *p, hmx_mpi_matrix *a, hmx_matrix *whole, const int64
 
     for (int adjoint = 1; adjoint >= 0; adjoint--) {
         for (int64_t k = 0; k < total; k++) {
-            x[k] = (noise(k, 1) - 0.5 + I * (noise(k, 2) - 0.5)) / unit(adjoint ? p->row_unit : p->col_unit, k % n);
+            const double scale = scale_at(adjoint ? p->row_scale : p->col_scale, k % n);
+            x[k] = (noise(k, 1) - 0.5 + I * (noise(k, 2) - 0.5)) / scale;
             b[k] = 0;
         }
         for (int64_t i = first; i < first + count; i++)
@@ -72,21 +74,21 @@ void compare(const problem *p, hmx_mpi_matrix *a, hmx_matrix *whole, const int64
                 for (int64_t k = 0; k < total; k += n) b[i + k] += entry * x[j + k];
             }
         OK(hmx_mpi_apply(a, adjoint, &own_x, options, &own_y));
-        agree("the product", p, y, b, p->product_error, adjoint ? p->col_unit : p->row_unit, -1);
+        check_close("the product", p, y, b, p->product_error, adjoint ? p->col_scale : p->row_scale, -1);
     }
 
     hmx_mpi_factor *factor;
     OK(hmx_mpi_factorize(a, options, &factor));
     hmx_mpi_matrix_free(a);
     OK(hmx_mpi_solve(factor, &own_b, options, &own_y));
-    agree("the solution", p, y, x, p->solution_error, p->col_unit, 1);
+    check_close("the solution", p, y, x, p->solution_error, p->col_scale, 1);
 
     MPI_Allreduce(MPI_IN_PLACE, b, (int)(2 * total), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
     for (int64_t k = 0; k < total; k++) z[k] = b[order ? order[k % n] + k / n * n : k];
     hmx_array all_b = {HMX_COMPLEX, n, COLS, n, z}, all_x = {HMX_COMPLEX, n, COLS, n, w};
     OK(hmx_solve(whole, HMX_LEFT, &all_b, options, &all_x));
     for (int64_t k = 0; k < total; k++) z[order ? order[k % n] + k / n * n : k] = w[k];
-    agree("the solution, against one process,", p, y, z, p->solution_error, p->col_unit, 1);
+    check_close("the solution, against one process,", p, y, z, p->solution_error, p->col_scale, 1);
 
     double logs[2];
     hmx_complex phases[2];

@@ -21,9 +21,9 @@ void check(int holds, const char *text, int line);
 #define CHECK(condition) check(condition, #condition, __LINE__)
 #define OK(call) CHECK((call) == HMX_OK)
 
-/* A fixed number between 0 and 1 for each pair. */
-double noise(int64_t index, int salt);
-/* Where the rows of a process start. The shares are uneven, and that of process 2 is empty. */
+/* A fixed pseudorandom number between 0 and 1 for each index and seed. */
+double noise(int64_t index, int seed);
+/* Where the rows of a process start. The shares are unequal, and that of process 2 is empty. */
 int64_t start_of(int process, int64_t n);
 void store(hmx_array *block, int64_t i, int64_t j, number value);
 
@@ -31,8 +31,8 @@ typedef struct problem {
     int64_t n;
     int32_t type;
     number (*entry)(int64_t i, int64_t j);
-    /* The units of the rows and of the columns, in which errors are measured; or NULL. */
-    double (*row_unit)(int64_t i), (*col_unit)(int64_t j);
+    /* The scale of each row and of each column, relative to which errors are measured; or NULL. */
+    double (*row_scale)(int64_t i), (*col_scale)(int64_t j);
     /* The bounds on the errors of a product and of a solution. */
     double product_error, solution_error;
 } problem;

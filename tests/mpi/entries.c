@@ -11,8 +11,8 @@ static number diagonal(int64_t i, int64_t j) { return i == j ? (i % 5 ? 1 : -2) 
 static number tiny(int64_t i, int64_t j) { return 1e-200 * decay(i, j); }
 
 /* Every diagonal block of odd order is singular. */
-static number hollow(int64_t i, int64_t j) { return llabs(i - j) == 1 ? ((i + j) % 4 == 1 ? 1 : 0.5) : 0; }
-static number nearly_hollow(int64_t i, int64_t j) { return hollow(i, j) + 1e-9 * decay(i, j); }
+static number zero_diagonal(int64_t i, int64_t j) { return llabs(i - j) == 1 ? ((i + j) % 4 == 1 ? 1 : 0.5) : 0; }
+static number tiny_diagonal(int64_t i, int64_t j) { return zero_diagonal(i, j) + 1e-9 * decay(i, j); }
 
 static number stencil(int64_t i, int64_t j) {
     const int64_t steps = llabs(i / SIDE - j / SIDE) + llabs(i % SIDE - j % SIDE);
@@ -34,7 +34,7 @@ static double graded(int64_t i) { return pow(10, 20.0 * (double)i / N); }
 static double stepped(int64_t i) { return i < start_of((size + 1) / 2, N) ? 1e9 : 1; }
 static double unstepped(int64_t i) { return 1 / stepped(i); }
 static double penalty(int64_t i) { return i % 97 == 0 ? 1e14 : 1; }
-static number uneven(int64_t i, int64_t j) { return scattered(i) * decay(i, j) * graded(j); }
+static number badly_scaled(int64_t i, int64_t j) { return scattered(i) * decay(i, j) * graded(j); }
 static number similar(int64_t i, int64_t j) { return stepped(i) * decay(i, j) / stepped(j); }
 static number congruent(int64_t i, int64_t j) { return scattered(i) * scattered(j) * hermitian(i, j); }
 static number penalized(int64_t i, int64_t j) { return decay(i, j) * (i == j ? penalty(i) : 1); }
@@ -85,22 +85,22 @@ void test_entries(void) {
     run("indefinite Hermitian", 1, (problem){N, HMX_COMPLEX, hermitian, NULL, NULL, 4e-12, 1e-11});
     run("triangular", 0, (problem){N, HMX_REAL, lower, NULL, NULL, 4e-12, 1e-11});
     run("diagonal", 0, (problem){N, HMX_REAL, diagonal, NULL, NULL, 1e-15, 1e-14});
-    run("singular blocks", 1, (problem){N, HMX_REAL, hollow, NULL, NULL, 1e-14, 1e-12});
-    run("nearly singular blocks", 0, (problem){N, HMX_REAL, nearly_hollow, NULL, NULL, 4e-12, 1e-11});
+    run("singular blocks", 1, (problem){N, HMX_REAL, zero_diagonal, NULL, NULL, 1e-14, 1e-12});
+    run("nearly singular blocks", 0, (problem){N, HMX_REAL, tiny_diagonal, NULL, NULL, 4e-12, 1e-11});
     run("stencil", 0, (problem){N, HMX_REAL, stencil, NULL, NULL, 4e-12, 1e-11});
     run("plane", 1, (problem){N, HMX_REAL, plane, NULL, NULL, 4e-12, 1e-11});
     run("tiny", 0, (problem){N, HMX_REAL, tiny, small, NULL, 4e-12, 1e-11});
-    run("uneven", 0, (problem){N, HMX_REAL, uneven, scattered, graded, 1e-10, 1e-10});
-    run("other units in one half", 0, (problem){N, HMX_REAL, similar, stepped, unstepped, 1e-10, 1e-10});
-    run("uneven Hermitian", 1, (problem){N, HMX_COMPLEX, congruent, scattered, scattered, 1e-10, 1e-10});
+    run("badly scaled", 0, (problem){N, HMX_REAL, badly_scaled, scattered, graded, 1e-10, 1e-10});
+    run("another scale in one half", 0, (problem){N, HMX_REAL, similar, stepped, unstepped, 1e-10, 1e-10});
+    run("badly scaled Hermitian", 1, (problem){N, HMX_COMPLEX, congruent, scattered, scattered, 1e-10, 1e-10});
     run("penalties", 0, (problem){N, HMX_REAL, penalized, penalty, NULL, 1e-10, 1e-10});
     for (trial = 0; trial < 6; trial++) run("a patch", 0, (problem){N, HMX_REAL, patched, NULL, NULL, 4e-12, 1e-11});
     run("inclusions", 0, (problem){3000, HMX_REAL, inclusions, NULL, NULL, 4e-12, 1e-11});
     OK(hmx_options_set(options, HMX_OPTION_CHECK_ALL_ENTRIES, 1));
     run("isolated entries", 0, (problem){4500, HMX_REAL, isolated, NULL, NULL, 4e-12, 1e-11});
     OK(hmx_options_set(options, HMX_OPTION_CHECK_ALL_ENTRIES, 0));
-    run("a longer shift in graded units", 0, (problem){N, HMX_REAL, far_cyclic, steep, NULL, 1e-10, 1e-10});
-    run("a cyclic shift in many units", 0, (problem){N, HMX_REAL, cyclic, wild, NULL, 1e-10, 1e-10});
+    run("a longer shift with graded rows", 0, (problem){N, HMX_REAL, far_cyclic, steep, NULL, 1e-10, 1e-10});
+    run("a cyclic shift with badly scaled rows", 0, (problem){N, HMX_REAL, cyclic, wild, NULL, 1e-10, 1e-10});
     /* The last bound also holds the two log-determinants, of -7e5 each, to 1e-7. */
     run("near underflow", 0, (problem){N, HMX_REAL, near_underflow, least, NULL, 4e-12, 1e-10});
     for (int64_t n = 1; n < 12; n += 4) run("few rows", 0, (problem){n, HMX_COMPLEX, waves, NULL, NULL, 1e-12, 1e-11});

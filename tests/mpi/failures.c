@@ -3,8 +3,8 @@
 
 enum { ROWS = 200 };
 
-/* The calls after which the last process's callback fails; a negative number never comes. */
-static long patience;
+/* The calls after which the last process's callback fails; if negative, it never does. */
+static long calls_left;
 static enum { REGULAR, NOT_A_NUMBER, SINGULAR } kind;
 
 static int is_last(void) { return rank == size - 1; }
@@ -19,7 +19,7 @@ static int32_t entries(void *user, const int64_t *rows, const int64_t *cols, hmx
                   : kind == NOT_A_NUMBER && rows[i] == 0 && cols[j] == ROWS * size - 1 ? NAN
                                                                                        : value);
         }
-    return is_last() && patience-- == 0 ? 7 : 0;
+    return is_last() && calls_left-- == 0 ? 7 : 0;
 }
 
 static int32_t function(void *user, const hmx_array *y, const hmx_array *z, hmx_array *block) {
@@ -27,7 +27,7 @@ static int32_t function(void *user, const hmx_array *y, const hmx_array *z, hmx_
     (void)user;
     for (int64_t j = 0; j < block->cols; j++)
         for (int64_t i = 0; i < block->rows; i++) store(block, i, j, exp(-fabs(a[i] - b[j])));
-    return is_last() && patience-- == 0 ? 7 : 0;
+    return is_last() && calls_left-- == 0 ? 7 : 0;
 }
 
 static int32_t slowly(void *user, const int64_t *rows, const int64_t *cols, hmx_array *block) {
@@ -51,17 +51,17 @@ static void test_callbacks(void) {
     char place[64];
     snprintf(place, sizeof place, "status 7 (on process %d)", size - 1);
     for (int from_points = 0; from_points < 2; from_points++) {
-        patience = -1;
+        calls_left = -1;
         OK(build(from_points, &a));
         hmx_mpi_matrix_free(a);
-        long calls = -1 - patience;
+        long calls = -1 - calls_left;
         MPI_Bcast(&calls, 1, MPI_LONG, size - 1, MPI_COMM_WORLD);
         for (long step = 0; step <= 12; step++) {
-            patience = (calls - 1) * step / 12;
+            calls_left = (calls - 1) * step / 12;
             CHECK(build(from_points, &a) == HMX_ERROR_CALLBACK && !a && strstr(hmx_last_error(), place));
         }
     }
-    patience = -1, kind = NOT_A_NUMBER;
+    calls_left = -1, kind = NOT_A_NUMBER;
     CHECK(build(0, &a) == HMX_ERROR_NON_FINITE);
     kind = REGULAR;
     OK(hmx_options_set_progress(options, is_last() ? cancel : NULL, NULL));

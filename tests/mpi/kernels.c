@@ -17,22 +17,22 @@ static number laplace(int64_t i, int64_t j) {
     return i == j ? nuggets[i] : -log(distance(i, j)) / (8 * atan(1)) * weights[j];
 }
 
-static double unit_at(double x) { return pow(10, 4 * x); }
-static double row_unit(int64_t i) { return unit_at(points[i]); }
+static double scale_at(double x) { return pow(10, 4 * x); }
+static double row_scale(int64_t i) { return scale_at(points[i]); }
 static number drift(double dx, double dy) { return cexp(3 * I * dx + dy) / (1 + 400 * (dx * dx + dy * dy)); }
 static number drifting(int64_t i, int64_t j) {
     return drift(points[i] - points[j], points[i + N] - points[j + N]) + nuggets[i] * (i == j);
 }
 static number graded(int64_t i, int64_t j) {
-    return row_unit(i) * drift(points[i] - points[j], points[i + N] - points[j + N]) + nuggets[i] * (i == j);
+    return row_scale(i) * drift(points[i] - points[j], points[i + N] - points[j + N]) + nuggets[i] * (i == j);
 }
 
-/* With `user`, each row is in the unit of its point. */
+/* With `user`, each row is multiplied by the scale at its point. */
 static int32_t function(void *user, const hmx_array *y, const hmx_array *z, hmx_array *block) {
     const double *a = y->data, *b = z->data;
     for (int64_t j = 0; j < block->cols; j++)
         for (int64_t i = 0; i < block->rows; i++)
-            store(block, i, j, (user ? unit_at(a[i]) : 1) * drift(a[i] - b[j], a[i + y->ld] - b[j + z->ld]));
+            store(block, i, j, (user ? scale_at(a[i]) : 1) * drift(a[i] - b[j], a[i + y->ld] - b[j + z->ld]));
     return 0;
 }
 
@@ -83,16 +83,16 @@ static void stays_definite(void) {
 static void run(const char *name, hmx_kernel kernel, int has_weights, problem p) {
     const int64_t first = start_of(rank, p.n), rows = start_of(rank + 1, p.n) - first;
     hmx_array x = {HMX_REAL, p.n, 2, N, points}, nugget = {HMX_REAL, p.n, 1, N, nuggets};
-    hmx_array factors = {HMX_COMPLEX, p.n, 1, N, weights}, order;
+    hmx_array quadrature = {HMX_COMPLEX, p.n, 1, N, weights}, order;
     hmx_mpi_matrix *a;
     hmx_matrix *whole;
     hmx_dense *found;
     current = name;
-    kernel.variance = 1, kernel.nugget = &nugget, kernel.weights = has_weights ? &factors : NULL;
+    kernel.variance = 1, kernel.nugget = &nugget, kernel.weights = has_weights ? &quadrature : NULL;
     OK(hmx_from_kernel(HMX_HSS, &kernel, NULL, &x, options, &whole, NULL, &found));
     OK(hmx_dense_view(found, &order));
-    x.rows = nugget.rows = factors.rows = rows;
-    x.data = points + first, nugget.data = nuggets + first, factors.data = weights + first;
+    x.rows = nugget.rows = quadrature.rows = rows;
+    x.data = points + first, nugget.data = nuggets + first, quadrature.data = weights + first;
     OK(hmx_mpi_from_kernel(MPI_COMM_WORLD, &kernel, &x, options, &a));
     compare(&p, a, whole, order.data);
     hmx_dense_free(found);
@@ -123,8 +123,8 @@ void test_kernels(void) {
     }
     run("a singular kernel with weights", singular, 1, (problem){N, HMX_COMPLEX, laplace, NULL, NULL, 4e-10, 2e-9});
     run("a function without symmetry", given, 0, (problem){N, HMX_COMPLEX, drifting, NULL, NULL, 4e-10, 2e-8});
-    for (int64_t i = 0; i < N; i++) nuggets[i] *= row_unit(i);
+    for (int64_t i = 0; i < N; i++) nuggets[i] *= row_scale(i);
     given.user = &given;
-    run("rows in many units", given, 0, (problem){N, HMX_COMPLEX, graded, row_unit, NULL, 4e-9, 2e-7});
+    run("badly scaled rows", given, 0, (problem){N, HMX_COMPLEX, graded, row_scale, NULL, 4e-9, 2e-7});
     OK(hmx_options_set(options, HMX_OPTION_THRESHOLD, 1e-12));
 }
