@@ -12,8 +12,8 @@ export! {
 
     fn hmx_interpolative(a: Input, tolerance: f64, options: Settings, columns: Out<Owned>, x: Out<Owned>) {
         typed!([a] T => {
-            let (skeleton, weights) = options.run(|_| interpolative(&a.to::<T>(), tolerance))?;
-            columns.give(skeleton).and(x.give(weights))
+            let (skeleton, coefficients) = options.run(|_| interpolative(&a.to::<T>(), tolerance))?;
+            columns.give(skeleton).and(x.give(coefficients))
         })
     }
 

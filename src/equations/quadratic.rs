@@ -50,7 +50,7 @@ pub fn quadratic<T: Scalar>(
         let method = |_: Option<&()>, options: &Options| {
             cyclic_reduction([a2, a1, a0], max_steps, &options.for_operands(&[a2, a1, a0]))
         };
-        let Checked { value: (g, f), warning } = check.down_to_plain(None, is_scaled, options, &method)?;
+        let Checked { value: (g, f), warning } = check.with_unscaled_fallback(None, is_scaled, options, &method)?;
         Ok((g.with_warning(warning.clone()), f.with_warning(warning)))
     })
 }

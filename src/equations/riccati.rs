@@ -98,7 +98,7 @@ pub fn riccati<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, options: &
             let (a, b, c) = (a.rescaled(&states), scale_rows(b, &states.rows), c.rescaled(&solution));
             Matrix::solve_scaled(&solution, options, |options| Riccati::new(&a, &b, &c, options)?.solve())
         };
-        let x = check.down_to_plain(balancing(a, b, c)?, a.is_badly_scaled(), options, &method)?;
+        let x = check.with_unscaled_fallback(balancing(a, b, c)?, a.is_badly_scaled(), options, &method)?;
         Ok(Matrix::from(x).times_square_of(size.recip()))
     })
 }
@@ -151,13 +151,13 @@ fn balancing<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>) -> Result<Op
     // The norms of the first n rows and columns of the scaled Hamiltonian. The others mirror them.
     let norms = |factors: &[f64]| {
         let inverse = reciprocals(factors);
-        let [rows, cols] = a.measured(|norms| norms.scaled(&Scaling::similarity(factors.to_vec())));
+        let [rows, cols] = a.with_norm_estimator(|norms| norms.scaled(&Scaling::similarity(factors.to_vec())));
         let with = |own: Vec<f64>, other: Vec<f64>, factors: &[f64]| {
             (0..n).map(|i| own[i].hypot(other[i] * factors[i])).collect()
         };
         [
             with(rows, Norms::new(n, n, &inputs, Vec::new()).of(false, Some(factors)), factors),
-            with(cols, c.measured(|norms| norms.of(false, Some(&inverse))), &inverse),
+            with(cols, c.with_norm_estimator(|norms| norms.of(false, Some(&inverse))), &inverse),
         ]
     };
     let value = balance(vec![a.balancing()?.map_or_else(|| vec![1.0; n], |scaling| scaling.rows)], &norms);

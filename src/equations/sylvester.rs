@@ -65,11 +65,11 @@ fn checked<T: Scalar>(
     }
     let measure = |x: &Matrix<T>| {
         let terms = given.size() * x.rough_norm() + given.c.rough_norm();
-        x.unless_warned(relative_residual(x.cols(), &|adjoint, v| given.residual(x, adjoint, v), terms), options)
+        x.residual_for_check(relative_residual(x.cols(), &|adjoint, v| given.residual(x, adjoint, v), terms), options)
     };
     let check = Check { name: "lyap", allowed: allowed_residual(options), measure: &measure };
     let is_scaled = equation.a.is_badly_scaled() || equation.right().0.is_badly_scaled();
-    let x = check.down_to_plain(
+    let x = check.with_unscaled_fallback(
         equation.a.similarities(equation.b.as_ref())?,
         is_scaled,
         options,

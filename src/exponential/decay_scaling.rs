@@ -37,7 +37,7 @@ impl DecayScaling {
     /// The similarity with the least μ + s, by golden sections. O(k² n log n) for each of some 60 Cholesky
     /// factorizations.
     pub fn new<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let bits = a.symmetrizer(SYMMETRIZER_SHARE)?.bits;
+        let bits = a.symmetrizer(SYMMETRIZER_SHARE)?.log2_factors;
         let (low, high) = bits.iter().fold((0.0f64, 0.0f64), |(low, high), &bits| (low.min(bits), high.max(bits)));
         let fine = &options.without_scaling().with_threshold(MIN_THRESHOLD);
         let at = |span: f64| {

@@ -92,9 +92,9 @@ pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) ->
         };
         let is_scaled = !matches!(method, Chebyshev(_)) && split.is_badly_scaled();
         let similarity = if is_scaled { split.similarity()? } else { None };
-        let measure = |x: &Matrix<T>| x.unless_warned(a.commutator(x), options);
+        let measure = |x: &Matrix<T>| x.residual_for_check(a.commutator(x), options);
         let check = Check { name: "expm", allowed: allowed_residual(options), measure: &measure };
-        let result = Matrix::from(check.down_to_plain(similarity, is_scaled, options, &attempt)?);
+        let result = Matrix::from(check.with_unscaled_fallback(similarity, is_scaled, options, &attempt)?);
         Ok(result.merged(given.tree()).with_warning(result.warning().map(String::from)))
     })
 }

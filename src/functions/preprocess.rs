@@ -86,6 +86,6 @@ pub(super) fn checked<T: Scalar>(
         Ok(prepared.restored(&function(&prepared.matrix, prepared.factor, &prepared.options)?))
     };
     check
-        .down_to_plain(Transformation::for_matrix(a, options)?, a.is_badly_scaled(), options, &method)
+        .with_unscaled_fallback(Transformation::for_matrix(a, options)?, a.is_badly_scaled(), options, &method)
         .map(Matrix::from)
 }

@@ -87,8 +87,12 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
         (residual(&a, root) - shift).max(of_inverse)
     };
     let check = Check { name: "sqrtm", allowed: allowed_residual(options), measure: &measure };
-    let Checked { value, warning } =
-        check.down_to_plain(Transformation::for_matrix(&a, options)?, a.is_badly_scaled(), options, &method)?;
+    let Checked { value, warning } = check.with_unscaled_fallback(
+        Transformation::for_matrix(&a, options)?,
+        a.is_badly_scaled(),
+        options,
+        &method,
+    )?;
     Ok(Roots { root: value.root.with_warning(warning), ..value })
 }
 

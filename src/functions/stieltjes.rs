@@ -62,7 +62,7 @@ fn gauss(measure: &[(f64, f64)], count: usize) -> Rule {
     let (points, roots): (Vec<f64>, Vec<f64>) = measure.iter().map(|&(point, mass)| (point, mass.sqrt())).unzip();
     let (mut space, mut next) = (Columns::new(points.len()), View::column(&roots).to_mat());
     while space.count() < count && !next.is_empty() {
-        next = scale_rows(&space.absorb(&next, LANCZOS_BREAKDOWN), &points);
+        next = scale_rows(&space.extend_orthonormal(&next, LANCZOS_BREAKDOWN), &points);
     }
     let (nodes, vectors) = eigh(&mul(space.view().h(), &scale_rows(&space.view(), &points)));
     let total = measure.iter().map(|node| node.1).sum::<f64>();

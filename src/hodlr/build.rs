@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::lowrank::{LowRank, Symmetry, Tolerance};
 use crate::options::Options;
 use crate::runtime::try_join;
-use crate::sources::{Clues, Request, Source};
+use crate::sources::{Hints, Request, Source};
 
 /// Input blocks that are smaller than the whole matrix are truncated at the threshold divided by this. Every later
 /// result inherits their error, and the margin adds only about two to the ranks.
@@ -79,7 +79,7 @@ impl<T: Scalar> Builder<'_, T> {
             .max_by(|&a, &b| importance[a].total_cmp(&importance[b]));
         let (found, symmetry) = match self.source.is_exact() {
             true => (self.source.low_rank(block, request)?, Symmetry::None),
-            false => self.source.coupling(block, request, Clues { row, seems_mirrored })?,
+            false => self.source.coupling(block, request, Hints { row, seems_mirrored })?,
         };
         Ok((found.expect("the rank has no limit"), symmetry))
     }

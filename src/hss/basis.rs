@@ -30,7 +30,7 @@ impl<T: Scalar> Basis<T> {
     }
 
     /// The dense form. Unlike dereferencing, this does not keep it in the basis.
-    pub fn transient(&self) -> Arc<Mat<T>> {
+    pub fn to_dense_uncached(&self) -> Arc<Mat<T>> {
         match self {
             Self::Interpolative(interpolation, dense) if dense.get().is_none() => interpolation.basis().into(),
             _ => Arc::clone(self),

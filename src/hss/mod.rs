@@ -183,7 +183,7 @@ impl<T: Scalar> Hss<T> {
     }
 
     /// A = A * diag(factors) + diag(shifts), in place where nothing is shared. Shifts need a square tree.
-    pub fn weigh_and_shift(&mut self, factors: Option<&[T]>, shifts: Option<&[T]>) {
+    pub fn scale_columns_and_shift(&mut self, factors: Option<&[T]>, shifts: Option<&[T]>) {
         match &mut self.node {
             _ if factors.or(shifts).is_none() => {}
             Node::Leaf(d) => {
@@ -202,7 +202,10 @@ impl<T: Scalar> Hss<T> {
                 let Branch { a11, a22, .. } = Arc::make_mut(b);
                 let [factors, shifts] =
                     [factors, shifts].map(|list| list.map(|list| list.split_at(a11.cols())).unzip());
-                join(|| a11.weigh_and_shift(factors.0, shifts.0), || a22.weigh_and_shift(factors.1, shifts.1));
+                join(
+                    || a11.scale_columns_and_shift(factors.0, shifts.0),
+                    || a22.scale_columns_and_shift(factors.1, shifts.1),
+                );
             }
         }
     }

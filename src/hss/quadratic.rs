@@ -30,7 +30,7 @@ struct Response<T> {
 /// The responses below a node. Also, with the node's row basis as the right-hand side: what it sends to its parent, and
 /// the R factor of the rows that its subtree eliminates.
 fn respond<T: Scalar>(factors: &Cholesky<T>, b: &Hss<T>) -> (Responses<T>, Mat<T>, Mat<T>) {
-    let basis = b.u.transient();
+    let basis = b.u.to_dense_uncached();
     let (Node::Branch(blocks), Some([first, second])) = (&b.node, factors.children()) else {
         let (z, sent) = factors.forward(&basis);
         return (Responses(None), sent, r_of(&z));
@@ -61,9 +61,10 @@ fn up_sweep<T: Scalar>(
     let count = squares.len();
     let (input, coordinates) = match (&b.node, factors.children().zip(responses.0.as_deref())) {
         _ if count == 0 => return (Mat::zeros(factors.receives(), 0), Mat::zeros(b.v.cols(), 0)),
-        (Node::Leaf(d), _) => {
-            (d.col_range(start..start + count).to_mat(), b.v.transient().row_range(start..start + count).adjoint())
-        }
+        (Node::Leaf(d), _) => (
+            d.col_range(start..start + count).to_mat(),
+            b.v.to_dense_uncached().row_range(start..start + count).adjoint(),
+        ),
         (Node::Branch(_), None) => unreachable!("the trees conform"),
         (Node::Branch(blocks), Some((children, responses))) => {
             let child = |k: usize, b: &Hss<T>, start: usize, squares: &mut [f64]| {

@@ -27,7 +27,7 @@ impl<T: Scalar> Arnoldi<T> {
     pub fn new(start: &Dense<T>) -> Result<Self> {
         barrier(|| {
             start.require_finite("the starting block")?;
-            let v = Columns::new(start.rows()).absorb(start, DEPENDENT);
+            let v = Columns::new(start.rows()).extend_orthonormal(start, DEPENDENT);
             Ok(Self { k: Mat::zeros(v.cols(), 0), h: Mat::zeros(v.cols(), 0), v })
         })
     }
@@ -54,7 +54,7 @@ impl<T: Scalar> Arnoldi<T> {
                 let mut continuation = Mat::selection(size, &(done..size).collect::<Vec<_>>());
                 qr(shifted).0.apply(false, continuation.all());
                 let w = step(operator, pole, &mul(&basis.view(), &continuation))?;
-                let added = basis.absorb(&w, DEPENDENT).cols();
+                let added = basis.extend_orthonormal(&w, DEPENDENT).cols();
                 let padded = |a: &Dense<T>| Mat::stacked(&[a, &Mat::zeros(added, a.cols())]);
                 let (c, t) = (mul(basis.view().h(), &w), padded(&continuation));
                 let (next_k, next_h) = if pole.is_finite() { (&c, &c.zip(&t, |c, t| pole * c + t)) } else { (&t, &c) };

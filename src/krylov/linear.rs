@@ -91,11 +91,11 @@ impl<T: Scalar> State<'_, T> {
 
     fn gmres(&mut self) -> Result<()> {
         let [mut space, mut directions, mut images] = [(); 3].map(|()| Columns::new(self.r.rows()));
-        let mut next = space.absorb(&self.r, 0.0);
+        let mut next = space.extend_orthonormal(&self.r, 0.0);
         while !next.is_empty() && images.count() < RESTART && self.may_step() {
             let mut z = self.precondition(&next)?;
             let mut image = self.apply(&z)?;
-            next = space.absorb(&image, f64::EPSILON);
+            next = space.extend_orthonormal(&image, f64::EPSILON);
             // Gram-Schmidt twice keeps the images orthogonal to working precision.
             for _ in 0..2 {
                 let coefficients = mul(images.view().h(), &image);

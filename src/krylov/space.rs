@@ -41,7 +41,7 @@ impl<'a, T: Scalar> Space<'a, T> {
         let n = operator.order();
         let mut space =
             Self { operator, basis: Columns::new(n), defect: Columns::new(n), h: Mat::zeros(0, 0), width: 0 };
-        space.width = space.absorb(start)?;
+        space.width = space.extend_orthonormal(start)?;
         Ok(space)
     }
 
@@ -58,13 +58,13 @@ impl<'a, T: Scalar> Space<'a, T> {
     }
 
     /// Extends the space to hold x, and returns the number of new columns.
-    pub fn absorb(&mut self, x: &Dense<T>) -> Result<usize> {
+    pub fn extend_orthonormal(&mut self, x: &Dense<T>) -> Result<usize> {
         self.absorb_above(x, DEPENDENT)
     }
 
     /// The same, without the directions that hold at most `negligible` of the length of x's columns.
     pub fn absorb_above(&mut self, x: &Dense<T>, negligible: f64) -> Result<usize> {
-        let added = self.basis.absorb(x, negligible);
+        let added = self.basis.extend_orthonormal(x, negligible);
         if added.cols() > 0 {
             let mut image = step(self.operator, T::from(f64::INFINITY), &added)?;
             let (below, right) = (mul(added.h(), &self.defect.view()), mul(self.basis.view().h(), &image));
@@ -98,8 +98,8 @@ impl<'a, T: Scalar> Space<'a, T> {
             Some(solved) => solved,
         };
         let blocks = try_map(poles.len(), &block)?;
-        match self.absorb(&Mat::beside(&blocks.iter().map(|block| &**block).collect::<Vec<_>>()))? {
-            0 => self.absorb(&along),
+        match self.extend_orthonormal(&Mat::beside(&blocks.iter().map(|block| &**block).collect::<Vec<_>>()))? {
+            0 => self.extend_orthonormal(&along),
             added => Ok(added),
         }
     }

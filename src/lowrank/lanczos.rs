@@ -82,10 +82,10 @@ pub(crate) fn compress<T: Scalar>(
             passed_tests += usize::from(restart);
             continue;
         }
-        let back = apply(true, &left.absorb(&image, 0.0));
+        let back = apply(true, &left.extend_orthonormal(&image, 0.0));
         updated = updated.at_least_for_norm(back.norm_fro());
         passed_tests = 0;
-        direction = Some(right.absorb(&back, f64::EPSILON)).filter(|fresh| fresh.cols() == 1);
+        direction = Some(right.extend_orthonormal(&back, f64::EPSILON)).filter(|fresh| fresh.cols() == 1);
     }
     Some(project(left.view().to_mat(), apply, tolerance, 0.0).zero_like(&apply(false, &random.matrix(n, 1))))
 }

@@ -46,7 +46,7 @@ impl Tolerance {
 
     /// The tolerance for a matrix whose off-diagonal blocks have about this norm. If they are small beside its diagonal
     /// blocks, they are truncated relative to their own norm, and so keep their digits.
-    pub fn for_coupling(&self, norm: f64) -> Self {
+    pub fn for_off_diagonal_norm(&self, norm: f64) -> Self {
         Self { scale: self.scale.min(MAX_SCALE_OVER_COUPLING * norm), ..*self }
     }
 

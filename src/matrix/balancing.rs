@@ -39,8 +39,9 @@ impl<T: Scalar> Matrix<T> {
         let near_diagonal = self.symmetrizer(SYMMETRIZER_SHARE)?;
         let starts =
             vec![vec![1.0; self.rows()], near_diagonal.scaling_factors(false), near_diagonal.scaling_factors(true)];
-        let factors =
-            self.measured(|norms| balance(starts, &|factors| norms.scaled(&Scaling::similarity(factors.into()))));
+        let factors = self.with_norm_estimator(|norms| {
+            balance(starts, &|factors| norms.scaled(&Scaling::similarity(factors.into())))
+        });
         let value = Scaling::similarity(factors);
         let norm = rough_operator_norm(self.cols(), &|adjoint, x| value.apply(&|h, x| self.times(h, x), adjoint, x));
         Ok((value.spread() > WELL_SCALED_SPREAD)

@@ -75,7 +75,7 @@ impl<T: Scalar> Matrix<T> {
         if !options.equilibrate || self.tree().depth() == 0 || self.has_large_diagonal() {
             return false;
         }
-        self.measured(|norms| norms.if_well_scaled()).is_none_or(has_zero)
+        self.with_norm_estimator(|norms| norms.if_well_scaled()).is_none_or(has_zero)
     }
 
     /// Whether every row and column of this matrix has most of the digits of the one that `apply` multiplies by. A

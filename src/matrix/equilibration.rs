@@ -7,7 +7,7 @@ use crate::dense::random::Random;
 use crate::dense::{Apply, Dense, Mat, Scalar, range_scale};
 use crate::error::Result;
 use crate::options::{MIN_THRESHOLD, Options};
-use crate::scaling::{Norms, Scaling, Start, Symmetrizer, WELL_SCALED_SPREAD, Window, spread};
+use crate::scaling::{Norms, PrincipalSubmatrix, Scaling, Start, Symmetrizer, WELL_SCALED_SPREAD, spread};
 use std::sync::Arc;
 
 /// If the norm is within this factor of every diagonal entry, no row or column is much smaller than the others.
@@ -43,7 +43,8 @@ impl Equilibration {
 impl<T: Scalar> Matrix<T> {
     fn equilibration(&self) -> Option<Equilibration> {
         self.memo.equilibration.get().cloned().unwrap_or_else(|| {
-            let is_well_scaled = self.has_large_diagonal() || self.measured(|norms| norms.if_well_scaled()).is_some();
+            let is_well_scaled =
+                self.has_large_diagonal() || self.with_norm_estimator(|norms| norms.if_well_scaled()).is_some();
             let found = (!is_well_scaled).then(|| {
                 let randomized = self.without_cancellation();
                 self.equilibration_from(
@@ -73,7 +74,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// Records that a new matrix is well scaled, which saves the test.
-    pub(crate) fn well_scaled(self) -> Self {
+    pub(crate) fn assume_well_scaled(self) -> Self {
         self.memo.equilibration.get_or_init(|| None);
         self
     }
@@ -90,13 +91,13 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// Calls `measure` with an estimator of the row and column norms of the matrix.
-    pub(crate) fn measured<R>(&self, measure: impl FnOnce(&Norms<'_, T>) -> R) -> R {
+    pub(crate) fn with_norm_estimator<R>(&self, measure: impl FnOnce(&Norms<'_, T>) -> R) -> R {
         measure(&Norms::new(self.rows(), self.cols(), &|adjoint, x| self.times(adjoint, x), Vec::new()))
     }
 
     /// Estimates of the norms of the columns, or of the rows.
     pub(crate) fn row_or_column_norms(&self, columns: bool) -> Vec<f64> {
-        self.measured(|norms| norms.of(columns, None))
+        self.with_norm_estimator(|norms| norms.of(columns, None))
     }
 
     /// A(range, range), as a dense matrix.
@@ -130,7 +131,7 @@ impl<T: Scalar> Matrix<T> {
     pub(super) fn equilibration_from(
         &self,
         apply: &Apply<'_, T>,
-        diagonal_block: &Window<'_, T>,
+        diagonal_block: &PrincipalSubmatrix<'_, T>,
         hermitian: bool,
     ) -> Result<Option<Equilibration>> {
         let (m, n) = (self.rows(), self.cols());

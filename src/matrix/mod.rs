@@ -182,7 +182,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The `residual` to report to a check of this result. If the result carries a warning, that is at least twice the
     /// allowed residual, so that the check fails.
-    pub(crate) fn unless_warned(&self, residual: f64, options: &Options) -> f64 {
+    pub(crate) fn residual_for_check(&self, residual: f64, options: &Options) -> f64 {
         if self.warning.is_some() { residual.max(2.0 * allowed_residual(options)) } else { residual }
     }
 
@@ -286,7 +286,7 @@ impl<T: Scalar> Matrix<T> {
 
     fn converted(&self, format: Format, tolerance: &Tolerance) -> Self {
         let hodlr = self.as_hodlr();
-        let tolerance = &tolerance.for_coupling(hodlr.off_diagonal_norm());
+        let tolerance = &tolerance.for_off_diagonal_norm(hodlr.off_diagonal_norm());
         match format {
             Format::Hss => hodlr_to_hss(&hodlr, Some(tolerance)).into(),
             Format::Hodlr if self.has_hermitian_generators() => hodlr.mirrored().compressed(tolerance).into(),

@@ -38,7 +38,7 @@ impl<T: Scalar> Matrix<T> {
         }
         let a = a.as_hodlr();
         let tolerance = Tolerance::new(options, if a.is_leaf() { 0.0 } else { a.leaf_norm() / UPDATE_MARGIN })
-            .for_coupling(a.off_diagonal_norm() / OFF_DIAGONAL_MARGIN);
+            .for_off_diagonal_norm(a.off_diagonal_norm() / OFF_DIAGONAL_MARGIN);
         Ok((a, tolerance))
     }
 

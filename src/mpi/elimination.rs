@@ -101,7 +101,7 @@ impl<T: Scalar> SchurComplement<T> {
             d.all().place(split, 0, &block(second, &node.b21.clone().unwrap_or_else(|| node.b12.adjoint()), first));
         }
         let basis = |columns: bool| {
-            let translation = node.translations[usize::from(columns)].transient();
+            let translation = node.translations[usize::from(columns)].to_dense_uncached();
             let (top, bottom) = translation.split_rows(first.rank(columns));
             Basis::from(Mat::stacked(&[&first.basis_times(columns, &top), &second.basis_times(columns, &bottom)]))
         };

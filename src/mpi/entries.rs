@@ -10,7 +10,7 @@ use crate::cluster::{Block, Tree};
 use crate::dense::{Mat, Scalar, unit_scale};
 use crate::error::Result;
 use crate::hodlr::{Hodlr, Node};
-use crate::lowrank::cross::lattice::{Lattice, Profile};
+use crate::lowrank::cross::check_grid::{CheckGrid, LeafProfile};
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
@@ -53,7 +53,7 @@ pub(super) fn from_entries<T: Scalar>(
     let own = BlockMaxima { rank: block.rank(), norm: block.rough_norm() };
     let largest =
         processes.all_reduce(own, |a, b| BlockMaxima { rank: a.rank.max(b.rank), norm: a.norm.max(b.norm) })?;
-    let lattice = &lattice(processes, &block, starts, options)?;
+    let check_grid = &check_grid(processes, &block, starts, options)?;
     let uniform = unit_scale(largest.norm.sqrt()).clamp(MAX_UNIFORM_FACTOR.recip(), MAX_UNIFORM_FACTOR);
     for pass in 1.. {
         if hermitian {
@@ -68,7 +68,7 @@ pub(super) fn from_entries<T: Scalar>(
             entries: Entries(entries),
             starts,
             scaling: &scaling,
-            lattice,
+            check_grid,
             hermitian,
             max_expected_rank: 2 * largest.rank + EXPECTED_RANK_MARGIN,
             scaled_norm,
@@ -94,24 +94,24 @@ pub(super) fn from_entries<T: Scalar>(
     unreachable!("the last pass returns")
 }
 
-/// The lattice of the whole matrix, with the rows and columns that stand out in the leaves of each process's `block`.
-fn lattice<T: Scalar>(
+/// The check grid of the whole matrix, with the rows and columns that stand out in the leaves of each process's `block`.
+fn check_grid<T: Scalar>(
     processes: &Processes,
     block: &Matrix<T>,
     starts: &[usize],
     options: &Options,
-) -> Result<Lattice> {
-    fn profile<T: Scalar>(a: &Hodlr<T>) -> Profile {
+) -> Result<CheckGrid> {
+    fn profile<T: Scalar>(a: &Hodlr<T>) -> LeafProfile {
         match &a.node {
-            Node::Leaf(leaf) => Profile::of_leaf(&Block::whole(a.rows(), a.cols()), leaf),
-            Node::Branch(branch) => Profile::joined(&[profile(&branch.a11), profile(&branch.a22)]),
+            Node::Leaf(leaf) => LeafProfile::of_leaf(&Block::whole(a.rows(), a.cols()), leaf),
+            Node::Branch(branch) => LeafProfile::joined(&[profile(&branch.a11), profile(&branch.a22)]),
         }
     }
     let order = starts[processes.size];
-    let regular = Lattice::new(order, order, options);
+    let regular = CheckGrid::new(order, order, options);
     let of_all =
         |own: &[usize]| processes.concatenate(own.iter().map(|index| index + starts[processes.rank]).collect());
-    let [rows, cols] = profile(&block.as_hodlr()).prominent(regular.spacing);
+    let [rows, cols] = profile(&block.as_hodlr()).outliers(regular.spacing);
     Ok(regular.with([of_all(&rows)?, of_all(&cols)?]))
 }
 

@@ -134,7 +134,7 @@ impl<T: Scalar> VerifiedFactors<T> {
             || Self::with_scaling(given, (into_range != 1.0).then(|| Scaling::uniform(n, n, into_range)), options);
         let Some(scaling) = scaling else { return plain() };
         let is_right = |own: &Self| {
-            Ok(own.factors.quality.is_right_in_norm(&Quality::of(&system, &probes, &*own.solve(&probes)?)?))
+            Ok(own.factors.quality.passes_normwise_check(&Quality::of(&system, &probes, &*own.solve(&probes)?)?))
         };
         // All processes must fall back together, and only this error is sure to arise on all at the same step.
         let allows_fallback = |error: &Error| matches!(error, Error::Unstable(_));

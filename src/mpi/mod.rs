@@ -263,7 +263,7 @@ impl<T: Scalar> DistributedMatrix<T> {
             // The block shares the node's leaves. Once it is dropped, they can change in place.
             let Bases::Nested(mut node) = local.bases else { unreachable!("a kernel matrix has nested bases") };
             drop(local.block);
-            node.weigh_and_shift(weights.values.as_deref(), nugget.values.as_deref());
+            node.scale_columns_and_shift(weights.values.as_deref(), nugget.values.as_deref());
             local.block = node.clone().into();
             local.bases = Bases::Nested(node);
 

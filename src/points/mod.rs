@@ -193,12 +193,12 @@ impl<'a, T: Scalar> Kernel<'a, T> {
             }
             _ => points.skeletonized(self, properties, options)?,
         };
-        a.weigh_and_shift(weights.as_deref(), nugget.as_deref());
+        a.scale_columns_and_shift(weights.as_deref(), nugget.as_deref());
         let is_uniform = self.nugget.len() <= 1 && self.weights.len() <= 1;
         let is_in_range = range_scale(self.variance) == 1.0;
         // Equal diagonal entries that bound all others, and are far from overflow and underflow, need no scaling.
         let is_well_scaled = properties.is_well_scaled && y.is_none() && is_uniform && is_in_range;
-        let a = if is_well_scaled { Matrix::from(a).well_scaled() } else { a.into() };
+        let a = if is_well_scaled { Matrix::from(a).assume_well_scaled() } else { a.into() };
         let options = &options.lower_threshold(CONVERSION_MARGIN);
         Ok(match properties.nugget {
             Some(nugget) => converted_definite(a.with_warning(warning), format, nugget, self.weights, options),

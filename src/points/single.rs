@@ -13,7 +13,7 @@ use crate::geometry::boxes::Boxes;
 use crate::geometry::faces::{Layer, outermost};
 use crate::hss::Hss;
 use crate::lowrank::Symmetry;
-use crate::lowrank::cross::side::sorted;
+use crate::lowrank::cross::pivots::sorted;
 use crate::lowrank::entries::Entries;
 use crate::matrix::Matrix;
 use crate::options::Options;

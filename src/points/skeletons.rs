@@ -21,7 +21,7 @@ use crate::geometry::faces::Layer;
 use crate::geometry::sample::{NeighbourSearch, SampledPoint, draw, nearest};
 use crate::hss::{Basis, Branch, Hss};
 use crate::lowrank::Symmetry;
-use crate::lowrank::cross::side::sorted;
+use crate::lowrank::cross::pivots::sorted;
 use crate::lowrank::entries::Entries;
 use crate::runtime::try_map;
 use crate::scaling::{Scaling, scale_rows_and_columns};

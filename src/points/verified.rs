@@ -89,7 +89,7 @@ pub(crate) fn skeletonize_and_verify<K: KernelCompression>(
         log_step("kernel matrix", pass, errors.relative());
         match sampling.judge(errors, kernel.order(), properties, options) {
             Verdict::Accepted(warning) => {
-                if !is_scaled || is_right_in_norm(kernel, &a, sampling, options)? {
+                if !is_scaled || passes_normwise_check(kernel, &a, sampling, options)? {
                     return Ok((Checked { value: a, warning }, sampling.symmetry));
                 }
                 // Accuracy in norm comes first, so scaling is given up.
@@ -105,7 +105,7 @@ pub(crate) fn skeletonize_and_verify<K: KernelCompression>(
 }
 
 /// Checks `a` again without scaling, since a small scaling factor can hide an error that is large in norm.
-fn is_right_in_norm<K: KernelCompression>(
+fn passes_normwise_check<K: KernelCompression>(
     kernel: &K,
     a: &K::Compressed,
     sampling: Sampling,

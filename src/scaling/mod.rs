@@ -12,7 +12,7 @@
 mod similarity;
 mod sweeps;
 
-pub(crate) use similarity::{Symmetrizer, Window};
+pub(crate) use similarity::{PrincipalSubmatrix, Symmetrizer};
 pub(crate) use sweeps::{Norms, Start, balance};
 
 use crate::dense::determinant::Determinant;

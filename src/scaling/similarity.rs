@@ -20,12 +20,12 @@ const NEGLIGIBLE_BITS: f64 = 1.0;
 const TREND_PER_DIAGONAL_BIT: f64 = 0.75;
 
 /// Returns the diagonal block at these indices.
-pub(crate) type Window<'a, T> = dyn Fn(Range<usize>) -> Result<Mat<T>> + 'a;
+pub(crate) type PrincipalSubmatrix<'a, T> = dyn Fn(Range<usize>) -> Result<Mat<T>> + 'a;
 
 /// The diagonal similarity, split so that its steady growth along the diagonal can be left out.
 pub(crate) struct Symmetrizer {
     /// The binary logarithms of the scaling factors.
-    pub bits: Vec<f64>,
+    pub log2_factors: Vec<f64>,
     /// The part of `bits` that adds up steadily along the diagonal.
     trend: Vec<f64>,
     /// The largest trend that is put down to bad scaling, given how the diagonal varies and how large the steps are.
@@ -51,7 +51,7 @@ impl Symmetrizer {
     /// For a matrix whose `diagonal` has these moduli. O(n).
     ///
     /// If A(i, j) has no nonzero A(j, i) to be matched with, it is scaled to `share` times √|A(i, i) * A(j, j)|.
-    pub fn new<T: Scalar>(diagonal: &[f64], window: &Window<'_, T>, share: f64) -> Result<Self> {
+    pub fn new<T: Scalar>(diagonal: &[f64], window: &PrincipalSubmatrix<'_, T>, share: f64) -> Result<Self> {
         let logs: Vec<f64> = diagonal.iter().filter(|&&entry| entry > 0.0).map(|entry| entry.log2()).collect();
         let n = diagonal.len();
         let typical = median(logs.clone());
@@ -92,22 +92,23 @@ impl Symmetrizer {
             NEGLIGIBLE_BITS + TREND_PER_DIAGONAL_BIT * median_deviation(&logs)
         };
         if 2 * large_steps.len() <= n {
-            return Ok(Self { bits, trend: small_step_sums, max_trend });
+            return Ok(Self { log2_factors: bits, trend: small_step_sums, max_trend });
         }
         // Where most steps are large, the small ones do not show the trend. It is fitted by least squares instead.
         let places = centred(&distances);
         let moment = |values: &[f64]| places.iter().zip(values).map(|(place, value)| place * value).sum::<f64>();
         let slope = moment(&bits) / moment(&places).max(1.0);
         max_trend += median(large_steps);
-        Ok(Self { bits, trend: places.iter().map(|place| slope * place).collect(), max_trend })
+        Ok(Self { log2_factors: bits, trend: places.iter().map(|place| slope * place).collect(), max_trend })
     }
 
     /// The scaling factors, as powers of two. A convection term looks just like a scaling that grows steadily along the
     /// diagonal. So the trend is left out, unless the diagonal shows such a scaling too, or it is asked for.
     pub fn scaling_factors(&self, with_trend: bool) -> Vec<f64> {
-        let size = centred(&self.trend).iter().map(|bits| bits.abs()).sum::<f64>() / self.bits.len() as f64;
+        let size = centred(&self.trend).iter().map(|bits| bits.abs()).sum::<f64>() / self.log2_factors.len() as f64;
         let left_out = if with_trend || size <= self.max_trend { 0.0 } else { 1.0 };
-        let bits: Vec<f64> = self.bits.iter().zip(&self.trend).map(|(bits, trend)| bits - left_out * trend).collect();
+        let bits: Vec<f64> =
+            self.log2_factors.iter().zip(&self.trend).map(|(bits, trend)| bits - left_out * trend).collect();
         centred(&bits).into_iter().map(|bits| bits.round().clamp(-MAX_BITS, MAX_BITS).exp2()).collect()
     }
 }

@@ -42,7 +42,7 @@ pub(crate) struct Request<'a> {
 
 /// What the off-diagonal blocks of a node's ancestors suggest to a source that samples one of its own.
 #[derive(Clone, Copy)]
-pub(crate) struct Clues {
+pub(crate) struct Hints {
     /// The row of the block, counted from its first, that was largest in them. It is a likely pivot.
     pub row: Option<usize>,
     /// Whether each of them was the transpose or the adjoint of the block opposite.
@@ -112,7 +112,7 @@ pub(crate) trait Source<T: Scalar>: Sync {
     }
     /// [`Source::compress_to_own_norm`], and whether the block opposite is the transpose or the adjoint of `block`.
     /// That is tested only if the hints suggest it.
-    fn coupling(&self, block: &Block, request: &Request<'_>, _hints: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
+    fn coupling(&self, block: &Block, request: &Request<'_>, _hints: Hints) -> Result<(Option<LowRank<T>>, Symmetry)> {
         Ok((self.compress_to_own_norm(block, request)?, Symmetry::None))
     }
     /// Products with the whole matrix, or with all but its diagonal, if every entry is at hand.

@@ -1,11 +1,11 @@
 //! The source of a matrix that is known by a function of its indices.
 
-use super::{Clues, Request, Source};
+use super::{Hints, Request, Source};
 use crate::cluster::{Block, Tree};
 use crate::dense::{Apply, Mat, Scalar, mul};
 use crate::error::{Error, Result};
 use crate::lowrank::cross::Cross;
-use crate::lowrank::cross::lattice::{Lattice, Profile};
+use crate::lowrank::cross::check_grid::{CheckGrid, LeafProfile};
 use crate::lowrank::entries::{Entries, is_read_whole};
 use crate::lowrank::{LowRank, Symmetry, Tolerance};
 use crate::options::Options;
@@ -22,7 +22,7 @@ pub(crate) struct Sampled<'a, T> {
     entries: Entries<'a, T>,
     /// The block that the whole matrix occupies, if it is small enough for every entry to be read.
     whole: Option<Block>,
-    check_grid: Lattice,
+    check_grid: CheckGrid,
     /// The leaves that were read beforehand, in the order of the diagonal.
     leaves: Vec<(Block, Arc<Mat<T>>)>,
     may_be_symmetric: bool,
@@ -57,7 +57,7 @@ impl<'a, T: Scalar> Sampled<'a, T> {
         Self {
             entries,
             whole: is_read_whole(m, n).then(|| Block::whole(m, n)),
-            check_grid: Lattice::new(m, n, options),
+            check_grid: CheckGrid::new(m, n, options),
             leaves: Vec::new(),
             may_be_symmetric: false,
             allowed_asymmetry: hermitian.then(|| ROUNDED_SYMMETRY.max(options.threshold)),
@@ -77,11 +77,11 @@ impl<'a, T: Scalar> Sampled<'a, T> {
     pub fn with_leaves(self, blocks: Vec<Block>) -> Result<Self> {
         let read = |k: usize| {
             let leaf = self.dense(&blocks[k])?;
-            Ok((Profile::of_leaf(&blocks[k], &leaf), Mat::into_leaf(leaf)))
+            Ok((LeafProfile::of_leaf(&blocks[k], &leaf), Mat::into_leaf(leaf)))
         };
         let (profiles, leaves): (Vec<_>, Vec<_>) = try_map(blocks.len(), &read)?.into_iter().unzip();
-        let profile = Profile::joined(&profiles);
-        let outliers = profile.prominent(self.check_grid.spacing);
+        let profile = LeafProfile::joined(&profiles);
+        let outliers = profile.outliers(self.check_grid.spacing);
         Ok(Self {
             check_grid: self.check_grid.with(outliers),
             leaves: blocks.into_iter().zip(leaves).collect(),
@@ -164,7 +164,7 @@ impl<T: Scalar> Source<T> for Sampled<'_, T> {
         self.may_be_symmetric
     }
 
-    fn coupling(&self, block: &Block, request: &Request<'_>, hints: Clues) -> Result<(Option<LowRank<T>>, Symmetry)> {
+    fn coupling(&self, block: &Block, request: &Request<'_>, hints: Hints) -> Result<(Option<LowRank<T>>, Symmetry)> {
         self.with_cross(block, request, |cross| {
             let cross = if hints.seems_mirrored { cross.with_symmetry_test() } else { cross };
             let mut cross = cross.with_candidate_row(hints.row);

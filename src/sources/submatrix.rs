@@ -56,7 +56,7 @@ impl<'a, T: Scalar> Submatrix<'a, T> {
         };
         // Where stored factors cancel, their rounding errors remain. Those have a low rank, but must not be kept.
         let (tolerance, noise) = match self.coupling_norm {
-            Some(norm) => (request.tolerance.for_coupling(norm), PRODUCT_ROUNDING * norm),
+            Some(norm) => (request.tolerance.for_off_diagonal_norm(norm), PRODUCT_ROUNDING * norm),
             None => (request.tolerance, 0.0),
         };
         let hint = request.hint.max(stored_rank).min(request.max_rank);

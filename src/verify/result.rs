@@ -86,7 +86,7 @@ impl<X> Check<'_, X> {
 
     /// As [`Check::with_or_without`], for a `method` that truncates with the options that it is handed. If the operands
     /// are badly scaled (`is_scaled`), one more attempt comes last, with neither the guess nor equilibration.
-    pub fn down_to_plain<G>(
+    pub fn with_unscaled_fallback<G>(
         &self,
         guess: Option<Guess<G>>,
         is_scaled: bool,

@@ -132,7 +132,7 @@ impl Quality {
     /// Whether the factors of an equilibrated matrix, which have this quality, may be used. `unscaled` is their quality
     /// as a solver of the matrix as it was given. They must be backward stable there too, and the scaling must not have
     /// made the condition number much worse.
-    pub fn is_right_in_norm(&self, unscaled: &Self) -> bool {
+    pub fn passes_normwise_check(&self, unscaled: &Self) -> bool {
         self.is_regular() && unscaled.is_stable() && unscaled.rcond <= MAX_CONDITION_GROWTH * self.rcond
     }
 
@@ -149,13 +149,13 @@ impl Quality {
 /// An error for which `is_recoverable` holds leaves the choice to the other factors. Any other error is returned.
 pub(crate) fn equilibrated_or_plain<F>(
     equilibrated: Result<F>,
-    is_right_in_norm: impl FnOnce(&F) -> Result<bool>,
+    passes_normwise_check: impl FnOnce(&F) -> Result<bool>,
     plain: impl FnOnce() -> Result<F>,
     is_regular: fn(&F) -> bool,
     is_recoverable: fn(&Error) -> bool,
 ) -> Result<F> {
     let is_decided = match &equilibrated {
-        Ok(factors) => is_right_in_norm(factors)?,
+        Ok(factors) => passes_normwise_check(factors)?,
         Err(error) => !is_recoverable(error),
     };
     if is_decided {

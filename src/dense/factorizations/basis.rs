@@ -77,7 +77,7 @@ impl<T: Scalar> Columns<T> {
 
     /// Extends orthonormal columns so that they span x, except for directions that hold at most
     /// `negligible` of the length of x's columns. Returns the new columns.
-    pub fn absorb(&mut self, x: &Dense<T>, negligible: f64) -> Mat<T> {
+    pub fn extend_orthonormal(&mut self, x: &Dense<T>, negligible: f64) -> Mat<T> {
         let mut rest = Mat::from_columns(x.rows(), x.cols(), |j| {
             let length = norm(x.col(j)).max(f64::MIN_POSITIVE);
             x.col(j).iter().map(move |&entry| entry / length)

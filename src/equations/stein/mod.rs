@@ -67,10 +67,10 @@ impl<T: Scalar> Stein<T> {
         // Norms that a similarity has inflated would excuse any residual.
         let norms = guess.as_ref().map_or(self.norms(), |guess| guess.value.0.norms());
         let norms = [0, 1].map(|k| norms[k].min(self.norms()[k]));
-        let measure = |x: &Matrix<T>| x.unless_warned(self.residual(x, norms), options);
+        let measure = |x: &Matrix<T>| x.residual_for_check(self.residual(x, norms), options);
         let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &measure };
         let is_scaled = [&self.a, self.other(), &self.c].iter().any(|operand| operand.is_badly_scaled());
-        check.down_to_plain(guess, is_scaled, options, &|balanced, options| match balanced {
+        check.with_unscaled_fallback(guess, is_scaled, options, &|balanced, options| match balanced {
             Some((equation, scaling)) => Matrix::solve_scaled(scaling, options, |options| equation.best(options)),
             None => self.best(options),
         })
@@ -78,7 +78,7 @@ impl<T: Scalar> Stein<T> {
 
     /// The result of the first method that solves the equation as it stands, or else of the best.
     fn best(&self, options: &Options) -> Result<Matrix<T>> {
-        let measure = |x: &Matrix<T>| x.unless_warned(self.residual(x, self.norms()), options);
+        let measure = |x: &Matrix<T>| x.residual_for_check(self.residual(x, self.norms()), options);
         let check = Check { name: "dlyap", allowed: allowed_residual(options), measure: &measure };
         // Only the transform can tell that an equation is singular, so its error is the one to report.
         let failure = OnceCell::new();

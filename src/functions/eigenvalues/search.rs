@@ -134,7 +134,7 @@ fn expand<T: Scalar>(
                 None => solved,
             });
         }
-        if space.absorb(&next)? == 0 {
+        if space.extend_orthonormal(&next)? == 0 {
             break;
         }
     }

@@ -147,7 +147,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
             self.steps += 1;
             if let Some(&pole) = pole {
                 self.space.absorb_above(&*self.operator.solve(pole, &next)?, MIN_NEW_SHARE)?;
-            } else if self.space.absorb(&next)? == 0 {
+            } else if self.space.extend_orthonormal(&next)? == 0 {
                 break;
             }
         }

@@ -4,7 +4,7 @@
 //! search, on the edges, on the check grid, and where the pivot rows meet the pivot columns. They must also agree along
 //! the pivot rows and columns, of which [`dominant`] chooses some if a round has many.
 
-use super::side::{Pivots, sorted};
+use super::pivots::{Pivots, sorted};
 use crate::cluster::Block;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;

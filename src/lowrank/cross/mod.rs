@@ -8,15 +8,15 @@
 //! - As in partial pivoting, the rows in which the newest columns are largest are proposed as the next pivots. While
 //!   most of them are needed, rounds follow those alone, in growing batches (Liu, Sid-Lakhdar, Rebrova, Ghysels and Li,
 //!   IJHPCA 34(4), 2020).
-//! - When a search finds nothing, the residual is read on the check grid, which covers the whole matrix ([`Lattice`]).
+//! - When a search finds nothing, the residual is read on the check grid, which covers the whole matrix ([`CheckGrid`]).
 //!
-//! This is the driver for one process. It shares `side`, `lattice` and `rules` with the driver for many.
+//! This is the driver for one process. It shares `side`, `check_grid` and `rules` with the driver for many.
 
+pub(crate) mod check_grid;
 mod eliminate;
-pub(crate) mod lattice;
 mod mirror;
+pub(crate) mod pivots;
 pub(crate) mod rules;
-pub(crate) mod side;
 
 use super::entries::Entries;
 use super::recompress::compress_independent;
@@ -34,11 +34,11 @@ use crate::error::Result;
 use crate::indices::complement;
 use crate::options::Norm;
 use crate::runtime::checkpoint;
+use check_grid::CheckGrid;
 use eliminate::eliminate;
-use lattice::Lattice;
 use mirror::Mirror;
+use pivots::{CHECKS, Pivots, RANDOM_IN_GRID, sorted};
 use rules::{CANDIDATE_MARGIN, Findings, MAX_FOLLOWED, NOISE, Progress, Step, candidates, residual_limit};
-use side::{CHECKS, Pivots, RANDOM_IN_GRID, sorted};
 
 /// A block of up to this side is read whole, for less than the calls would cost.
 const SMALL_SIDE: usize = 128;
@@ -86,7 +86,7 @@ pub(crate) fn cross_dense<T: Scalar>(
         }))
     };
     let lowered = Tolerance { options: tolerance.options.lower_threshold(DENSE_MARGIN), ..*tolerance };
-    let no_check_grid = Lattice::default();
+    let no_check_grid = CheckGrid::default();
     let mut state = Cross::new(block, Entries(&read), &no_check_grid, &lowered);
     let max_rows = a.rows().min(a.cols()) / DENSE_SIDE_PER_RANK;
     if hint + CHECKS < max_rows && state.converges(hint, max_rows, max_rank)? {
@@ -104,7 +104,7 @@ pub(crate) fn cross_dense<T: Scalar>(
 pub(crate) struct Cross<'a, T> {
     block: &'a Block,
     entries: Entries<'a, T>,
-    check_grid: &'a Lattice,
+    check_grid: &'a CheckGrid,
     /// The block's rows and columns of the check grid, if they are so few that they join every search grid instead.
     small_check_grid: [Vec<usize>; 2],
     mirror: Mirror<'a, T>,
@@ -126,7 +126,7 @@ pub(crate) struct Cross<'a, T> {
 }
 
 impl<'a, T: Scalar> Cross<'a, T> {
-    pub fn new(block: &'a Block, entries: Entries<'a, T>, check_grid: &'a Lattice, tolerance: &Tolerance) -> Self {
+    pub fn new(block: &'a Block, entries: Entries<'a, T>, check_grid: &'a CheckGrid, tolerance: &Tolerance) -> Self {
         let (m, n) = (block.rows.len(), block.cols.len());
         let small_check_grid = check_grid.of_small_block(block);
         let parts = if small_check_grid.is_some() { 0 } else { check_grid.parts(block).len() };
@@ -227,7 +227,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
                 return Ok(false);
             }
             let found = match step {
-                Step::Lattice { part } => self.read_check_grid(part)?,
+                Step::CheckGrid { part } => self.read_check_grid(part)?,
                 _ => self.advance(hint, checks)?,
             };
             step = self.progress.after(step, &found);

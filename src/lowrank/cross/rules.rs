@@ -1,7 +1,7 @@
 //! The residual that a cross approximation may leave in a row or a column, and its stopping rule. Both are shared by
 //! the drivers for one process and for many.
 
-use super::side::CHECKS;
+use super::pivots::CHECKS;
 use crate::dense::pivoted::PivotedQr;
 use crate::dense::{Dense, Mat, Scalar, norm};
 use crate::lowrank::Tolerance;
@@ -53,7 +53,7 @@ pub(crate) enum Step {
         checks: usize,
     },
     /// This part of the check grid.
-    Lattice {
+    CheckGrid {
         part: usize,
     },
     Done,
@@ -97,7 +97,7 @@ impl Progress {
 
     /// The step that follows `step`.
     pub fn after(&mut self, step: Step, found: &Findings) -> Step {
-        let read_check_grid = matches!(step, Step::Lattice { .. });
+        let read_check_grid = matches!(step, Step::CheckGrid { .. });
         self.unexpected += found.unexpected;
         if read_check_grid {
             self.next_part = (self.next_part + 1) % self.parts;
@@ -110,7 +110,7 @@ impl Progress {
         let is_clean = found.crosses == 0 && (!found.has_candidates || self.idle >= MAX_IDLE_ROUNDS);
         let is_conclusive = read_check_grid || matches!(step, Step::Search { checks } if checks >= self.checks());
         if is_clean && is_conclusive {
-            return if self.unread_parts > 0 { Step::Lattice { part: self.next_part } } else { Step::Done };
+            return if self.unread_parts > 0 { Step::CheckGrid { part: self.next_part } } else { Step::Done };
         }
         if found.is_following {
             return Step::Follow;

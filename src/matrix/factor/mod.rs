@@ -91,11 +91,15 @@ impl<T: Scalar> Factor<T> {
             let Some(scaling) = (a.rows() == a.cols()).then(|| a.scaling()).flatten() else {
                 return Self::without_scaling(a, Some(&probes), options);
             };
-            let scaled = a.rescaled(&scaling).well_scaled();
+            let scaled = a.rescaled(&scaling).assume_well_scaled();
             let factors = scaled.probes().and_then(|probes| Method::verified(&scaled, &probes, options));
             let equilibrated = factors.map(|factors| Self::of(&scaled, factors.always_refined(), Some(scaling)));
             let is_accurate_in_norm = |factor: &Self| {
-                Ok(factor.inner.factors.quality.is_right_in_norm(&Quality::of(a, &probes, &*factor.solved(&probes)?)?))
+                Ok(factor.inner.factors.quality.passes_normwise_check(&Quality::of(
+                    a,
+                    &probes,
+                    &*factor.solved(&probes)?,
+                )?))
             };
             let plain = || Self::without_scaling(a, Some(&probes), options);
             equilibrated_or_plain(

@@ -56,7 +56,7 @@ impl<T: Scalar> Factor<T> {
     /// The quotient by factors of Dr * A * Dc, which is the `scaling`: A \ B = Dc * ((Dr * A * Dc) \ (Dr * B * E)) / E.
     /// The diagonal E brings the columns of Dr * B near norm 1. For the inverse it is inv(Dr).
     fn scaled_quotient(&self, scaling: &Scaling, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
-        let norms = |b: &Matrix<T>| b.measured(|norms| norms.of(true, Some(&scaling.rows)));
+        let norms = |b: &Matrix<T>| b.with_norm_estimator(|norms| norms.of(true, Some(&scaling.rows)));
         let right =
             b.map(|b| Scaling { rows: scaling.rows.clone(), cols: norms(b).into_iter().map(unit_scale).collect() });
         let x =
@@ -116,7 +116,8 @@ impl<T: Scalar> Factor<T> {
         if b.is_none() && !is_leaf {
             // If the off-diagonal blocks of A are small relative to its norm, those of the inverse are too, by the same
             // ratio.
-            tolerance = tolerance.for_coupling(a.as_hodlr().off_diagonal_norm() / a.rough_norm() * quotient_norm);
+            tolerance =
+                tolerance.for_off_diagonal_norm(a.as_hodlr().off_diagonal_norm() / a.rough_norm() * quotient_norm);
         }
         let threshold = attainable(options);
         // Rounding errors, multiplied by the condition number, are then below the threshold.

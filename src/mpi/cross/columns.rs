@@ -12,7 +12,7 @@ use crate::mpi::message::message;
 /// What some processes of a half propose among their columns.
 struct ColumnReport<T> {
     tournament: Tournament<T>,
-    /// Their columns of the grid or of the lattice.
+    /// Their columns of the grid or of the check grid.
     sampled: RowsOrColumns<T>,
 }
 message!(ColumnReport<T> { tournament, sampled });
@@ -57,12 +57,14 @@ impl<T: Scalar> Cross<'_, T> {
 
         let checks = match block.step {
             Step::Search { checks } => block.cols.checks(checks),
-            Step::Follow | Step::Lattice { .. } => block.cols.checks(CHECKS_WHILE_FOLLOWING),
+            Step::Follow | Step::CheckGrid { .. } => block.cols.checks(CHECKS_WHILE_FOLLOWING),
             Step::Done => Vec::new(),
         };
         let sampled = match block.step {
             Step::Search { .. } => block.cols.grid(),
-            Step::Lattice { part } => self.input.lattice_parts(block.cols.range()).nth(part).unwrap_or(&[]).to_vec(),
+            Step::CheckGrid { part } => {
+                self.input.check_grid_parts(block.cols.range()).nth(part).unwrap_or(&[]).to_vec()
+            }
             Step::Follow | Step::Done => Vec::new(),
         };
         let [checks, sampled] = [checks, sampled].map(|columns| block.cols.non_pivots_in(&columns, &self.own));

@@ -24,7 +24,7 @@ use crate::dense::basis::Columns;
 use crate::dense::{Dense, Mat, Scalar, mul_add, norm};
 use crate::error::Result;
 use crate::indices::Sorted;
-use crate::lowrank::cross::lattice::Lattice;
+use crate::lowrank::cross::check_grid::CheckGrid;
 use crate::lowrank::cross::rules::{Progress, Step};
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
@@ -35,7 +35,7 @@ use tournament::RowsOrColumns;
 
 /// The random rows, and columns, of a round that only follows the crosses. They cost no message of their own.
 const CHECKS_WHILE_FOLLOWING: usize = 2;
-/// The columns of one part of a block's lattice. A round sends one part, so this bounds the size of a message.
+/// The columns of one part of a block's check grid. A round sends one part, so this bounds the size of a message.
 const LATTICE_PART_COLS: usize = 2048;
 
 /// The matrix that is compressed, as one process sees it.
@@ -46,7 +46,7 @@ pub(super) struct CrossInput<'a, T> {
     pub starts: &'a [usize],
     /// That of this process's rows and columns.
     pub scaling: &'a Scaling,
-    pub lattice: &'a Lattice,
+    pub check_grid: &'a CheckGrid,
     /// Whether the lower block is the adjoint of the upper one, and is not read.
     pub hermitian: bool,
     /// A block whose rank passes this may consist of rounding errors. From then on, its tolerance is relative to the
@@ -82,7 +82,7 @@ struct ProposedColumns<T> {
     /// Those that are read whole: first the candidate pivots, and then the random checks.
     whole: RowsOrColumns<T>,
     candidate_pivot_count: usize,
-    /// Those of the grid or of the lattice, which are read only in the rows of the same.
+    /// Those of the grid or of the check grid, which are read only in the rows of the same.
     sampled: RowsOrColumns<T>,
 }
 message!(ProposedColumns<T> { whole, candidate_pivot_count, sampled });
@@ -113,9 +113,9 @@ struct Cross<'a, T> {
 }
 
 impl<T: Scalar> CrossInput<'_, T> {
-    /// The columns of each part of the lattice of a block with these `cols`.
-    fn lattice_parts(&self, cols: &Range<usize>) -> std::slice::Chunks<'_, usize> {
-        self.lattice.cols_in(cols).chunks(LATTICE_PART_COLS)
+    /// The columns of each part of the check grid of a block with these `cols`.
+    fn check_grid_parts(&self, cols: &Range<usize>) -> std::slice::Chunks<'_, usize> {
+        self.check_grid.cols_in(cols).chunks(LATTICE_PART_COLS)
     }
 
     /// Compresses the blocks between the halves of `range`, from O(k) of their rows and columns.
@@ -128,7 +128,7 @@ impl<T: Scalar> CrossInput<'_, T> {
             let is_adjoint_of_upper = self.hermitian && block == 1;
             let step = if is_empty || is_adjoint_of_upper { Step::Done } else { Step::Follow };
             // A cross can move an error into columns that have been checked, so a full check reads them again.
-            let progress = Progress::new(self.lattice_parts(cols.range()).len(), self.options.check_all_entries);
+            let progress = Progress::new(self.check_grid_parts(cols.range()).len(), self.options.check_all_entries);
             BlockState { rows, cols, largest_column_norm: 0.0, progress, step }
         });
         let rank = self.processes.rank;

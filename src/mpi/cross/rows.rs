@@ -18,7 +18,7 @@ const MANY_CROSSES: usize = 8;
 /// The `spread` of [`residual_limit`] for a sampled row. Such a row gives a cross only if its error shows in a single
 /// column, so the error counts as spread over few.
 const SAMPLED_ROW_SPREAD: f64 = 2.0;
-/// The rows of the grid or of the lattice that are read at once, which bounds the memory.
+/// The rows of the grid or of the check grid that are read at once, which bounds the memory.
 const SAMPLED_ROWS_AT_ONCE: usize = 256;
 /// The tolerance of the pivoted QR factorization that selects columns, each of which is divided by its residual limit.
 /// A residual that is barely above its limit is not worth a cross.
@@ -34,7 +34,7 @@ struct RowReport<T> {
     residual_r: Mat<T>,
     /// The norms of the columns themselves.
     column_norms: Vec<f64>,
-    /// Whether a row of the grid or of the lattice has a large residual.
+    /// Whether a row of the grid or of the check grid has a large residual.
     has_candidates: bool,
 }
 message!(RowReport<T> { tournament, residual_r, column_norms, has_candidates });
@@ -95,7 +95,7 @@ impl<T: Scalar> Cross<'_, T> {
         let random = if block.step == Step::Done { Vec::new() } else { block.rows.checks(block.progress.checks()) };
         let sampled = match block.step {
             Step::Search { .. } => block.rows.grid(),
-            Step::Lattice { .. } => self.input.lattice.rows_in(&self.own).to_vec(),
+            Step::CheckGrid { .. } => self.input.check_grid.rows_in(&self.own).to_vec(),
             Step::Follow | Step::Done => Vec::new(),
         };
         let rows = &self.blocks[self.half].rows;
@@ -119,7 +119,7 @@ impl<T: Scalar> Cross<'_, T> {
         Ok(theirs.chosen)
     }
 
-    /// Reads this process's `rows` of the grid or of the lattice in its `columns`. Returns the global indices of rows
+    /// Reads this process's `rows` of the grid or of the check grid in its `columns`. Returns the global indices of rows
     /// that span all residuals which clearly exceed their limit.
     fn candidate_rows(&self, rows: &[usize], columns: &RowsOrColumns<T>) -> Result<Vec<usize>> {
         if columns.indices.is_empty() {

@@ -3,7 +3,7 @@
 //! Every process of the two halves keeps a copy, and makes the same choices.
 
 use crate::dense::random::Random;
-use crate::lowrank::cross::side::{Pivots, RANDOM_IN_GRID, sorted};
+use crate::lowrank::cross::pivots::{Pivots, RANDOM_IN_GRID, sorted};
 use std::ops::Range;
 
 pub(super) struct BlockSide {

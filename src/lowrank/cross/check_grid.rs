@@ -4,7 +4,7 @@
 //! and columns that are outliers in their leaves are added, since a small group of indices that is strongly coupled to
 //! distant ones is usually strongly coupled within itself too.
 
-use super::side::sorted;
+use super::pivots::sorted;
 use crate::cluster::Block;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Scalar};
@@ -30,7 +30,7 @@ const SUM_ROUNDING: f64 = 1e-12;
 
 /// The check grid, as ascending indices into the whole matrix. The default is empty.
 #[derive(Default)]
-pub(crate) struct Lattice {
+pub(crate) struct CheckGrid {
     rows: Vec<usize>,
     cols: Vec<usize>,
     pub spacing: usize,
@@ -41,7 +41,7 @@ fn within<'a>(indices: &'a [usize], range: &Range<usize>) -> &'a [usize] {
     &indices[place(range.start)..place(range.end)]
 }
 
-impl Lattice {
+impl CheckGrid {
     /// For an m×n matrix. It holds every entry if the options ask for that. A square one equals its transpose.
     pub fn new(m: usize, n: usize, options: &Options) -> Self {
         let entries = ENTRIES.max(PER_ROW * m.max(n) as f64);
@@ -86,14 +86,14 @@ impl Lattice {
 }
 
 /// The sizes of the rows and columns within the leaves.
-pub(crate) struct Profile {
+pub(crate) struct LeafProfile {
     /// The sum of the moduli off the diagonal.
     sums: [Vec<f64>; 2],
     /// The modulus on the diagonal.
     diagonal: Vec<f64>,
 }
 
-impl Profile {
+impl LeafProfile {
     /// The profile of the leaf which occupies `block`.
     pub fn of_leaf<T: Scalar>(block: &Block, leaf: &Dense<T>) -> Self {
         let size = |entry: &T| entry.re().abs() + entry.im().abs();
@@ -126,7 +126,7 @@ impl Profile {
 
     /// The outliers among the rows and among the columns, for a check grid of this `spacing`. Each group of consecutive
     /// indices gives the one with the largest sum, and the one whose diagonal entry is farthest from the group's mean.
-    pub fn prominent(&self, spacing: usize) -> [Vec<usize>; 2] {
+    pub fn outliers(&self, spacing: usize) -> [Vec<usize>; 2] {
         let width = SPACINGS_PER_PICK * spacing;
         let picks = |values: &[f64], score: &dyn Fn(f64, f64) -> f64| {
             let varied = values.chunks(width).enumerate().filter(|(_, part)| part.iter().any(|&x| x != part[0]));
