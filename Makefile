@@ -18,8 +18,8 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 OCTAVE ?= octave --no-gui --no-window-system --norc --quiet --no-history
 CARGO ?= cargo
 SEED ?= 1
-# Those of the build that the Rust tests use. With "check-header,mpi", the MPI tests share that build.
-FEATURES ?= check-header
+# The build that the Rust tests use. After a small change, dev is much quicker to bring up to date than release.
+PROFILE ?= dev
 export CARGO_TARGET_DIR := target
 
 LIBRARY := target/release/libhmx.a
@@ -60,13 +60,18 @@ $(GATEWAY): $(LIBRARY) include/hmx.h $(wildcard matlab/gateway/*)
 	$(OCTAVE) --eval "addpath('matlab'); hmxbuild('$(LIBRARY)')"
 
 # A folder of its own keeps the feature out of libhmx.
-mpi:
+mpi: | target/mpi
 	$(CARGO) build --release --features mpi --target-dir target/mpi
 	@cp target/mpi/release/$(SHARED) target/mpi/$(subst hmx,hmx_mpi,$(SONAME))
 	@ln -sf $(subst hmx,hmx_mpi,$(SONAME)) target/mpi/$(subst hmx,hmx_mpi,$(SHARED))
 
+# It starts from the dependencies that the main build has compiled.
+target/mpi:
+	@mkdir -p $@ && if [ -d target/release ]; then cp -Rp target/release $@; fi
+
 test-mpi:
 	@sh octave/require.sh mpi libclang
+	@$(MAKE) --no-print-directory mpi
 	sh tests/mpi/run.sh
 
 bench-mpi: mpi
@@ -78,17 +83,18 @@ demo:
 	@$(OCTAVE) --eval "addpath('matlab', 'examples'); kernel_system();"
 
 test:
-	@sh octave/require.sh octave plots libclang cmake miss_hit
+	@sh octave/require.sh octave plots cmake miss_hit
 	@$(MAKE) --no-print-directory toolbox
-	@$(MAKE) --no-print-directory -j4 test-octave test-rust test-c test-install
+	@$(MAKE) --no-print-directory -j4 PROFILE=release test-octave test-rust test-c test-install
 
+test-native: PROFILE = release
 test-native: test-rust test-c
 
 test-rust:
-	$(CARGO) test --features $(FEATURES) -- $(ONLY)
+	$(CARGO) test --profile $(PROFILE) -- $(ONLY)
 
 test-c: library
-	sh tests/c/run.sh
+	MAKEFLAGS= sh tests/c/run.sh
 	sh tests/mex/run.sh
 
 test-octave: toolbox
@@ -100,7 +106,7 @@ test-long:
 	$(OCTAVE) --eval "addpath('matlab', 'tests/octave', 'tests/octave/differential'); differential_test($(SEED), 1, '$(ONLY)')"
 
 test-install: binary
-	sh tests/install.sh target/dist/hmx-$(VERSION)-$(PLATFORM).tar.gz
+	MAKEFLAGS= sh tests/install.sh target/dist/hmx-$(VERSION)-$(PLATFORM).tar.gz
 
 test-octave10 test-arm test-wine:
 	ONLY='$(ONLY)' sh tests/ports/run.sh $(@:test-%=%)

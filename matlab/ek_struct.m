@@ -3,7 +3,6 @@ function [S, ST] = ek_struct(A, cholesky)
 %   S.solve(nu, mu, x) is (nu*A - mu*I) \ x, and factors once for each shift.
 %   S.multiply(rho, eta, x) is rho*A*x - eta*x. The other fields are isreal, nrm and issymmetric.
 %   cholesky says that a sparse A is positive definite.
-%   A halr matrix is converted to hodlr for this.
 %   See also EK_KRYLOV, EK_SYLV, RK_STRUCT.
 definite = nargin > 1 && any(cholesky);
 S = hmx.shifted_struct(A, [], definite);

@@ -61,7 +61,7 @@ catch failure
     ok = false;
     fprintf('FAILED  %s: %s\n', name, failure.message);
     places = failure.stack(~cellfun('isempty', strfind({failure.stack.name}, 'test_')));
-    fprintf('        at line %s\n', num2str([places.line]));
+    fprintf('        at line %s, with OMP_NUM_THREADS=%s\n', num2str([places.line]), getenv('OMP_NUM_THREADS'));
 end
 close('all');
 end

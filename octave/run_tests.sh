@@ -1,7 +1,7 @@
 #!/bin/sh
 # usage: OCTAVE=COMMAND run_tests.sh PATTERN
 # Runs the Octave tests in two processes, each of which takes the next test that the other has not. One has all of hmx's
-# threads and the other only one, since results must not depend on that.
+# threads, and the other only one. Which of them takes a test varies from run to run, so a failure names its threads.
 set -eu
 HMX_TESTS=$1 HMX_CLAIMS=$(mktemp -d) OPENBLAS_NUM_THREADS=1
 export HMX_TESTS HMX_CLAIMS OPENBLAS_NUM_THREADS

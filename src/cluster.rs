@@ -249,3 +249,14 @@ fn check_endpoints(ends: &[usize], size: usize, side: &str) -> Result<()> {
     ensure!(last == size, Tree, "the {side} cluster ends at {last}, but the matrix has {size} {side}s");
     Ok(())
 }
+
+/// Checks that a tree for a matrix of the size (m, n) suits one with these `rows` and `cols`.
+pub(crate) fn require_tree_size((m, n): (usize, usize), rows: usize, cols: usize) -> Result<()> {
+    ensure!((m, n) == (rows, cols), Tree, "the cluster tree is for a {m}x{n} matrix, not a {rows}x{cols} one");
+    Ok(())
+}
+
+/// [`require_tree_size`] for a cluster tree.
+pub(crate) fn require_tree(tree: &Tree, rows: usize, cols: usize) -> Result<()> {
+    require_tree_size((tree.rows(), tree.cols()), rows, cols)
+}

@@ -89,7 +89,7 @@ impl Figure {
 }
 
 impl Error {
-    /// The `figure` that this error reports, if it has one, to about four digits.
+    /// The `figure` that this error reports, if it has one, to the digits that its text shows.
     ///
     /// ```
     /// use hmx::{Figure, Format, Mat, Matrix, Options, Tree};

@@ -62,7 +62,11 @@ elseif mu ~= 0 && issparse(A)
 elseif mu ~= 0
     A = shift(A, -mu);
 end
-if ~issparse(A)
+if isa(A, 'halr')
+    % It remembers its own factors, where hmx.Factor would convert it.
+    solver = @(x) A \ x;
+    return
+elseif ~issparse(A)
     F = hmx.Factor(A, false);
     solver = @(x) F \ x;
     return

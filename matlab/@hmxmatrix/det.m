@@ -1,5 +1,6 @@
 function d = det(A)
 %DET The determinant, at the cost of a solve.
+%   A halr matrix for which block LU is unstable, or whose rcond is below 1e-11, is converted to hodlr.
 %   See also LOGDET, which cannot overflow.
 [magnitude, phase] = logdet(A);
 d = phase * exp(magnitude);

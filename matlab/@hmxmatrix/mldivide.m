@@ -4,6 +4,8 @@ function X = mldivide(A, B)
 %   a second solve costs about as much as a product. To spare memory, a hodlr of 4 GiB or more keeps
 %   them only from its second solve on. A singular A gives the usual warning.
 %   Beside a halr matrix, a hodlr or hss one is converted to halr; beside a hodlr one, an hss one to hodlr.
+%   A halr matrix for which block LU is unstable, or whose rcond is below 1e-11, is converted to hodlr, as is
+%   a rectangular one.
 %   See also INV, LU, CHOL, ULV, HODLROPTION.
 if ~isobject(B)
     X = hmx.core('solve', A, 'left', B);

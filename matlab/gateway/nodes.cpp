@@ -138,6 +138,7 @@ Record halr_fields(const Entry &entry) {
 // Gives the properties of a node, and the names of those that hold the ticket of a child, which the caller must adopt.
 void give_fields(Call &c) {
     Record (*const by_format[])(const Entry &) = {hodlr_fields, hss_fields, halr_fields};
+    static_assert(std::size(by_format) == FORMAT_NAMES.size());
     const Entry &entry = c.entry(c.at(0));
     const Record fields = by_format[query(entry.matrix, HMX_QUERY_FORMAT)](entry);
     mxArray *children = mxCreateCellMatrix(1, fields.children.size());

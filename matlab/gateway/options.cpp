@@ -40,7 +40,7 @@ mxArray *current(int32_t format, int key) {
 // (format, key [, value]). A value is given back if it was read, or if the host asks for it.
 void option(Call &c) {
     if (c.count() != 2 && c.count() != 3) throw Failure{"argument", "a key is expected, and perhaps a value"};
-    const int32_t format = c.choice(0, FORMAT_NAMES, "the format");
+    const int32_t format = c.choice(0, {FORMAT_NAMES.begin(), FORMAT_NAMES.end()}, "the format");
     const int key =
         c.choice(1, {"block-size", "threshold", "compression", "norm", "threads", "remember", "clear"}, "the key");
     if (key == KEYS) {

@@ -4,7 +4,7 @@
 
 namespace {
 
-const int FORMATS = HMX_HALR + 1;
+constexpr int FORMATS = FORMAT_NAMES.size();
 const char *const GLOBAL = "hmx_options";
 
 // A column for each format and a row for each key, or null.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,7 +12,7 @@
 #include "mex.h"
 
 // The class of each format, in the order of HMX_HODLR, HMX_HSS and HMX_HALR.
-inline const std::vector<const char *> FORMAT_NAMES{"hodlr", "hss", "halr"};
+constexpr std::array<const char *, 3> FORMAT_NAMES{"hodlr", "hss", "halr"};
 
 // An error for the user, with the identifier hmx:<kind>.
 struct Failure {

@@ -197,7 +197,8 @@ impl Compressed {
         let starts = list(self.starts, cols + 1, "starts")?;
         ensure!(starts[0] == 0 && starts.is_sorted(), Argument, "the column starts must begin at 0 and not decrease");
         let (total, mut j) = (starts[cols] as usize, 0);
-        memory::require(total as f64 * 48.0)?;
+        // Each entry is held as a triplet and as its sorted copy, which for a real one is at most twice three words.
+        memory::require(total as f64 * (2 * size_of::<(usize, usize, f64)>()) as f64)?;
         let (indices, values) =
             (list(self.indices, total, "indices")?, list(self.values.cast::<T>(), total, "values")?);
         let triplet = |k: usize| {

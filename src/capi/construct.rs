@@ -6,10 +6,10 @@ use super::callbacks::{Callback, EntriesFn, ProductFn};
 use super::options::compressing;
 use super::status::Outcome;
 use super::{AnyFormat, Handle, Input, Made, Ref, Settings};
-use crate::cluster::Tree;
+use crate::cluster::{Tree, require_tree};
 use crate::dense::{C64, Scalar};
 use crate::error::Result;
-use crate::matrix::{Format, Loewner, Matrix, require_tree};
+use crate::matrix::{Format, Loewner, Matrix};
 use crate::options::Options;
 
 type Given = Option<Ref<Tree>>;

@@ -20,3 +20,6 @@ pub(crate) use vector::{axpy, norm, range_scale, unit_scale, vectorized};
 
 /// A matrix known through its products: `apply(adjoint, x)` is A * x, or A' * x.
 pub(crate) type Apply<'a, T> = dyn Fn(bool, &Dense<T>) -> Mat<T> + Sync + 'a;
+
+/// The rounding error of a product of a stored matrix with vectors, relative to the size of its terms.
+pub(crate) const PRODUCT_ROUNDING: f64 = 16.0 * f64::EPSILON;

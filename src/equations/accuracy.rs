@@ -41,12 +41,12 @@ pub(super) struct ErrorEstimator<T> {
 impl<T: Scalar> ErrorEstimator<T> {
     /// `None` stands for B = A'.
     pub fn new(a: &Matrix<T>, b: Option<&Matrix<T>>, options: &Options) -> Result<Self> {
-        let (b, flip) = (b.unwrap_or(a), b.is_none());
-        let is_shared = flip && a.has_hermitian_generators();
-        let operators = [MatrixOperator::new(a, false, options)?, MatrixOperator::new(b, flip, options)?];
+        let (b, is_lyapunov) = (b.unwrap_or(a), b.is_none());
+        let is_shared = is_lyapunov && a.has_hermitian_generators();
+        let operators = [MatrixOperator::new(a, false, options)?, MatrixOperator::new(b, is_lyapunov, options)?];
         let (left, right) = try_join(
             || Spectrum::of(a, &operators[0], false),
-            || (!flip).then(|| Spectrum::of(b, &operators[1], false)).transpose(),
+            || (!is_lyapunov).then(|| Spectrum::of(b, &operators[1], false)).transpose(),
         )?;
         let right = right.unwrap_or(Spectrum { direction: left.direction.conj(), ..left });
         let equalized = |a: &Matrix<T>, columns: bool| {
@@ -56,7 +56,7 @@ impl<T: Scalar> ErrorEstimator<T> {
             (norms.iter().map(|&norm| if norm > least { least / norm } else { 1.0 }).collect(), least)
         };
         let (rows, first) = equalized(a, false);
-        let (cols, second) = equalized(b, !flip);
+        let (cols, second) = equalized(b, !is_lyapunov);
         Ok(Self { operators, is_shared, spectra: [left, right], scaling: Scaling { rows, cols }, size: first + second })
     }
 
@@ -138,10 +138,14 @@ fn unless_singular<R>(result: Result<Option<R>>) -> Result<Option<R>> {
 impl<T: Scalar> Equation<T> {
     /// The product of v with A * X + X * B + C, or with its adjoint.
     pub fn residual(&self, x: &Matrix<T>, adjoint: bool, v: &Dense<T>) -> Mat<T> {
-        let (Self { a, c, .. }, (b, flip)) = (self, self.right());
+        let (Self { a, c, .. }, (b, is_lyapunov)) = (self, self.right());
         match adjoint {
-            false => total([a.times(false, &x.times(false, v)), x.times(false, &b.times(flip, v)), c.times(false, v)]),
-            true => total([x.times(true, &a.times(true, v)), b.times(!flip, &x.times(true, v)), c.times(true, v)]),
+            false => {
+                total([a.times(false, &x.times(false, v)), x.times(false, &b.times(is_lyapunov, v)), c.times(false, v)])
+            }
+            true => {
+                total([x.times(true, &a.times(true, v)), b.times(!is_lyapunov, &x.times(true, v)), c.times(true, v)])
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use super::accuracy::ErrorEstimator;
 use super::galerkin::Stopping;
-use super::low_rank::correction;
+use super::low_rank::{correction, max_correction_dimension};
 use super::residual::probe;
 use crate::cluster::Tree;
 use crate::dense::{Dense, Scalar, range_scale, sylvester::sylvester};
@@ -20,10 +20,6 @@ use crate::runtime::{barrier, try_join};
 use crate::verify::{ADAPTIVE_SLACK, Check, allowed_bound, allowed_residual, error_warning, relative_residual, total};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// A correction that needs a larger space than this, and than `MAX_BLOCKS` times the rank of its right-hand side, is
-/// not of low rank.
-const MAX_DIMENSION: usize = 1500;
-const MAX_BLOCKS: usize = 8;
 /// The blocks are solved this far below the threshold, since their residuals add up.
 const BLOCK_MARGIN: f64 = 4.0;
 
@@ -88,7 +84,7 @@ fn low_rank<T: Scalar>(
     let poles = [a, b].map(|own| own.spectrum.poles_for(&own.spectrum));
     let mut stopping =
         Stopping::at(options.threshold * residual_per_error(a, b) / (a.spectrum.largest + b.spectrum.largest).min(1.0));
-    (stopping.absolute, stopping.max_dimension) = (absolute, MAX_DIMENSION.max(MAX_BLOCKS * rhs.rank()));
+    (stopping.absolute, stopping.max_dimension) = (absolute, max_correction_dimension(rhs.rank()));
     let exact = &Tolerance::new(options, 0.0);
     let found = correction(&a.operator, Some(&b.operator), rhs, [&poles[0], &poles[1]], &stopping, exact)?;
     Ok(Halr::low_rank(&found.u, &found.v)?.compress(None, options))
@@ -114,6 +110,7 @@ fn node<T: Scalar>(a: &Coefficient<T>, b: &Coefficient<T>, c: &Halr<T>, options:
 /// and X has a [`Halr::warning`] if its error may still be large.
 ///
 /// Every diagonal block of A must make a regular equation with every one of B, as those of definite matrices do.
+#[inline(never)]
 pub fn adaptive_sylvester<T: Scalar>(
     a: &Matrix<T>,
     b: Option<&Matrix<T>>,
@@ -135,8 +132,8 @@ pub fn adaptive_sylvester<T: Scalar>(
         ensure!((c.rows(), c.cols()) == (m, n), Size, "C must be {m}x{n}, not {}x{}", c.rows(), c.cols());
         let (left, right) = (Coefficient::new(a, options)?, adjoint.map(|b| Coefficient::new(b, options)).transpose()?);
         let (a, b) = (&left, right.as_ref().unwrap_or(&left));
-        let fine = &options.lower_threshold_bounded(BLOCK_MARGIN);
-        let x = node(a, b, c, fine)?;
+        let inner_options = &options.lower_threshold_bounded(BLOCK_MARGIN);
+        let x = node(a, b, c, inner_options)?;
         let residual = |h: bool, v: &Dense<T>| {
             let (near, far) = if h { (&b.matrix, &a.matrix) } else { (&a.matrix, &b.matrix) };
             total([near.times(false, &x.times(h, v)), x.times(h, &far.times(true, v)), c.times(h, v)])

@@ -78,7 +78,7 @@ impl<T: Scalar> Adi<T> {
     /// Returns the relative residual, unless it is small enough.
     fn step(&mut self, step: usize, shift: T) -> Result<Option<f64>> {
         let Self { equation, x, residual, options, range } = &*self;
-        let coarse = &options.with_threshold((options.threshold / self.error().min(1.0)).min(MAX_THRESHOLD));
+        let loose_options = &options.with_threshold((options.threshold / self.error().min(1.0)).min(MAX_THRESHOLD));
         let inverse = |a: &Matrix<T>, shift: T| a.shift(shift, options)?.inverse(options);
         let (ia, ib) = try_join(
             || inverse(&equation.a, shift.conj()),
@@ -86,10 +86,10 @@ impl<T: Scalar> Adi<T> {
         )?;
         let ib = ib.unwrap_or_else(|| ia.adjoint());
         let twice = T::from(-2.0 * shift.re());
-        let half = ia.mul(residual, coarse)?;
-        let x = x.combine(T::ONE, &half.mul(&ib, coarse)?, twice, options)?;
-        let rest = residual.combine(T::ONE, &half, twice, coarse)?;
-        let residual = rest.combine(T::ONE, &rest.mul(&ib, coarse)?, twice, coarse)?;
+        let half = ia.mul(residual, loose_options)?;
+        let x = x.combine(T::ONE, &half.mul(&ib, loose_options)?, twice, options)?;
+        let rest = residual.combine(T::ONE, &half, twice, loose_options)?;
+        let residual = rest.combine(T::ONE, &rest.mul(&ib, loose_options)?, twice, loose_options)?;
         // The residual must be small beside C, and so must the error that it may cause in the slowest mode beside X.
         let scale = equation.c.rough_norm().min(x.rough_norm() * range.0);
         let is_done = residual.rough_norm() <= ACCEPTED_THRESHOLDS * options.threshold * scale;
@@ -105,10 +105,10 @@ impl<T: Scalar> Adi<T> {
 impl Adi<C64> {
     /// Continues with complex shifts, which are Ritz values of A and of B' in turn.
     fn adapt(mut self) -> Result<Matrix<C64>> {
-        let (b, flip) = self.equation.right();
+        let (b, is_lyapunov) = self.equation.right();
         let operators = [
             MatrixOperator::new(&self.equation.a, false, &self.options)?,
-            MatrixOperator::new(b, !flip, &self.options)?,
+            MatrixOperator::new(b, !is_lyapunov, &self.options)?,
         ];
         let mut shift = C64::ONE;
         for step in 0..MAX_STEPS {

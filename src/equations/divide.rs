@@ -4,7 +4,7 @@
 use super::accuracy::ErrorEstimator;
 use super::equation::Equation;
 use super::galerkin::Stopping;
-use super::low_rank::correction;
+use super::low_rank::{correction, max_correction_dimension};
 use crate::dense::qr::thin_qr;
 use crate::dense::random::Random;
 use crate::dense::{Mat, Scalar, mul, sylvester::sylvester};
@@ -21,10 +21,6 @@ use crate::runtime::try_join;
 const MARGIN: f64 = 4.0;
 /// About the number of levels whose residuals add up.
 const LEVELS: usize = 4;
-/// A correction that needs a larger space than this, and than `MAX_BLOCKS` times the rank of its right-hand side, is
-/// not of low rank.
-const MAX_DIMENSION: usize = 1500;
-const MAX_BLOCKS: usize = 8;
 /// No tolerance gets below the error that rounding leaves. So the threshold is raised to eps * condition over
 /// `ROUNDING_MARGIN`, with the condition number capped at `MAX_CONDITION`.
 const ROUNDING_MARGIN: f64 = 64.0;
@@ -100,14 +96,14 @@ impl DivideAndConquer {
 
     /// The solution, truncated as `output` says.
     fn node<T: Scalar>(&self, equation: &Equation<T>, output: &Options) -> Result<Matrix<T>> {
-        let (Equation { a, c, .. }, (b, flip), options) = (equation, equation.right(), &self.options);
+        let (Equation { a, c, .. }, (b, is_lyapunov), options) = (equation, equation.right(), &self.options);
         let Some(c_blocks) = c.diagonal_blocks() else {
-            let b = if flip { b.to_dense()?.adjoint() } else { b.to_dense()? };
+            let b = if is_lyapunov { b.to_dense()?.adjoint() } else { b.to_dense()? };
             let x = sylvester(&*a.to_dense()?, &b, &*c.to_dense()?)?;
             return Matrix::from_dense(c.format(), &x, c.tree(), options);
         };
         let (a_blocks, da) = self.split(a, 0)?;
-        let b_split = (!flip).then(|| self.split(b, 1)).transpose()?;
+        let b_split = (!is_lyapunov).then(|| self.split(b, 1)).transpose()?;
         let half = |k: usize| {
             let b = b_split.as_ref().map(|(blocks, _)| blocks[k].clone());
             self.node(&Equation { a: a_blocks[k].clone(), b, c: c_blocks[k].clone() }, &self.inner)
@@ -116,14 +112,14 @@ impl DivideAndConquer {
         let x = first.block_diagonal(&second, options)?;
 
         let left = MatrixOperator::new(a, false, options)?;
-        let right = (!flip).then(|| MatrixOperator::new(b, true, options)).transpose()?;
+        let right = (!is_lyapunov).then(|| MatrixOperator::new(b, true, options)).transpose()?;
         let right = right.as_ref().unwrap_or(&left);
         let spectrum_a = Spectrum::of(a, &left, false)?;
-        let spectrum_b = if flip { spectrum_a } else { Spectrum::of(b, right, true)? };
+        let spectrum_b = if is_lyapunov { spectrum_a } else { Spectrum::of(b, right, true)? };
         // A residual lies mostly along the fast modes, so the error is seldom as large as the slowest one allows.
         let residual_per_error = equation.size().sqrt() * (spectrum_a.smallest + spectrum_b.smallest).sqrt();
-        let fine = options.lower_threshold(MARGIN);
-        let tolerance = Tolerance::new(&fine, self.residual_scale.max(residual_per_error * x.rough_norm()));
+        let inner_options = options.lower_threshold(MARGIN);
+        let tolerance = Tolerance::new(&inner_options, self.residual_scale.max(residual_per_error * x.rough_norm()));
 
         let (db, dc) = (b_split.map_or_else(|| da.adjoint(), |(_, rest)| rest), c.off_diagonals());
         // The correction solves the same equation with the right-hand side dC + dA * X + X * dB.
@@ -134,9 +130,8 @@ impl DivideAndConquer {
             return Ok(x);
         }
         let poles = [spectrum_b.poles_for(&spectrum_a), spectrum_a.poles_for(&spectrum_b)];
-        let mut stopping = Stopping::at(fine.threshold * residual_per_error / equation.size().min(1.0));
-        (stopping.absolute, stopping.max_dimension) =
-            (tolerance.absolute(), MAX_DIMENSION.max(MAX_BLOCKS * rhs.rank()));
+        let mut stopping = Stopping::at(inner_options.threshold * residual_per_error / equation.size().min(1.0));
+        (stopping.absolute, stopping.max_dimension) = (tolerance.absolute(), max_correction_dimension(rhs.rank()));
         let other = (!self.hermitian).then_some(right as &dyn Operator<T>);
         let negligible = Tolerance::new(
             &output.without_scaling(),

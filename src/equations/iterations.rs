@@ -40,15 +40,15 @@ pub(super) fn solve<T: Scalar>(
     condition: f64,
     options: &Options,
 ) -> Result<Matrix<T>> {
-    let (Equation { a, b, c }, (right, flip)) = (equation, equation.right());
-    let trace = a.trace()? + if flip { right.trace()?.conj() } else { right.trace()? };
+    let (Equation { a, b, c }, (right, is_lyapunov)) = (equation, equation.right());
+    let trace = a.trace()? + if is_lyapunov { right.trace()?.conj() } else { right.trace()? };
     let size = equation.size();
     if size == 0.0 {
         return Err(Error::Singular("the equation is singular: A and B are zero".into()));
     }
     // Each squaring of an exponential doubles its error.
     let growth = if method == Method::Exponential { condition } else { condition.sqrt() };
-    let fine = options.lower_threshold_bounded(growth.max(MIN_MARGIN));
+    let inner_options = options.lower_threshold_bounded(growth.max(MIN_MARGIN));
     let rotated = |direction: T| {
         let rotation = direction.conj() / size;
         let rotated = Equation {
@@ -57,9 +57,9 @@ pub(super) fn solve<T: Scalar>(
             c: c.scale(rotation)?,
         };
         match method {
-            Method::Adi => adi::solve(rotated, &fine),
-            Method::Exponential => integral(&rotated, &fine),
-            _ => sign(rotated, &fine),
+            Method::Adi => adi::solve(rotated, &inner_options),
+            Method::Exponential => integral(&rotated, &inner_options),
+            _ => sign(rotated, &inner_options),
         }
     };
     // The mean of a stable spectrum may point along the imaginary axis, and then tells nothing.
@@ -120,9 +120,9 @@ fn integral<T: Scalar>(equation: &Equation<T>, options: &Options) -> Result<Matr
             break;
         }
         // A small term needs few digits of its own.
-        let coarse = &options.with_threshold(options.threshold / share);
+        let loose_options = &options.with_threshold(options.threshold / share);
         let factor = T::from(1.0 / f64::from(order));
-        term = a.mul(&term, coarse)?.combine(factor, &term.mul(&b, coarse)?, factor, coarse)?;
+        term = a.mul(&term, loose_options)?.combine(factor, &term.mul(&b, loose_options)?, factor, loose_options)?;
         x = x.add(&term, options)?;
     }
     let (left, right) =

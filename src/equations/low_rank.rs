@@ -75,6 +75,7 @@ pub(super) fn factored<T: Scalar>(
 
 /// Solves A * X + X * B + u * v' = 0, given A and B'. The poles for A are best placed near the
 /// spectrum of -B, and those for B' near that of -A'.
+#[inline(never)]
 pub fn low_rank_sylvester<T: Scalar>(
     a: &dyn Operator<T>,
     b_adjoint: &dyn Operator<T>,
@@ -141,6 +142,7 @@ pub(super) fn padded<T: Scalar>(corner: &Dense<T>, rows: usize, cols: usize) -> 
 }
 
 /// Solves A * X + X * A' + u * kernel * u' = 0 on an extended Krylov space.
+#[inline(never)]
 pub fn low_rank_lyapunov<T: Scalar>(
     a: &dyn Operator<T>,
     (u, kernel): (&Dense<T>, &Dense<T>),
@@ -157,6 +159,7 @@ pub fn low_rank_lyapunov<T: Scalar>(
 
 /// Solves A' * X + X * A - X * B * B' * X + u * kernel * u' = 0 on an extended Krylov space of A'.
 /// The solution is stabilizing if A is stable, or if u excites its unstable modes.
+#[inline(never)]
 pub fn low_rank_riccati<T: Scalar>(
     a_adjoint: &dyn Operator<T>,
     b: &Dense<T>,
@@ -214,4 +217,12 @@ fn one_sided<T: Scalar>(
     let (factor, signs) = signed_factor(&y, negligible(&sides, &report));
     let d = scale_columns(&Mat::identity(signs.len(), signs.len()), &signs);
     Ok(HermitianSolution { u: mul(&basis, &factor), d, basis, report })
+}
+
+/// The largest Krylov space for a [`correction`] whose right-hand side has this `rank`. One that needs more is not of
+/// low rank.
+pub(super) fn max_correction_dimension(rank: usize) -> usize {
+    const MAX_DIMENSION: usize = 1500;
+    const MAX_BLOCKS: usize = 8;
+    MAX_DIMENSION.max(MAX_BLOCKS * rank)
 }

@@ -34,6 +34,7 @@ fn require_orders<T: Scalar>(coefficients: [&Matrix<T>; 3]) -> Result<usize> {
 
 /// The minimal solutions G and F of A2 * G² + A1 * G + A0 = 0 and A0 * F² + A1 * F + A2 = 0, given
 /// `[A2, A1, A0]`. Each of at most `max_steps` steps costs an inverse and six products.
+#[inline(never)]
 pub fn quadratic<T: Scalar>(
     coefficients: [&Matrix<T>; 3],
     max_steps: usize,
@@ -74,7 +75,7 @@ fn cyclic_reduction<T: Scalar>(
     max_steps: usize,
     options: &Options,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
-    let fine = &options.lower_threshold(INTERMEDIATE_MARGIN);
+    let inner_options = &options.lower_threshold(INTERMEDIATE_MARGIN);
     let [mut up, mut middle, mut down] = coefficients.map(Matrix::clone);
     let (mut for_g, mut for_f) = (middle.clone(), middle.clone());
     let breakdown = |error: Error| match error {
@@ -83,21 +84,21 @@ fn cyclic_reduction<T: Scalar>(
     };
     let mut change = 1.0;
     for step in 0..max_steps {
-        let inverse = middle.inverse(fine).map_err(breakdown)?;
-        let coarse = &fine.with_threshold((fine.threshold / change).min(MAX_THRESHOLD));
+        let inverse = middle.inverse(inner_options).map_err(breakdown)?;
+        let loose_options = &inner_options.with_threshold((inner_options.threshold / change).min(MAX_THRESHOLD));
         let row = |a: &Matrix<T>| {
-            let factor = a.mul(&inverse, coarse)?;
-            try_join(|| factor.mul(&up, coarse), || factor.mul(&down, coarse))
+            let factor = a.mul(&inverse, loose_options)?;
+            try_join(|| factor.mul(&up, loose_options), || factor.mul(&down, loose_options))
         };
         let ((up_up, up_down), (down_up, down_down)) = try_join(|| row(&up), || row(&down))?;
-        (for_g, for_f) = try_join(|| for_g.sub(&up_down, fine), || for_f.sub(&down_up, fine))?;
-        middle = middle.sub(&up_down, fine)?.sub(&down_up, fine)?;
+        (for_g, for_f) = try_join(|| for_g.sub(&up_down, inner_options), || for_f.sub(&down_up, inner_options))?;
+        middle = middle.sub(&up_down, inner_options)?.sub(&down_up, inner_options)?;
         change = (up_down.rough_norm().max(down_up.rough_norm()) / middle.rough_norm()).min(1.0);
         log_step("uqme", step, change);
         let (above, below) = (up_up.rough_norm(), down_down.rough_norm());
         // A bound on the next step's update, relative to the middle coefficient.
         let next_change = above * inverse.rough_norm() * (below * inverse.rough_norm());
-        let has_converged = next_change <= fine.threshold && change < SMALL_CHANGE;
+        let has_converged = next_change <= inner_options.threshold && change < SMALL_CHANGE;
         if has_converged || above.min(below) == 0.0 {
             break;
         }
@@ -137,6 +138,7 @@ impl<T: Scalar> Operator<T> for Quotient<'_, T> {
 /// Solves A * X² + (A * X0 + B) * X + A * X * X0 + u * v' = 0, given `[A, B, X0]`: the change in a
 /// minimal solution X0 under a low-rank change of its equation. The residual is measured after
 /// division by A * X0 + B.
+#[inline(never)]
 pub fn low_rank_quadratic<T: Scalar>(
     coefficients: [&Matrix<T>; 3],
     (u, v): (&Dense<T>, &Dense<T>),
@@ -147,14 +149,16 @@ pub fn low_rank_quadratic<T: Scalar>(
         require_orders(coefficients)?;
         check_factors(u, v)?;
         let [a, b, x0] = coefficients;
-        let fine = &options.lower_threshold(INTERMEDIATE_MARGIN);
+        let inner_options = &options.lower_threshold(INTERMEDIATE_MARGIN);
         let poles = [T::from(POLE_MODULUS), T::from(-POLE_MODULUS)];
-        let m = a.mul(x0, fine)?.add(b, fine)?;
-        let shifted = |&pole: &T| Ok((pole, MatrixOperator::new(&a.combine(T::ONE, &m, -pole, fine)?, false, fine)?));
+        let m = a.mul(x0, inner_options)?.add(b, inner_options)?;
+        let shifted = |&pole: &T| {
+            Ok((pole, MatrixOperator::new(&a.combine(T::ONE, &m, -pole, inner_options)?, false, inner_options)?))
+        };
         let shifted = poles.iter().map(shifted).collect::<Result<_>>()?;
-        let left = Quotient { a, m: MatrixOperator::new(&m, false, fine)?, shifted };
-        let right = MatrixOperator::new(x0, true, fine)?;
-        let u = m.solve(u, fine)?;
+        let left = Quotient { a, m: MatrixOperator::new(&m, false, inner_options)?, shifted };
+        let right = MatrixOperator::new(x0, true, inner_options)?;
+        let u = m.solve(u, inner_options)?;
         let mut sides = [projection_space(&left, &u, &poles)?, projection_space(&right, v, &poles)?];
         let core = mul(&mul(sides[0].space.basis().h(), &u), &mul(v.h(), &sides[1].space.basis()));
         let mut project = |sides: &[ProjectionSpace<'_, T>]| {

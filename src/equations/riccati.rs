@@ -67,6 +67,7 @@ const STAGNATION_SHARE: f64 = 0.7;
 
 /// The stabilizing solution of A' * X + X * A - X * B * B' * X + C = 0, for a thin B and a
 /// Hermitian C. A step costs eight products, and their number grows with log(cond(A)).
+#[inline(never)]
 pub fn riccati<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
     barrier(|| {
         let a = &a.on_square_tree("care", options)?;
@@ -115,6 +116,7 @@ fn residual<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, c: &Matrix<T>, x: &Matrix<T>
 }
 
 /// As [`riccati`], with the term X * B * inv(R) * B' * X for a positive definite R.
+#[inline(never)]
 pub fn weighted_riccati<T: Scalar>(
     a: &Matrix<T>,
     b: &Dense<T>,
@@ -174,7 +176,7 @@ struct Riccati<'a, T> {
     /// B * B'.
     g: Matrix<T>,
     options: Options,
-    fine: Options,
+    inner_options: Options,
 }
 
 /// A guess at the solution, and whether it is known to be stabilizing.
@@ -183,12 +185,12 @@ type Start<T> = (Matrix<T>, bool);
 impl<'a, T: Scalar> Riccati<'a, T> {
     fn new(a: &'a Matrix<T>, b: &'a Dense<T>, c: &'a Matrix<T>, options: &Options) -> Result<Self> {
         let options = Options { remember: false, ..options.for_operands(&[a]) };
-        let fine = options.lower_threshold_bounded(INTERMEDIATE_MARGIN);
-        Ok(Self { a, b, c, g: Matrix::from_low_rank(a.format(), b, b, a.tree())?, options, fine })
+        let inner_options = options.lower_threshold_bounded(INTERMEDIATE_MARGIN);
+        Ok(Self { a, b, c, g: Matrix::from_low_rank(a.format(), b, b, a.tree())?, options, inner_options })
     }
 
     fn solve(&self) -> Result<Matrix<T>> {
-        let Self { a, b, c, g, options, fine } = self;
+        let Self { a, b, c, g, options, inner_options } = self;
         if a.tree().depth() == 0 && !options.equilibrate {
             match care(&*a.to_dense()?, b, &c.to_dense()?.hermitian_part()) {
                 Err(Error::Unstable(_)) => {}
@@ -203,7 +205,7 @@ impl<'a, T: Scalar> Riccati<'a, T> {
         let speeds = [0.0, pole / WEAK_FEEDBACK, pole];
         for speed in speeds.into_iter().filter(|&speed| speed == 0.0 || g.rough_norm() > 0.0) {
             let shift = if speed == 0.0 { 0.0 } else { speed / g.rough_norm() * speed };
-            let attempt = || self.newton(self.doubled(&c.shift(T::from(shift), fine)?, pole)?);
+            let attempt = || self.newton(self.doubled(&c.shift(T::from(shift), inner_options)?, pole)?);
             match attempt() {
                 Ok(x) => return x.compress(&options.without_scaling()).symmetrize(true, &options.without_scaling()),
                 Err(Error::Unstable(cause) | Error::NoConvergence(cause)) => failure = cause,
@@ -217,7 +219,7 @@ impl<'a, T: Scalar> Riccati<'a, T> {
     /// The pole of the Cayley transform: amid the moduli of the Hamiltonian's eigenvalues, and away from the
     /// pseudospectrum of A, whose own eigenvalues may all be zero.
     fn pole(&self) -> Result<f64> {
-        let operator = MatrixOperator::new(self.a, false, &self.fine)?;
+        let operator = MatrixOperator::new(self.a, false, &self.inner_options)?;
         let spectrum = Spectrum::of(self.a, &operator, false)?;
         let largest = spectrum.largest.max(self.g.rough_norm().sqrt() * self.c.rough_norm().sqrt()).max(MIN_MODULUS);
         let smallest = if spectrum.is_singular { SINGULAR_RATIO * largest } else { spectrum.smallest };
@@ -231,7 +233,7 @@ impl<'a, T: Scalar> Riccati<'a, T> {
 
     /// The solution with `h` in place of C, as far as doubling gets it.
     fn doubled(&self, h: &Matrix<T>, pole: f64) -> Result<Start<T>> {
-        let options = &self.fine;
+        let options = &self.inner_options;
         let times = |x: &Matrix<T>, y: &Matrix<T>| x.mul(y, options);
         let shifted = self.a.shift(T::from(-pole), options)?;
         let inverse = shifted.inverse(options)?;
@@ -271,13 +273,13 @@ impl<'a, T: Scalar> Riccati<'a, T> {
 
     /// Refines a guess. Each step solves a Lyapunov equation with the closed loop A - G * X for the residual.
     fn newton(&self, (mut x, is_stabilizing): Start<T>) -> Result<Matrix<T>> {
-        let Self { a, b, c, options, fine, .. } = self;
+        let Self { a, b, c, options, inner_options, .. } = self;
         let exact = &options.with_threshold(f64::EPSILON);
         let mut previous = f64::INFINITY;
         // How far X has moved since its closed loop was known to be stable.
         let mut moved = 0.0;
         for step in 0..MAX_NEWTON_STEPS {
-            x = x.symmetrize(true, &fine.without_scaling())?;
+            x = x.symmetrize(true, &inner_options.without_scaling())?;
             let (gain, product): (Mat<T>, _) = (x.times(false, b), x.mul(a, exact)?);
             let loss = gain.scaled(-T::ONE);
             let residual = product.add(&product.adjoint(), exact)?.add(c, exact)?.add_low_rank(&gain, &loss, exact)?;
@@ -295,7 +297,7 @@ impl<'a, T: Scalar> Riccati<'a, T> {
             // The sign iteration converges only if the eigenvalues lie on one side.
             let change =
                 correction(if step == 0 && !is_stabilizing { Method::Sign } else { Method::DivideAndConquer })?;
-            x = x.add(&change, &fine.without_scaling())?;
+            x = x.add(&change, &inner_options.without_scaling())?;
             let error = change.rough_norm() / x.rough_norm().max(f64::MIN_POSITIVE);
             log_step("care, Newton", step, error);
             let is_accurate = error <= (ACCEPTED_THRESHOLDS * options.threshold).max(NEGLIGIBLE_CORRECTION);

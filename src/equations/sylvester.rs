@@ -28,6 +28,7 @@ const MAX_CORRECTION_THRESHOLD: f64 = 1e-4;
 /// number of steps that grows with the logarithm of the condition number.
 ///
 /// The error in X is estimated, and refined until it is near the threshold, or near what rounding allows.
+#[inline(never)]
 pub fn sylvester<T: Scalar>(
     a: &Matrix<T>,
     b: &Matrix<T>,
@@ -42,6 +43,7 @@ pub fn sylvester<T: Scalar>(
 }
 
 /// Solves A * X + X * A' + C = 0, at the cost of [`sylvester`]; half of it if C is Hermitian.
+#[inline(never)]
 pub fn lyapunov<T: Scalar>(a: &Matrix<T>, c: &Matrix<T>, method: Method, options: &Options) -> Result<Matrix<T>> {
     barrier(|| checked(a, None, c, method, options))
 }
@@ -169,8 +171,8 @@ impl<T: Scalar> Equation<T> {
                 break;
             }
             let threshold = (options.threshold / error / CORRECTION_MARGIN).min(MAX_CORRECTION_THRESHOLD);
-            let coarse = &options.with_threshold(threshold.max(options.threshold));
-            let correction = once(&self.for_correction(&x, options)?, coarse)?;
+            let loose_options = &options.with_threshold(threshold.max(options.threshold));
+            let correction = once(&self.for_correction(&x, options)?, loose_options)?;
             x = x.add(&correction, &options.lower_threshold(CORRECTION_MARGIN).without_scaling())?;
         }
         Err(Error::NoConvergence(format!(

@@ -19,12 +19,12 @@ const TRIAL_GROWTH: f64 = 8.0;
 /// A trial value t is an upper bound if t * I - A has a Cholesky factorization. Inverse iteration with that
 /// factorization then raises the lower bound, and so suggests the next trial.
 pub(super) fn abscissa_bound<T: Scalar>(a: &Matrix<T>, floor: f64, options: &Options) -> Result<f64> {
-    let fine = &Options { equilibrate: true, ..options.with_threshold(f64::EPSILON) };
-    let negated = a.scale(-T::ONE)?.symmetrize(true, fine)?.convert(Format::Hss, fine);
+    let inner_options = &Options { equilibrate: true, ..options.with_threshold(f64::EPSILON) };
+    let negated = a.scale(-T::ONE)?.symmetrize(true, inner_options)?.convert(Format::Hss, inner_options);
     let (mut low, mut high, mut trial) = (floor, f64::INFINITY, 0.5);
     let mut x = Random::at(a.rows(), 5).matrix::<T>(a.rows(), 1);
     while high - low > 1.0 {
-        match Factor::cholesky(&negated.shift(T::from(trial), fine)?, fine) {
+        match Factor::cholesky(&negated.shift(T::from(trial), inner_options)?, inner_options) {
             Ok(factor) => {
                 high = trial;
                 for _ in 0..INVERSE_ITERATIONS {

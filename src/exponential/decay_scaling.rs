@@ -39,7 +39,7 @@ impl DecayScaling {
     pub fn new<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Self> {
         let bits = a.symmetrizer(SYMMETRIZER_SHARE)?.log2_factors;
         let (low, high) = bits.iter().fold((0.0f64, 0.0f64), |(low, high), &bits| (low.min(bits), high.max(bits)));
-        let fine = &options.without_scaling().with_threshold(MIN_THRESHOLD);
+        let inner_options = &options.without_scaling().with_threshold(MIN_THRESHOLD);
         let at = |span: f64| {
             let factor =
                 |bits: &f64| if span == 0.0 { 1.0 } else { (span * ((bits - low) / (high - low) - 0.5)).exp() };
@@ -47,9 +47,9 @@ impl DecayScaling {
             let scaled = a.rescaled(&similarity);
             let log_norm = match scaled.rough_norm() <= MAX_NORM_GROWTH * a.rough_norm() {
                 true => abscissa_bound(
-                    &scaled.combine(T::from(0.5), &scaled.adjoint(), T::from(0.5), fine)?,
+                    &scaled.combine(T::from(0.5), &scaled.adjoint(), T::from(0.5), inner_options)?,
                     -2.0 * MAX_SPAN,
-                    fine,
+                    inner_options,
                 )?,
                 false => f64::INFINITY,
             };

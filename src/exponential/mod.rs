@@ -61,6 +61,7 @@ pub enum Exponential {
 ///
 /// The result has a [`Matrix::warning`] if it does not commute with A, or if cancellation has made it too tiny to
 /// trust.
+#[inline(never)]
 pub fn expm<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -> Result<Matrix<T>> {
     use Exponential::{Automatic, Chebyshev, Pade, Taylor};
     barrier(|| {
@@ -210,9 +211,9 @@ fn scale_and_square<T: Scalar>(
         options.with_threshold((options.threshold / 2f64.powi(left)).max(MIN_THRESHOLD.min(options.threshold)))
     };
     let x = a.scale(T::from(2f64.powi(-squarings)))?;
-    let fine = &before(squarings + 2);
+    let inner_options = &before(squarings + 2);
     // E = exp(X) - I, for which a squaring is E * (E + 2 * I).
-    let mut minus_identity = approximant_minus_identity(&x, &coefficients, pade, fine)?;
+    let mut minus_identity = approximant_minus_identity(&x, &coefficients, pade, inner_options)?;
     let size_of = |minus_identity: &Matrix<T>| {
         rough_operator_norm(a.cols(), &|adjoint, x| {
             minus_identity.times(adjoint, x).zip(x, |moved, entry| moved + entry)
@@ -228,10 +229,10 @@ fn scale_and_square<T: Scalar>(
     };
     while left > 0 && size > DECAYED_NORM {
         left -= 1;
-        minus_identity = minus_identity.mul(&minus_identity.shift(T::from(2.0), fine)?, &before(left + 2))?;
+        minus_identity = minus_identity.mul(&minus_identity.shift(T::from(2.0), inner_options)?, &before(left + 2))?;
         record(&mut size, size_of(&minus_identity));
     }
-    let mut result = minus_identity.shift(T::ONE, fine)?;
+    let mut result = minus_identity.shift(T::ONE, inner_options)?;
     for left in (0..left).rev() {
         result = result.mul(&result, &before(left).without_scaling())?;
         record(&mut size, result.rough_norm());
@@ -246,10 +247,11 @@ fn partial_fractions<T: Scalar>(a: &Matrix<T>, degree: usize, options: &Options)
         try_join(|| abscissa_bound(a, UNDERFLOW_EXPONENT, options), || chebyshev::exponential(degree))?;
     ensure!(log_norm.is_finite(), NonFinite, "the exponential overflows: an eigenvalue exceeds 710");
     let complex = a.to_complex();
-    let fine = &options.lower_threshold_bounded(RESIDUE_CANCELLATION);
+    let inner_options = &options.lower_threshold_bounded(RESIDUE_CANCELLATION);
     let constant = Matrix::identity(a.format(), a.tree())?.scale(T::from(fractions.constant))?;
-    let fraction =
-        |pole: C64, residue| conjugate_pair(factor_shifted(&complex, -pole - log_norm, fine)?, residue, fine);
-    let sum = add_fractions(constant, &fractions.terms, fraction, fine)?;
+    let fraction = |pole: C64, residue| {
+        conjugate_pair(factor_shifted(&complex, -pole - log_norm, inner_options)?, residue, inner_options)
+    };
+    let sum = add_fractions(constant, &fractions.terms, fraction, inner_options)?;
     sum.compress(options).scale(T::from(log_norm.exp()))
 }

@@ -12,7 +12,7 @@ use crate::verify::{Check, Guess, allowed_residual, attainable};
 const MAX_ROOT_EXPONENT: i32 = 511;
 
 /// A change of the matrix under which a function of it may come out more accurately.
-pub(super) enum Transformation {
+pub(super) enum Preprocessing {
     /// Balancing.
     Similarity(Scaling),
     /// Conversion to HSS form, with equilibration off. There the inverse of an ill-conditioned matrix has a small
@@ -20,7 +20,7 @@ pub(super) enum Transformation {
     Hss,
 }
 
-impl Transformation {
+impl Preprocessing {
     /// The transformation that may help with this matrix.
     pub fn for_matrix<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Option<Guess<Self>>> {
         if a.format() == Format::Hodlr && a.is_hermitian_within(attainable(options)) {
@@ -37,20 +37,20 @@ pub(super) struct Preprocessed<'a, T> {
     pub factor: f64,
     /// The settings for an iteration on it.
     pub options: Options,
-    transformation: Option<&'a Transformation>,
+    transformation: Option<&'a Preprocessing>,
 }
 
 impl<'a, T: Scalar> Preprocessed<'a, T> {
-    pub fn new(a: &Matrix<T>, transformation: Option<&'a Transformation>, options: &Options) -> Self {
+    pub fn new(a: &Matrix<T>, transformation: Option<&'a Preprocessing>, options: &Options) -> Self {
         let transformed = match transformation {
             None => a.clone(),
-            Some(Transformation::Similarity(scaling)) => a.rescaled(scaling),
-            Some(Transformation::Hss) => a.convert(Format::Hss, &options.exact()),
+            Some(Preprocessing::Similarity(scaling)) => a.rescaled(scaling),
+            Some(Preprocessing::Hss) => a.convert(Format::Hss, &options.exact()),
         };
         let root = unit_scale(transformed.rough_norm().sqrt()).min(2f64.powi(MAX_ROOT_EXPONENT));
         let matrix = transformed.times_square_of(root);
         let options =
-            if matches!(transformation, Some(Transformation::Hss)) { options.without_scaling() } else { *options };
+            if matches!(transformation, Some(Preprocessing::Hss)) { options.without_scaling() } else { *options };
         let options = Options { remember: false, ..options.for_operands(&[&matrix]) };
         Self { options, matrix, factor: root * root, transformation }
     }
@@ -59,10 +59,10 @@ impl<'a, T: Scalar> Preprocessed<'a, T> {
     pub fn restored(&self, x: &Matrix<T>) -> Matrix<T> {
         match self.transformation {
             None => x.compress(&self.options),
-            Some(Transformation::Similarity(scaling)) => {
+            Some(Preprocessing::Similarity(scaling)) => {
                 x.compress(&self.options.for_scaling(scaling)).rescaled(&scaling.inverse())
             }
-            Some(Transformation::Hss) => x.convert(Format::Hodlr, &self.options),
+            Some(Preprocessing::Hss) => x.convert(Format::Hodlr, &self.options),
         }
     }
 }
@@ -81,11 +81,11 @@ pub(super) fn checked<T: Scalar>(
         return Ok(a.clone());
     }
     let check = Check { name, allowed: allowed_residual(options), measure: &|x| a.commutator(x).max(residual(x)) };
-    let method = |transformation: Option<&Transformation>, options: &Options| {
+    let method = |transformation: Option<&Preprocessing>, options: &Options| {
         let prepared = Preprocessed::new(a, transformation, options);
         Ok(prepared.restored(&function(&prepared.matrix, prepared.factor, &prepared.options)?))
     };
     check
-        .with_unscaled_fallback(Transformation::for_matrix(a, options)?, a.is_badly_scaled(), options, &method)
+        .with_unscaled_fallback(Preprocessing::for_matrix(a, options)?, a.is_badly_scaled(), options, &method)
         .map(Matrix::from)
 }

@@ -20,6 +20,7 @@ const MIN_GAIN: f64 = 4.0;
 
 /// The sign of an A with no eigenvalue on the imaginary axis. It costs about 10 inverses, and more for eigenvalues near
 /// that axis. A probe checks that its square is the identity and that it commutes with A.
+#[inline(never)]
 pub fn signm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
     barrier(|| {
         let a = a.on_square_tree("signm", options)?;
@@ -45,22 +46,23 @@ fn has_converged(error: f64, previous: f64, threshold: f64) -> bool {
 
 /// X <- (μ * X + inv(μ * X)) / 2, from X = A.
 fn iterate<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-    let fine = &options.lower_threshold_bounded(f64::INFINITY);
+    let inner_options = &options.lower_threshold_bounded(f64::INFINITY);
     let threshold = attainable(options);
     let is_hermitian = a.is_hermitian_within(threshold);
     let probe = Random::at(a.rows(), 15).matrix::<T>(a.rows(), 1);
     let (mut x, mut error) = (a.clone(), f64::INFINITY);
     for step in 0..MAX_STEPS {
         let on_axis = || Error::Singular("the matrix has an eigenvalue on the imaginary axis, and so no sign".into());
-        let inverse =
-            x.inverse(fine).map_err(|cause| if matches!(cause, Error::Singular(_)) { on_axis() } else { cause })?;
+        let inverse = x
+            .inverse(inner_options)
+            .map_err(|cause| if matches!(cause, Error::Singular(_)) { on_axis() } else { cause })?;
         // μ = (‖inv(X)²‖ / ‖X²‖)^(1/4). Far from normality, norms of squares are nearer to the spectral radii than
         // norms.
         let scale =
             if error < UNSCALED_BELOW { 1.0 } else { (inverse.product_norm(&inverse) / x.product_norm(&x)).powf(0.25) };
-        x = x.combine(T::from(scale / 2.0), &inverse, T::from(0.5 / scale), fine)?;
+        x = x.combine(T::from(scale / 2.0), &inverse, T::from(0.5 / scale), inner_options)?;
         if is_hermitian {
-            x = x.symmetrize(true, fine)?;
+            x = x.symmetrize(true, inner_options)?;
         }
         // The probe has entries of size 1, so a single eigenvalue shows in full.
         let previous = std::mem::replace(&mut error, x.product_times(&x, false, &probe).minus(&probe).norm_fro());

@@ -35,6 +35,7 @@ pub struct SingularTriplets<T> {
 
 /// The `count` largest singular triplets, or the `smallest` ones of a square matrix, at the cost of
 /// [`generalized_eigs`] for twice the order and rank. Their residuals are checked against `tolerance` times the norm.
+#[inline(never)]
 pub fn svds<T: Scalar>(
     a: &Matrix<T>,
     count: usize,
@@ -153,6 +154,7 @@ fn condition<T: Scalar>(a: &Matrix<T>, norm: &dyn Fn(usize, &Apply<'_, T>) -> f6
 
 /// The condition number in the 2-norm, from below, to about three digits. It costs two factorizations and some dozens
 /// of solves. It is that of the matrix as it stands, while a solve's accuracy follows that of the equilibrated one.
+#[inline(never)]
 pub fn cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
     barrier(|| condition(a, &|cols, apply| lanczos::norm2(cols, apply, COND_TOLERANCE), options))
 }
@@ -167,6 +169,7 @@ pub(crate) fn frobenius_cond<T: Scalar>(a: &Matrix<T>, options: &Options) -> Res
 }
 
 /// The condition number of a square matrix in the 1-norm, from below, and seldom off by a factor of 3.
+#[inline(never)]
 pub fn condest<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<f64> {
     barrier(|| {
         a.require_square("condest")?;

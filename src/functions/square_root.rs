@@ -2,7 +2,7 @@
 //! inverses of an ill-conditioned matrix would swamp its large eigenvalues, so that takes quadrature instead (Hale,
 //! Higham and Trefethen, SINUM 46(5), 2008).
 
-use super::preprocess::{Preprocessed, Transformation};
+use super::preprocess::{Preprocessed, Preprocessing};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::{Error, Result};
@@ -56,16 +56,18 @@ pub fn sqrtm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<(Matrix<T>, 
 
 /// The principal square root of an A with no negative eigenvalue. It costs about 16 inverses, and up to 60 for an
 /// ill-conditioned A. In the null space of a singular A, the error is the root of A's own.
+#[inline(never)]
 pub fn square_root<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
     barrier(|| Ok(roots(a, false, options)?.root))
 }
 
+#[inline(never)]
 pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Options) -> Result<Roots<T>> {
     let a = a.on_square_tree("sqrtm", options)?;
     if a.rough_norm() == 0.0 {
         return Ok(Roots { inverse: Some(a.clone()), rcond: f64::from(a.rows() == 0), root: a, shift: 0.0 });
     }
-    let method = |transformation: Option<&Transformation>, options: &Options| {
+    let method = |transformation: Option<&Preprocessing>, options: &Options| {
         let prepared = Preprocessed::new(&a, transformation, options);
         let Roots { root, inverse, rcond, shift } =
             RootProblem::new(&prepared.matrix, &prepared.options).solve(with_inverse)?;
@@ -87,12 +89,8 @@ pub(crate) fn roots<T: Scalar>(a: &Matrix<T>, with_inverse: bool, options: &Opti
         (residual(&a, root) - shift).max(of_inverse)
     };
     let check = Check { name: "sqrtm", allowed: allowed_residual(options), measure: &measure };
-    let Checked { value, warning } = check.with_unscaled_fallback(
-        Transformation::for_matrix(&a, options)?,
-        a.is_badly_scaled(),
-        options,
-        &method,
-    )?;
+    let Checked { value, warning } =
+        check.with_unscaled_fallback(Preprocessing::for_matrix(&a, options)?, a.is_badly_scaled(), options, &method)?;
     Ok(Roots { root: value.root.with_warning(warning), ..value })
 }
 
@@ -111,14 +109,14 @@ pub(super) struct RootProblem<'a, T> {
     a: &'a Matrix<T>,
     probe: Mat<T>,
     threshold: f64,
-    fine: Options,
+    inner_options: Options,
 }
 
 impl<'a, T: Scalar> RootProblem<'a, T> {
     pub fn new(a: &'a Matrix<T>, options: &Options) -> Self {
         let probe = Random::at(a.rows(), 6).matrix(a.rows(), 1);
-        let fine = options.lower_threshold_bounded(INTERMEDIATE_MARGIN);
-        Self { a, probe, threshold: attainable(options), fine }
+        let inner_options = options.lower_threshold_bounded(INTERMEDIATE_MARGIN);
+        Self { a, probe, threshold: attainable(options), inner_options }
     }
 
     /// About the least modulus of an eigenvalue, by three steps of inverse iteration with the `factor` of A.
@@ -129,7 +127,7 @@ impl<'a, T: Scalar> RootProblem<'a, T> {
 
     /// Tries the iteration, then ever denser quadratures until the residual is small, and returns the best result.
     fn solve(&self, with_inverse: bool) -> Result<Roots<T>> {
-        let factor = Factor::new(self.a, &self.fine)?;
+        let factor = Factor::new(self.a, &self.inner_options)?;
         let size = self.a.rough_norm();
         let rcond = factor.rcond();
         let least = unless_breakdown(self.smallest_modulus(&factor)).unwrap_or(0.0);
@@ -148,11 +146,14 @@ impl<'a, T: Scalar> RootProblem<'a, T> {
             if best.as_ref().is_some_and(|(error, ..)| *error <= accepted) {
                 break;
             }
-            let (root, inverse) =
-                match self.integrate(shift, &nodes(low.min(high), high, self.fine.threshold, *density), with_inverse) {
-                    Err(Error::Singular(_)) => break,
-                    other => other?,
-                };
+            let (root, inverse) = match self.integrate(
+                shift,
+                &nodes(low.min(high), high, self.inner_options.threshold, *density),
+                with_inverse,
+            ) {
+                Err(Error::Singular(_)) => break,
+                other => other?,
+            };
             let error = residual(self.a, &root);
             if best.as_ref().is_none_or(|best| error < best.0) {
                 best = Some((error, root, inverse));
@@ -171,13 +172,16 @@ impl<'a, T: Scalar> RootProblem<'a, T> {
     pub fn regularizing_shift(&self, hermitian: bool, least: f64, name: &str) -> Result<f64> {
         let size = self.a.rough_norm();
         let smallest_row_norm =
-            if self.fine.equilibrate { extremes(&self.a.row_or_column_norms(false)).0 } else { size };
+            if self.inner_options.equilibrate { extremes(&self.a.row_or_column_norms(false)).0 } else { size };
         let mut shift = if least > 0.0 { 0.0 } else { f64::EPSILON * smallest_row_norm };
         let max_shift = MAX_SHIFT_THRESHOLDS * self.threshold * size;
         while shift <= max_shift {
-            let shifted = self.a.shift(T::from(shift), &self.fine)?;
-            let attempt =
-                if hermitian { Factor::cholesky(&shifted, &self.fine) } else { Factor::new(&shifted, &self.fine) };
+            let shifted = self.a.shift(T::from(shift), &self.inner_options)?;
+            let attempt = if hermitian {
+                Factor::cholesky(&shifted, &self.inner_options)
+            } else {
+                Factor::new(&shifted, &self.inner_options)
+            };
             match attempt {
                 Ok(factor) if hermitian || factor.require_regular().is_ok() => return Ok(2.0 * shift),
                 Ok(_) | Err(Error::NotPositiveDefinite) => {
@@ -194,18 +198,19 @@ impl<'a, T: Scalar> RootProblem<'a, T> {
 
     /// The root and its inverse, unless the iteration fails. A step costs two inverses.
     fn iterate(&self) -> Result<Option<(Matrix<T>, Matrix<T>)>> {
-        let Self { a, probe, fine, .. } = self;
+        let Self { a, probe, inner_options, .. } = self;
         // Y tends to the root and Z to its inverse, so the error is that of Y * Z = I.
         let (mut y, mut z) = ((*a).clone(), Matrix::identity(a.format(), a.tree())?);
         let mut error = f64::INFINITY;
         for step in 0..MAX_STEPS {
-            let (iy, iz) = match try_join(|| y.inverse(fine), || z.inverse(fine)) {
+            let (iy, iz) = match try_join(|| y.inverse(inner_options), || z.inverse(inner_options)) {
                 Err(Error::Singular(_)) => break,
                 inverses => inverses?,
             };
             let scale =
                 if error < UNSCALED_BELOW { 1.0 } else { (iz.product_norm(&iy) / y.product_norm(&z)).powf(0.25) };
-            let mean = |x: &Matrix<T>, w: &Matrix<T>| x.combine(T::from(scale / 2.0), w, T::from(0.5 / scale), fine);
+            let mean =
+                |x: &Matrix<T>, w: &Matrix<T>| x.combine(T::from(scale / 2.0), w, T::from(0.5 / scale), inner_options);
             (y, z) = try_join(|| mean(&y, &iz), || mean(&z, &iy))?;
             if error * error <= self.threshold {
                 return Ok(Some((y, z)));
@@ -223,12 +228,12 @@ impl<'a, T: Scalar> RootProblem<'a, T> {
         nodes: &[(f64, f64)],
         with_inverse: bool,
     ) -> Result<(Matrix<T>, Option<Matrix<T>>)> {
-        let Self { a, fine, .. } = self;
+        let Self { a, inner_options, .. } = self;
         let zero = Matrix::constant(a.format(), T::ZERO, a.tree())?;
         let (mut root, mut inverse) = (zero.clone(), with_inverse.then_some(zero));
-        for_each_node("sqrtm", a, shift, nodes, fine, |pole, weight, resolvent| {
-            let term = times_resolvent(a, &resolvent, -shift - pole, fine)?;
-            let add = |sum: &Matrix<T>, term: &Matrix<T>| sum.combine(T::ONE, term, T::from(weight), fine);
+        for_each_node("sqrtm", a, shift, nodes, inner_options, |pole, weight, resolvent| {
+            let term = times_resolvent(a, &resolvent, -shift - pole, inner_options)?;
+            let add = |sum: &Matrix<T>, term: &Matrix<T>| sum.combine(T::ONE, term, T::from(weight), inner_options);
             (root, inverse) =
                 try_join(|| add(&root, &term), || inverse.as_ref().map(|sum| add(sum, &resolvent)).transpose())?;
             Ok(())

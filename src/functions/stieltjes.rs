@@ -98,18 +98,18 @@ struct Integrand<'a, T> {
     is_hermitian: bool,
     range: [f64; 2],
     threshold: f64,
-    fine: Options,
+    inner_options: Options,
 }
 
 impl<'a, T: Scalar> Integrand<'a, T> {
     fn new(a: &'a Matrix<T>, name: &str, options: &Options) -> Result<Self> {
         let problem = RootProblem::new(a, options);
-        let fine = options.lower_threshold_bounded(INTERMEDIATE_MARGIN);
-        let least = unless_breakdown(problem.smallest_modulus(&Factor::new(a, &fine)?)).unwrap_or(0.0);
+        let inner_options = options.lower_threshold_bounded(INTERMEDIATE_MARGIN);
+        let least = unless_breakdown(problem.smallest_modulus(&Factor::new(a, &inner_options)?)).unwrap_or(0.0);
         let is_hermitian = a.is_hermitian_within(attainable(options));
         let shift = problem.regularizing_shift(is_hermitian, least, name)?;
         let (low, high) = (if shift > 0.0 { shift / 2.0 } else { least / 2.0 }, 2.0 * a.rough_norm());
-        Ok(Self { a, shift, is_hermitian, range: [low.min(high), high], threshold: attainable(options), fine })
+        Ok(Self { a, shift, is_hermitian, range: [low.min(high), high], threshold: attainable(options), inner_options })
     }
 
     fn require_regular(&self, name: &str) -> Result<()> {
@@ -123,7 +123,7 @@ impl<'a, T: Scalar> Integrand<'a, T> {
     }
 
     fn factor(&self, pole: f64) -> Result<Factor<T>> {
-        factor_shifted(self.a, T::from(self.shift + pole), &self.fine)
+        factor_shifted(self.a, T::from(self.shift + pole), &self.inner_options)
     }
 
     /// A rule that is accurate for this matrix, or `None` if eigenvalues are too near the negative axis.
@@ -164,35 +164,41 @@ impl<'a, T: Scalar> Integrand<'a, T> {
 
     /// The sum of weight / (A + t), times A - `centre` if there is one.
     fn sum(&self, rule: &Rule, centre: Option<f64>) -> Result<Matrix<T>> {
-        let Self { a, fine, range: [low, high], .. } = self;
+        let Self { a, inner_options, range: [low, high], .. } = self;
         let zero = Matrix::constant(a.format(), T::ZERO, a.tree())?;
         // The terms that are complete, and those whose sum must still be multiplied by the numerator.
         let (mut complete, mut deferred) = (zero.clone(), zero);
-        let numerator = a.shift(T::from(-centre.unwrap_or(0.0)), fine)?;
-        for_each_node("quadrature", a, self.shift, rule, fine, |pole, weight, resolvent| {
+        let numerator = a.shift(T::from(-centre.unwrap_or(0.0)), inner_options)?;
+        for_each_node("quadrature", a, self.shift, rule, inner_options, |pole, weight, resolvent| {
             // A product with the numerator would magnify the errors of an ill-conditioned resolvent.
             let is_well_conditioned = high + pole <= WELL_CONDITIONED_RESOLVENT * (low + pole);
             let (sum, term) = match centre {
                 Some(_) if is_well_conditioned => (&mut deferred, resolvent),
-                Some(c) => (&mut complete, times_resolvent(&numerator, &resolvent, -c - self.shift - pole, fine)?),
+                Some(c) => {
+                    (&mut complete, times_resolvent(&numerator, &resolvent, -c - self.shift - pole, inner_options)?)
+                }
                 None => (&mut complete, resolvent),
             };
-            *sum = sum.combine(T::ONE, &term, T::from(weight), fine)?;
+            *sum = sum.combine(T::ONE, &term, T::from(weight), inner_options)?;
             Ok(())
         })?;
-        let sum = if centre.is_some() { complete.add(&numerator.mul(&deferred, fine)?, fine)? } else { complete };
-        if self.is_hermitian { sum.symmetrize(true, fine) } else { Ok(sum) }
+        let sum = if centre.is_some() {
+            complete.add(&numerator.mul(&deferred, inner_options)?, inner_options)?
+        } else {
+            complete
+        };
+        if self.is_hermitian { sum.symmetrize(true, inner_options) } else { Ok(sum) }
     }
 
     /// The square root, whose eigenvalues have half the arguments, and so lie in the right half-plane. A rule must then
     /// exist, so a second root (unless `is_first`) means an eigenvalue on the negative axis, and is an error.
     fn root(&self, is_first: bool, name: &str) -> Result<Matrix<T>> {
         let failure = || Error::NoConvergence(format!("the {name} did not converge: is there a negative eigenvalue?"));
-        let Self { a, fine, .. } = self;
+        let Self { a, inner_options, .. } = self;
         let probe = Random::at(a.rows(), 14).matrix::<T>(a.rows(), 1);
         let factor = self.factor(0.0)?;
         let refined = || {
-            let mut root = square_root(a, fine)?;
+            let mut root = square_root(a, inner_options)?;
             // The root is accurate in norm, but its small eigenvalues need relative accuracy. Newton's method restores
             // it.
             for _ in 0..MAX_NEWTON_STEPS {
@@ -202,16 +208,16 @@ impl<'a, T: Scalar> Integrand<'a, T> {
                 {
                     return Ok(root);
                 }
-                let rest = root.mul(&root, fine)?.sub(a, fine)?;
+                let rest = root.mul(&root, inner_options)?.sub(a, inner_options)?;
                 root = root.add(
                     &sylvester(
                         &root,
                         &root,
                         &rest,
                         Method::DivideAndConquer,
-                        &fine.with_threshold(CORRECTION_THRESHOLD),
+                        &inner_options.with_threshold(CORRECTION_THRESHOLD),
                     )?,
-                    fine,
+                    inner_options,
                 )?;
             }
             Err(failure())
@@ -226,6 +232,7 @@ impl<'a, T: Scalar> Integrand<'a, T> {
 /// The principal logarithm of an A with no eigenvalue on the closed negative axis.
 ///
 /// It costs about 20 + 1.7·ln cond(A) inverses; up to three times as many for eigenvalues off the positive axis.
+#[inline(never)]
 pub fn logm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
     fn logarithm<T: Scalar>(a: &Matrix<T>, scale: f64, is_first: bool, options: &Options) -> Result<Matrix<T>> {
         let integrand = Integrand::new(a, "logarithm", options)?;
@@ -248,6 +255,7 @@ pub fn logm<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
 }
 
 /// The principal power of an A with no negative eigenvalue, at the cost of [`logm`]. A whole exponent takes any A.
+#[inline(never)]
 pub fn power<T: Scalar>(a: &Matrix<T>, exponent: f64, options: &Options) -> Result<Matrix<T>> {
     fn fractional_power<T: Scalar>(
         a: &Matrix<T>,
@@ -274,7 +282,7 @@ pub fn power<T: Scalar>(a: &Matrix<T>, exponent: f64, options: &Options) -> Resu
             return fractional_power(&integrand.root(is_first, "power")?, 2.0 * exponent, false, options);
         };
         let part = integrand.sum(&rule, centre)?;
-        if rest == exponent { Ok(part) } else { whole()?.mul(&part, &integrand.fine) }
+        if rest == exponent { Ok(part) } else { whole()?.mul(&part, &integrand.inner_options) }
     }
     barrier(|| {
         ensure!(

@@ -43,6 +43,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// Writes every entry to `dense`.
+    #[inline(never)]
     pub fn write_dense(&self, mut dense: ViewMut<'_, T>) -> Result<()> {
         barrier(|| {
             require_shape(&dense, self.rows, self.cols)?;
@@ -98,6 +99,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The dense submatrix at any indices, counted from 0.
+    #[inline(never)]
     pub fn get(&self, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
         barrier(|| {
             self.require_indices(rows, cols)?;
@@ -108,6 +110,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The entries at (`rows[k]`, `cols[k]`). O(k + log n) an entry.
+    #[inline(never)]
     pub fn entries_at(&self, rows: &[usize], cols: &[usize]) -> Result<Vec<T>> {
         barrier(|| {
             self.require_index_pairs(rows, cols)?;
@@ -129,11 +132,13 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The entries of modulus above `floor`. Blocks that are bounded below it are not formed.
+    #[inline(never)]
     pub fn to_sparse(&self, floor: f64) -> Result<Sparse<T>> {
         barrier(|| self.blocks().into_sparse(floor))
     }
 
     /// The submatrix. Ascending indices inherit this tree; any others are compressed afresh on the default one.
+    #[inline(never)]
     pub fn submatrix(&self, rows: &[usize], cols: &[usize], options: &Options) -> Result<Self> {
         barrier(|| {
             self.require_indices(rows, cols)?;
@@ -146,11 +151,13 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The entries (i, i + offset).
+    #[inline(never)]
     pub fn diagonal(&self, offset: isize) -> Vec<T> {
         self.blocks().diagonal(self.clamped(offset))
     }
 
     /// The part on and above the diagonal `offset` if `upper`, and else on and below it. Exact.
+    #[inline(never)]
     pub fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self {
         let (size, offset) = ((self.rows, self.cols), self.clamped(offset));
         let keeps = |diagonal: isize| if upper { diagonal >= offset } else { diagonal <= offset };
@@ -175,6 +182,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The trace of A' * B. O(k s).
+    #[inline(never)]
     pub fn dot(&self, other: &Self) -> Result<T> {
         barrier(|| {
             self.require_same_size(other, "an inner product")?;
@@ -190,11 +198,13 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The 2-norm from below, by Lanczos steps, until they add less than `tolerance` of it.
+    #[inline(never)]
     pub fn norm2(&self, tolerance: f64) -> f64 {
         LinearMap::norm2(self, tolerance)
     }
 
     /// The Frobenius norm.
+    #[inline(never)]
     pub fn norm_fro(&self) -> f64 {
         match self.parts() {
             Parts::Dense(f) => f.norm_fro(),
@@ -204,11 +214,13 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The largest column sum of moduli. It takes O(k n²) time if the entries oscillate.
+    #[inline(never)]
     pub fn norm_one(&self) -> f64 {
         self.blocks().norm_one(0.0)
     }
 
     /// Every leaf as a column: its first row and column, its size, and its rank, or -1 if it is dense.
+    #[inline(never)]
     pub fn layout(&self) -> Mat<f64> {
         self.blocks().layout(false)
     }

@@ -20,6 +20,7 @@ pub(super) fn tolerance_for<T: Scalar>(cols: usize, apply: &Apply<'_, T>, option
 
 impl<T: Scalar> Halr<T> {
     /// alpha * A + beta * B. O(k s).
+    #[inline(never)]
     pub fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self> {
         barrier(|| {
             require_finite_scalar(alpha, "a coefficient").and(require_finite_scalar(beta, "a coefficient"))?;
@@ -33,6 +34,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// A * B. O(k s log n), besides the products of dense leaves.
+    #[inline(never)]
     pub fn mul(&self, other: &Self, options: &Options) -> Result<Self> {
         barrier(|| {
             self.require_product(other)?;
@@ -48,6 +50,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The real part of factor * A, on the same tree: the factor 1 gives the real part of A, and -i the imaginary part.
+    #[inline(never)]
     pub fn real_part(&self, factor: T, options: &Options) -> Halr<f64> {
         let tolerance = Tolerance::new(options, 0.0);
         self.map(&|leaf| match &leaf.node {
@@ -57,6 +60,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The entrywise product. O(k² s).
+    #[inline(never)]
     pub fn hadamard(&self, other: &Self, options: &Options) -> Result<Self> {
         fn each<T: Scalar>(a: &Halr<T>, b: &Halr<T>, tolerance: &Tolerance) -> Halr<T> {
             match (&a.node, &b.node, a.corner().or(b.corner())) {
@@ -83,6 +87,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// factor * A. Exact.
+    #[inline(never)]
     pub fn scale(&self, factor: T) -> Result<Self> {
         barrier(|| {
             require_finite_scalar(factor, "the scalar factor")?;
@@ -95,11 +100,13 @@ impl<T: Scalar> Halr<T> {
 
     /// The same tree with the least ranks for the threshold times `norm`: that of the matrix for `None`, and each
     /// block's own where that is larger. O(k s).
+    #[inline(never)]
     pub fn compress(&self, norm: Option<f64>, options: &Options) -> Self {
         self.compressed_to(&Tolerance::new(options, norm.unwrap_or_else(|| self.rough_norm())))
     }
 
     /// The same tree, where each low-rank leaf keeps its `rank` largest singular values.
+    #[inline(never)]
     pub fn truncate(&self, rank: usize, options: &Options) -> Self {
         if self.rank() <= rank { self.clone() } else { self.compressed_to(&Tolerance::for_rank(options, rank)) }
     }

@@ -2,7 +2,7 @@
 
 use super::partition::{halves, splits};
 use super::{Halr, Node, Partition, Shape, TRUNCATION_MARGIN, four, try_four};
-use crate::cluster::{Block, Tree, check_limits};
+use crate::cluster::{Block, Tree, check_limits, require_tree, require_tree_size};
 use crate::dense::random::Random;
 use crate::dense::spectral::rough_norm;
 use crate::dense::{Dense, Mat, Scalar};
@@ -159,13 +159,7 @@ fn given_or_banded(
     options: &Options,
 ) -> Result<Partition> {
     let Some(tree) = tree else { return Partition::banded(m, n, bandwidth, options.block_size) };
-    ensure!(
-        tree.size == (m, n),
-        Tree,
-        "the cluster tree is for a {}x{} matrix, not a {m}x{n} one",
-        tree.size.0,
-        tree.size.1
-    );
+    require_tree_size(tree.size, m, n)?;
     Ok(tree.clone())
 }
 
@@ -228,6 +222,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// Compresses a dense matrix, on the given tree or on the default one. O(k n²).
+    #[inline(never)]
     pub fn from_dense(a: &Dense<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
         barrier(|| {
             a.require_finite("the matrix")?;
@@ -241,6 +236,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// A sparse matrix, from its nonzeros. With `exact`, nothing is truncated.
+    #[inline(never)]
     pub fn from_sparse(a: &Sparse<T>, exact: bool, tree: Option<&Partition>, options: &Options) -> Result<Self> {
         barrier(|| {
             Self::build(
@@ -253,6 +249,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// Ones on the diagonal. A block that it does not meet is one leaf of rank 0, whatever the tree says.
+    #[inline(never)]
     pub fn identity(rows: usize, cols: usize, tree: Option<&Partition>, options: &Options) -> Result<Self> {
         fn node<T: Scalar>(tree: &Partition, block: &Block) -> Halr<T> {
             let (m, n) = tree.size;
@@ -265,17 +262,15 @@ impl<T: Scalar> Halr<T> {
                 _ => Mat::from_fn(m, n, |i, j| T::from(f64::from(block.rows.start + i == block.cols.start + j))).into(),
             }
         }
-        barrier(|| {
-            Ok(node(
-                &given_or_banded(tree, (rows, cols), usize::from(rows != cols), options)?,
-                &Block::whole(rows, cols),
-            ))
-        })
+        // Only in a square matrix does the diagonal stay within the diagonal blocks of every level.
+        let bandwidth = if rows == cols { 0 } else { DEFAULT_BANDWIDTH };
+        barrier(|| Ok(node(&given_or_banded(tree, (rows, cols), bandwidth, options)?, &Block::whole(rows, cols))))
     }
 
     /// Compresses a matrix by cross approximation, with the limits of [`Matrix::from_entries`].
     ///
     /// With [`Options::halr_hermitian`], the lower blocks are not read wherever the tree is symmetric.
+    #[inline(never)]
     pub fn from_entries(
         entries: &EntryFunction<'_, T>,
         (m, n): (usize, usize),
@@ -291,6 +286,7 @@ impl<T: Scalar> Halr<T> {
 
     /// The same on a tree with a low-rank leaf wherever the rank allows. Finding out that a block must split reads
     /// as many of its rows and columns as the largest rank, so a small `max_rank` is much faster.
+    #[inline(never)]
     pub fn adaptive(
         entries: &EntryFunction<'_, T>,
         (m, n): (usize, usize),
@@ -312,6 +308,7 @@ impl<T: Scalar> Halr<T> {
 
     /// Compresses a matrix from its products, through [`Matrix::from_black_box`]: far from HODLR form, that takes
     /// a product for each column. On a given tree, ranks are cut at `max_rank`; on a chosen one, they stay below it.
+    #[inline(never)]
     pub fn from_products(
         products: &ProductFunction<'_, T>,
         (m, n): (usize, usize),
@@ -333,6 +330,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The same matrix on a chosen tree, with ranks below `max_rank`: by default 64, or just above its own.
+    #[inline(never)]
     pub fn repartition(&self, max_rank: Option<usize>, options: &Options) -> Result<Self> {
         barrier(|| {
             let how =
@@ -342,6 +340,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The same matrix on the given tree.
+    #[inline(never)]
     pub fn on_tree(&self, tree: &Partition, options: &Options) -> Result<Self> {
         barrier(|| {
             Self::build(
@@ -354,6 +353,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// A HODLR or HSS matrix, on the given tree or on the default one.
+    #[inline(never)]
     pub fn from_matrix(a: &Matrix<T>, tree: Option<&Partition>, options: &Options) -> Result<Self> {
         barrier(|| {
             let tree = given_or_banded(tree, (a.rows(), a.cols()), DEFAULT_BANDWIDTH, options)?;
@@ -362,9 +362,10 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The matrix in another format, whose ranks are high if this one has dense leaves far from its diagonal.
+    #[inline(never)]
     pub fn to_matrix(&self, format: Format, tree: &Tree, options: &Options) -> Result<Matrix<T>> {
         barrier(|| {
-            crate::matrix::require_tree(tree, self.rows, self.cols)?;
+            require_tree(tree, self.rows, self.cols)?;
             Matrix::from_source(format, &self.as_source(), tree, false, options)
         })
     }

@@ -108,6 +108,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The factorization of the matrix, or of its adjoint. A branch keeps it if `options.remember`.
+    #[inline(never)]
     pub(super) fn factorization(&self, adjoint: bool, options: &Options) -> Result<Arc<Factorization<T>>> {
         let compute = || if adjoint { self.adjoint() } else { self.clone() }.new_factorization(options).map(Arc::new);
         let Node::Branch(branch) = &self.node else { return compute() };
@@ -121,6 +122,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// A \ B, or the inverse for `None`, even if A is singular; and the estimate [`Factor::rcond`].
+    #[inline(never)]
     pub fn divide(&self, b: Option<&Self>, options: &Options) -> Result<(Self, f64)> {
         barrier(|| {
             self.require_square("a hierarchical quotient")?;
@@ -163,6 +165,7 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The determinant, as a logarithm and a phase.
+    #[inline(never)]
     pub fn determinant(&self, options: &Options) -> Result<Determinant<T>> {
         barrier(|| {
             self.require_square("the determinant")?;
@@ -174,16 +177,17 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// L and U with A = L * U, where the leaves of L have their rows permuted. It fails if that pivoting is not enough.
+    #[inline(never)]
     pub fn lu(&self, options: &Options) -> Result<(Self, Self)> {
         barrier(|| {
             self.require_square("lu")?;
             let norm = self.rough_norm();
-            let is_right = |(l, u): &(Self, Self)| {
+            let is_accurate = |(l, u): &(Self, Self)| {
                 let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
                 difference(self.cols, &product, &|adjoint, x| self.times(adjoint, x), norm)
                     <= allowed_lu_residual(options)
             };
-            self.factors(norm, options)?.map(|factors| factors.unpack()).filter(is_right).ok_or_else(unstable_lu)
+            self.factors(norm, options)?.map(|factors| factors.unpack()).filter(is_accurate).ok_or_else(unstable_lu)
         })
     }
 }

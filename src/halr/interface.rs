@@ -17,6 +17,7 @@ impl<T: Scalar> Product<T> for Halr<T> {
         (self.rows, self.cols)
     }
 
+    #[inline(never)]
     fn product_to(&self, adjoint: bool, x: &Dense<T>, mut y: ViewMut<'_, T>) {
         y.fill(T::ZERO);
         self.apply_add(adjoint, T::ONE, x, y);

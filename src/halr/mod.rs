@@ -109,11 +109,13 @@ impl<T: Scalar> From<LowRank<T>> for Halr<T> {
 
 impl<T: Scalar> Halr<T> {
     /// One dense leaf.
+    #[inline(never)]
     pub fn dense(f: &Dense<T>) -> Result<Self> {
         barrier(|| f.require_finite("F").map(|()| f.to_leaf().into()))
     }
 
     /// One low-rank leaf, u * v', with its factors as they are.
+    #[inline(never)]
     pub fn low_rank(u: &Dense<T>, v: &Dense<T>) -> Result<Self> {
         barrier(|| check_factors(u, v).map(|()| LowRank::new(u.to_mat(), v.to_mat()).into()))
     }
@@ -223,16 +225,19 @@ impl<T: Scalar> Halr<T> {
     }
 
     /// The same matrix with complex entries.
+    #[inline(never)]
     pub fn to_complex(&self) -> Halr<C64> {
         self.cast()
     }
 
     /// The entrywise conjugate. Exact.
+    #[inline(never)]
     pub fn conj(&self) -> Self {
         if T::COMPLEX { self.map_entries(T::conj) } else { self.clone() }
     }
 
     /// The conjugate transpose. Exact.
+    #[inline(never)]
     pub fn adjoint(&self) -> Self {
         match self.parts() {
             Parts::Dense(f) => f.adjoint().into(),

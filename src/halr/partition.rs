@@ -7,6 +7,9 @@ use crate::error::Result;
 use crate::runtime::memory;
 use std::sync::Arc;
 
+/// A bound on what the nodes of a tree with the smallest leaves take, for each row.
+const NODE_BYTES_PER_ROW: f64 = 400.0;
+
 /// What a node of a [`Partition`] is.
 #[derive(Debug, Clone, PartialEq)]
 #[allow(missing_docs)]
@@ -68,7 +71,9 @@ impl Partition {
             )
         }
         check_limits(rows, cols, 0)?;
-        memory::require(4.0 * rows.max(cols) as f64 * (rows.min(cols).min(block_size) + 100) as f64)?;
+        // The leaves are at least half the block size wide.
+        let leaf_bytes = size_of::<f64>() as f64 * rows.min(cols).min(block_size) as f64 / 2.0;
+        memory::require(rows.max(cols) as f64 * (leaf_bytes + NODE_BYTES_PER_ROW))?;
         Ok(grow((rows, cols), (0, 0), width, block_size))
     }
 

@@ -24,6 +24,7 @@ pub struct Arnoldi<T> {
 
 impl<T: Scalar> Arnoldi<T> {
     /// The decomposition whose only block spans `start`.
+    #[inline(never)]
     pub fn new(start: &Dense<T>) -> Result<Self> {
         barrier(|| {
             start.require_finite("the starting block")?;
@@ -33,6 +34,7 @@ impl<T: Scalar> Arnoldi<T> {
     }
 
     /// Adds a block for each pole: one solve or product, and O(n m b) for m columns in blocks of b.
+    #[inline(never)]
     pub fn extend(self, operator: &dyn Operator<T>, poles: &[T]) -> Result<Self> {
         barrier(|| {
             let (Self { v, mut k, mut h }, n) = (self, operator.order());

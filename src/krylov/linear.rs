@@ -141,6 +141,7 @@ impl<T: Scalar> State<'_, T> {
 
 /// Solves A * x = b for one column, until the true residual is within `tolerance` of b or `max_steps` are spent.
 /// The `preconditioner` is a matrix near A, which is solved with. The caller compares the residual that comes back.
+#[inline(never)]
 pub fn iterate<T: Scalar>(
     method: Iteration,
     a: &dyn Operator<T>,

@@ -47,6 +47,7 @@ impl<T: Scalar> MatrixOperator<T> {
 
 impl<T: Scalar, A: Hierarchical<T>> MatrixOperator<T, A> {
     /// The operator A, or A' if `adjoint`, for a matrix in any format.
+    #[inline(never)]
     pub fn of(a: &A, adjoint: bool, options: &Options) -> Result<Self> {
         barrier(|| {
             a.require_square("a Krylov method")?;
@@ -82,7 +83,9 @@ impl<T: Scalar, A: Hierarchical<T>> Operator<T> for MatrixOperator<T, A> {
 
     fn solve(&self, shift: T, x: &Dense<T>) -> Result<Mat<T>> {
         self.solver(shift)?(x).map_err(|error| match error {
-            Error::Singular(_) => Error::Singular(format!("the operator is singular at the pole {shift:?}")),
+            Error::Singular(cause) => {
+                Error::Singular(format!("the operator is singular at the pole {shift:?}: {cause}"))
+            }
             other => other,
         })
     }

@@ -18,7 +18,7 @@ const BOUND_SAFETY: f64 = 1.0 + 1e-12;
 
 /// The columns scaled to length 1, and their lengths.
 fn unit_columns<T: Scalar>(a: &Dense<T>) -> (Mat<T>, Vec<f64>) {
-    let lengths: Vec<f64> = (0..a.cols()).map(|j| norm(a.col(j))).collect();
+    let lengths: Vec<f64> = a.column_norms();
     let inverses: Vec<f64> = lengths.iter().map(|length| length.max(f64::MIN_POSITIVE).recip()).collect();
     (crate::dense::spectral::scale_columns(a, &inverses), lengths)
 }

@@ -5,7 +5,7 @@ use super::{LowRank, Tolerance};
 use crate::cluster::Block;
 use crate::dense::basis::Columns;
 use crate::dense::random::Random;
-use crate::dense::{Apply, Mat, Scalar, spectral};
+use crate::dense::{Apply, Mat, PRODUCT_ROUNDING, Scalar, spectral};
 use crate::runtime::{checkpoint, overflow};
 
 /// With this many steps even a clustered top of the spectrum is met to about four digits.
@@ -14,8 +14,6 @@ const MAX_NORM_STEPS: usize = 120;
 const TEST_VECTORS: usize = 4;
 /// The products between two estimates of the norm, each of which takes an SVD. A step has two products.
 const PRODUCTS_PER_ESTIMATE: usize = 8;
-/// The rounding error of a product with a vector, relative to the norm of the result.
-const PRODUCT_ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// A new direction is negligible only if it is this many times below the tolerance, since one vector may show little of
 /// the remaining error.
 const BREAKDOWN_MARGIN: f64 = 4.0;

@@ -17,7 +17,7 @@ use crate::runtime::join;
 use std::ops::Range;
 
 /// The rounding error of a product of factors, relative to the size that it would have if nothing cancelled.
-const PRODUCT_ROUNDING: f64 = 8.0 * f64::EPSILON;
+const CORE_ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// The matrix u * core * v', with borrowed factors.
 pub(crate) struct Term<'a, T> {
@@ -88,7 +88,7 @@ impl<'a, T: Scalar> Term<'a, T> {
             Core::Full(core) => product_noise(left, core, right),
             Core::Multiple(multiple) => {
                 let sizes = (0..left.cols()).map(|j| norm(left.col(j)) * multiple.abs() * norm(right.col(j)));
-                PRODUCT_ROUNDING * norm(&sizes.collect::<Vec<_>>())
+                CORE_ROUNDING * norm(&sizes.collect::<Vec<_>>())
             }
         }
     }
@@ -96,8 +96,8 @@ impl<'a, T: Scalar> Term<'a, T> {
 
 /// The size of the rounding errors in left * core * right'. What cancels below it is zero.
 pub(crate) fn product_noise<T: Scalar>(left: &Dense<T>, core: &Dense<T>, right: &Dense<T>) -> f64 {
-    let [a, b] = [left, right].map(|r| (0..r.cols()).map(|j| norm(r.col(j))).collect::<Vec<_>>());
-    PRODUCT_ROUNDING * Mat::from_fn(a.len(), b.len(), |i, j| core[(i, j)].times(a[i]).times(b[j])).norm_fro()
+    let [a, b] = [left, right].map(|r| r.column_norms());
+    CORE_ROUNDING * Mat::from_fn(a.len(), b.len(), |i, j| core[(i, j)].times(a[i]).times(b[j])).norm_fro()
 }
 
 /// Several tall factors and the R of their joint QR, which any sum over them can share.

@@ -17,6 +17,7 @@ pub(crate) fn check_factors<T: Scalar>(u: &Dense<T>, v: &Dense<T>) -> Result<()>
 }
 
 /// The norm of u * v'. O((m + n)·k²).
+#[inline(never)]
 pub fn low_rank_norm<T: Scalar>(u: &Dense<T>, v: &Dense<T>, kind: Norm) -> Result<f64> {
     barrier(|| {
         check_factors(u, v)?;
@@ -26,6 +27,7 @@ pub fn low_rank_norm<T: Scalar>(u: &Dense<T>, v: &Dense<T>, kind: Norm) -> Resul
 }
 
 /// The columns J and the matrix X with A ≈ A(:, J) * X, to `tolerance` times the norm of A.
+#[inline(never)]
 pub fn interpolative<T: Scalar>(a: &Dense<T>, tolerance: f64) -> Result<(Vec<usize>, Mat<T>)> {
     barrier(|| {
         a.require_finite("the matrix")?;
@@ -36,6 +38,7 @@ pub fn interpolative<T: Scalar>(a: &Dense<T>, tolerance: f64) -> Result<(Vec<usi
 
 /// P and N with u * v' = P * P' - N * N', for a Hermitian product. Eigenvalues below
 /// `tolerance` times the largest are dropped.
+#[inline(never)]
 pub fn definite_splitting<T: Scalar>(u: &Dense<T>, v: &Dense<T>, tolerance: f64) -> Result<(Mat<T>, Mat<T>)> {
     barrier(|| {
         check_factors(u, v)?;

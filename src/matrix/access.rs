@@ -23,10 +23,11 @@ const TRIANGLE_MARGIN: f64 = 4.0;
 impl<T: Scalar> Matrix<T> {
     /// Every entry. O(k n²).
     pub fn to_dense(&self) -> Result<Mat<T>> {
-        barrier(|| Hierarchical::to_dense(self))
+        Hierarchical::to_dense(self)
     }
 
     /// Writes every entry to `dense`.
+    #[inline(never)]
     pub fn write_to(&self, dense: ViewMut<'_, T>) -> Result<()> {
         barrier(|| {
             require_shape(&dense, self.rows(), self.cols())?;
@@ -36,6 +37,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The dense submatrix at any indices, counted from 0.
+    #[inline(never)]
     pub fn get(&self, rows: &[usize], cols: &[usize]) -> Result<Mat<T>> {
         barrier(|| {
             self.require_indices(rows, cols)?;
@@ -56,6 +58,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The entries at (`rows[k]`, `cols[k]`). O(k + log n) an entry, after O(k² n log n) for HSS.
+    #[inline(never)]
     pub fn entries_at(&self, rows: &[usize], cols: &[usize]) -> Result<Vec<T>> {
         barrier(|| {
             self.require_index_pairs(rows, cols)?;
@@ -68,6 +71,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The hierarchical submatrix. Ascending indices inherit this tree; any others are compressed
     /// afresh on a default tree, at a rank that grows with their disorder.
+    #[inline(never)]
     pub fn submatrix(&self, rows: &[usize], cols: &[usize], options: &Options) -> Result<Self> {
         barrier(|| {
             self.require_indices(rows, cols)?;
@@ -85,6 +89,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The entries (i, i + offset).
+    #[inline(never)]
     pub fn diagonal(&self, offset: isize) -> Vec<T> {
         match &self.storage {
             Storage::Hss(a) if offset == 0 && a.tree.is_square() => a.diagonal(),
@@ -98,6 +103,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The part on and above the diagonal `offset` if `upper`, and else on and below it.
+    #[inline(never)]
     pub fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self {
         let offset = self.clamped(offset);
         let options = &options.lower_threshold(TRIANGLE_MARGIN);
@@ -129,33 +135,39 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The entries of modulus above `floor`. Blocks that are bounded below it are not formed.
+    #[inline(never)]
     pub fn to_sparse(&self, floor: f64) -> Result<Sparse<T>> {
         barrier(|| self.as_hodlr().blocks().into_sparse(floor))
     }
 
     /// The 2-norm from below, by up to 120 Lanczos steps, until they add less than `tolerance` of it.
+    #[inline(never)]
     pub fn norm2(&self, tolerance: f64) -> f64 {
         LinearMap::norm2(self, tolerance)
     }
 
     /// The Frobenius norm.
+    #[inline(never)]
     pub fn norm_fro(&self) -> f64 {
         super::either!(self, a => a.norm_fro())
     }
 
     /// The largest column sum of moduli. Near-linear where real entries keep their sign over
     /// large tiles, or are negligible; O(k n²) time in O(k n) space for oscillating entries.
+    #[inline(never)]
     pub fn norm_one(&self) -> f64 {
         self.as_hodlr().norm_one()
     }
 
     /// The largest row sum of moduli, at the cost of [`Matrix::norm_one`].
+    #[inline(never)]
     pub fn norm_inf(&self) -> f64 {
         self.as_hodlr().adjoint().norm_one()
     }
 
     /// Every block as a column: its first row and column, its size, its rank (-1 for a leaf), and
     /// then, if asked for, the singular values of an off-diagonal block, padded with zeros.
+    #[inline(never)]
     pub fn layout(&self, with_singular_values: bool) -> Mat<f64> {
         self.as_hodlr().blocks().layout(with_singular_values)
     }

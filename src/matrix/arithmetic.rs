@@ -6,7 +6,7 @@ use super::scaled::{Reference, compute_scaled};
 use super::{Format, Matrix, Storage, TRUNCATION_MARGIN, either, recompressed};
 use crate::cluster::Tree;
 use crate::dense::random::Random;
-use crate::dense::{Dense, Scalar, range_scale};
+use crate::dense::{Dense, PRODUCT_ROUNDING, Scalar, range_scale};
 use crate::error::Result;
 use crate::hodlr::Hodlr;
 use crate::hss::Hss;
@@ -25,8 +25,6 @@ const MAX_KRONECKER_RANK: usize = 100;
 /// The operands of an entrywise product are converted to HODLR at the threshold divided by this, so that the conversion
 /// adds little to the error of the product.
 const CONVERSION_MARGIN: f64 = 8.0;
-/// Two products of matrices that are equal but for rounding may differ by this much, relative to their norm.
-const PRODUCT_ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// Opposite blocks of a Hermitian matrix are truncated independently, so A - A' may be this many times the threshold.
 const HERMITIAN_SLACK: f64 = 4.0;
 
@@ -63,6 +61,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// alpha * A + beta * B. O(k² n log n), or O(k² n).
+    #[inline(never)]
     pub fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self> {
         barrier(|| {
             require_finite_scalar(alpha, "a coefficient").and(require_finite_scalar(beta, "a coefficient"))?;
@@ -101,6 +100,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// A + u * v', on the tree of A, at the cost of a sum.
+    #[inline(never)]
     pub fn rank_update(&self, u: &Dense<T>, v: &Dense<T>, options: &Options) -> Result<Self> {
         barrier(|| {
             self.require_update(u, v)?;
@@ -122,6 +122,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// A * B. O(k² n log² n), or O(k² n).
+    #[inline(never)]
     pub fn mul(&self, other: &Self, options: &Options) -> Result<Self> {
         barrier(|| {
             let (m, inner, n) = (self.rows(), self.cols(), other.cols());
@@ -180,6 +181,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The entrywise product. O(k³ n log n).
+    #[inline(never)]
     pub fn hadamard(&self, other: &Self, options: &Options) -> Result<Self> {
         barrier(|| {
             let (a, b) = self.aligned(other, "an entrywise product", options)?;
@@ -238,6 +240,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// factor * A. Exact.
+    #[inline(never)]
     pub fn scale(&self, factor: T) -> Result<Self> {
         barrier(|| {
             require_finite_scalar(factor, "the scalar factor")?;
@@ -246,6 +249,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// A + shift * I. Exact on a tree with square diagonal blocks.
+    #[inline(never)]
     pub fn shift(&self, shift: T, options: &Options) -> Result<Self> {
         barrier(|| {
             require_finite_scalar(shift, "the shift")?;
@@ -257,11 +261,13 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The conjugate transpose. Exact.
+    #[inline(never)]
     pub fn adjoint(&self) -> Self {
         either!(self, a => a.adjoint().into())
     }
 
     /// The entrywise conjugate. Exact.
+    #[inline(never)]
     pub fn conj(&self) -> Self {
         if !T::COMPLEX {
             return self.clone();
@@ -270,6 +276,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The real part of factor * A: the factor 1 gives the real part of A, and -i the imaginary part.
+    #[inline(never)]
     pub fn real_part(&self, factor: T, options: &Options) -> Matrix<f64> {
         let scaling = self.truncation_scaling(self.tree().depth(), options);
         match &self.storage {
@@ -281,6 +288,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// [A, 0; 0, B]. O(1) for operands of one format.
+    #[inline(never)]
     pub fn block_diagonal(&self, other: &Self, options: &Options) -> Result<Self> {
         barrier(|| {
             require_joinable(self.tree(), other.tree())?;
@@ -293,6 +301,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The Hermitian matrix with this one's upper triangle, or its lower one.
+    #[inline(never)]
     pub fn symmetrize(&self, upper: bool, options: &Options) -> Result<Self> {
         barrier(|| {
             let a = self.on_square_tree("symmetrize", options)?;

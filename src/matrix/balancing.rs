@@ -3,8 +3,12 @@
 //!
 //! Balancing can also do great harm (Watkins, ETNA 23, 2006). So it is only a [`Guess`], and each result is checked
 //! against the matrix as it was given.
+//!
+//! [`Matrix::solve_scaled`] transforms a problem, solves it and transforms the result back. `funmv` and `eigs` scale only
+//! vectors back, and the functions that go through `functions/preprocess.rs` also take a power of two out.
 
 use super::Matrix;
+use super::equilibration::ONE_SIDED_SHARE;
 use crate::dense::{Dense, Scalar};
 use crate::error::Result;
 use crate::lowrank::sketch::rough_operator_norm;
@@ -14,8 +18,6 @@ use crate::verify::{Checked, Guess, allowed_residual, commutator, error_warning}
 
 /// A similarity is tried first only if it lowers the norm by this factor. Otherwise it risks more than it can gain.
 pub(crate) const WORTH_BALANCING: f64 = 4.0;
-/// The symmetrizing similarity brings an entry whose opposite is zero to this share of the diagonal.
-const SYMMETRIZER_SHARE: f64 = 0.5;
 
 impl<T: Scalar> Matrix<T> {
     /// Solves a scaled problem and scales its solution back.
@@ -36,7 +38,7 @@ impl<T: Scalar> Matrix<T> {
         if !self.is_badly_scaled() || self.has_hermitian_generators() {
             return Ok(None);
         }
-        let near_diagonal = self.symmetrizer(SYMMETRIZER_SHARE)?;
+        let near_diagonal = self.symmetrizer(ONE_SIDED_SHARE)?;
         let starts =
             vec![vec![1.0; self.rows()], near_diagonal.scaling_factors(false), near_diagonal.scaling_factors(true)];
         let factors = self.with_norm_estimator(|norms| {

@@ -32,7 +32,7 @@ const ROW_ROUNDING: f64 = 1e-13;
 /// error.
 const RECOMPRESSION_MARGIN: f64 = 8.0;
 /// A single row may have this many times the relative error that is allowed in norm, before a second pass is made.
-const ROW_SLACK: f64 = 2.0;
+const SECOND_PASS_SLACK: f64 = 2.0;
 /// Products can be sampled under a scaling only if their rounding errors are below the threshold divided by this.
 const LINEARITY_MARGIN: f64 = 64.0;
 /// But that test never asks for a relative error below this, which rounding alone may cause.
@@ -159,6 +159,7 @@ impl<T: Scalar> Matrix<T> {
     /// Compresses a matrix from O(k) products and O(k n) entries. The products involve every entry, so none is missed.
     ///
     /// `products(adjoint, x)` returns A * x or A' * x. `rank_hint` may be 0.
+    #[inline(never)]
     pub fn from_products(
         format: Format,
         products: &ProductFunction<'_, T>,
@@ -182,6 +183,7 @@ impl<T: Scalar> Matrix<T> {
     ///
     /// Each side takes about as many vectors as a leaf's size and the HSS rank, which is O(k log n) for a HODLR matrix
     /// of rank k. The result is checked on fresh vectors, against the threshold or the products' own errors.
+    #[inline(never)]
     pub fn from_black_box(
         format: Format,
         products: &ProductFunction<'_, T>,
@@ -264,7 +266,7 @@ impl<T: Scalar> Matrix<T> {
             if !rows_agree(
                 &*products(adjoint, &probes)?,
                 &self.times(adjoint, &probes),
-                ROW_SLACK * allowed_residual(options),
+                SECOND_PASS_SLACK * allowed_residual(options),
             ) {
                 return Ok(false);
             }

@@ -1,7 +1,7 @@
 //! Constructors. Each takes the tree to build on, which also gives the size.
 
-use super::{Format, Matrix, recompressed, require_tree};
-use crate::cluster::Tree;
+use super::{Format, Matrix, recompressed};
+use crate::cluster::{Tree, require_tree};
 use crate::dense::{Dense, Mat, Scalar, View, mul};
 use crate::error::{Error, Result, ensure};
 use crate::hodlr::build::tolerance_for;
@@ -39,6 +39,7 @@ pub struct Loewner<'a, T> {
 
 impl<T: Scalar> Matrix<T> {
     /// Compresses a dense matrix by sketching. O(k n²).
+    #[inline(never)]
     pub fn from_dense(format: Format, a: &Dense<T>, tree: &Tree, options: &Options) -> Result<Self> {
         barrier(|| {
             require_tree(tree, a.rows(), a.cols())?;
@@ -47,11 +48,13 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// Compresses a sparse matrix from its nonzeros.
+    #[inline(never)]
     pub fn from_sparse(format: Format, a: &Sparse<T>, tree: &Tree, options: &Options) -> Result<Self> {
         barrier(|| Self::from_nonzeros(format, a, tree, Some(options)))
     }
 
     /// Stores a sparse matrix without truncation. The ranks are those of a band around its nonzeros.
+    #[inline(never)]
     pub fn banded(format: Format, a: &Sparse<T>, tree: &Tree) -> Result<Self> {
         barrier(|| Self::from_nonzeros(format, a, tree, None))
     }
@@ -83,6 +86,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The matrix with this main diagonal.
+    #[inline(never)]
     pub fn from_diagonal(format: Format, diagonal: &[T], tree: &Tree) -> Result<Self> {
         barrier(|| {
             let (m, n) = (tree.rows(), tree.cols());
@@ -94,6 +98,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// Ones on the diagonal, zeros elsewhere.
+    #[inline(never)]
     pub fn identity(format: Format, tree: &Tree) -> Result<Self> {
         barrier(|| {
             tree.require_memory::<T>()?;
@@ -106,6 +111,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The matrix whose entries all equal `value`.
+    #[inline(never)]
     pub fn constant(format: Format, value: T, tree: &Tree) -> Result<Self> {
         barrier(|| {
             tree.require_memory::<T>()?;
@@ -117,6 +123,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// u * v', without truncation.
+    #[inline(never)]
     pub fn from_low_rank(format: Format, u: &Dense<T>, v: &Dense<T>, tree: &Tree) -> Result<Self> {
         barrier(|| {
             check_factors(u, v)?;
@@ -132,6 +139,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The Toeplitz matrix with this first column and row, padded with zeros. O(k n log n).
+    #[inline(never)]
     pub fn toeplitz(format: Format, column: &[T], row: &[T], tree: &Tree, options: &Options) -> Result<Self> {
         barrier(|| {
             View::column(column).require_finite("the first column")?;
@@ -161,6 +169,7 @@ impl<T: Scalar> Matrix<T> {
     /// matrix is declared `hermitian`, its lower off-diagonal blocks are not read.
     /// Sampling cannot see a few isolated entries far from the edges of a large block:
     /// [`Options::check_all_entries`] finds those.
+    #[inline(never)]
     pub fn from_entries(
         format: Format,
         entries: &EntryFunction<'_, T>,
@@ -175,6 +184,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The Cauchy matrix 1 / (x(i) + y(j)). O(k² n log n).
+    #[inline(never)]
     pub fn cauchy(format: Format, x: &[T], y: &[T], tree: &Tree, options: &Options) -> Result<Self> {
         barrier(|| {
             let hermitian = x.iter().map(|point| point.conj()).eq(y.iter().copied());
@@ -184,6 +194,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// A Loewner matrix. O(k² n log n).
+    #[inline(never)]
     pub fn loewner(format: Format, data: &Loewner<'_, T>, tree: &Tree, options: &Options) -> Result<Self> {
         barrier(|| {
             let Loewner { mu, lambda, v, r, l, w, shifted } = *data;

@@ -17,7 +17,7 @@ const MAX_NORM_TO_DIAGONAL: f64 = 32.0;
 const DOMINANT_TERM: f64 = 16.0;
 /// In the similarity from which equilibration starts, an entry whose transposed entry is zero becomes this fraction of
 /// the diagonal, so that the diagonal stays the larger.
-const ONE_SIDED_SHARE: f64 = 0.5;
+pub(super) const ONE_SIDED_SHARE: f64 = 0.5;
 /// The threshold is not lowered beyond this on account of a scaling: closer to rounding, truncation only stores noise.
 const MIN_SCALED_THRESHOLD: f64 = 2.0 * MIN_THRESHOLD;
 

@@ -16,6 +16,7 @@ impl<T: Scalar> Product<T> for Matrix<T> {
         (self.rows(), self.cols())
     }
 
+    #[inline(never)]
     fn product_to(&self, adjoint: bool, x: &Dense<T>, y: ViewMut<'_, T>) {
         either!(self, a => a.apply_to(adjoint, x, y));
     }

@@ -23,10 +23,10 @@ pub use factor::Factor;
 pub use nodes::{HodlrParts, HssNode, HssParts};
 pub(crate) use triangular::unstable_lu;
 
-use crate::cluster::Tree;
+use crate::cluster::{Tree, require_tree};
 use crate::convert::{hodlr_to_hss, hss_to_hodlr};
 use crate::dense::{C64, Dense, Mat, Scalar, ViewMut};
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::hodlr::Hodlr;
 use crate::hss::Hss;
 use crate::interface::{LinearMap, Operand};
@@ -187,6 +187,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The same matrix with complex entries.
+    #[inline(never)]
     pub fn to_complex(&self) -> Matrix<C64> {
         self.cast()
     }
@@ -265,6 +266,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The matrix in the given format, on the same tree. O(k² n log n).
+    #[inline(never)]
     pub fn convert(&self, format: Format, options: &Options) -> Self {
         if format == self.format() {
             return self.clone();
@@ -295,6 +297,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The matrix on another tree. O(k² n log² n).
+    #[inline(never)]
     pub fn repartition(&self, tree: &Tree, options: &Options) -> Result<Self> {
         barrier(|| {
             require_tree(tree, self.rows(), self.cols())?;
@@ -336,6 +339,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The same matrix with the least ranks for the threshold. O(k² n log n), or O(k² n).
+    #[inline(never)]
     pub fn compress(&self, options: &Options) -> Self {
         self.compressed_under(self.truncation_scaling(self.tree().depth(), options).as_deref(), options)
     }
@@ -348,6 +352,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The matrix with ranks of at most `rank`, at the cost of [`Matrix::compress`]. In the Frobenius norm, it is the
     /// best HODLR matrix, and within a factor of sqrt(2 * depth) of the best HSS matrix.
+    #[inline(never)]
     pub fn truncate(&self, rank: usize, options: &Options) -> Self {
         if self.rank() <= rank {
             return self.clone();
@@ -364,6 +369,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// An HSS matrix with orthonormal bases; a HODLR matrix is returned as it is. O(k² n).
+    #[inline(never)]
     pub fn proper(&self) -> Self {
         if let Storage::Hss(a) = &self.storage { a.clone().proper().into() } else { self.clone() }
     }
@@ -384,10 +390,4 @@ impl<T: Scalar> Matrix<T> {
 fn recompressed<T: Scalar>(a: Hss<T>, options: &Options) -> Matrix<T> {
     let norm = rough_operator_norm(a.cols(), &|adjoint, x| a.apply(adjoint, x));
     a.compressed(&Tolerance::new(options, norm / TRUNCATION_MARGIN)).into()
-}
-
-pub(crate) fn require_tree(tree: &Tree, rows: usize, cols: usize) -> Result<()> {
-    let (m, n) = (tree.rows(), tree.cols());
-    ensure!((m, n) == (rows, cols), Tree, "the cluster tree is for a {m}x{n} matrix, not a {rows}x{cols} one");
-    Ok(())
 }

@@ -95,6 +95,7 @@ pub(super) fn require_joinable(first: &Tree, second: &Tree) -> Result<()> {
 
 impl<T: Scalar> Matrix<T> {
     /// Builds a HODLR matrix from its top level. The cost is that of copying the dense parts.
+    #[inline(never)]
     pub fn from_hodlr_parts(parts: &HodlrParts<'_, T>) -> Result<Self> {
         barrier(|| match parts {
             HodlrParts::Leaf(f) => Ok(Hodlr::leaf(field("F", f, f.rows(), f.cols())?).into()),
@@ -163,6 +164,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The matrix without its two diagonal blocks; zero for a leaf.
+    #[inline(never)]
     pub fn off_diagonals(&self) -> LowRank<T> {
         match self.off_diagonal(true).zip(self.off_diagonal(false)) {
             Some((a12, a21)) => LowRank::new(Mat::block_diagonal(&a12.u, &a21.u), Mat::anti_diagonal(&a21.v, &a12.v)),
@@ -173,6 +175,7 @@ impl<T: Scalar> Matrix<T> {
 
 impl<T: Scalar> HssNode<T> {
     /// Builds a node from its generators, which need not be orthonormal. A root has empty bases.
+    #[inline(never)]
     pub fn from_parts(parts: &HssParts<'_, T>) -> Result<Self> {
         barrier(|| match parts {
             HssParts::Leaf { d, u, v } => {

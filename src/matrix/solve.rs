@@ -18,6 +18,7 @@ const MAX_COLS_WITHOUT_FACTORS: usize = 64;
 
 impl<T: Scalar> Matrix<T> {
     /// The factorization of A, or of A', which may be rectangular. It is kept for the next call if `options.remember`.
+    #[inline(never)]
     pub fn factor(&self, adjoint: bool, options: &Options) -> Result<Factor<T>> {
         barrier(|| {
             self.memo.factors.get_or_compute(adjoint, UNTRUNCATED, options.remember, || match adjoint {
@@ -35,6 +36,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// x = A \ b, or A' \ b, even if A is singular. Returns the estimate [`Factor::rcond`].
+    #[inline(never)]
     pub fn solve_to(&self, adjoint: bool, b: &Dense<T>, mut x: ViewMut<'_, T>, options: &Options) -> Result<f64> {
         barrier(|| {
             self.require_system(adjoint, b, &x)?;
@@ -67,6 +69,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The inverse, or an error if A is singular. O(k² n log² n), or O(k² n).
+    #[inline(never)]
     pub fn inverse(&self, options: &Options) -> Result<Self> {
         barrier(|| {
             self.require_square("the inverse")?;

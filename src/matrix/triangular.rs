@@ -46,6 +46,7 @@ impl<T: Scalar> Matrix<T> {
     ///
     /// Rows are exchanged within leaves only. If that is not enough the result is an error;
     /// [`Matrix::solve`] and [`Matrix::qr`] have no such limit.
+    #[inline(never)]
     pub fn lu(&self, options: &Options) -> Result<(Self, Self)> {
         barrier(|| {
             let plain =
@@ -82,6 +83,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The upper triangular R with A = R' * R, from the upper triangle of A. O(k² n log² n).
+    #[inline(never)]
     pub fn cholesky(&self, options: &Options) -> Result<Self> {
         barrier(|| {
             let factor = |a: &Self| {
@@ -96,6 +98,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// Y, T and R with A = (I - Y * T * Y') * R. O(k² n log³ n).
+    #[inline(never)]
     pub fn householder_qr(&self, options: &Options) -> Result<(Self, Self, Self)> {
         barrier(|| {
             // A column scaling passes through to R. A row scaling would change Q, so there is none.
@@ -113,6 +116,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// A unitary Q and an upper triangular R with A = Q * R. O(k² n log³ n).
+    #[inline(never)]
     pub fn qr(&self, options: &Options) -> Result<(Self, Self)> {
         barrier(|| {
             let (y, t, r) = self.householder_qr(options)?;

@@ -8,7 +8,6 @@ use super::link::Processes;
 use super::message::{Message, message};
 use crate::dense::{Dense, Scalar};
 use crate::error::{Result, ensure};
-use crate::points::check::column_norms;
 use std::ops::Range;
 
 /// A public call as one process makes it, for comparison with the others.
@@ -113,7 +112,7 @@ impl Processes {
 
     /// The norm of each column of a matrix, of which `x` holds this process's rows.
     pub(super) fn column_norms<T: Scalar>(&self, x: &Dense<T>) -> Result<Vec<f64>> {
-        self.all_reduce_each(column_norms(x), f64::hypot)
+        self.all_reduce_each(x.column_norms(), f64::hypot)
     }
 
     /// Fails unless all processes make the same `call` with the same `settings`. The error message names those as

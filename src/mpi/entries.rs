@@ -88,7 +88,7 @@ pub(super) fn from_entries<T: Scalar>(
                      {change:.1e}, so small rows and columns may be inaccurate"
                 )
             });
-            return Ok((Checked { value: a, warning }, processes.scaling_if_needed(&factors.factoring)?));
+            return Ok((Checked { value: a, warning }, processes.scaling_if_needed(&factors.solving)?));
         }
     }
     unreachable!("the last pass returns")

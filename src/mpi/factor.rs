@@ -133,13 +133,13 @@ impl<T: Scalar> VerifiedFactors<T> {
         let plain =
             || Self::with_scaling(given, (into_range != 1.0).then(|| Scaling::uniform(n, n, into_range)), options);
         let Some(scaling) = scaling else { return plain() };
-        let is_right = |own: &Self| {
+        let is_accurate = |own: &Self| {
             Ok(own.factors.quality.passes_normwise_check(&Quality::of(&system, &probes, &*own.solve(&probes)?)?))
         };
         // All processes must fall back together, and only this error is sure to arise on all at the same step.
         let allows_fallback = |error: &Error| matches!(error, Error::Unstable(_));
         let equilibrated = Self::with_scaling(given, Some(scaling), options);
-        equilibrated_or_plain(equilibrated, is_right, plain, |own| own.factors.quality.is_regular(), allows_fallback)
+        equilibrated_or_plain(equilibrated, is_accurate, plain, |own| own.factors.quality.is_regular(), allows_fallback)
     }
 
     /// Tries the fast factors, and then the stable ones.

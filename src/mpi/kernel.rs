@@ -21,9 +21,7 @@ use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
 use crate::points::Kernel;
-use crate::points::check::{
-    FACE_TEST_VECTORS, FaceErrors, RowErrors, column_norms, evaluation_noise, face_errors, rows_at_once,
-};
+use crate::points::check::{FACE_TEST_VECTORS, FaceErrors, RowErrors, evaluation_noise, face_errors, rows_at_once};
 use crate::points::sampling::{KernelProperties, Sampling};
 use crate::points::skeletons::{LargestEntries, Skeleton, Skeletonizer, rows_and_cols};
 use crate::points::symmetry::{make_hermitian, symmetry_of};
@@ -121,7 +119,7 @@ impl<T: Scalar> DistributedKernel<'_, T> {
             factors = factors.symmetric();
         }
         factors.balance(a, symmetric)?;
-        self.processes.scaling_if_needed(&factors.factoring)
+        self.processes.scaling_if_needed(&factors.solving)
     }
 
     fn order(&self) -> usize {
@@ -261,7 +259,7 @@ impl<T: Scalar> DistributedKernel<'_, T> {
             let exact = self.block(&points.coordinates, self.x)?.adjoint();
             let approximate = a.times(true, &selection)?;
             let scaled_norms =
-                |rows: &Mat<T>| column_norms(&scale_rows_and_columns(rows, &scaling.cols, &points.scaling_factors));
+                |rows: &Mat<T>| scale_rows_and_columns(rows, &scaling.cols, &points.scaling_factors).column_norms();
             let own = CheckedRowNorms { errors: scaled_norms(&exact.minus(&approximate)), rows: scaled_norms(&exact) };
             let norms = self.processes.all_reduce(own, |a, b| CheckedRowNorms {
                 errors: entrywise(a.errors, b.errors, f64::hypot),

@@ -191,6 +191,7 @@ impl<T: Scalar> DistributedMatrix<T> {
     ///
     /// `entries` is that of [`Matrix::from_entries`](crate::Matrix::from_entries), with global indices. A process
     /// asks it for entries in its own rows, and in its own columns.
+    #[inline(never)]
     pub fn from_entries(
         processes: &Processes,
         rows: usize,
@@ -218,6 +219,7 @@ impl<T: Scalar> DistributedMatrix<T> {
     ///
     /// The points may come in any order, and the rows of every vector keep that order. The kernel's lists for each
     /// point are those of this process's points.
+    #[inline(never)]
     pub fn from_kernel(
         processes: &Processes,
         kernel: &Kernel<'_, T>,
@@ -267,7 +269,7 @@ impl<T: Scalar> DistributedMatrix<T> {
             local.block = node.clone().into();
             local.bases = Bases::Nested(node);
 
-            let is_well_scaled = properties.is_well_scaled && weights.are_equal && nugget.are_equal;
+            let is_well_scaled = kernel.needs_no_scaling(properties, weights.are_equal && nugget.are_equal);
             let symmetric = symmetry == Symmetry::Hermitian && weights.values.is_none();
             let scaling = if is_well_scaled { None } else { input.equilibration(&local, symmetric, options)? };
             let distribution = RowDistribution::new(processes, &caller_starts, Some(redistribution));
@@ -297,11 +299,13 @@ impl<T: Scalar> DistributedMatrix<T> {
     }
 
     /// This process's rows of A * x.
+    #[inline(never)]
     pub fn apply(&self, x: &Dense<T>) -> Result<Mat<T>> {
         self.product(false, x, None)
     }
 
     /// y = A * x, or A' * x if `adjoint`.
+    #[inline(never)]
     pub fn apply_to(&self, adjoint: bool, x: &Dense<T>, mut y: ViewMut<'_, T>) -> Result<()> {
         self.product(adjoint, x, Some(&y)).map(|product| y.copy_from(&product))
     }
@@ -312,6 +316,7 @@ impl<T: Scalar> DistributedMatrix<T> {
     }
 
     /// Factors the matrix, and verifies the factors. A singular diagonal block does no harm.
+    #[inline(never)]
     pub fn factor(&self, options: &Options) -> Result<DistributedFactor<T>> {
         self.processes().collective(|| {
             self.processes().agree("the factorization", &(), "matrix")?;
@@ -328,12 +333,14 @@ impl<T: Scalar> DistributedFactor<T> {
     }
 
     /// This process's rows of A \ b, or an error if A is singular.
+    #[inline(never)]
     pub fn solve(&self, b: &Dense<T>) -> Result<Mat<T>> {
         require_rcond(self.rcond())?;
         self.solution(b, None)
     }
 
     /// x = A \ b, even if A is singular.
+    #[inline(never)]
     pub fn solve_to(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
         self.solution(b, Some(&x)).map(|solution| x.copy_from(&solution))
     }

@@ -14,13 +14,11 @@ use crate::error::Result;
 use crate::geometry::Interval;
 use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::scaling::{Scaling, WELL_SCALED_SPREAD, extremes, scale_rows};
+use crate::scaling::{MAX_BALANCING_SWEEPS, Scaling, WELL_SCALED_SPREAD, extremes, scale_rows};
 use std::sync::Arc;
 
 /// The random vectors that estimate norms. Few suffice, since a norm only has to be placed within `MAX_OUTSIDE_NORM`.
 const TEST_VECTORS: usize = 3;
-/// The limit on the sweeps of [`ScalingFactors::balance`]. Each corrects an exponent only by half, so it takes many.
-const MAX_BALANCING_SWEEPS: usize = 64;
 /// The norm that a scaled row or column may have outside its diagonal block.
 const MAX_OUTSIDE_NORM: f64 = 16.0;
 /// 2²⁰⁰, by which the scaling factor of a row or a column that seems zero is multiplied. That exposes entries far below
@@ -31,7 +29,7 @@ const ZERO_MAGNIFICATION: f64 = (1u128 << 100) as f64 * (1u128 << 100) as f64;
 #[derive(Clone)]
 pub(super) struct ScalingFactors {
     /// Those under which the matrix is factored.
-    pub factoring: Scaling,
+    pub solving: Scaling,
     /// Those under which it is truncated. A huge diagonal entry does not affect them.
     pub truncating: Scaling,
 }
@@ -123,19 +121,19 @@ impl ScalingFactors {
         let own_norm = if block.rows() == 0 { 0.0 } else { block.rough_norm() };
         let largest_norm = processes.all_reduce(own_norm, f64::max)?;
         let uniform = halfway_to_one(if own_norm > 0.0 { own_norm } else { largest_norm });
-        let factoring =
+        let solving =
             block.scaling().map_or_else(|| Scaling::congruence(vec![uniform; block.rows()]), Arc::unwrap_or_clone);
-        let truncating = block.truncation_scaling(1, options).map_or_else(|| factoring.clone(), Arc::unwrap_or_clone);
-        Ok(Self { factoring, truncating })
+        let truncating = block.truncation_scaling(1, options).map_or_else(|| solving.clone(), Arc::unwrap_or_clone);
+        Ok(Self { solving, truncating })
     }
 
     /// The nearest factors that are equal on both sides, and so keep a matrix Hermitian.
     pub fn symmetric(&self) -> Self {
-        Self { factoring: self.factoring.symmetric(), truncating: self.truncating.symmetric() }
+        Self { solving: self.solving.symmetric(), truncating: self.truncating.symmetric() }
     }
 
     fn multiply_by(&mut self, change: &Scaling) {
-        self.factoring = self.factoring.then(change);
+        self.solving = self.solving.then(change);
         self.truncating = self.truncating.then(change);
     }
 
@@ -144,7 +142,7 @@ impl ScalingFactors {
     pub fn magnify_zeros<T: Scalar>(&mut self, a: &LocalMatrix<T>) -> Result<()> {
         let test_vectors = Random::at(a.processes.rank, 17).matrix::<T>(a.block.rows(), TEST_VECTORS);
         let factors = |columns: bool| -> Result<Vec<f64>> {
-            let image = a.times(columns, &scale_rows(&test_vectors, self.factoring.side(!columns)))?;
+            let image = a.times(columns, &scale_rows(&test_vectors, self.solving.side(!columns)))?;
             Ok(zero_rows(&image).into_iter().map(|is_zero| if is_zero { ZERO_MAGNIFICATION } else { 1.0 }).collect())
         };
         let change = Scaling { rows: factors(false)?, cols: factors(true)? };
@@ -171,11 +169,11 @@ impl ScalingFactors {
         };
         let [row_is_zero, column_is_zero] = [false, true].map(|columns| {
             let test_vectors = Random::at(processes.rank, 15).matrix::<T>(n, TEST_VECTORS);
-            zero_rows(&a.block.times(columns, &scale_rows(&test_vectors, self.factoring.side(!columns))))
+            zero_rows(&a.block.times(columns, &scale_rows(&test_vectors, self.solving.side(!columns))))
         });
         for _ in 0..MAX_BALANCING_SWEEPS {
-            let rows = outside_norms(&self.factoring, false)?;
-            let cols = if symmetric { rows.clone() } else { outside_norms(&self.factoring, true)? };
+            let rows = outside_norms(&self.solving, false)?;
+            let cols = if symmetric { rows.clone() } else { outside_norms(&self.solving, true)? };
             let (row_norm, column_norm) = (extremes(&rows).1, extremes(&cols).1);
             let factor = balancing_factor(row_norm, column_norm);
             let for_zeros = Scaling {

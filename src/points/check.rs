@@ -60,7 +60,7 @@ impl RowErrors {
     }
 
     /// Whether errors that were measured without scaling are small beside the `norm` of the matrix.
-    pub fn are_right_in_norm(&self, norm: f64, options: &Options) -> bool {
+    pub fn are_accurate_in_norm(&self, norm: f64, options: &Options) -> bool {
         self.largest.max(self.at_faces) <= allowed_row_error(options) * norm.max(self.largest_row_norm)
     }
 
@@ -73,10 +73,6 @@ impl RowErrors {
 /// The largest value. NaN counts as infinite, so that it fails every check.
 fn largest(values: &[f64]) -> f64 {
     values.iter().map(|&value| if value.is_nan() { f64::INFINITY } else { value }).fold(0.0, f64::max)
-}
-
-pub(crate) fn column_norms<T: Scalar>(a: &Dense<T>) -> Vec<f64> {
-    (0..a.cols()).map(|j| norm(a.col(j))).collect()
 }
 
 /// Estimates the norms of the rows of the block (`rows`, `cols`), and of their errors, from products with random
@@ -95,7 +91,7 @@ pub(crate) fn face_errors<T: Scalar>(
     for rows in rows.chunks(FACE_ROWS_AT_ONCE) {
         let exact = mul(&*entries.read(rows, cols, false)?, test_vectors);
         let factors: Vec<f64> = rows.iter().map(|&i| row_factors[i] / (FACE_TEST_VECTORS as f64).sqrt()).collect();
-        let largest_row_norm = |image: &Dense<T>| largest(&column_norms(&scale_rows(image, &factors).adjoint()));
+        let largest_row_norm = |image: &Dense<T>| largest(&scale_rows(image, &factors).adjoint().column_norms());
         errors.largest = errors.largest.max(largest_row_norm(&exact.minus(&product.select_rows(rows))));
         errors.largest_row_norm = errors.largest_row_norm.max(largest_row_norm(&exact));
     }

@@ -67,10 +67,10 @@ pub struct Kernel<'a, T> {
     pub weights: &'a [T],
 }
 
-impl<T: std::fmt::Debug> std::fmt::Debug for Kernel<'_, T> {
+impl<T: Scalar> std::fmt::Debug for Kernel<'_, T> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.debug_struct("Kernel")
-            .field("radial", &if let Form::Named(radial) = self.form { Some(radial) } else { None })
+            .field("radial", &self.radial())
             .field("scale", &self.scale)
             .field("variance", &self.variance)
             .field("nugget", &self.nugget)
@@ -123,6 +123,7 @@ impl<'a, T: Scalar> Kernel<'a, T> {
     ///
     /// A definite named kernel with a positive nugget is truncated below the nugget, whatever the threshold. If
     /// rounding errors still make it indefinite, the matrix has a [`Matrix::warning`].
+    #[inline(never)]
     pub fn on(&self, format: Format, x: &Dense<f64>, options: &Options) -> Result<(Matrix<T>, Vec<usize>)> {
         barrier(|| {
             check_points(x, "X")?;
@@ -134,6 +135,7 @@ impl<'a, T: Scalar> Kernel<'a, T> {
     /// The matrix K(q, p) between the rows of `y` and those of `x`, then q, and then the [`order`] p of `x`.
     ///
     /// `y` is split where `x` is, which keeps the ranks low, and the column tree is that of [`Kernel::on`].
+    #[inline(never)]
     pub fn between(
         &self,
         format: Format,
@@ -195,9 +197,7 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         };
         a.scale_columns_and_shift(weights.as_deref(), nugget.as_deref());
         let is_uniform = self.nugget.len() <= 1 && self.weights.len() <= 1;
-        let is_in_range = range_scale(self.variance) == 1.0;
-        // Equal diagonal entries that bound all others, and are far from overflow and underflow, need no scaling.
-        let is_well_scaled = properties.is_well_scaled && y.is_none() && is_uniform && is_in_range;
+        let is_well_scaled = y.is_none() && self.needs_no_scaling(properties, is_uniform);
         let a = if is_well_scaled { Matrix::from(a).assume_well_scaled() } else { a.into() };
         let options = &options.lower_threshold(CONVERSION_MARGIN);
         Ok(match properties.nugget {
@@ -306,7 +306,13 @@ impl<T: Scalar> Kernel<'_, T> {
         (0..count).map(|k| ratio(k).unwrap_or(0.0)).fold(f64::INFINITY, f64::min)
     }
 
-    /// What is properties of the matrix on `order` points, whose [`Kernel::least_eigenvalue`] is given.
+    /// Whether the matrix on one set of points is sure to be well scaled. It `is_uniform` if all points have one weight
+    /// and one nugget. Its diagonal entries are then equal, bound all others, and are far from overflow and underflow.
+    pub(crate) fn needs_no_scaling(&self, properties: KernelProperties, is_uniform: bool) -> bool {
+        properties.is_well_scaled && is_uniform && range_scale(self.variance) == 1.0
+    }
+
+    /// What is known about the matrix on `order` points, whose [`Kernel::least_eigenvalue`] is given.
     pub(crate) fn properties(&self, least_eigenvalue: f64, order: usize) -> KernelProperties {
         let symmetry = |radial: Radial| if radial.is_complex() { Symmetry::Symmetric } else { Symmetry::Hermitian };
         let radial = self.radial();

@@ -8,7 +8,7 @@ use crate::options::{MIN_THRESHOLD, Options};
 use crate::verify::definite::Nugget;
 use crate::verify::{ROW_SLACK, STABLE};
 
-/// The factor by which the samples grow after an error within `ROW_SLACK` of what is allowed, and after a larger one.
+/// The factor by which the samples grow after an error of at most `ROW_SLACK`² thresholds, and after a larger one.
 const GROWTH_AFTER_NEAR_MISS: usize = 2;
 const GROWTH_AFTER_FAR_MISS: usize = 4;
 /// The threshold is divided by this once the samples cannot grow. Each pass then costs as much as the dense matrix, so

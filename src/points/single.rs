@@ -1,6 +1,6 @@
 //! The steps that build and check a kernel matrix on a single process.
 
-use super::check::{FACE_TEST_VECTORS, RowErrors, column_norms, evaluation_noise, face_errors, rows_at_once};
+use super::check::{FACE_TEST_VECTORS, RowErrors, evaluation_noise, face_errors, rows_at_once};
 use super::sampling::{KernelProperties, Sampling};
 use super::skeletons::Skeletonizer;
 use super::symmetry::{make_hermitian, symmetry_of};
@@ -103,7 +103,7 @@ impl<T: Scalar> KernelCompression for SingleProcessKernel<'_, T> {
                 join(|| self.entries.read(rows, &cols, true), || a.apply(true, &Mat::selection(a.rows(), rows)));
             let exact = exact?;
             let row_factors: Vec<f64> = rows.iter().map(|&i| scaling.rows[i]).collect();
-            let scaled_norms = |rows: &Mat<T>| column_norms(&scale_rows_and_columns(rows, &scaling.cols, &row_factors));
+            let scaled_norms = |rows: &Mat<T>| scale_rows_and_columns(rows, &scaling.cols, &row_factors).column_norms();
             errors.extend(scaled_norms(&exact.minus(&approximate)));
             row_norms.extend(scaled_norms(&exact));
         }

@@ -112,7 +112,7 @@ fn passes_normwise_check<K: KernelCompression>(
     options: &Options,
 ) -> Result<bool> {
     let errors = kernel.errors(a, &kernel.identity_scaling(), sampling)?;
-    Ok(errors.are_right_in_norm(kernel.global_max(kernel.local_norm(a))?, options))
+    Ok(errors.are_accurate_in_norm(kernel.global_max(kernel.local_norm(a))?, options))
 }
 
 /// The error for a [`Verdict::Failed`]. It blames the kernel only if two evaluations differ by more than rounding.

@@ -12,7 +12,7 @@ mod pool;
 mod spin;
 
 use crate::error::{Error, Result};
-use pool::{Job, Link, Message, Pool};
+use pool::{Job, Pool, PoolEvent, PoolLink};
 use std::any::Any;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -31,7 +31,7 @@ enum Role {
     Guarded,
     /// In a session too small to be worth a thread.
     Inline,
-    Worker(Arc<Link>),
+    Worker(Arc<PoolLink>),
 }
 
 /// One of the two closures of a [`join`].
@@ -114,7 +114,7 @@ impl Session<'_> {
     /// Starts `job` on a pool, and answers its messages until it is done.
     fn serve(&self, job: Job<'_>) -> Result<()> {
         let pool = Pool::take(self.threads, self.waits_for_host)?;
-        // SAFETY: this function does not return or unwind before `Message::Done` arrives: the
+        // SAFETY: this function does not return or unwind before `PoolEvent::Done` arrives: the
         // jobs that it runs catch their own panics, and `attempt` guards the callbacks.
         unsafe { pool.start(job, self.log.is_some()) };
         let attempt = |callback: &dyn Fn() -> bool| {
@@ -126,9 +126,9 @@ impl Session<'_> {
         let mut next_poll = POLL;
         loop {
             match pool.inbox.recv_timeout(POLL) {
-                Ok(Message::Done) => break,
-                Ok(Message::Run(request)) => request(),
-                Ok(Message::Log(line)) => attempt(&|| self.log.inspect(|log| log(&line)).is_some()),
+                Ok(PoolEvent::Done) => break,
+                Ok(PoolEvent::Run(request)) => request(),
+                Ok(PoolEvent::Log(line)) => attempt(&|| self.log.inspect(|log| log(&line)).is_some()),
                 Err(_) => {}
             }
             let elapsed = start.elapsed();
@@ -283,7 +283,7 @@ pub(crate) fn on_host_regardless<R: Send>(request: impl FnOnce() -> R + Send) ->
     let (reply, answer) = mpsc::sync_channel(1);
     let job: Job<'_> = Box::new(move || drop(reply.send(catch_unwind(AssertUnwindSafe(request)))));
     // SAFETY: the borrows in `job` outlive it, because `recv` blocks until it has run or is dropped.
-    link.send(Message::Run(unsafe { pool::detach(job) }));
+    link.send(PoolEvent::Run(unsafe { pool::detach(job) }));
     answer.recv().unwrap_or_else(|_| abort(Error::Cancelled)).unwrap_or_else(|payload| resume_unwind(payload))
 }
 
@@ -292,7 +292,7 @@ pub(crate) fn log_step(method: &str, step: usize, residual: f64) {
     checkpoint();
     ROLE.with_borrow(|role| match role {
         Role::Worker(link) if link.logging.load(Ordering::Relaxed) => {
-            link.send(Message::Log(format!("{method}: step {step}, residual {residual:.3e}")));
+            link.send(PoolEvent::Log(format!("{method}: step {step}, residual {residual:.3e}")));
         }
         _ => {}
     });

@@ -20,25 +20,25 @@ const MAX_THREADS: usize = 1024;
 pub(super) type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 
 /// What workers send to the thread that opened the session.
-pub(super) enum Message {
+pub(super) enum PoolEvent {
     Run(Job<'static>),
     Log(String),
     Done,
 }
 
 /// The state that a pool's workers share with the session.
-pub(super) struct Link {
+pub(super) struct PoolLink {
     pub cancelled: AtomicBool,
     pub logging: AtomicBool,
     /// Whether waiting workers may spin: only if there are several, and each has a core.
     pub spins: bool,
     /// Whether an idle worker has been asked to stay awake.
     pub has_helper: AtomicBool,
-    outbox: mpsc::Sender<Message>,
+    outbox: mpsc::Sender<PoolEvent>,
 }
 
-impl Link {
-    pub fn send(&self, message: Message) {
+impl PoolLink {
+    pub fn send(&self, message: PoolEvent) {
         // The inbox lives as long as the pool, so this cannot fail while work is running.
         drop(self.outbox.send(message));
     }
@@ -48,8 +48,8 @@ pub(super) struct Pool {
     workers: rayon::ThreadPool,
     /// Threads do not survive `fork`, so a child process must not reuse its parent's pools.
     process: u32,
-    pub link: Arc<Link>,
-    pub inbox: mpsc::Receiver<Message>,
+    pub link: Arc<PoolLink>,
+    pub inbox: mpsc::Receiver<PoolEvent>,
 }
 
 static IDLE: Mutex<Vec<Pool>> = Mutex::new(Vec::new());
@@ -87,7 +87,7 @@ impl Pool {
         let (outbox, inbox) = mpsc::channel();
         let [cancelled, logging, has_helper] = [false; 3].map(AtomicBool::new);
         let spins = (2..=cores()).contains(&threads);
-        let link = Arc::new(Link { cancelled, logging, spins, has_helper, outbox });
+        let link = Arc::new(PoolLink { cancelled, logging, spins, has_helper, outbox });
         let shared = link.clone();
         let workers = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
@@ -99,10 +99,10 @@ impl Pool {
         Ok(Self { workers, process, link, inbox })
     }
 
-    /// Runs `job`, which must not unwind, and then sends `Message::Done`.
+    /// Runs `job`, which must not unwind, and then sends `PoolEvent::Done`.
     ///
     /// # Safety
-    /// The caller waits for `Message::Done` before the job's borrows end.
+    /// The caller waits for `PoolEvent::Done` before the job's borrows end.
     pub unsafe fn start(&self, job: Job<'_>, logging: bool) {
         self.link.cancelled.store(false, Ordering::Relaxed);
         self.link.logging.store(logging, Ordering::Relaxed);
@@ -111,7 +111,7 @@ impl Pool {
         let link = self.link.clone();
         self.workers.spawn(move || {
             job();
-            link.send(Message::Done);
+            link.send(PoolEvent::Done);
         });
     }
 

@@ -5,7 +5,7 @@
 //! for more a little longer.
 
 use super::Half;
-use super::pool::Link;
+use super::pool::PoolLink;
 use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -32,7 +32,7 @@ fn work_until(is_over: impl Fn() -> bool) {
 }
 
 /// Asks an idle worker to stay awake for as long as work keeps coming.
-pub(super) fn keep_helper(link: &Arc<Link>) {
+pub(super) fn keep_helper(link: &Arc<PoolLink>) {
     if !link.has_helper.load(Relaxed) && !link.has_helper.swap(true, Relaxed) {
         let link = link.clone();
         rayon::spawn(move || {

@@ -13,6 +13,8 @@ mod similarity;
 mod sweeps;
 
 pub(crate) use similarity::{PrincipalSubmatrix, Symmetrizer};
+#[cfg(feature = "mpi")]
+pub(crate) use sweeps::MAX_BALANCING_SWEEPS;
 pub(crate) use sweeps::{Norms, Start, balance};
 
 use crate::dense::determinant::Determinant;

@@ -38,7 +38,7 @@ const MAX_RELAXED_SWEEPS: usize = 4 * MAX_SWEEPS;
 /// A row or column is dominated by its diagonal entry if, without it, its norm is this many times below the largest.
 const DIAGONAL_DOMINANCE: f64 = 16.0;
 /// Balancing takes half steps, so it is allowed many more than equilibration is.
-const MAX_BALANCING_SWEEPS: usize = 16 * MAX_SWEEPS;
+pub(crate) const MAX_BALANCING_SWEEPS: usize = 16 * MAX_SWEEPS;
 /// The largest exponent of a balancing factor, which leaves the entries half the range of `f64`.
 const MAX_EXPONENT: i32 = 500;
 /// The bits by which the total score of a candidate must exceed that of an earlier one, at the least, to replace it.

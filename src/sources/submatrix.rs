@@ -2,15 +2,12 @@
 
 use super::{Request, Source};
 use crate::cluster::Block;
-use crate::dense::{Apply, Dense, Mat, Scalar};
+use crate::dense::{Apply, Dense, Mat, PRODUCT_ROUNDING, Scalar};
 use crate::error::Result;
 use crate::indices::Sorted;
 use crate::lowrank::LowRank;
 use crate::lowrank::sketch::sketch_within;
 use crate::scaling::Scaling;
-
-/// The rounding error of a product with stored factors, relative to their norm.
-const PRODUCT_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// A stored matrix whose submatrices can be read, and multiplied by without being formed.
 pub(crate) trait Restrict<T>: Sync {

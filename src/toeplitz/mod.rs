@@ -42,6 +42,7 @@ pub struct ToeplitzSolution<T> {
 ///
 /// The solution is refined with exact products until its backward error stops falling, so the
 /// threshold sets the speed rather than the accuracy.
+#[inline(never)]
 pub fn toeplitz_solve<T: Scalar>(
     column: &[T],
     row: &[T],

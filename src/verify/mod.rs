@@ -19,8 +19,8 @@ pub(crate) use result::{
     with_fallback,
 };
 pub(crate) use solve::{
-    Factorization, Quality, Solve, System, Verified, equilibrated_or_plain, probes, reciprocal_condition,
-    require_rcond, with_solution,
+    FactorMethod, Quality, Solve, System, Verified, equilibrated_or_plain, probes, reciprocal_condition, require_rcond,
+    with_solution,
 };
 
 use crate::options::Options;
@@ -41,7 +41,7 @@ const SLACK: f64 = 16.0;
 pub(crate) const MAX_WARNED_RESIDUAL: f64 = 1e-3;
 /// The error in a row of a kernel matrix may be this many times the threshold times the largest row norm.
 pub(crate) const ROW_SLACK: f64 = 8.0;
-/// The factor by which a limit is relaxed when the error is only estimated, to within a factor of 2 each way.
+/// The range over which an estimated error may be off: a factor of 2 each way.
 pub(crate) const ESTIMATE_SLACK: f64 = 4.0;
 /// The factor by which a limit is relaxed for a HALR result, which has many more blocks than a HODLR one has levels.
 pub(crate) const ADAPTIVE_SLACK: f64 = 4.0;

@@ -2,7 +2,7 @@
 
 use super::{REFINABLE, SINGULAR_RCOND, STABLE, TRUNCATED_FACTORS};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, ViewMut, norm};
+use crate::dense::{Dense, Mat, Scalar, ViewMut};
 use crate::error::{Error, Figure, Result, ensure};
 
 /// Equilibration is given up if it raises the estimated condition number by more than this factor, which is more than
@@ -43,7 +43,7 @@ pub(crate) trait System<T: Scalar> {
 
     /// The 2-norm of each column of x. A distributed matrix adds the rows of the other processes.
     fn column_norms(&self, x: &Dense<T>) -> Result<Vec<f64>> {
-        Ok((0..x.cols()).map(|j| norm(x.col(j))).collect())
+        Ok(x.column_norms())
     }
 
     /// The largest normwise backward error |b - A * x| / (|A| * |x| + |b|) of any column, and the residual b - A * x.
@@ -170,9 +170,9 @@ pub(crate) fn equilibrated_or_plain<F>(
 
 /// One way to factor a matrix. It is given the probes, and returns the factors with their solution for them, or
 /// `None` if it does not apply.
-pub(crate) type Factorization<'a, S, T> = dyn Fn(&Dense<T>) -> Result<Option<(S, Mat<T>)>> + 'a;
+pub(crate) type FactorMethod<'a, S, T> = dyn Fn(&Dense<T>) -> Result<Option<(S, Mat<T>)>> + 'a;
 
-/// The result of a [`Factorization`] that solves for the probes afterwards, and not while it factors.
+/// The result of a [`FactorMethod`] that solves for the probes afterwards, and not while it factors.
 pub(crate) fn with_solution<T: Scalar, S: Solve<T>>(solver: S, probes: &Dense<T>) -> Result<Option<(S, Mat<T>)>> {
     solver.solved(probes).map(|x| Some((solver, x)))
 }
@@ -218,7 +218,7 @@ impl<S> Verified<S> {
     pub fn first_stable<T: Scalar>(
         system: &dyn System<T>,
         probes: &Dense<T>,
-        methods: &[&Factorization<'_, S, T>],
+        methods: &[&FactorMethod<'_, S, T>],
     ) -> Result<Option<Self>>
     where
         S: Solve<T>,

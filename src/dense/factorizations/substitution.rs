@@ -39,14 +39,14 @@ const fn parts<T>() -> usize {
 }
 
 /// The system in the order of elimination, which is upper triangular whichever part was given.
-struct System<'a, T> {
+struct TriangularSystem<'a, T> {
     t: &'a Dense<T>,
     adjoint: bool,
     backward: bool,
     inverse_pivots: Vec<T>,
 }
 
-impl<T: Scalar> System<'_, T> {
+impl<T: Scalar> TriangularSystem<'_, T> {
     /// The column that is solved at `step`.
     #[inline(always)]
     fn place(&self, step: usize) -> usize {
@@ -152,7 +152,7 @@ vectorized! {
     pub(super) fn substitute<'a, T>(simd; t: &'a Dense<T>, part: Triangle, adjoint: bool, x: ViewMut<'a, T>) -> () {
         let (m, n) = (x.rows(), t.rows());
         let width = lanes::<T, S>();
-        let mut system = System { t, adjoint, backward: (part == Triangle::Upper) == adjoint, inverse_pivots: Vec::new() };
+        let mut system = TriangularSystem { t, adjoint, backward: (part == Triangle::Upper) == adjoint, inverse_pivots: Vec::new() };
         system.inverse_pivots = (0..n).map(|step| inverse_pivot(t, part, adjoint, system.place(step))).collect();
         // Matrix storage is aligned for registers, and comes faster than aligned memory from the system.
         let mut storage = Mat::<T>::zeros(2 * width * n * parts::<T>(), 1);

@@ -11,7 +11,11 @@ impl<T: Scalar> Dense<T> {
         if self.rows == 0 {
             return 0.0;
         }
-        norm(&(0..self.cols).map(|j| norm(self.col(j))).collect::<Vec<_>>())
+        norm(&self.column_norms())
+    }
+
+    pub(crate) fn column_norms(&self) -> Vec<f64> {
+        (0..self.cols).map(|j| norm(self.col(j))).collect()
     }
 
     pub(crate) fn scaled(&self, factor: T) -> Mat<T> {

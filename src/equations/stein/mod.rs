@@ -100,6 +100,7 @@ impl<T: Scalar> Stein<T> {
 /// substitution and Smith's squaring, on the HODLR form. A shift of order n may take n products with thin blocks.
 ///
 /// The residual is checked. A miss is a [`Matrix::warning`], or an error if it is large.
+#[inline(never)]
 pub fn stein<T: Scalar>(a: &Matrix<T>, b: Option<&Matrix<T>>, c: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
     barrier(|| {
         let a = a.on_square_tree("the equation", options)?;

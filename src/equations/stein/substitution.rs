@@ -80,14 +80,14 @@ pub(super) fn goes_first<T: Scalar>(equation: &Stein<T>, options: &Options) -> b
 }
 
 pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
-    let fine = smith::for_terms(equation, options);
+    let inner_options = smith::for_terms(equation, options);
     let aligned = |x: &Matrix<T>| -> Result<Hodlr<T>> {
         let tree = if equation.c.rows() == equation.c.cols() { equation.a.tree() } else { x.tree() };
-        Ok(x.repartition(tree, &fine)?.convert(Format::Hodlr, &fine).as_hodlr())
+        Ok(x.repartition(tree, &inner_options)?.convert(Format::Hodlr, &inner_options).as_hodlr())
     };
-    let [left, right] = equation.norms().map(|size| Tolerance::new(&fine, size));
-    let solution = Tolerance::new(&fine, equation.c.rough_norm());
-    let substitution = Substitution { left, right, solution, options: fine };
+    let [left, right] = equation.norms().map(|size| Tolerance::new(&inner_options, size));
+    let solution = Tolerance::new(&inner_options, equation.c.rough_norm());
+    let substitution = Substitution { left, right, solution, options: inner_options };
     let x = substitution.solve(&aligned(&equation.a)?, &aligned(equation.other())?, aligned(&equation.c)?)?;
     equation.finished(&x.into(), options)
 }

@@ -67,6 +67,7 @@ pub fn eigs<T: Scalar>(
 /// products or solves.
 ///
 /// Each pair's backward error, in the equilibrated matrices and in the given ones, is checked against `tolerance`.
+#[inline(never)]
 pub fn generalized_eigs<T: Scalar>(
     a: &Matrix<T>,
     mass: Option<&Matrix<T>>,

@@ -128,22 +128,22 @@ impl<T: Scalar> Fitted<T> {
 
     /// The fit at A, divided by its `size`.
     fn matrix(&self, fit: &Fit, options: &Options) -> Result<Matrix<T>> {
-        let fine = &Options {
+        let inner_options = &Options {
             remember: false,
             ..options.for_operands(&[&self.a]).lower_threshold_bounded(TERM_MARGIN * fit.cancellation)
         };
         let zero = Matrix::constant(self.a.format(), T::ZERO, self.a.tree())?;
         let mut sum = clenshaw(&fit.polynomial, zero, |factor, next, after, coefficient| {
-            let x = self.a.shift(T::from(-fit.centre), fine)?;
-            x.mul(next, fine)?
-                .combine(T::from(factor / fit.radius), after, -T::ONE, fine)?
-                .shift(T::from(coefficient), fine)
+            let x = self.a.shift(T::from(-fit.centre), inner_options)?;
+            x.mul(next, inner_options)?
+                .combine(T::from(factor / fit.radius), after, -T::ONE, inner_options)?
+                .shift(T::from(coefficient), inner_options)
         })?;
         if let [(pole, residue), rest @ ..] = &fit.terms[..] {
-            let fraction = |pole, residue| self.fraction(pole, residue, fine);
-            sum = sum.add(&add_fractions(fraction(*pole, *residue)?, rest, fraction, fine)?, fine)?;
+            let fraction = |pole, residue| self.fraction(pole, residue, inner_options);
+            sum = sum.add(&add_fractions(fraction(*pole, *residue)?, rest, fraction, inner_options)?, inner_options)?;
         }
-        Ok(sum.symmetrize(true, fine)?.compress(&options.for_operands(&[&self.a]).lower_threshold(2.0)))
+        Ok(sum.symmetrize(true, inner_options)?.compress(&options.for_operands(&[&self.a]).lower_threshold(2.0)))
     }
 
     /// The fit at A, times b. Each pole takes a solve, and no inverse is formed.

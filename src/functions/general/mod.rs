@@ -48,6 +48,7 @@ fn with_scaled_argument<'a>(f: &'a ScalarFunction<'a>, scale: f64) -> impl Fn(&[
 /// A rational function is fitted to the threshold times the largest value of f there, or else the result is an error.
 /// It costs an inverse for each of its 5 to 60 poles. The result is complex if A is, or f on the real line. It has a
 /// [`Matrix::warning`] if it does not commute with A, or if that largest value is far above its norm.
+#[inline(never)]
 pub fn funm<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, options: &Options) -> Result<AnyMatrix> {
     barrier(|| {
         let a = a.on_square_tree("funm", options)?;
@@ -85,6 +86,7 @@ fn too_large(error: f64) -> String {
 /// A Hermitian A takes the fit of [`funm`], at a factorization for each pole. Any other is projected on a rational
 /// Krylov space for each column, until two estimates of the error are small; f must then be analytic around the
 /// eigenvalues. The error is relative to the result or, if that has decayed, to b. A miss is an error.
+#[inline(never)]
 pub fn funmv<T: Scalar>(a: &Matrix<T>, f: &ScalarFunction<'_>, b: &Dense<T>, options: &Options) -> Result<Mat<C64>> {
     barrier(|| {
         let (a, rows) = (a.on_square_tree("funmv", options)?, b.rows());

@@ -31,7 +31,7 @@ const RANGE_ENLARGEMENT: f64 = 1.05;
 /// By how much g may exceed the error, since it is sampled where A may have no eigenvalue.
 const OVERESTIMATE: f64 = 1e3;
 /// The relative error of a product with A.
-const PRODUCT_ROUNDING: f64 = 4.0 * f64::EPSILON;
+const PROJECTION_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A change within this factor of the measured rounding errors is itself rounding.
 const ROUNDING_SLACK: f64 = 16.0;
 /// While the result still changes, a small problem needs no smaller error than this share of the change.
@@ -157,7 +157,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
     /// Whether each column of D is only the rounding error of its product.
     fn is_invariant(&self) -> bool {
         let (defect, h) = (self.space.defect(), &self.space.h);
-        let is_rounding = |j: usize| norm(defect.col(j)) <= PRODUCT_ROUNDING * norm(h.col(j));
+        let is_rounding = |j: usize| norm(defect.col(j)) <= PROJECTION_ROUNDING * norm(h.col(j));
         h.rows() == defect.rows() || (0..h.cols()).rev().all(is_rounding)
     }
 

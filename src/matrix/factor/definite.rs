@@ -16,6 +16,7 @@ impl<T: Scalar> Factor<T> {
     /// Factors a Hermitian positive definite matrix, given by its upper triangle. O(k² n log² n), or O(k² n).
     ///
     /// A HODLR matrix is converted to HSS form only if its Woodbury factors do not prove it definite.
+    #[inline(never)]
     pub fn cholesky(a: &Matrix<T>, options: &Options) -> Result<Self> {
         barrier(|| {
             a.require_square("chol")?;
@@ -52,6 +53,7 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// y = W * z, for one W with W * W' = A, given the factors of [`Factor::cholesky`]. O(k n) a column.
+    #[inline(never)]
     pub fn apply_root(&self, z: &Dense<T>, mut y: ViewMut<'_, T>, options: &Options) -> Result<()> {
         barrier(|| {
             let (m, n) = (self.order(), self.cols());
@@ -67,6 +69,7 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// The diagonal of B' * (A \ B), given the factors of [`Factor::cholesky`]. O(k² n), and O(k² log n) a column.
+    #[inline(never)]
     pub fn inverse_quadratic(&self, b: &Matrix<T>, options: &Options) -> Result<Vec<f64>> {
         barrier(|| {
             self.inner.matrix.require_right_hand_side(false, b.rows())?;

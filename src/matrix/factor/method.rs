@@ -11,7 +11,7 @@ use crate::hss::{Hss, sweep};
 use crate::matrix::least_squares::LeastSquares;
 use crate::matrix::{Matrix, Storage};
 use crate::options::Options;
-use crate::verify::{Factorization, Solve, System, Verified, with_solution};
+use crate::verify::{FactorMethod, Solve, System, Verified, with_solution};
 
 pub(super) enum Method<T> {
     Woodbury(Woodbury<T>),
@@ -92,7 +92,7 @@ impl<T: Scalar> Method<T> {
             Err(Indefinite::Marginally) => Ok(None),
             Err(Indefinite::Clearly) => Err(Error::NotPositiveDefinite),
         };
-        let methods: [&Factorization<'_, Self, T>; 2] =
+        let methods: [&FactorMethod<'_, Self, T>; 2] =
             [&|probes| cholesky(false, probes), &|probes| cholesky(true, probes)];
         Verified::first_stable(a, probes, &methods)?.ok_or(Error::NotPositiveDefinite)
     }

@@ -85,6 +85,7 @@ impl<T: Scalar> Solve<T> for Factor<T> {
 
 impl<T: Scalar> Factor<T> {
     /// Factors a matrix. O(k² n log² n), or O(k² n).
+    #[inline(never)]
     pub fn new(a: &Matrix<T>, options: &Options) -> Result<Self> {
         barrier(|| {
             let probes = a.probes()?;
@@ -168,6 +169,7 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// x = A \ b, even if A is singular: see [`Factor::require_regular`]. O(k n log n), or O(k n).
+    #[inline(never)]
     pub fn solve_to(&self, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<()> {
         barrier(|| {
             let Inner { matrix, factors, .. } = &*self.inner;
@@ -181,6 +183,7 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// A \ b, or an error if A is singular.
+    #[inline(never)]
     pub fn solve(&self, b: &Dense<T>) -> Result<Mat<T>> {
         barrier(|| {
             self.require_regular()?;

@@ -23,11 +23,13 @@ const WOODBURY_MARGIN: f64 = 4.0 * TRUNCATION_MARGIN;
 
 impl<T: Scalar> Factor<T> {
     /// A \ B for a square A and a hierarchical B, or the inverse for `None`, even if A is singular.
+    #[inline(never)]
     pub fn divide(&self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
         barrier(|| self.clone().into_quotient(b, options))
     }
 
     /// [`Factor::divide`], which frees factors that nothing else holds before it recompresses.
+    #[inline(never)]
     pub(crate) fn into_quotient(self, b: Option<&Matrix<T>>, options: &Options) -> Result<Matrix<T>> {
         let n =
             self.inner.matrix.require_square(if b.is_some() { "a hierarchical quotient" } else { "the inverse" })?;

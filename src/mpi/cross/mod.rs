@@ -21,7 +21,7 @@ use super::collective::halves;
 use super::link::Processes;
 use super::message::{Message, message};
 use crate::dense::basis::Columns;
-use crate::dense::{Dense, Mat, Scalar, mul_add, norm};
+use crate::dense::{Dense, Mat, Scalar, mul_add};
 use crate::error::Result;
 use crate::indices::Sorted;
 use crate::lowrank::cross::check_grid::CheckGrid;
@@ -36,7 +36,7 @@ use tournament::RowsOrColumns;
 /// The random rows, and columns, of a round that only follows the crosses. They cost no message of their own.
 const CHECKS_WHILE_FOLLOWING: usize = 2;
 /// The columns of one part of a block's check grid. A round sends one part, so this bounds the size of a message.
-const LATTICE_PART_COLS: usize = 2048;
+const CHECK_GRID_PART_COLS: usize = 2048;
 
 /// The matrix that is compressed, as one process sees it.
 pub(super) struct CrossInput<'a, T> {
@@ -115,7 +115,7 @@ struct Cross<'a, T> {
 impl<T: Scalar> CrossInput<'_, T> {
     /// The columns of each part of the check grid of a block with these `cols`.
     fn check_grid_parts(&self, cols: &Range<usize>) -> std::slice::Chunks<'_, usize> {
-        self.check_grid.cols_in(cols).chunks(LATTICE_PART_COLS)
+        self.check_grid.cols_in(cols).chunks(CHECK_GRID_PART_COLS)
     }
 
     /// Compresses the blocks between the halves of `range`, from O(k) of their rows and columns.
@@ -201,7 +201,7 @@ impl<T: Scalar> Cross<'_, T> {
         let own_factors = self.input.scaling.side(columns);
         let mut residuals =
             scale_rows_and_columns(&read.select_cols(&sorted.places), own_factors, &theirs.scaling_factors);
-        let norms = (0..residuals.cols()).map(|j| norm(residuals.col(j))).collect();
+        let norms = residuals.column_norms();
         mul_add(residuals.all(), -T::ONE, &self.factor(columns).view(), theirs.factor_rows.h());
         // At the earlier pivots only rounding errors remain, which a small new pivot would magnify.
         residuals.all().clear_rows(&own_side.pivots_in(theirs.factor_rows.cols(), &self.own));

@@ -6,7 +6,7 @@
 use super::tournament::{merged_r_factor, r_factor};
 use super::{Coupling, Cross};
 use crate::dense::spectral::scale_columns;
-use crate::dense::{Mat, Scalar, mul, norm};
+use crate::dense::{Mat, Scalar, mul};
 use crate::error::Result;
 use crate::lowrank::Tolerance;
 use crate::lowrank::recompress::compress_given;
@@ -74,7 +74,7 @@ impl<T: Scalar> Cross<'_, T> {
         };
         // V * right has the singular values as the norms of its columns, and so has Rv * right.
         let image = mul(&rv, &right);
-        let singular_values: Vec<f64> = (0..image.cols()).map(|j| norm(image.col(j))).collect();
+        let singular_values: Vec<f64> = image.column_norms();
         let transform = scale_columns(&right, &reciprocals(&singular_values));
         let of_v = self.swap_with_other_half(&Truncation { transform, singular_values: singular_values.clone() })?;
         Ok(Truncations { of_u: Truncation { transform: left, singular_values }, of_v })
