@@ -91,7 +91,7 @@ test-native: PROFILE = release
 test-native: test-rust test-c
 
 test-rust:
-	$(CARGO) test --profile $(PROFILE) -- $(ONLY)
+	MAKEFLAGS= $(CARGO) test --profile $(PROFILE) -- $(ONLY)
 
 test-c: library
 	MAKEFLAGS= sh tests/c/run.sh

@@ -39,7 +39,7 @@ enum {
     HMX_WARNING_NO_CONVERGENCE = 2, /* the result misses its tolerance */
     HMX_ERROR_ARGUMENT = -1,        /* a null pointer, a bad leading dimension, a value out of range */
     HMX_ERROR_SIZE = -2,
-    HMX_ERROR_TYPE = -3, /* real for complex, or the reverse */
+    HMX_ERROR_TYPE = -3, /* real for complex, or the reverse; or a format that the function lacks */
     HMX_ERROR_TREE = -4,
     HMX_ERROR_INDEX = -5,
     HMX_ERROR_NON_FINITE = -6,
@@ -637,7 +637,8 @@ hmx_status hmx_halr_solve(const hmx_halr *a, int32_t side, const hmx_array *b, c
 hmx_status hmx_halr_divide(const hmx_halr *a, const hmx_halr *b, const hmx_options *options, hmx_halr **out);
 hmx_status hmx_halr_logdet(const hmx_halr *a, const hmx_options *options, double *log_abs, hmx_complex *phase);
 hmx_status hmx_halr_lu(const hmx_halr *a, const hmx_options *options, hmx_halr **l, hmx_halr **u);
-/* X has the tree of C. It is checked, but not refined. The diagonal blocks of A and B must make regular equations. */
+/* A and B are HODLR or HSS.
+ * X has the tree of C. It is checked, but not refined. The diagonal blocks of A and B must make regular equations. */
 hmx_status hmx_halr_sylvester(const hmx_matrix *a, const hmx_matrix *b, const hmx_halr *c, const hmx_options *options,
                               hmx_halr **x);
 

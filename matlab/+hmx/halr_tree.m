@@ -16,7 +16,7 @@ if isnumeric(C.A11) && isempty(C.A11)
     list = [isequal(C.admissible, 1), double(C.sz(:)')];
     return
 end
-parts = cellfun(@hmx.halr_tree, {C.A11, C.A12, C.A21, C.A22}, 'UniformOutput', false);
+parts = cellfun(@child_tree, {C.A11, C.A12, C.A21, C.A22}, 'UniformOutput', false);
 missing = find(cellfun('isempty', parts), 1);
 if ~isempty(missing)
     error('hmx:tree', 'A%d%d must be a halr, since the node is not a leaf', ceil(missing / 2), 2 - mod(missing, 2));
@@ -24,4 +24,13 @@ elseif numel(C.sz) ~= 2
     C.sz = parts{1}(2:3) + parts{4}(2:3);
 end
 list = [2, double(C.sz(:)'), parts{:}];
+end
+
+function list = child_tree(child)
+% A child may be given as its dense block.
+if isnumeric(child) && ~isempty(child)
+    list = [0, size(child)];
+else
+    list = hmx.halr_tree(child);
+end
 end

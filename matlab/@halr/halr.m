@@ -152,6 +152,10 @@ classdef halr < hmxmatrix
             is_set = any(sizes) || ~isempty(f.sz);
         end
 
+        function yes = hmx_has_cluster_tree(~)
+            yes = false;
+        end
+
         function H = hmx_leaf(~, block)
             H = hmx.forward('halr leaf', block, []);
         end

@@ -7,11 +7,12 @@ if nargin < 2
 end
 here = fileparts(mfilename('fullpath'));
 own = fullfile(here, '..', ['@', hmx_format(H)]);
-if hmx.is_text(name) && isvarname(char(name)) && exist(fullfile(own, [char(name), '.m']), 'file')
+files = [dir(fullfile(here, '*.m')); dir(fullfile(own, '*.m'))];
+names = unique(regexprep({files.name}, '\.m$', ''));
+file = [hmx.choice(name, names(~strncmp(names, 'hmx_', 4)), 'the method'), '.m'];
+if exist(fullfile(own, file), 'file')
     here = own;
 end
-files = dir(fullfile(here, '*.m'));
-file = [hmx.choice(name, regexprep({files.name}, '\.m$', ''), 'the method'), '.m'];
 text = regexp(fileread(fullfile(here, file)), '(\n *%[^\n]*)+', 'match', 'once');
 fprintf('%s\n\n', regexprep(text, '\n *%', '\n '));
 end

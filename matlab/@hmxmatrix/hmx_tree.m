@@ -1,10 +1,12 @@
 function tree = hmx_tree(H, stated)
 %HMX_TREE The cluster tree as the gateway takes it. A draft needs only its sizes.
 %   STATED is the size that the parent gives it.
-f = H.hmx_node.fields;
-if ~isempty(H.hmx_issued)
+if ~isempty(H.hmx_issued) && hmx_has_cluster_tree(H)
     tree = H;
-elseif hmx_is_leaf(H, f)
+    return
+end
+f = hmx_fields(H);
+if hmx_is_leaf(H, f)
     tree = size(H);
     if ~any(tree)
         tree = stated;

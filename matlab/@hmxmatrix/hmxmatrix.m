@@ -39,6 +39,11 @@ classdef hmxmatrix
             sizes = {[0 0], [0 0]};
         end
 
+        function yes = hmx_has_cluster_tree(~)
+            % Whether the library knows the cluster tree of a node. If not, its diagonal blocks give one.
+            yes = true;
+        end
+
         function yes = hmx_has_bases(~)
             % Whether the node has bases that tie it to a parent, and so is more than a matrix.
             yes = false;

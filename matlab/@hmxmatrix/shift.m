@@ -1,4 +1,4 @@
 function C = shift(A, s)
-%SHIFT SHIFT(A, s) is A + s*I. Exact for hodlr and hss; for halr it is a sum.
+%SHIFT SHIFT(A, s) is A + s*I. Exact.
 C = hmx.forward('shift', A, s);
 end

@@ -7,16 +7,7 @@ Tree tree_of(Call &c, const mxArray *description) {
         const Tree first = tree_of(c, element(description, 0)), second = tree_of(c, element(description, 1));
         check(hmx_tree_branch(first, second, tree.out()));
     } else if (!mxIsNumeric(description)) {
-        const hmx_matrix *a = c.entry(description).matrix;
-        hmx_status status = hmx_tree_of(a, tree.out());
-        if (status == HMX_ERROR_TYPE) {
-            // A format without a cluster tree stands for the balanced one, which a conversion would give it.
-            double block_size;
-            check(hmx_options_get(c.options(), HMX_OPTION_BLOCK_SIZE, &block_size));
-            status = hmx_tree_balanced(query(a, HMX_QUERY_ROWS), query(a, HMX_QUERY_COLS),
-                                       static_cast<int64_t>(block_size), tree.out());
-        }
-        check(status);
+        check(hmx_tree_of(c.entry(description).matrix, tree.out()));
     } else if (mxGetNumberOfElements(description) == 2) {
         const auto *size = static_cast<int64_t *>(c.indices(description, 0, "tree")->data);
         check(hmx_tree_leaf(size[0], size[1], tree.out()));

@@ -48,7 +48,7 @@ pub(super) trait Held<T: Scalar>: Hierarchical<T> + Into<Handle> {
 
 impl<T: Scalar> Held<T> for Matrix<T> {
     fn of(operand: &Handle, _: &Options) -> Result<Self> {
-        operand.hodlr_or_hss("an operand").map(AnyMatrix::to)
+        operand.hodlr_or_hss("a").map(AnyMatrix::to)
     }
 
     fn without_warning(self) -> Self {
@@ -142,7 +142,7 @@ impl Handle {
         match self {
             Self::Matrix(a) => Ok(a),
             Self::Halr(_) => Err(Error::Type(format!(
-                "{name} is a HALR matrix, but this operation needs a HODLR or HSS one: convert it first"
+                "the argument {name} is a HALR matrix, but this operation needs a HODLR or HSS one: convert it first"
             ))),
         }
     }

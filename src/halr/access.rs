@@ -90,6 +90,14 @@ impl<T: Scalar> Halr<T> {
         self.restricted(&block.rows.clone().collect::<Vec<_>>(), &block.cols.clone().collect::<Vec<_>>())
     }
 
+    /// Where to cut a node that a diagonal meets: where it splits, or in the middle of a large low-rank leaf. `None` for
+    /// a leaf that is, or may as well be, dense.
+    pub(super) fn corner_to_cut(&self, block_size: usize) -> Option<(usize, usize)> {
+        let size = (self.rows, self.cols);
+        let is_large = matches!(self.node, Node::LowRank(_)) && splits(size, block_size);
+        self.corner().or(is_large.then(|| halves(size)[0]))
+    }
+
     /// The four blocks, row by row, when the first has this size. Exact.
     pub(super) fn cut(&self, corner: (usize, usize)) -> [Self; 4] {
         match self.parts() {
@@ -159,14 +167,13 @@ impl<T: Scalar> Halr<T> {
     /// The part on and above the diagonal `offset` if `upper`, and else on and below it. Exact.
     #[inline(never)]
     pub fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self {
-        let (size, offset) = ((self.rows, self.cols), self.clamped(offset));
+        let offset = self.clamped(offset);
         let keeps = |diagonal: isize| if upper { diagonal >= offset } else { diagonal <= offset };
-        let is_large = matches!(self.node, Node::LowRank(_)) && splits(size, options.block_size);
         let corner = match (keeps(1 - self.rows as isize), keeps(self.cols as isize - 1)) {
             (true, true) => return self.clone(),
             (false, false) => return Self::zero(self.rows, self.cols),
             _ if matches!(&self.node, Node::LowRank(a) if a.rank() == 0) => return self.clone(),
-            _ => self.corner().or(is_large.then(|| halves(size)[0])),
+            _ => self.corner_to_cut(options.block_size),
         };
         let Some(corner) = corner else { return self.dense_entries().masked(keeps).into() };
         let (blocks, places) = (self.cut(corner), Block::whole(self.rows, self.cols).quarters(corner.0, corner.1));

@@ -98,6 +98,29 @@ impl<T: Scalar> Halr<T> {
         })
     }
 
+    /// A + shift * I. Exact. A low-rank leaf that the diagonal meets is split, until the part that it meets is a dense
+    /// leaf of the block size.
+    #[inline(never)]
+    pub fn shift(&self, shift: T, options: &Options) -> Result<Self> {
+        require_finite_scalar(shift, "the shift")?;
+        barrier(|| Ok(self.shifted(0, shift, options.block_size)))
+    }
+
+    /// The matrix with `shift` added to its entries (i, i + offset).
+    fn shifted(&self, offset: isize, shift: T, block_size: usize) -> Self {
+        let whole = Block::whole(self.rows, self.cols);
+        if whole.crossing(offset).is_empty() {
+            return self.clone();
+        }
+        let Some(corner) = self.corner_to_cut(block_size) else {
+            let mut dense = self.dense_entries().to_leaf();
+            whole.crossing(offset).for_each(|i| dense[(i, i.wrapping_add_signed(offset))] += shift);
+            return dense.into();
+        };
+        let (blocks, places) = (self.cut(corner), whole.quarters(corner.0, corner.1));
+        Self::joined(four(&|k| blocks[k].shifted(places[k].local(offset), shift, block_size)))
+    }
+
     /// The same tree with the least ranks for the threshold times `norm`: that of the matrix for `None`, and each
     /// block's own where that is larger. O(k s).
     #[inline(never)]

@@ -150,7 +150,10 @@ impl<T: Scalar> Halr<T> {
             Factorization::Converted(factor) => factor.clone(),
             Factorization::BlockLu(system, Verified { solver: Truncated { factors, .. }, quality, .. }) => {
                 let b_times = |adjoint: bool, v: &Dense<T>| b.times(adjoint, v);
-                let tolerance = tolerance_for(b.cols, &b_times, &options.lower_threshold(TRIANGULAR_SOLVES));
+                // What is truncated is a right-hand side, whose error the rest of the solve magnifies. If A is ill
+                // conditioned, such a block can be far larger than B, and must still be cut against B alone.
+                let tolerance = tolerance_for(b.cols, &b_times, &options.lower_threshold(TRIANGULAR_SOLVES))
+                    .without_own_norms(attainable(&options.exact()));
                 let y = factors.divide(Triangle::Lower, b, Fill::Compress, &tolerance);
                 let x = factors.divide(Triangle::Upper, &y, Fill::Compress, &tolerance);
                 let ax_times = |adjoint: bool, v: &Dense<T>| self.product_times(&x, adjoint, v);

@@ -82,6 +82,8 @@ pub trait Hierarchical<T: Scalar>: LinearMap<T> + Clone + Debug + Send + 'static
     fn constant_like(&self, value: T) -> Result<Self>;
     /// factor * A.
     fn scale(&self, factor: T) -> Result<Self>;
+    /// A + shift * I.
+    fn shift(&self, shift: T, options: &Options) -> Result<Self>;
     /// alpha * A + beta * B.
     fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self>;
     /// A + u * v'.
@@ -140,11 +142,6 @@ pub trait Hierarchical<T: Scalar>: LinearMap<T> + Clone + Debug + Send + 'static
     /// The largest row sum of moduli.
     fn norm_inf(&self) -> f64 {
         self.adjoint().norm_one()
-    }
-
-    /// A + shift * I.
-    fn shift(&self, shift: T, options: &Options) -> Result<Self> {
-        self.combine(T::ONE, &self.identity_like(options)?, shift, options)
     }
 
     /// A \ b, or an error if A is singular. For a rectangular A, the least-squares solution of least norm.
@@ -217,6 +214,7 @@ macro_rules! forward_methods {
             fn triangle(&self, upper: bool, offset: isize, options: &Options) -> Self;
             fn truncate(&self, rank: usize, options: &Options) -> Self;
             fn scale(&self, factor: T) -> Result<Self>;
+            fn shift(&self, shift: T, options: &Options) -> Result<Self>;
             fn combine(&self, alpha: T, other: &Self, beta: T, options: &Options) -> Result<Self>;
             fn rank_update(&self, u: &Dense<T>, v: &Dense<T>, options: &Options) -> Result<Self>;
             fn mul(&self, other: &Self, options: &Options) -> Result<Self>;

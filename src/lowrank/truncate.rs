@@ -50,6 +50,14 @@ impl Tolerance {
         Self { scale: self.scale.min(MAX_SCALE_OVER_COUPLING * norm), ..*self }
     }
 
+    /// The same absolute tolerance, which a block that is larger than the whole matrix no longer raises, except to this
+    /// level of `rounding` times its own norm.
+    pub fn without_own_norms(&self, rounding: f64) -> Self {
+        let threshold = rounding.min(self.options.threshold);
+        let scale = (self.scale * (self.options.threshold / threshold)).min(f64::MAX);
+        Self { options: self.options.with_threshold(threshold), scale, ..*self }
+    }
+
     pub fn absolute(&self) -> f64 {
         self.options.threshold * self.scale
     }

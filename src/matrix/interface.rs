@@ -43,7 +43,6 @@ impl<T: Scalar> Hierarchical<T> for Matrix<T> {
         fn on_square_tree(&self, operation: &str, options: &Options) -> Result<Self>;
         fn with_split_leaves(&self) -> Self;
         fn norm_inf(&self) -> f64;
-        fn shift(&self, shift: T, options: &Options) -> Result<Self>;
         fn inverse(&self, options: &Options) -> Result<Self>;
     }
 

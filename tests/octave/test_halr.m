@@ -138,6 +138,31 @@ for A = {full(tridiagonal([-1.2 2.2 -0.8], n)), decaying(n, n, 1)}
 end
 end
 
+function test_an_ill_conditioned_quotient_keeps_its_digits()
+halroption('block-size', 16);
+[T, B] = deal(tridiagonal([-1 2 -1], 400)^2, halr(toeplitz(1 ./ (1:400))));
+H = halr('banded', T);
+halroption('threshold', 1e-8);
+agree(H \ B, full(T) \ full(B), 1e-7);
+end
+
+function test_a_shift_is_exact_and_keeps_ranks_low()
+halroption('block-size', 16);
+[H, L] = deal(halr(toeplitz(1 ./ (1:200))), halr('low-rank', randn(300, 2), randn(250, 2)));
+halroption('threshold', 1e-3);
+assert(isequal(full(shift(H, 3)), full(H) + 3 * eye(200)));
+agree(shift(L, 2i), full(L) + 2i * eye(300, 250), 1e-14);
+assert(sizeof(shift(L, 2)) < 8 * 300 * 250 / 2);
+end
+
+function test_the_diagonal_blocks_give_a_cluster()
+[A, C] = deal(toeplitz(1 ./ (1:34)), halr());
+[C.A11, C.A12, C.A21, C.A22] = deal(A(1:5, 1:5), A(1:5, 6:34), A(6:34, 1:5), A(6:34, 6:34));
+for model = {C, 1 * C, cluster(C)}
+    assert(isequal(cluster(hss(A, 'cluster', model{1})), [5 34]));
+end
+end
+
 function test_conversions_are_documented_and_use_the_options_of_halr()
 for name = {'expm', 'sqrtm', 'chol', 'qr', 'eigs', 'lyap', 'ulv'}
     assert(~isempty(strfind(evalc('help(halr(), name{1})'), 'converted to')), name{1});
