@@ -136,7 +136,8 @@ VALGRIND := valgrind --error-exitcode=1 --leak-check=full --show-leak-kinds=defi
 WATCHED := --no-default-features --features capi --target-dir target/valgrind
 valgrind:
 	$(CARGO) test $(WATCHED) --config "target.'cfg(unix)'.runner='$(VALGRIND)'" --test rust -- dense::
-	$(CC) -g -std=c99 -Iinclude tests/c/*.c target/valgrind/debug/deps/libhmx.a $(SYSTEM_LIBRARIES) -o target/valgrind/tests
+	$(CARGO) build --release $(WATCHED)
+	$(CC) -g -std=c99 -Iinclude tests/c/*.c target/valgrind/release/libhmx.a $(SYSTEM_LIBRARIES) -o target/valgrind/tests
 	$(VALGRIND) target/valgrind/tests
 
 bench: toolbox
