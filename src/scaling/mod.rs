@@ -9,10 +9,12 @@
 //! Scaling factors come from products with a few random vectors, so one method serves an input, a stored matrix, and a
 //! sum or a product that is yet to be formed. A matrix whose norm is huge or tiny is scaled too, to a norm near 1.
 
+mod links;
 mod similarity;
 mod sweeps;
 
-pub(crate) use similarity::{PrincipalSubmatrix, Symmetrizer};
+pub(crate) use links::PrincipalSubmatrix;
+pub(crate) use similarity::Symmetrizer;
 #[cfg(feature = "mpi")]
 pub(crate) use sweeps::MAX_BALANCING_SWEEPS;
 pub(crate) use sweeps::{Norms, Start, balance};

@@ -154,8 +154,7 @@ impl<'a, T: Scalar> Norms<'a, T> {
         let root = (m.max(n) as f64).sqrt();
         let largest_row_norm = extremes(&self.of(false, None)).1;
         let last = starts.len();
-        // The candidates that magnify errors no more than is allowed, and the others.
-        let (mut safe, mut magnifying) = (Vec::new(), Vec::new());
+        let mut candidates = Vec::new();
         for (k, start) in starts.into_iter().chain([Start::Cols(vec![1.0; n])]).enumerate() {
             let (mut scaling, columns) = match start {
                 Start::Rows(rows) => (Scaling { rows, cols: vec![0.0; n] }, true),
@@ -175,17 +174,17 @@ impl<'a, T: Scalar> Norms<'a, T> {
             let entries = self.diagonal.iter().enumerate().map(|(i, entry)| entry * scaling.rows[i] * scaling.cols[i]);
             let least_diagonal = entries.reduce(f64::min).unwrap_or(0.0);
             if error_growth <= 0.0 || k == last {
-                safe.push(Candidate { score: score.collect(), error_growth: 0.0, scaling });
+                candidates.push(Candidate { score: score.collect(), error_growth: 0.0, scaling });
                 if least_diagonal >= STRONG_DIAGONAL {
                     break;
                 }
             } else if ALLOWED_DIAGONAL_DECAY * root * least_diagonal >= 1.0 {
                 // With a smaller diagonal the matrix may be structurally singular. The score then has no maximum, and
                 // a high one means nothing.
-                magnifying.push(Candidate { score: score.collect(), error_growth, scaling });
+                candidates.push(Candidate { score: score.collect(), error_growth, scaling });
             }
         }
-        self.converge(best(safe.into_iter().chain(magnifying)), root)
+        self.converge(best(candidates.into_iter()), root)
     }
 
     /// Improves a scaling that is nearly right. `root` is the square root of the order.
@@ -273,16 +272,30 @@ struct Candidate<X> {
     scaling: X,
 }
 
-/// The first candidate that no later one beats by more than the noise of the estimates. One that magnifies errors by
-/// more bits must also gain half as many in the score of some row.
+impl<X> Candidate<X> {
+    fn gains_over(&self, other: &Self) -> impl Iterator<Item = f64> + Clone {
+        self.score.iter().zip(&other.score).map(|(own, other)| own - other)
+    }
+
+    /// A candidate that magnifies errors by more bits than the `other` must gain half as many in the score of some row.
+    fn is_worth_its_growth(&self, other: &Self) -> bool {
+        let growth = self.error_growth - other.error_growth;
+        growth <= 0.0 || self.gains_over(other).any(|gain| 2.0 * gain > growth)
+    }
+
+    /// Whether the total score exceeds that of the `other` by more than the noise of the estimates.
+    fn clearly_beats(&self, other: &Self) -> bool {
+        let losses = self.gains_over(other).filter(|&gain| gain < -NOISE_BITS).count() as f64;
+        let clear_gain: f64 = self.gains_over(other).map(|gain| gain - gain.clamp(-NOISE_BITS, NOISE_BITS)).sum();
+        clear_gain > MIN_GAIN_BITS + CANCELLATION_BITS * losses.sqrt()
+    }
+}
+
+/// The first candidate that is worth its growth, and that no later such one clearly beats.
 fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> X {
     let better = |old: Candidate<X>, new: Candidate<X>| {
-        let gains = new.score.iter().zip(&old.score).map(|(new, old)| new - old);
-        let is_worth_the_growth = gains.clone().any(|gain| 2.0 * gain > new.error_growth - old.error_growth);
-        let losses = gains.clone().filter(|&gain| gain < -NOISE_BITS).count() as f64;
-        let clear_gain: f64 = gains.map(|gain| gain - gain.clamp(-NOISE_BITS, NOISE_BITS)).sum();
-        let by_chance = MIN_GAIN_BITS + CANCELLATION_BITS * losses.sqrt();
-        if is_worth_the_growth && clear_gain > by_chance { new } else { old }
+        let is_better = !old.is_worth_its_growth(&new) || (new.is_worth_its_growth(&old) && new.clearly_beats(&old));
+        if is_better { new } else { old }
     };
     candidates.reduce(better).expect("there is a candidate").scaling
 }

@@ -160,9 +160,7 @@ end
 agree(dlyap(make(s * A), make(B / s), make(C)), reshape((eye(m * n) - kron(B.', A)) \ C(:), m, n));
 [Q, d] = deal(C * C', 2.^(randi([0 1]) * randi(30, m, 1)));
 X = dlyap(make(d .* A ./ d'), d .* Q .* d');
-% The residual that passes, 16 times the threshold, leaves an error that is larger by the condition number.
-operator = eye(m^2) - kron(conj(A), A);
-agree(full(X) ./ d ./ d', reshape(operator \ Q(:), m, m), max(1e-10, 16e-12 * (1 + norm(A)^2) / min(svd(operator))));
+agree(full(X) ./ d ./ d', reshape((eye(m^2) - kron(conj(A), A)) \ Q(:), m, m));
 end
 
 function test_the_fractional_example()

@@ -29,20 +29,13 @@ kinds = randi(5, 1, 2);
 if any(kind == [2 3 5]) && any(kinds == 3)
     kinds = circshift([3 1], [0 randi(2)]);
 end
-[p, q] = deal(units(n, any_spread(), kinds(1)), units(n, any_spread(), kinds(2)));
+digits = [any_spread(), any_spread()];
+if kind == 5
+    % The asymmetry of a random band is itself a similarity of a few digits. Units that hide in it cannot be found.
+    digits(kinds == 3) = max(digits(kinds == 3), 40);
+    kinds(2) = kinds(2) - all(kinds == 2);
 end
-
-function yes = is_random_band(seed)
-% The entries of this kind of matrix do not always reveal its scaling, as docs/accuracy.md says.
-yes = 1 + mod(seed, 6) == 5;
-end
-
-function agree_unscaled(X, want, p, q, seed)
-% p .* X .* q' is WANT. For a random band, it is enough if X is accurate in norm.
-scaled = want ./ p ./ q';
-if ~(is_random_band(seed) && norm(full(X) - scaled, 'fro') <= 1e-10 * norm(scaled, 'fro'))
-    agree(p .* full(X) .* q', want, 1e-10);
-end
+[p, q] = deal(units(n, digits(1), kinds(1)), units(n, digits(2), kinds(2)));
 end
 
 function test_solves_in_any_units(make)
@@ -58,15 +51,35 @@ H = built(make, p .* A .* q', randi(4));
 agree(full(H) ./ p ./ q', A, 1e-10);
 agree(q .* (H \ (p .* b)), A \ b, 1e-10);
 agree(p .* (H' \ (q .* b)), A' \ b, 1e-10);
-agree_unscaled(inv(H), inv(A), q, p, seed);
+agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
 assert(abs(logdet(H) - sum(log(p .* q)) - sum(log(abs(eig(A))))) < 1e-9);
 [L, U] = lu(H);
+assert(all(any(full(L) == 1, 1)) && isempty(last_warning()));
 agree(q .* (U \ (L \ (p .* b))), A \ b, 1e-10);
-if is_random_band(seed)
-    % A triangular factor may count as singular.
+[~, identifier] = last_warning();
+if any(1 + mod(seed, 6) == [2 5]) && strcmp(identifier, singular_warning())
+    % A triangular band does not show its scaling, so it may seem as ill-conditioned as it does to a dense solver.
+    assert(min(rcond(full(L)), rcond(full(U))) < 1e-14);
     lastwarn('');
 end
-assert(all(any(full(L) == 1, 1)));
+end
+
+function test_a_random_band_that_is_graded_on_one_side(make)
+trials(16, @(seed) divide_graded_band(make, seed));
+end
+
+function divide_graded_band(make, seed)
+n = randi([80 160]);
+A = well_conditioned(n, 5, false);
+B = well_conditioned(n, 1, false);
+[p, q] = deal(units(n, 40 + 30 * rand(), 3), ones(n, 1));
+if mod(seed, 4)
+    [p, q] = deal(q, p);
+end
+H = built(make, p .* A .* q', 1);
+agree(full(hss(hodlr(H))) ./ p ./ q', A, 1e-10);
+agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
+agree(q .* full(H \ make(p .* B)), A \ B, 1e-10);
 end
 
 function test_definite_matrices_in_any_units(make)
@@ -103,7 +116,7 @@ agree(back(real(G)), real(A), 1e-10);
 agree(back(G .* make(B)), A .* B, 1e-10);
 agree(back(make('diagonal', p) * make(A) * make('diagonal', q)), A, 1e-10);
 agree(full(G * make(B ./ q .* r')) ./ p ./ r', A * B, 1e-10);
-agree_unscaled(G \ make(p .* B .* r'), A \ B, q, 1 ./ r, seed);
+agree(q .* full(G \ make(p .* B .* r')) ./ r', A \ B, 1e-10);
 I = randperm(n, 30);
 agree(full(G(I, sort(I))) ./ p(I) ./ q(sort(I))', A(I, sort(I)), 1e-10);
 assert(hodlrrank(G - G) == 0);

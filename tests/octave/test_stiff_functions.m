@@ -195,11 +195,6 @@ switch mod(seed, 5)
         % By the time 1, all has flowed out but a tiny rest.
         speed = n * (1.2 + 2 * rand()) * (1 + (mod(seed, 5) == 3) * rand(n, 1) / 2);
         A = rand() * (rand() < 0.7) * n * -laplacian(n) + speed .* full(tridiagonal([1 -1 0], n));
-        % Its residual may then be a few times the limit, which is worth a warning, but the error must stay small.
-        state = warning('off', 'hmx:noConvergence');
-        E = expm(make(A));
-        warning(state);
-        lastwarn('');
-        agree(E, by_uniformization(A), 1e-8);
+        agree(expm(make(A)), by_uniformization(A), 1e-8);
 end
 end
