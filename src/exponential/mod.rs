@@ -126,7 +126,8 @@ fn with_relative_accuracy<T: Scalar>(
     options: &Options,
 ) -> Result<(Matrix<T>, f64)> {
     let (plain, magnification) = squaring(a, options)?;
-    if magnification <= MAX_MAGNIFICATION || plain.rough_norm() >= 1.0 {
+    let commutes = || a.commutator(&plain) <= allowed_residual(options);
+    if magnification == 1.0 || plain.rough_norm() >= 1.0 || (magnification <= MAX_MAGNIFICATION && commutes()) {
         return Ok((plain, 0.0));
     }
     let lowest = &options.with_threshold(MIN_THRESHOLD.min(options.threshold));
@@ -224,7 +225,8 @@ fn scale_and_square<T: Scalar>(
     let mut magnification = 1.0;
     let mut record = |size: &mut f64, next: f64| {
         // Squaring Y magnifies relative errors by ‖Y‖² / ‖Y²‖. The norms are rough, so a factor of 2 is ignored.
-        magnification *= if next > TINY_NORM { (*size / next * *size / 2.0).max(1.0) } else { 1.0 };
+        // A square that is zero may have cancelled, and not underflowed.
+        magnification *= (*size / next.max(TINY_NORM) * *size / 2.0).max(1.0);
         *size = next;
     };
     while left > 0 && size > DECAYED_NORM {

@@ -195,6 +195,18 @@ switch mod(seed, 5)
         % By the time 1, all has flowed out but a tiny rest.
         speed = n * (1.2 + 2 * rand()) * (1 + (mod(seed, 5) == 3) * rand(n, 1) / 2);
         A = rand() * (rand() < 0.7) * n * -laplacian(n) + speed .* full(tridiagonal([1 -1 0], n));
-        agree(expm(make(A)), by_uniformization(A), 1e-8);
+        % That rest depends even on rounding errors far from the diagonal, which only a band is stored without.
+        agree(expm(make('banded', sparse(A))), by_uniformization(A), 1e-8);
 end
+end
+
+function test_an_exponential_that_cancels(make)
+% At some of these speeds, the last squaring of exp(X) - I gives exactly -I.
+leaf_size(32);
+lastwarn('');
+for speed = 100:10:300
+    A = speed * tridiagonal([1 -1 0], 93);
+    agree(expm(make('banded', A)), by_uniformization(full(A)), 1e-10);
+end
+assert(isempty(last_warning()));
 end
