@@ -154,13 +154,16 @@ function stein_trial(make, seed)
 [m, n, s] = deal(randi(36), randi(36), 10^(5 * randn()));
 contraction = @(A) A / norm(A) * (1 - 10^(-2 * rand()));
 [A, B, C] = deal(contraction(decaying(m, m, mod(seed, 2))), contraction(decaying(n, n, 0)), decaying(m, n, 0));
-if seed > 6
-    [A, B] = deal(inv(A / 3 + eye(m) / 2), inv(B / 3 - eye(n) / 2));
+E = A;
+if mod(seed - 1, 8) >= 6
+    % Unstable coefficients. Balancing finds the units only of E, whose diagonal does not dominate.
+    [A, B, E] = deal(inv(A / 3 + eye(m) / 2), inv(B / 3 - eye(n) / 2), 2 * A / min(svd(A)));
 end
 agree(dlyap(make(s * A), make(B / s), make(C)), reshape((eye(m * n) - kron(B.', A)) \ C(:), m, n));
 [Q, d] = deal(C * C', 2.^(randi([0 1]) * randi(30, m, 1)));
-X = dlyap(make(d .* A ./ d'), d .* Q .* d');
-agree(full(X) ./ d ./ d', reshape((eye(m^2) - kron(conj(A), A)) \ Q(:), m, m));
+solution = @(A) reshape((eye(m^2) - kron(conj(A), A)) \ Q(:), m, m);
+agree(dlyap(make(d .* A ./ d'), d .* Q .* d'), d .* solution(A) .* d');
+agree(full(dlyap(make(d .* E ./ d'), d .* Q .* d')) ./ d ./ d', solution(E));
 end
 
 function test_the_fractional_example()
