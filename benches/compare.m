@@ -1,6 +1,7 @@
 function compare(calls)
 %COMPARE Runs a benchmark through Octave, and beside it the original toolbox if HM_TOOLBOX names its folder.
-%   CALLS lists the runs of JOBS and HALR_JOBS. Each figure is the median of three processes.
+%   CALLS lists the runs of JOBS and HALR_JOBS; 'jobs(16384, 1)' would time complex matrices.
+%   Each figure is the median of three processes.
 if nargin < 1
     calls = {'jobs(512, 0)', 'jobs(16384, 0)', 'halr_jobs(4096)'};
 end
