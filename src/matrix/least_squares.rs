@@ -4,7 +4,7 @@
 //! [A; λ I] is factored instead, with a damping λ inside the gap in the singular values. Iterating that solve (iterated
 //! Tikhonov regularization) converges along the singular values above the gap, and does not move along those below it.
 
-use super::Matrix;
+use super::{Format, Matrix};
 use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar, unit_scale};
 use crate::hss::urv::{Plan, Urv};
@@ -14,6 +14,8 @@ use crate::verify::{SINGULAR_RCOND, reciprocal_condition};
 
 /// A singular value below this, relative to the largest, counts as a zero that truncation and rounding have perturbed.
 const NEGLIGIBLE: f64 = 2e-12;
+/// Below this reciprocal condition number, a matrix may have been equilibrated on the wrong side.
+const DOUBTFUL_RCOND: f64 = 1e-3;
 /// The dampings that are tried in turn, relative to the norm. The last serves where there is no gap.
 const DAMPINGS: [f64; 5] = [1e-4, 1e-6, 1e-8, 1e-10, NEGLIGIBLE / 2.0];
 /// The numerical rank is accepted only if the singular values that are kept exceed [`NEGLIGIBLE`] by this factor.
@@ -42,13 +44,55 @@ fn rcond<T: Scalar>(a: &Matrix<T>, solve: &dyn Fn(bool, &Dense<T>) -> Mat<T>) ->
     reciprocal_condition(solve(false, &solve(true, &probe).normalized()).norm_fro() * a.rough_norm())
 }
 
+/// A tall matrix in HSS form, and what its factors under one scaling show of its rank.
+struct RankTest<T> {
+    tall: Matrix<T>,
+    factors: Option<Urv<T>>,
+    rcond: f64,
+}
+
+impl<T: Scalar> RankTest<T> {
+    fn under(source: &Matrix<T>, scaling: Option<&Scaling>, exact: &Options) -> Self {
+        let tall = source.converted_under(Format::Hss, scaling.filter(|_| exact.equilibrate), exact);
+        let scaled = scaling.map_or_else(|| tall.clone(), |scaling| tall.rescaled(scaling));
+        let factors = Urv::new(&scaled.as_hss(exact), Plan { damping: 0.0, row_sorting: false });
+        let rcond = match &factors {
+            _ if tall.cols() == 0 => 1.0,
+            Some(factors) => rcond(&scaled, &|adjoint, b| factors.solve(adjoint, b)),
+            None => 0.0,
+        };
+        Self { tall, factors, rcond }
+    }
+
+    /// The test under the matrix's own scaling, or under that of its columns or its rows alone if that conditions it
+    /// better. The norms of a rectangular band do not show which side is badly scaled.
+    fn best(source: &Matrix<T>, exact: &Options) -> Self {
+        let scaling = source.scaling();
+        let mut best = Self::under(source, scaling.as_deref(), exact);
+        for columns in [true, false] {
+            if scaling.is_some() && best.rcond < DOUBTFUL_RCOND {
+                let other = Self::under(source, Some(&one_sided_scaling(source, columns)), exact);
+                best = if other.rcond > best.rcond { other } else { best };
+            }
+        }
+        best
+    }
+}
+
+/// The scaling that brings the norms of the columns near 1, or those of the rows, and leaves the other side alone.
+fn one_sided_scaling<T: Scalar>(a: &Matrix<T>, columns: bool) -> Scaling {
+    let factors = a.row_or_column_norms(columns).into_iter().map(unit_scale).collect();
+    let none = Scaling::none(a.rows(), a.cols());
+    if columns { Scaling { cols: factors, ..none } } else { Scaling { rows: factors, ..none } }
+}
+
 impl<T: Scalar> LeastSquares<T> {
     /// The solver, and the reciprocal condition number of the singular values that it keeps. O(k² n) in HSS form.
     pub fn new(a: &Matrix<T>, options: &Options) -> (Self, f64) {
         let is_wide = a.rows() < a.cols();
         let exact = &options.exact();
         let source = if is_wide { a.adjoint() } else { a.clone() };
-        let tall = source.convert(super::Format::Hss, exact);
+        let RankTest { tall, factors: plain, rcond: estimate } = RankTest::best(&source, exact);
         let factor =
             |a: &Matrix<T>, damping: f64, row_sorting: bool| Urv::new(&a.as_hss(exact), Plan { damping, row_sorting });
         let solver = |factors: Urv<T>, column_scaling: Option<Vec<f64>>, steps: usize, is_damped: bool| Self {
@@ -59,23 +103,14 @@ impl<T: Scalar> LeastSquares<T> {
             steps,
             is_damped,
         };
-        let scaling = source.scaling();
-        let equilibrated = scaling.as_ref().map_or_else(|| tall.clone(), |scaling| tall.rescaled(scaling));
-        let plain = factor(&equilibrated, 0.0, false);
-        let estimate = match &plain {
-            _ if tall.cols() == 0 => 1.0,
-            Some(factors) => rcond(&equilibrated, &|adjoint, b| factors.solve(adjoint, b)),
-            None => 0.0,
-        };
-        let regular = match (plain.filter(|_| estimate >= NEGLIGIBLE), scaling) {
+        let regular = match (plain.filter(|_| estimate >= NEGLIGIBLE), source.scaling()) {
             (Some(factors), None) => Some(solver(factors, None, 1, false)),
             // Scaling the rows would change the least-squares problem, so the equilibrated matrix only served to show
             // that the rank is full. The solver scales the columns alone.
             (Some(_), Some(_)) => {
-                let column_scaling: Vec<f64> = tall.row_or_column_norms(true).into_iter().map(unit_scale).collect();
-                let scaled = tall.rescaled(&Scaling { rows: vec![1.0; tall.rows()], cols: column_scaling.clone() });
-                factor(&scaled, 0.0, true)
-                    .map(|factors| solver(factors, Some(column_scaling), BADLY_SCALED_STEPS, false))
+                let scaling = one_sided_scaling(&tall, true);
+                factor(&tall.rescaled(&scaling), 0.0, true)
+                    .map(|factors| solver(factors, Some(scaling.cols), BADLY_SCALED_STEPS, false))
             }
             (None, _) => None,
         };

@@ -2,7 +2,7 @@
 //!
 //! Its scaling factors add up the steps of the [links](super::links). That undoes a diagonal similarity of a banded
 //! matrix, for which sweeps converge very slowly. But it also undoes the matrix's own asymmetry, such as that of a
-//! convection term. The part that may be due to this is called the trend.
+//! convection term, so a second similarity tries to leave that out.
 
 use super::extremes;
 use super::links::{Link, Links, PrincipalSubmatrix, chain_sums};
@@ -20,11 +20,12 @@ const TREND_PER_DIAGONAL_BIT: f64 = 0.75;
 /// Steps count as random if their sums stay within this many standard deviations of a random walk.
 const RANDOM_WALK_DEVIATIONS: f64 = 4.0;
 
-/// The binary logarithms of the scaling factors.
+/// The binary logarithms of the scaling factors of two similarities.
 pub(crate) struct Symmetrizer {
+    /// Those that make the strongest links symmetric.
     pub log2_factors: Vec<f64>,
-    /// The part of them that is put down to bad scaling.
-    without_trend: Vec<f64>,
+    /// A guess at those that undo only the bad scaling, and leave the matrix its own asymmetry.
+    log2_guess: Vec<f64>,
 }
 
 fn centred(values: &[f64]) -> Vec<f64> {
@@ -42,38 +43,48 @@ fn median_deviation(values: &[f64]) -> f64 {
     median(values.iter().map(|value| (value - middle).abs()).collect())
 }
 
-fn if_small(step: f64) -> f64 {
-    if step.abs() < LARGE_STEP { step } else { 0.0 }
+fn small_or(step: f64, otherwise: f64) -> f64 {
+    if step.abs() < LARGE_STEP { step } else { otherwise }
 }
 
-/// The similarity that the diagonal shows, plus a few large steps. `None` unless the rest looks like chance.
+/// The similarity that the diagonal shows, plus the large steps that it does not explain. `None` unless the other steps
+/// are small, and add up to little or to no more than a random walk would.
 ///
-/// A scaling of the rows alone, of the columns alone, or of both alike, can be read off the diagonal, whose inverse
-/// square roots are `roots`. Entries that differ at random from their transposed ones add a random walk to it.
-fn shown_by_diagonal(links: &[Link], roots: &[f64]) -> Option<Vec<f64>> {
-    let n = roots.len();
-    let unexplained =
-        |side: f64, link: &Link| link.step + side * (roots[link.index].log2() - roots[link.earlier].log2());
-    let misfit = |side: f64| links.iter().map(|link| unexplained(side, link).abs().min(LARGE_STEP)).sum::<f64>();
-    let (side, misfit) =
-        [0.0, 1.0, -1.0].map(|side| (side, misfit(side))).into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let chance = |link: &Link| if_small(unexplained(side, link));
-    let deviation = extremes(&chain_sums(n, links, |link| chance(link).powi(2))).1.sqrt();
-    let is_random = chain_sums(n, links, chance)
-        .iter()
-        .all(|bits| bits.abs() <= NEGLIGIBLE_BITS + RANDOM_WALK_DEVIATIONS * deviation);
+/// A scaling of the rows alone, of the columns alone, or of both alike, can be read off the diagonal. Entries that
+/// differ at random from their transposed ones add a random walk to it.
+fn shown_by_diagonal(links: &[Link], inverse_roots: &[f64]) -> Option<Vec<f64>> {
+    let n = inverse_roots.len();
+    // The `imbalance` is 0 if rows and columns are scaled alike, 1 if only columns are, and -1 if only rows are.
+    let unexplained = |imbalance: f64, link: &Link| {
+        link.step + imbalance * (inverse_roots[link.index].log2() - inverse_roots[link.earlier].log2())
+    };
+    let with_misfit = |imbalance: f64| {
+        (imbalance, links.iter().map(|link| unexplained(imbalance, link).abs().min(LARGE_STEP)).sum::<f64>())
+    };
+    let (imbalance, misfit) = [0.0, 1.0, -1.0].map(with_misfit).into_iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let noise = |link: &Link| small_or(unexplained(imbalance, link), 0.0);
+    // The variance is taken from the changes between steps, so that a smooth scaling does not count as noise.
+    let mut variances = vec![0.0; n];
+    for pair in links.windows(2) {
+        variances[pair[1].index] = (noise(&pair[1]) - noise(&pair[0])).powi(2) / 2.0;
+    }
+    let deviation = extremes(&chain_sums(n, links, |link| variances[link.index])).1.sqrt();
+    let limit = LARGE_STEP.max(RANDOM_WALK_DEVIATIONS * deviation);
+    let is_random = chain_sums(n, links, noise).iter().all(|bits| bits.abs() <= limit);
     let fits = misfit <= NEGLIGIBLE_BITS * links.len() as f64;
-    (fits && is_random).then(|| chain_sums(n, links, |link| link.step - chance(link)))
+    (fits && is_random).then(|| chain_sums(n, links, |link| link.step - noise(link)))
 }
 
-/// The `log2_factors` of these `links`, less what adds up steadily along the diagonal. A convection term looks just like
-/// a scaling that grows in that way. So the trend is kept only if the logarithms of the diagonal vary about as much.
-fn without_steady_growth(log2_factors: &[f64], links: &[Link], log2_diagonal: &[f64]) -> Vec<f64> {
+/// The `log2_factors` of these `links`, less their trend: what adds up steadily along the diagonal. Convection looks
+/// just like a scaling that grows in that way. So the trend is kept only if the diagonal varies about as much.
+fn without_convection(log2_factors: &[f64], links: &[Link], log2_diagonal: &[f64]) -> Vec<f64> {
     let n = log2_factors.len();
     let mut max_trend = NEGLIGIBLE_BITS + TREND_PER_DIAGONAL_BIT * median_deviation(log2_diagonal);
     let large_steps: Vec<f64> = links.iter().map(|link| link.step.abs()).filter(|&step| step >= LARGE_STEP).collect();
     let trend = if 2 * large_steps.len() < n {
-        chain_sums(n, links, |link| if_small(link.step))
+        // A large step holds its share of the trend too.
+        let typical = median(links.iter().map(|link| link.step).filter(|step| step.abs() < LARGE_STEP).collect());
+        chain_sums(n, links, |link| small_or(link.step, typical))
     } else {
         // Where most steps are large, the small ones do not show the trend. It is fitted by least squares instead.
         let places = centred(&chain_sums(n, links, |link| (link.index - link.earlier) as f64));
@@ -91,22 +102,26 @@ fn without_steady_growth(log2_factors: &[f64], links: &[Link], log2_diagonal: &[
 }
 
 impl Symmetrizer {
-    /// For a matrix whose `diagonal` has these moduli. See [`Links::new`] for `share`. O(n).
-    pub fn new<T: Scalar>(diagonal: &[f64], window: &PrincipalSubmatrix<'_, T>, share: f64) -> Result<Self> {
+    /// For a matrix whose `diagonal` has these moduli. See [`Links::new`] for `one_sided_size`. O(n).
+    pub fn new<T: Scalar>(
+        diagonal: &[f64],
+        submatrix: &PrincipalSubmatrix<'_, T>,
+        one_sided_size: f64,
+    ) -> Result<Self> {
         let logs: Vec<f64> = diagonal.iter().filter(|&&entry| entry > 0.0).map(|entry| entry.log2()).collect();
         let typical = median(logs.clone());
-        let root = |entry: &f64| if *entry > 0.0 { *entry } else { typical.exp2() }.sqrt().recip();
-        let roots: Vec<f64> = diagonal.iter().map(root).collect();
-        let links = Links::new(&roots, window, share)?;
+        let inverse_root = |entry: &f64| if *entry > 0.0 { *entry } else { typical.exp2() }.sqrt().recip();
+        let inverse_roots: Vec<f64> = diagonal.iter().map(inverse_root).collect();
+        let links = Links::new(&inverse_roots, submatrix, one_sided_size)?;
         let log2_factors = chain_sums(diagonal.len(), &links.strongest, |link| link.step);
-        let without_trend = shown_by_diagonal(&links.far, &roots)
-            .unwrap_or_else(|| without_steady_growth(&log2_factors, &links.strongest, &logs));
-        Ok(Self { log2_factors, without_trend })
+        let log2_guess = shown_by_diagonal(&links.far, &inverse_roots)
+            .unwrap_or_else(|| without_convection(&log2_factors, &links.strongest, &logs));
+        Ok(Self { log2_factors, log2_guess })
     }
 
-    /// The scaling factors, as powers of two.
+    /// The scaling factors, as powers of two: all of them if `with_trend`, and otherwise the guess.
     pub fn scaling_factors(&self, with_trend: bool) -> Vec<f64> {
-        let bits = if with_trend { &self.log2_factors } else { &self.without_trend };
+        let bits = if with_trend { &self.log2_factors } else { &self.log2_guess };
         centred(bits).into_iter().map(|bits| bits.round().clamp(-MAX_BITS, MAX_BITS).exp2()).collect()
     }
 }

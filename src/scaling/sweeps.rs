@@ -2,8 +2,8 @@
 //! equilibration", arXiv 1110.2805; Osborne, J. ACM 7(4), 1960).
 //!
 //! Sweeps converge at once for a dense matrix, but very slowly for a banded one. So they begin from several starting
-//! guesses, and keep the first result that no later one clearly beats. Scaling factors are powers of two, and are
-//! compared by their binary logarithms, here called bits.
+//! guesses, and keep the [`best`] result. Scaling factors are powers of two, and are compared by their binary
+//! logarithms, here called bits.
 
 use super::{Scaling, WELL_SCALED_SPREAD, extremes, scale_rows, spread};
 use crate::dense::random::Random;
@@ -45,7 +45,7 @@ const DIAGONAL_DOMINANCE: f64 = 16.0;
 pub(crate) const MAX_BALANCING_SWEEPS: usize = 16 * MAX_SWEEPS;
 /// The largest exponent of a balancing factor, which leaves the entries half the range of `f64`.
 const MAX_EXPONENT: i32 = 500;
-/// The bits by which the total score of a candidate must exceed that of an earlier one, at the least, to replace it.
+/// The bits by which the total score of a candidate must exceed that of another, at the least, to clearly beat it.
 const MIN_GAIN_BITS: f64 = 2.0;
 /// Where gains and losses cancel, as for a permutation, what is left of their sum is noise too. This times the root of
 /// the number of losses is about three standard deviations of it.
@@ -184,7 +184,7 @@ impl<'a, T: Scalar> Norms<'a, T> {
                 candidates.push(Candidate { score: score.collect(), error_growth, scaling });
             }
         }
-        self.converge(best(candidates.into_iter()), root)
+        self.converge(best(candidates), root)
     }
 
     /// Improves a scaling that is nearly right. `root` is the square root of the order.
@@ -239,7 +239,7 @@ impl<'a, T: Scalar> Norms<'a, T> {
 /// `starts`. `norms` gives the row and column norms under such factors. The diagonal counts too, so what is small
 /// beside it is left alone (James, Langou and Lowery, "On matrix balancing and eigenvector computation", 2014).
 pub(crate) fn balance(starts: Vec<Vec<f64>>, norms: &dyn Fn(&[f64]) -> [Vec<f64>; 2]) -> Vec<f64> {
-    best(starts.into_iter().map(|mut factors| {
+    let candidates = starts.into_iter().map(|mut factors| {
         let mut sizes = norms(&factors);
         for _ in 0..MAX_BALANCING_SWEEPS {
             // Osborne's step is √(column norm / row norm). All factors move at once here, so each goes half the way.
@@ -259,7 +259,8 @@ pub(crate) fn balance(starts: Vec<Vec<f64>>, norms: &dyn Fn(&[f64]) -> [Vec<f64>
         let bits = |size: f64| if size > 0.0 { size.log2() } else { -ZERO_BITS };
         let score = sizes[0].iter().zip(&sizes[1]).map(|(&row, &col)| -bits(row) - bits(col)).collect();
         Candidate { score, error_growth: 0.0, scaling: factors }
-    }))
+    });
+    best(candidates.collect())
 }
 
 /// The scaling that one starting guess has led to.
@@ -291,11 +292,10 @@ impl<X> Candidate<X> {
     }
 }
 
-/// The first candidate that is worth its growth, and that no later such one clearly beats.
-fn best<X>(candidates: impl Iterator<Item = Candidate<X>>) -> X {
-    let better = |old: Candidate<X>, new: Candidate<X>| {
-        let is_better = !old.is_worth_its_growth(&new) || (new.is_worth_its_growth(&old) && new.clearly_beats(&old));
-        if is_better { new } else { old }
-    };
-    candidates.reduce(better).expect("there is a candidate").scaling
+/// Of the candidates that are worth their growth beside all others, the first that no later one clearly beats.
+fn best<X>(mut candidates: Vec<Candidate<X>>) -> X {
+    let is_worth_its_growth = |&k: &usize| candidates.iter().all(|other| candidates[k].is_worth_its_growth(other));
+    let better = |old: usize, new: usize| if candidates[new].clearly_beats(&candidates[old]) { new } else { old };
+    let chosen = (0..candidates.len()).filter(is_worth_its_growth).reduce(better);
+    candidates.swap_remove(chosen.expect("the least growth is always worth it")).scaling
 }

@@ -31,9 +31,11 @@ if any(kind == [2 3 5]) && any(kinds == 3)
 end
 digits = [any_spread(), any_spread()];
 if kind == 5
-    % The asymmetry of a random band is itself a similarity of a few digits. Units that hide in it cannot be found.
+    % Units that are graded less, or scattered on both sides, are left to test_a_random_band_that_hides_its_units.
     digits(kinds == 3) = max(digits(kinds == 3), 40);
-    kinds(2) = kinds(2) - all(kinds == 2);
+    if all(kinds == 2)
+        kinds(2) = 1;
+    end
 end
 [p, q] = deal(units(n, digits(1), kinds(1)), units(n, digits(2), kinds(2)));
 end
@@ -64,22 +66,57 @@ if any(1 + mod(seed, 6) == [2 5]) && strcmp(identifier, singular_warning())
 end
 end
 
-function test_a_random_band_that_is_graded_on_one_side(make)
-trials(16, @(seed) divide_graded_band(make, seed));
+function test_a_random_band_that_hides_its_units(make)
+trials(8, @(seed) compute_with_hidden_units(make, seed));
 end
 
-function divide_graded_band(make, seed)
-n = randi([80 160]);
-A = well_conditioned(n, 5, false);
-B = well_conditioned(n, 1, false);
-[p, q] = deal(units(n, 40 + 30 * rand(), 3), ones(n, 1));
-if mod(seed, 4)
-    [p, q] = deal(q, p);
+function compute_with_hidden_units(make, seed)
+% Its own asymmetry looks like such units, so hierarchical results are accurate only in norm.
+n = randi([40 160]);
+A = well_conditioned(n, 5, rand() < 0.3);
+[B, b] = deal(well_conditioned(n, 1, false), randn(n, 2));
+if mod(seed, 2)
+    [p, q] = deal(units(n, any_spread(), 2), units(n, any_spread(), 2));
+else
+    [p, q] = deal(units(n, 3 + 37 * rand(), 3), ones(n, 1));
 end
-H = built(make, p .* A .* q', 1);
-agree(full(hss(hodlr(H))) ./ p ./ q', A, 1e-10);
-agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
-agree(q .* full(H \ make(p .* B)), A \ B, 1e-10);
+H = built(make, p .* A .* q', randi(4));
+agree(full(H) ./ p ./ q', A, 1e-10);
+agree(q .* (H \ (p .* b)), A \ b, 1e-10);
+agree(p .* (H' \ (q .* b)), A' \ b, 1e-10);
+agree(inv(H), inv(A) ./ q ./ p', 1e-10);
+agree(H - make(p .* B .* q'), p .* (A - B) .* q', 1e-10);
+end
+
+function test_an_irregular_band_that_is_graded_on_one_side(make)
+leaf_size(32);
+for n = 80:5:160
+    i = (1:n)';
+    A = 6 * eye(n) + (2 * mod(sqrt(2) * (i + n) .* i'.^2, 1) - 1) .* (abs(i - i') <= 2);
+    B = well_conditioned(n, 1, false);
+    [p, q] = deal(ones(n, 1), 10.^((-1)^n * (20 + n / 4) * i / n));
+    if mod(n, 4) == 0
+        [p, q] = deal(q, p);
+    end
+    H = make(p .* A .* q');
+    agree(full(hss(hodlr(H))) ./ p ./ q', A, 1e-10);
+    agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
+    agree(q .* full(H \ make(p .* B)), A \ B, 1e-10);
+end
+end
+
+function test_units_that_are_neither_noise_nor_convection(make)
+n = 580;
+i = (1:n)';
+periodic = toeplitz([3, -1.5, zeros(1, n - 3), -0.5], [3, -0.5, zeros(1, n - 3), -1.5]);
+cases = {full(tridiagonal([-1 3 -1], n)), 10.^(10 * sin(20 * i / n)), 10.^(22 * mod(0.618 * i, 1))
+         periodic, 10.^(18 * (i > 380)), 10.^(7 * (mod(i, 40) == 8))};
+for given = cases'
+    [A, p, q] = given{:};
+    H = make(p .* A .* q');
+    agree(full(H) ./ p ./ q', A, 1e-10);
+    agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
+end
 end
 
 function test_definite_matrices_in_any_units(make)
@@ -258,6 +295,19 @@ agree(built(make, q .* A', 1) \ (q .* b(1:n)), pinv(A') * b(1:n), 1e-9);
 [Q, R, columns] = qr(p(order) .* A(order, :), 0);
 want(columns, 1) = (R ./ diag(R)) \ ((Q' * (p(order) .* (A(order, :) * b(1:n)))) ./ diag(R));
 agree(built(make, p .* A, 1) \ (p .* (A * b(1:n))), want, 1e-9 + 1e4 * norm(want - b(1:n)));
+end
+
+function test_least_squares_with_a_band_in_two_units(make)
+A = full(tridiagonal([-1 3 -1], 600));
+A = A(:, 1:580);
+[b, x] = deal(randn(600, 1), randn(580, 1));
+for last = [100 300 450]
+    q = 10.^(12 * ((1:580)' > last));
+    agree(q .* (make(A .* q') \ b), A \ b, 1e-10);
+    agree(make(q .* A') \ (q .* x), pinv(A') * x, 1e-10);
+    p = 10.^(-12 * ((1:600)' > last));
+    agree(make(p .* A) \ (p .* (A * x)), x, 1e-7);
+end
 end
 
 function test_least_squares_warns_without_a_gap(make)
