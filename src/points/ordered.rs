@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::geometry::boxes::Relations;
 use crate::geometry::order::Ordering;
 use crate::geometry::{Geometry, Interval, faces};
-use crate::kernels::Parameters;
+use crate::kernels::{Derivative, NamedKernel, Parameters};
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use std::sync::Arc;
@@ -117,8 +117,11 @@ impl<'a, T: Scalar> OrderedKernel<'a, T> {
     /// The coordinates in which the kernel is not negligible at half a period, where the shorter way round changes.
     pub fn kinked_axes(&self, threshold: f64) -> Vec<usize> {
         let Evaluator::Named(kernel) = &self.evaluator else { return Vec::new() };
-        let Parameters { radial, variance, periods, .. } = &kernel.parameters;
+        let Parameters { radial, variance, periods, derivative, .. } = &kernel.parameters;
         let has_decayed = |axis: usize| {
+            // The derivative in one scale vanishes along the other axes. That in all scales bounds it everywhere.
+            let derivative = derivative.map(|_| Derivative::Scale);
+            let kernel = NamedKernel::new(Parameters { derivative, ..kernel.parameters.clone() });
             let opposite = Mat::from_fn(1, periods.len(), |_, k| if k == axis { periods[axis] / 2.0 } else { 0.0 });
             kernel.block::<f64>(&opposite, &Mat::zeros(1, periods.len())).max_abs()
                 <= NEGLIGIBLE_KINK * threshold * variance

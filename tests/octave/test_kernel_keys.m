@@ -90,6 +90,20 @@ end
 agree(A, 3 * K(q, p), 4 * tol);
 end
 
+function test_a_kink_across_the_coordinate_of_a_derivative()
+% Straight along the periodic coordinate, the derivative in the other scale is zero.
+[X, scale] = deal(mod((1:600)' * [0.7548776662, 0.5698402910], 1), [0.4 0.8]);
+for period = [0 0 0; 1.4 1.6 1.8]
+    [r, steps] = distances(X, X, scale, period');
+    K = exp(-r) .* steps(:, :, 1).^2 ./ max(r, realmin);
+    for format = {'hss', 'h2'}
+        [A, p] = hmkernel('exponential', X, 'scale', scale, 'period', period', 'derivative', 1, ...
+                          'threshold', 1e-10, 'format', format{1});
+        agree(A, K(p, p), 4e-10);
+    end
+end
+end
+
 function test_a_derivative_is_the_limit_of_differences()
 [X, scale, h] = deal(rand(200, 2), [0.3 0.2], 1e-5);
 at = @(scale, varargin) full(hmkernel('matern', X, 'nu', 1.2, 'nugget', 0.1, 'scale', scale, varargin{:}));
@@ -158,7 +172,7 @@ trials(6, @screened);
 end
 
 function screened(seed)
-[X, k] = deal(rand(500, 3), 200i * seed);
+[X, k] = deal(rand(500, 3), 200i * (1 + mod(seed - 1, 6)));
 [A, p] = hmkernel('helmholtz', X, 'wavenumber', k);
 agree(A, radial('helmholtz', distances(X(p, :), X(p, :), 1, []), 3, k), 4e-12);
 end
