@@ -20,7 +20,8 @@ use decay_scaling::DecayScaling;
 
 /// Above this norm, squaring a Hermitian matrix costs more time and digits than partial fractions.
 const STIFF_NORM: f64 = 1000.0;
-/// If the squarings magnify errors by more than this, beyond the usual doubling, the exponential is computed again.
+/// If the squarings magnify errors by more than this, beyond the usual doubling, the exponential is always computed
+/// again.
 const MAX_MAGNIFICATION: f64 = 1000.0;
 /// The degree of the Padé approximant unless the user chooses one.
 pub(crate) const DEFAULT_PADE_DEGREE: usize = 9;
@@ -109,7 +110,7 @@ fn by_method<T: Scalar>(a: &Matrix<T>, method: Exponential, options: &Options) -
         Exponential::Automatic => unreachable!("a method was chosen"),
     };
     let (result, error) = with_relative_accuracy(a, &|a, options| scale_and_square(a, degree, pade, options), options)?;
-    let warning = format!("expm: the result is so small that its relative error may reach {error:.0e}");
+    let warning = format!("expm: the result is so small that its relative error may reach {:.0e}", error.min(1.0));
     Ok(result.with_warning((error > allowed_bound(options)).then_some(warning)))
 }
 
@@ -118,8 +119,9 @@ type Squaring<'a, T> = dyn Fn(&Matrix<T>, &Options) -> Result<(Matrix<T>, f64)> 
 
 /// The exponential, and a bound on its relative error, which is zero if the first attempt was good.
 ///
-/// A result that is far smaller than the squares that led to it has lost digits by cancellation. It is computed again
-/// at the lowest threshold: under a [`DecayScaling`] if that has the smaller error bound, and else as it stands.
+/// A result that is far smaller than the squares that led to it has lost digits by cancellation. If it has lost many,
+/// or enough not to commute with A, it is computed again at the lowest threshold: under a [`DecayScaling`] if that has
+/// the smaller error bound, and else as it stands.
 fn with_relative_accuracy<T: Scalar>(
     a: &Matrix<T>,
     squaring: &Squaring<'_, T>,
@@ -127,7 +129,8 @@ fn with_relative_accuracy<T: Scalar>(
 ) -> Result<(Matrix<T>, f64)> {
     let (plain, magnification) = squaring(a, options)?;
     let commutes = || a.commutator(&plain) <= allowed_residual(options);
-    if magnification == 1.0 || plain.rough_norm() >= 1.0 || (magnification <= MAX_MAGNIFICATION && commutes()) {
+    let has_cancelled = magnification > 1.0 && plain.rough_norm() < 1.0;
+    if !has_cancelled || (magnification <= MAX_MAGNIFICATION && commutes()) {
         return Ok((plain, 0.0));
     }
     let lowest = &options.with_threshold(MIN_THRESHOLD.min(options.threshold));
@@ -225,7 +228,7 @@ fn scale_and_square<T: Scalar>(
     let mut magnification = 1.0;
     let mut record = |size: &mut f64, next: f64| {
         // Squaring Y magnifies relative errors by ‖Y‖² / ‖Y²‖. The norms are rough, so a factor of 2 is ignored.
-        // A square that is zero may have cancelled, and not underflowed.
+        // A zero square counts as total cancellation, unless ‖Y‖² underflows too.
         magnification *= (*size / next.max(TINY_NORM) * *size / 2.0).max(1.0);
         *size = next;
     };

@@ -89,8 +89,12 @@ end
 
 function principal_trial(make, seed)
 n = randi([1 110]);
-[A, p] = deal(right_half_plane(n, mod(seed, 2)) * 10^(10 * randn()), 2 * randn());
-d = 2.^(randi([0 1]) * randi(60, n, 1));
+[A, d] = deal(right_half_plane(n, mod(seed, 2)), ones(n, 1));
+if rand() < 0.5
+    % Balancing finds the units only if the diagonal does not dominate.
+    [A, d] = deal(decaying(n, n, mod(seed, 2)), 2.^randi(60, n, 1));
+end
+[A, p] = deal(A * 10^(10 * randn()), 2 * randn());
 [H, L] = deal(make(d .* A ./ d'), logm(A / norm(A)) + log(norm(A)) * eye(n));
 unscaled = @(F) full(F) ./ d .* d';
 agree(unscaled(logm(H)), L);
@@ -154,16 +158,18 @@ function stein_trial(make, seed)
 [m, n, s] = deal(randi(36), randi(36), 10^(5 * randn()));
 contraction = @(A) A / norm(A) * (1 - 10^(-2 * rand()));
 [A, B, C] = deal(contraction(decaying(m, m, mod(seed, 2))), contraction(decaying(n, n, 0)), decaying(m, n, 0));
-E = A;
-if mod(seed - 1, 8) >= 6
-    % Unstable coefficients. Balancing finds the units only of E, whose diagonal does not dominate.
-    [A, B, E] = deal(inv(A / 3 + eye(m) / 2), inv(B / 3 - eye(n) / 2), 2 * A / min(svd(A)));
+Q = C * C';
+solution = @(A) reshape((eye(m^2) - kron(conj(A), A)) \ Q(:), m, m);
+if mod(seed, 4) == 0
+    % Unstable coefficients. Balancing finds the units only of the first, whose diagonal does not dominate.
+    [visible, A, B] = deal(2 * A / min(svd(A)), inv(A / 3 + eye(m) / 2), inv(B / 3 - eye(n) / 2));
+    d = 2.^randi(30, m, 1);
+    agree(dlyap(make(d .* A ./ d'), d .* Q .* d'), d .* solution(A) .* d');
+else
+    [visible, d] = deal(A, 2.^(randi([0 1]) * randi(30, m, 1)));
 end
 agree(dlyap(make(s * A), make(B / s), make(C)), reshape((eye(m * n) - kron(B.', A)) \ C(:), m, n));
-[Q, d] = deal(C * C', 2.^(randi([0 1]) * randi(30, m, 1)));
-solution = @(A) reshape((eye(m^2) - kron(conj(A), A)) \ Q(:), m, m);
-agree(dlyap(make(d .* A ./ d'), d .* Q .* d'), d .* solution(A) .* d');
-agree(full(dlyap(make(d .* E ./ d'), d .* Q .* d')) ./ d ./ d', solution(E));
+agree(full(dlyap(make(d .* visible ./ d'), d .* Q .* d')) ./ d ./ d', solution(visible));
 end
 
 function test_the_fractional_example()

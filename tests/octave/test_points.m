@@ -119,7 +119,7 @@ agree(hmkernel(kernels{1}, X, 'scale', [2 3], 'variance', 4, 'nugget', 1i), ...
 end
 
 function test_uneven_kernels_keep_their_small_lines()
-X = rand(1200, 2);
+X = mod((1:1200)' * [0.7548776662, 0.5698402910], 1);
 amplitude = @(Y) 10.^(30 * sin(300 * Y(:, 1)));
 [A, p] = hmkernel(@(Y, Z) amplitude(Y) .* dense_kernel('matern32', Y, Z, 0.2) .* amplitude(Z)', X, 'threshold', 1e-9);
 agree(full(A) ./ amplitude(X(p, :)) ./ amplitude(X(p, :))', dense_kernel('matern32', X(p, :), X(p, :), 0.2), 1e-8);

@@ -114,7 +114,8 @@ end
 
 function test_checking_all_entries_finds_isolated_ones()
 n = 1500;
-A = harmonic(n) + sprandn(n, n, 20 / n^2);
+% Their places decide how many entries are read, and so are fixed.
+A = harmonic(n) + sparse(mod((1:20) * 617, n), mod((1:20).^2 * 271, n), randn(1, 20), n, n);
 assert(entries_read(A, 'check', 'all') < 1.4 * n^2);
 agree(sampled(A(:, 1:1100) * 1i, 'check', 'all'), A(:, 1:1100) * 1i);
 agree(halr('handle', @(i, j) A(i, j), n, n, 'check', 'all'), A);

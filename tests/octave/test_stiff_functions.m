@@ -195,8 +195,12 @@ switch mod(seed, 5)
         % By the time 1, all has flowed out but a tiny rest.
         speed = n * (1.2 + 2 * rand()) * (1 + (mod(seed, 5) == 3) * rand(n, 1) / 2);
         A = rand() * (rand() < 0.7) * n * -laplacian(n) + speed .* full(tridiagonal([1 -1 0], n));
-        % That rest depends even on rounding errors far from the diagonal, which only a band is stored without.
-        agree(expm(make('banded', sparse(A))), by_uniformization(A), 1e-8);
+        H = make(A);
+        if any(any(full(H) ~= 0 & A == 0))
+            % That rest is sensitive even to the constructor's rounding errors outside the band.
+            H = make('banded', sparse(A));
+        end
+        agree(expm(H), by_uniformization(A), 1e-8);
 end
 end
 
