@@ -14,6 +14,10 @@ use crate::runtime::barrier;
 use crate::scaling::reciprocals;
 use std::sync::Arc;
 
+/// The shift of a rectangular matrix is truncated at the threshold divided by this, since building the matrix has used
+/// up the allowed error.
+const SHIFT_MARGIN: f64 = 32.0;
+
 impl<T: Scalar> H2<T> {
     /// The matrix in HSS or HODLR form, on the tree of a kernel matrix. The threshold is that of the options, or the
     /// matrix's own if that is larger. O(k² n), for the rank k of the result.
@@ -62,7 +66,7 @@ impl<T: Scalar> H2<T> {
         };
         let (a, _) = kernel.build(format, y, &x, options)?;
         let is_shifted = !has_nugget && self.shifts.iter().any(|&shift| shift != T::ZERO);
-        if is_shifted { a.shift_diagonal(&self.shifts, options) } else { Ok(a) }
+        if is_shifted { a.shift_diagonal(&self.shifts, &options.lower_threshold_bounded(SHIFT_MARGIN)) } else { Ok(a) }
     }
 
     /// The matrix of stored blocks, from products with random vectors, which miss no entry.

@@ -43,6 +43,9 @@ end
 end
 
 function test_every_kernel_on_any_points()
+% Random scales may rightly call for this advice on speed.
+state = warning('off', 'hmx:anisotropy');
+cleanup = onCleanup(@() warning(state));
 trials(42, @one_set);
 end
 
@@ -95,7 +98,12 @@ names = kernel_names();
 [B, q, p] = hmkernel(name, Y, X, keys{:}, 'scale', 0.3, 'weights', weights, 'threshold', tol);
 K = dense_kernel(name, Y, X, 0.3, 1e-3) .* weights';
 assert(isequal(p, hmorder(X)));
-agree(B, K(q, p), 4 * tol + 1e-8 * (max(abs([X(:); Y(:)])) > 1e3));
+if norm(K, 'fro') * tol < realmin
+    % The sets are so far apart that the kernel underflows.
+    assert(norm(full(B) - K(q, p), 'fro') <= numel(K) * realmin);
+else
+    agree(B, K(q, p), 4 * tol + 1e-8 * (max(abs([X(:); Y(:)])) > 1e3));
+end
 end
 
 function test_functions_of_any_symmetry()

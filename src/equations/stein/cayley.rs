@@ -10,7 +10,7 @@ use crate::error::{Error, Result, ensure};
 use crate::matrix::{Factor, Matrix};
 use crate::options::Options;
 use crate::runtime::log_step;
-use crate::verify::allowed_residual;
+use crate::verify::attainable;
 
 /// The most corrections. Each costs a whole Sylvester equation.
 const MAX_REFINEMENTS: usize = 2;
@@ -51,7 +51,7 @@ fn choose<T: Scalar>(a: &Matrix<T>, adjoint: Option<&Matrix<T>>, options: &Optio
     Ok(best.1)
 }
 
-/// The solution, refined while its residual is large and falling.
+/// The solution, refined while its residual is above the threshold and falling.
 pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result<Matrix<T>> {
     let (a, adjoint, other, c) = (&equation.a, equation.adjoint.as_ref(), equation.other(), &equation.c);
     let exact =
@@ -80,7 +80,7 @@ pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result
     for step in 0..MAX_REFINEMENTS {
         let residual = equation.residual(&x, equation.norms());
         log_step("dlyap", step, residual);
-        if residual <= allowed_residual(options) || residual >= previous {
+        if residual <= attainable(options) || residual >= previous {
             break;
         }
         let rest = a.mul(&x, exact)?.mul(&other.adjoint(), exact)?.sub(&x, exact)?.add(c, exact)?;
