@@ -126,6 +126,18 @@ agree(hmkernel(kernels{1}, X, 'scale', [2 3], 'variance', 4, 'nugget', 1i), ...
       full(hmkernel('exponential', X, 'scale', [2 3], 'variance', 4, 'nugget', 1i)));
 end
 
+function test_kernels_at_the_ends_of_the_range()
+for n = [100 144 300]
+    K = 1 ./ (1 + abs((1:n)' - (1:n)));
+    for unit = [1e-296, 1e-300, 1e300]
+        for format = {'hss', 'h2'}
+            [A, p] = hmkernel(@(i, j) unit * K(i, j), (1:n)', 'format', format{1});
+            agree(full(A) / unit, K(p, p), 4e-12);
+        end
+    end
+end
+end
+
 function test_uneven_kernels_keep_their_small_lines()
 X = mod((1:1200)' * [0.7548776662, 0.5698402910], 1);
 amplitude = @(Y) 10.^(30 * sin(300 * Y(:, 1)));

@@ -61,15 +61,16 @@ impl<T: Scalar> Interpolation<T> {
     /// Few ascending columns that give the others to within `limit`, in the Frobenius norm. O(m·n·min(m, n)).
     pub fn new(a: &Dense<T>, limit: f64) -> Self {
         let size = a.norm_fro();
+        // At unit scale, neither the squares nor the reciprocals of the pivots leave the range.
+        let scale = if SAFE_TO_SQUARE.contains(&size) { 1.0 } else { unit_scale(size) };
+        let scaled = (scale != 1.0).then(|| a.scaled(T::from(scale)));
+        let (a, size, limit) = (scaled.as_deref().unwrap_or(a), size * scale, limit * scale);
         let found = if a.cols() > MAX_COLS_PER_ROW * a.rows() || a.rows() * a.cols() <= MAX_REFLECTED_ENTRIES {
             let (kept, x) = PivotedQr::new(a.to_mat(), limit).interpolation();
             let dropped = complement(&kept, a.cols());
             Self { coefficients: x.select_cols(&dropped).adjoint(), kept, dropped }
-        } else if size == 0.0 || SAFE_TO_SQUARE.contains(&size) {
-            Self::staged(a, size, limit)
         } else {
-            let scale = unit_scale(size);
-            Self::staged(&a.scaled(T::from(scale)), size * scale, limit * scale)
+            Self::staged(a, size, limit)
         };
         let Sorted { indices, order, .. } = Sorted::new(&found.kept);
         Self { kept: indices, dropped: found.dropped, coefficients: found.coefficients.select_cols(&order) }
@@ -116,6 +117,10 @@ impl<T: Scalar> Interpolation<T> {
     /// The decomposition that also keeps enough of the dropped columns, given what the kept ones leave of those.
     fn continued(self, rest: &Dense<T>, limit: f64) -> Self {
         let Self { kept, dropped, coefficients } = self;
+        if kept.is_empty() {
+            // The stage found no pivot, as happens with NaN. Another would do no better.
+            return Self::whole(dropped.len());
+        }
         let next = Self::staged(rest, rest.norm_fro(), limit);
         let mut earlier = coefficients.select_rows(&next.dropped);
         mul_add(earlier.all(), -T::ONE, &next.coefficients, &coefficients.select_rows(&next.kept));
