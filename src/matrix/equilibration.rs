@@ -4,7 +4,7 @@
 
 use super::{Matrix, either};
 use crate::dense::random::Random;
-use crate::dense::{Apply, Dense, Mat, Scalar, range_scale};
+use crate::dense::{Apply, Dense, Mat, Scalar, range_scale, unit_scale};
 use crate::error::Result;
 use crate::options::{MIN_THRESHOLD, Options};
 use crate::scaling::{
@@ -123,6 +123,13 @@ impl<T: Scalar> Matrix<T> {
     /// Estimates of the norms of the columns, or of the rows.
     pub(crate) fn row_or_column_norms(&self, columns: bool) -> Vec<f64> {
         self.with_norm_estimator(|norms| norms.of(columns, None))
+    }
+
+    /// The scaling that brings the norms of the columns near 1, or those of the rows, and leaves the other side alone.
+    pub(super) fn one_sided_scaling(&self, columns: bool) -> Scaling {
+        let factors = self.row_or_column_norms(columns).into_iter().map(unit_scale).collect();
+        let none = Scaling::none(self.rows(), self.cols());
+        if columns { Scaling { cols: factors, ..none } } else { Scaling { rows: factors, ..none } }
     }
 
     /// A(range, range), as a dense matrix.

@@ -6,7 +6,7 @@
 
 use super::{Format, Matrix};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, unit_scale};
+use crate::dense::{Dense, Mat, Scalar};
 use crate::hss::urv::{Plan, Urv};
 use crate::options::Options;
 use crate::scaling::{Scaling, scale_rows};
@@ -71,19 +71,12 @@ impl<T: Scalar> RankTest<T> {
         let mut best = Self::under(source, scaling.as_deref(), exact);
         for columns in [true, false] {
             if scaling.is_some() && best.rcond < DOUBTFUL_RCOND {
-                let other = Self::under(source, Some(&one_sided_scaling(source, columns)), exact);
+                let other = Self::under(source, Some(&source.one_sided_scaling(columns)), exact);
                 best = if other.rcond > best.rcond { other } else { best };
             }
         }
         best
     }
-}
-
-/// The scaling that brings the norms of the columns near 1, or those of the rows, and leaves the other side alone.
-fn one_sided_scaling<T: Scalar>(a: &Matrix<T>, columns: bool) -> Scaling {
-    let factors = a.row_or_column_norms(columns).into_iter().map(unit_scale).collect();
-    let none = Scaling::none(a.rows(), a.cols());
-    if columns { Scaling { cols: factors, ..none } } else { Scaling { rows: factors, ..none } }
 }
 
 impl<T: Scalar> LeastSquares<T> {
@@ -108,7 +101,7 @@ impl<T: Scalar> LeastSquares<T> {
             // Scaling the rows would change the least-squares problem, so the equilibrated matrix only served to show
             // that the rank is full. The solver scales the columns alone.
             (Some(_), Some(_)) => {
-                let scaling = one_sided_scaling(&tall, true);
+                let scaling = tall.one_sided_scaling(true);
                 factor(&tall.rescaled(&scaling), 0.0, true)
                     .map(|factors| solver(factors, Some(scaling.cols), BADLY_SCALED_STEPS, false))
             }

@@ -2,7 +2,7 @@
 
 use super::{Format, Matrix};
 use crate::cluster::Tree;
-use crate::dense::{Dense, Scalar, range_scale, unit_scale};
+use crate::dense::{Dense, Scalar, range_scale};
 use crate::error::{Error, Result};
 use crate::hodlr::Hodlr;
 use crate::interface::Operand;
@@ -106,10 +106,7 @@ impl<T: Scalar> Matrix<T> {
     pub fn householder_qr(&self, options: &Options) -> Result<(Self, Self, Self)> {
         barrier(|| {
             // A column scaling passes through to R. A row scaling would change Q, so there is none.
-            let scaling = self.scaling_for(options).map(|_| Scaling {
-                rows: vec![1.0; self.rows()],
-                cols: self.row_or_column_norms(true).into_iter().map(unit_scale).collect(),
-            });
+            let scaling = self.scaling_for(options).map(|_| self.one_sided_scaling(true));
             let (a, tolerance) =
                 scaling.as_ref().map_or_else(|| self.clone(), |own| self.rescaled(own)).along_diagonal(options)?;
             let reflectors = a.qr(&tolerance);
