@@ -64,18 +64,31 @@ end
 
 function test_small_inclusions_stay_coupled()
 % From discs of some points down to single ones, which only their diagonal entries give away.
+for radius = [0.06 0.03 0]
+    couple_inclusions(radius, randi(1600, 1, 4));
+end
+end
+
+function test_an_inclusion_whose_indices_are_not_adjacent()
+% The crosses meet a part of such an inclusion, and must find the rest.
+for seed = [901 37 39]
+    rand('state', seed);
+    couple_inclusions(0.06, randi(1600, 1, 4));
+end
+end
+
+function couple_inclusions(radius, centres)
+% Discs on a grid of 1600 points.
 m = 40;
 [a, b] = meshgrid((0.5:m) / m);
 z = a(:) + 1i * b(:);
 z = z(hmorder([a(:), b(:)]));
 G = log(max(abs(z - z.'), 0.3 / m));
-for radius = [0.06 0.03 0]
-    q = double(min(abs(z - z(randi(m^2, 1, 4)).'), [], 2) <= radius);
-    for background = {eye(m^2), stencil(m^2, 1), harmonic(m^2)}
-        A = background{1} - 0.01 * q .* G .* q';
-        agree(sampled(A), A);
-        agree(halr('handle', full(A), m^2, m^2), A);
-    end
+q = double(min(abs(z - z(centres).'), [], 2) <= radius);
+for background = {eye(m^2), stencil(m^2, 1), harmonic(m^2)}
+    A = background{1} - 0.01 * q .* G .* q';
+    agree(sampled(A), A);
+    agree(halr('handle', full(A), m^2, m^2), A);
 end
 end
 

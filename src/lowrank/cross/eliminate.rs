@@ -10,7 +10,7 @@ const PANEL: usize = 6;
 const CHUNK: usize = 256;
 
 /// The index of the entry with the largest real or imaginary part.
-fn largest<T: Scalar>(x: &[T]) -> usize {
+pub(super) fn largest<T: Scalar>(x: &[T]) -> usize {
     let max_abs = |part: &[T]| View::column(part).max_abs();
     let (chunk, top) =
         x.chunks(CHUNK).map(max_abs).enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });

@@ -3,8 +3,9 @@
 //! A cross is the rank-one term that one step of Gaussian elimination takes from a pivot row and a pivot column. Each
 //! round reads a batch of rows and columns, and adds several crosses. There are three kinds of round:
 //!
-//! - A search reads the residual on a small search grid, which is dense near all four edges and next to the pivots, and
-//!   eliminates the rows that span it there. It also reads a few random rows and columns whole, as checks.
+//! - A search reads the residual on a small search grid, which is dense near all four edges, next to the pivots and where
+//!   the crosses are largest. It eliminates the rows that span it there, and reads a few random rows and columns whole,
+//!   as checks.
 //! - As in partial pivoting, the rows in which the newest columns are largest are proposed as the next pivots. While
 //!   most of them are needed, rounds follow those alone, in growing batches (Liu, Sid-Lakhdar, Rebrova, Ghysels and Li,
 //!   IJHPCA 34(4), 2020).
@@ -357,10 +358,11 @@ impl<'a, T: Scalar> Cross<'a, T> {
         let side = self.rows.size.min(self.cols.size);
         let is_sparse = known > 0 && self.is_sparse();
         let extra = RANDOM_IN_GRID + (hint.max(known) / 2).min(side / ROWS_PER_RANDOM_ROW);
+        let [fixed_rows, fixed_cols] = &self.small_check_grid;
         let [rows, cols] =
-            [(&self.rows, &self.small_check_grid[0]), (&self.cols, &self.small_check_grid[1])].map(|(side, fixed)| {
+            [(&self.rows, fixed_rows, &self.u), (&self.cols, fixed_cols, &self.v)].map(|(side, fixed, factor)| {
                 let grid = side.grid(&mut self.random, extra.saturating_sub(fixed.len()), is_sparse);
-                sorted([&grid[..], fixed].concat())
+                sorted([&grid[..], fixed, &side.peaks(&factor.view())].concat())
             });
         let mut grid = self.read(&rows, &cols, true)?;
         self.mirror.keep_grid(&rows, &cols, &grid);

@@ -1,6 +1,8 @@
 //! Where a cross approximation searches for what it has missed, on one process and on many.
 
+use super::eliminate::largest;
 use crate::dense::random::Random;
+use crate::dense::{Dense, Scalar};
 
 /// The random rows, and the random columns, that a search reads whole as checks, as long as no check has failed.
 pub(crate) const CHECKS: usize = 3;
@@ -82,6 +84,18 @@ impl Pivots {
         }
         grid.extend((0..extra).map(|_| random.index(self.size)));
         sorted(grid)
+    }
+
+    /// For each column of this side's `factor`, the index of its largest entry outside the pivots.
+    ///
+    /// The crosses of a small patch are concentrated on its rows and columns, so these lead to what is left of it.
+    pub fn peaks<T: Scalar>(&self, factor: &Dense<T>) -> Vec<usize> {
+        let peak = |j: usize| {
+            let mut column = factor.col(j).to_vec();
+            self.pivots.iter().for_each(|&pivot| column[pivot] = T::ZERO);
+            largest(&column)
+        };
+        (0..factor.cols()).map(peak).collect()
     }
 
     /// The indices to read whole besides the pivots: `count` at random, and at first both ends.
