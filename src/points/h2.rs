@@ -43,6 +43,9 @@ const STORED_LEAF_POINTS: usize = 64;
 const SEPARATION: f64 = 0.5;
 /// A box discards this share of what one of an HSS matrix may. The errors of a far field gather in the few rows at its edge.
 const ERROR_SHARE: f64 = 0.35;
+/// The skeletons aim this many times below the threshold that a nugget asks for. The few rows that take most of the error
+/// set its 2-norm, and a check on random rows seldom meets them.
+const NUGGET_MARGIN: f64 = 8.0;
 /// The near blocks from which the size of the entries is estimated.
 const SAMPLED_BLOCKS: usize = 32;
 
@@ -159,6 +162,9 @@ impl<T: Scalar> FarFields<'_, T> {
     fn bases(&self, partition: &Partition, scaling: &Scaling, sampling: Sampling) -> Result<Vec<Bases<T>>> {
         let sides = if partition.is_mirrored { &[COLS][..] } else { &[ROWS, COLS] };
         let sizes = self.sizes(partition, scaling)?;
+        let to_stay_definite =
+            self.properties.nugget.map_or(f64::INFINITY, |nugget| nugget.threshold() / NUGGET_MARGIN);
+        let threshold = sampling.threshold.min(to_stay_definite);
         let clusters = &partition.clusters;
         let ids = [ROWS, COLS].map(|side| clusters[side].box_ids(self.boxes[side]));
         let neighbours: Vec<_> = sides.iter().map(|&side| partition.neighbours(side)).collect();
@@ -201,9 +207,7 @@ impl<T: Scalar> FarFields<'_, T> {
                     let points = (clusters[side].points(cluster).len() * leaf_points).isqrt();
                     let with_near_field = |norm: f64| norm.hypot(sizes.row_norm * (points as f64).sqrt());
                     let limit = |norm| {
-                        ERROR_SHARE
-                            * sampling.threshold
-                            * sizes.largest_entries.error_limit(with_near_field(norm), points)
+                        ERROR_SHARE * threshold * sizes.largest_entries.error_limit(with_near_field(norm), points)
                     };
                     surrounded.skeleton(expected_rank, &limit)
                 };

@@ -123,6 +123,9 @@ end
 
 function test_a_nugget_far_below_the_threshold()
 trials(4, @with_small_nugget);
+% With these points, nearly all the error of the skeletons lies in two rows.
+rand('state', 3203);
+with_small_nugget();
 end
 
 function with_small_nugget(~)
