@@ -13,21 +13,20 @@ use super::message::message;
 use super::scaling::ScalingFactors;
 use super::surroundings::{OWN_BOX, ProcessBoxes, ScaledPoints};
 use crate::cluster::{Block, Tree};
-use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::error::Result;
 use crate::geometry::faces::Layer;
 use crate::lowrank::Symmetry;
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
-use crate::points::check::{FACE_TEST_VECTORS, FaceErrors, RowErrors, evaluation_noise, face_errors};
+use crate::points::check::{FaceCheck, FaceErrors, RowErrors, checked_directions, evaluation_noise, face_test_vectors};
 use crate::points::evaluator::Evaluator;
 use crate::points::properties::KernelProperties;
 use crate::points::sampling::Sampling;
 use crate::points::skeletons::{Skeletonizer, rows_and_cols};
 use crate::points::symmetry::{make_hermitian, symmetry_of};
 use crate::points::verified::{KernelCompression, skeletonize_and_verify};
-use crate::scaling::{Scaling, scale_rows, scale_rows_and_columns};
+use crate::scaling::{Scaling, scale_rows_and_columns};
 use crate::skeleton::{LargestEntries, Skeleton};
 use crate::verify::Checked;
 use std::sync::Arc;
@@ -276,22 +275,34 @@ impl<T: Scalar> DistributedKernel<'_, T> {
         Ok(RowErrors::of_rows(&errors, &row_norms))
     }
 
-    /// [`face_errors`] in the layer of this `thickness`. Each process evaluates its own rows of that block.
-    fn face_errors(&self, a: &LocalMatrix<T>, scaling: &Scaling, thickness: usize) -> Result<FaceErrors> {
-        let own = self.layer(thickness)?.points(self.x);
-        let column_factors: Vec<f64> = own.iter().map(|&j| scaling.cols[j]).collect();
-        let random = Random::at(self.processes.rank, 16).matrix::<T>(own.len(), FACE_TEST_VECTORS);
-        let test_vectors = scale_rows(&random, &column_factors);
-        let product = a.times(false, &test_vectors.scatter_rows(&own, self.x.rows()))?;
-        let own_points = FacePoints { coordinates: self.x.select_rows(&own), test_vectors };
+    /// The [`FaceCheck`] of the layer whose points on this process are `own`. Each process evaluates its own rows.
+    fn face_errors(
+        &self,
+        a: &LocalMatrix<T>,
+        scaling: &Scaling,
+        own: &[usize],
+        adjoint: bool,
+        negligible: f64,
+    ) -> Result<FaceErrors> {
+        let test_vectors = face_test_vectors(own, scaling.side(!adjoint), self.processes.rank);
+        let product = &a.times(adjoint, &test_vectors.scatter_rows(own, self.x.rows()))?;
+        let own_points = FacePoints { coordinates: self.x.select_rows(own), test_vectors };
         let all = self.processes.all_reduce(own_points, |a, b| FacePoints {
             coordinates: Mat::stacked(&[&a.coordinates, &b.coordinates]),
             test_vectors: Mat::stacked(&[&a.test_vectors, &b.test_vectors]),
         })?;
-        let entries = self.entries(self.x, &all.coordinates);
+        let entries =
+            if adjoint { self.entries(&all.coordinates, self.x) } else { self.entries(self.x, &all.coordinates) };
         let cols: Vec<usize> = (0..all.coordinates.rows()).collect();
-        let errors = face_errors(&Entries(&entries), [&own, &cols], &all.test_vectors, &product, &scaling.rows)?;
-        self.processes.all_reduce(errors, |a, b| FaceErrors {
+        let check = FaceCheck {
+            entries: Entries(&entries),
+            adjoint,
+            layer: [own, &cols],
+            test_vectors: &all.test_vectors,
+            product,
+            row_factors: scaling.side(adjoint),
+        };
+        self.processes.all_reduce(check.errors(negligible)?, |a, b| FaceErrors {
             largest: a.largest.max(b.largest),
             largest_row_norm: a.largest_row_norm.max(b.largest_row_norm),
         })
@@ -353,7 +364,11 @@ impl<T: Scalar> KernelCompression for PreparedKernel<'_, T> {
         if input.properties.is_radial {
             return Ok(errors);
         }
-        Ok(errors.with_faces(input.face_errors(a, scaling, sampling.checked_layer_thickness())?))
+        let own = input.layer(sampling.checked_layer_thickness())?.points(input.x);
+        let negligible = sampling.threshold * errors.largest_row_norm;
+        checked_directions(sampling.symmetry).iter().try_fold(errors, |errors, &adjoint| {
+            Ok(errors.with_faces(input.face_errors(a, scaling, &own, adjoint, negligible)?))
+        })
     }
 
     fn local_norm(&self, a: &LocalMatrix<T>) -> f64 {

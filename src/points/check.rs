@@ -1,9 +1,12 @@
-//! Measures the error of a kernel matrix: in sampled rows, and in the block among the points near the faces.
+//! Measures the error of a kernel matrix: in sampled rows, and at the points near the faces.
 
 use crate::cluster::Block;
 use crate::dense::random::Random;
-use crate::dense::{Dense, Scalar, mul, norm};
+use crate::dense::{Dense, Mat, Scalar, mul, norm};
 use crate::error::Result;
+use crate::indices::complement;
+use crate::lowrank::Symmetry;
+use crate::lowrank::cross::pivots::sorted;
 use crate::lowrank::entries::Entries;
 use crate::options::Options;
 use crate::scaling::scale_rows;
@@ -12,9 +15,11 @@ use crate::verify::{ROW_SLACK, STABLE, largest};
 /// The rows that a first pass checks. Their number grows with the samples, and so stays a fixed share of the work.
 pub(super) const CHECKED_ROWS: usize = 16;
 /// The random test vectors with which the block among the points near the faces is checked.
-pub(crate) const FACE_TEST_VECTORS: usize = 4;
+const FACE_TEST_VECTORS: usize = 4;
 /// The rows of that block that are in memory at once.
 const FACE_ROWS_AT_ONCE: usize = 128;
+/// A kernel counts as short-ranged if it joins the points near the faces to at most this many times as many others.
+const MAX_REACHED_RATIO: usize = 2;
 
 /// The largest error of a row that passes, relative to the largest row norm.
 pub(super) fn allowed_row_error(options: &Options) -> f64 {
@@ -28,13 +33,13 @@ pub(crate) struct RowErrors {
     pub largest: f64,
     /// The root mean square of the errors of the sampled rows.
     pub root_mean_square: f64,
-    /// The largest error of a row of the block among the points near the faces.
+    /// The largest error of a row in a [`FaceCheck`].
     pub at_faces: f64,
     /// The largest norm of any of those rows.
     pub largest_row_norm: f64,
 }
 
-/// The same for the block among the points near the faces alone.
+/// The same for a [`FaceCheck`] alone.
 #[derive(Clone, Copy)]
 pub(crate) struct FaceErrors {
     pub largest: f64,
@@ -54,7 +59,11 @@ impl RowErrors {
     }
 
     pub fn with_faces(self, faces: FaceErrors) -> Self {
-        Self { at_faces: faces.largest, largest_row_norm: self.largest_row_norm.max(faces.largest_row_norm), ..self }
+        Self {
+            at_faces: self.at_faces.max(faces.largest),
+            largest_row_norm: self.largest_row_norm.max(faces.largest_row_norm),
+            ..self
+        }
     }
 
     /// Whether errors that were measured without scaling are small beside the `norm` of the matrix.
@@ -68,27 +77,65 @@ impl RowErrors {
     }
 }
 
-/// Estimates the norms of the rows of the block (`rows`, `cols`), and of their errors, from products with random
-/// vectors.
-///
-/// The `test_vectors` have a row for each of `cols`, and include the columns' scaling factors. `product` is the
-/// approximation times them. It and the scaling `row_factors` have an entry for every row of the matrix.
-pub(crate) fn face_errors<T: Scalar>(
-    entries: &Entries<'_, T>,
-    [rows, cols]: [&[usize]; 2],
-    test_vectors: &Dense<T>,
-    product: &Dense<T>,
-    row_factors: &[f64],
-) -> Result<FaceErrors> {
-    let mut errors = FaceErrors { largest: 0.0, largest_row_norm: 0.0 };
-    for rows in rows.chunks(FACE_ROWS_AT_ONCE) {
-        let exact = mul(&*entries.read(rows, cols, false)?, test_vectors);
-        let factors: Vec<f64> = rows.iter().map(|&i| row_factors[i] / (FACE_TEST_VECTORS as f64).sqrt()).collect();
-        let largest_row_norm = |image: &Dense<T>| largest(scale_rows(image, &factors).adjoint().column_norms());
-        errors.largest = errors.largest.max(largest_row_norm(&exact.minus(&product.select_rows(rows))));
-        errors.largest_row_norm = errors.largest_row_norm.max(largest_row_norm(&exact));
+/// The check of the columns of the points near the faces, by their products with random vectors.
+pub(crate) struct FaceCheck<'a, T> {
+    pub entries: Entries<'a, T>,
+    /// Whether it is a check of the adjoint, to which the rows and columns below then refer.
+    pub adjoint: bool,
+    /// The ascending rows and columns of the points near the faces.
+    pub layer: [&'a [usize]; 2],
+    /// They have a row for each column of the layer, and include the columns' scaling factors.
+    pub test_vectors: &'a Dense<T>,
+    /// The approximation times the test vectors. It and the scaling `row_factors` have an entry for every row.
+    pub product: &'a Dense<T>,
+    pub row_factors: &'a [f64],
+}
+
+/// Random [`FaceCheck::test_vectors`] for these columns of the layer. `column_factors` has an entry for every column.
+pub(crate) fn face_test_vectors<T: Scalar>(cols: &[usize], column_factors: &[f64], seed: usize) -> Mat<T> {
+    let factors: Vec<f64> = cols.iter().map(|&j| column_factors[j]).collect();
+    scale_rows(&Random::at(seed, 16).matrix::<T>(cols.len(), FACE_TEST_VECTORS), &factors)
+}
+
+/// The values of [`FaceCheck::adjoint`] that a matrix of this symmetry needs.
+pub(crate) fn checked_directions(symmetry: Symmetry) -> &'static [bool] {
+    if symmetry == Symmetry::None { &[false, true] } else { &[false] }
+}
+
+impl<T: Scalar> FaceCheck<'_, T> {
+    /// The errors in the layer's rows, and in the others that it reaches with a norm above `negligible`.
+    pub fn errors(&self, negligible: f64) -> Result<FaceErrors> {
+        let Self { entries, adjoint, layer: [layer_rows, cols], .. } = *self;
+        // The block within the layer is checked in one direction only.
+        let checked = sorted([if adjoint { &[] } else { layer_rows }, &self.reached_rows(negligible)].concat());
+        let mut errors = FaceErrors { largest: 0.0, largest_row_norm: 0.0 };
+        for rows in checked.chunks(FACE_ROWS_AT_ONCE) {
+            let block = if adjoint { entries.read(cols, rows, true) } else { entries.read(rows, cols, false) }?;
+            let exact = mul(&*block, self.test_vectors);
+            let error = exact.minus(&self.product.select_rows(rows));
+            errors.largest = errors.largest.max(largest(self.row_norms(&error, rows)));
+            errors.largest_row_norm = errors.largest_row_norm.max(largest(self.row_norms(&exact, rows)));
+        }
+        Ok(errors)
     }
-    Ok(errors)
+
+    /// The rows outside the layer that the approximation joins to it, if the kernel is short-ranged.
+    ///
+    /// A junction that the samples have missed leaves no error in the layer if its few points are all in skeletons. But
+    /// interpolation passes their entries on to these rows.
+    fn reached_rows(&self, negligible: f64) -> Vec<usize> {
+        let outside = complement(self.layer[0], self.product.rows());
+        let norms = self.row_norms(&self.product.select_rows(&outside), &outside);
+        let reached: Vec<usize> =
+            outside.into_iter().zip(norms).filter(|row| row.1 > negligible).map(|row| row.0).collect();
+        if reached.len() <= MAX_REACHED_RATIO * self.layer[0].len() { reached } else { Vec::new() }
+    }
+
+    /// Estimates the norms of these `rows` of a scaled block from their products with the test vectors.
+    fn row_norms(&self, products: &Dense<T>, rows: &[usize]) -> Vec<f64> {
+        let factors: Vec<f64> = rows.iter().map(|&i| self.row_factors[i] / (FACE_TEST_VECTORS as f64).sqrt()).collect();
+        scale_rows(products, &factors).adjoint().column_norms()
+    }
 }
 
 /// Evaluates some rows of an m×n matrix twice, once whole and once in quarters. Returns the largest difference over the

@@ -1,13 +1,12 @@
 //! The steps that build and check a kernel matrix on a single process.
 
-use super::check::{FACE_TEST_VECTORS, RowErrors, evaluation_noise, face_errors};
+use super::check::{FaceCheck, RowErrors, checked_directions, evaluation_noise, face_test_vectors};
 use super::properties::KernelProperties;
 use super::sampling::Sampling;
 use super::skeletons::Skeletonizer;
 use super::symmetry::{confirmed, make_hermitian, symmetry_of};
 use super::verified::{KernelCompression, skeletonize_and_verify};
 use crate::cluster::Tree;
-use crate::dense::random::Random;
 use crate::dense::{Apply, Mat, Scalar, norm};
 use crate::error::Result;
 use crate::geometry::boxes::Boxes;
@@ -19,7 +18,7 @@ use crate::lowrank::entries::Entries;
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::runtime::join;
-use crate::scaling::{Scaling, scale_rows};
+use crate::scaling::Scaling;
 use crate::verify::Checked;
 use std::sync::Arc;
 
@@ -110,18 +109,23 @@ pub(super) fn row_errors<T: Scalar>(
             }
         }
     }
-    let errors = RowErrors::of_rows(&errors, &row_norms);
+    let mut errors = RowErrors::of_rows(&errors, &row_norms);
     if properties.is_radial {
         return Ok(errors);
     }
 
     let thickness = sampling.checked_layer_thickness();
-    let [rows, cols] = boxes.map(|boxes| layer(boxes, thickness).points(boxes.coordinates));
-    let column_factors: Vec<f64> = cols.iter().map(|&j| scaling.cols[j]).collect();
-    let random = Random::at(cols.len(), 16).matrix::<T>(cols.len(), FACE_TEST_VECTORS);
-    let test_vectors = scale_rows(&random, &column_factors);
-    let product = apply(false, &test_vectors.scatter_rows(&cols, n));
-    Ok(errors.with_faces(face_errors(entries, [&rows, &cols], &test_vectors, &product, &scaling.rows)?))
+    let layers = boxes.map(|boxes| layer(boxes, thickness).points(boxes.coordinates));
+    let negligible = sampling.threshold * errors.largest_row_norm;
+    for &adjoint in checked_directions(sampling.symmetry) {
+        let [rows, cols] = [adjoint, !adjoint].map(|are_columns| &layers[usize::from(are_columns)][..]);
+        let [row_factors, column_factors] = [adjoint, !adjoint].map(|are_columns| scaling.side(are_columns));
+        let test_vectors = &face_test_vectors(cols, column_factors, cols.len());
+        let product = &apply(adjoint, &test_vectors.scatter_rows(cols, column_factors.len()));
+        let check = FaceCheck { entries: *entries, adjoint, layer: [rows, cols], test_vectors, product, row_factors };
+        errors = errors.with_faces(check.errors(negligible)?);
+    }
+    Ok(errors)
 }
 
 pub(super) fn layer(boxes: &Boxes<'_>, thickness: usize) -> Layer {

@@ -3,7 +3,7 @@
 use super::Skeleton;
 use crate::geometry::Interval;
 use crate::geometry::boxes::{Boxes, Relations};
-use crate::geometry::faces::Layer;
+use crate::geometry::faces::{Layer, outermost};
 use crate::lowrank::cross::pivots::sorted;
 use std::ops::Range;
 
@@ -21,6 +21,8 @@ pub(crate) struct ActivePoints<'a> {
     pub(super) before: Vec<usize>,
     /// The ascending positions of those that lie in the layer near the faces.
     in_layer: Vec<usize>,
+    /// The position of the one that is nearest to each face.
+    outermost: Vec<usize>,
     /// For each kind of label, the bits of each point's value with its position, in ascending order.
     by_label: Vec<Vec<(u64, usize)>>,
     /// The same for each kinked coordinate, by its place within the period.
@@ -36,6 +38,7 @@ impl<'a> ActivePoints<'a> {
         let in_layer = layer.map_or_else(Vec::new, |layer| {
             (0..points.len()).filter(|&position| layer.contains(boxes.coordinates, points[position])).collect()
         });
+        let outermost = outermost(&boxes.coordinates.select_rows(&points));
         let in_order = |value: &dyn Fn(usize) -> f64| {
             let mut list: Vec<_> =
                 points.iter().enumerate().map(|(position, &i)| (value(i).to_bits(), position)).collect();
@@ -49,7 +52,7 @@ impl<'a> ActivePoints<'a> {
             (boxes.coordinates[(i, axis)] * boxes.inverse_scales[axis]).rem_euclid(boxes.periods[axis]) + 0.0
         };
         let by_phase = kinked_axes.iter().map(|&axis| in_order(&|i| phase(i, axis))).collect();
-        Self { boxes, points, scaling_factors, before, in_layer, by_label, by_phase }
+        Self { boxes, points, scaling_factors, before, in_layer, outermost, by_label, by_phase }
     }
 
     /// The points of the `skeletons`, and all points from `rest` on, which have their own scaling `factors`.
@@ -78,6 +81,10 @@ impl<'a> ActivePoints<'a> {
         self.boxes.overlap(boxes, self.points[position]..self.points[position] + 1)
     }
 
+    fn is_new(&self, position: usize, excluded: &[usize], already_read: &[usize]) -> bool {
+        !self.is_in(excluded, position) && already_read.binary_search(&position).is_err()
+    }
+
     /// The ascending positions outside the `excluded` boxes that box `id` of the `own` points reads, whatever its sample:
     /// those in the layer near the faces if it has one there too, those around a kink, and perhaps its near field.
     pub(super) fn chosen(
@@ -103,6 +110,12 @@ impl<'a> ActivePoints<'a> {
         sorted(chosen)
     }
 
+    /// The positions of the outermost points, unless they are in the `excluded` boxes or `already_read`. A random sample
+    /// may miss an outlier, and a skeleton that fits the sample then extrapolates to it.
+    pub(super) fn unread_outermost(&self, excluded: &[usize], already_read: &[usize]) -> Vec<usize> {
+        self.outermost.iter().copied().filter(|&position| self.is_new(position, excluded, already_read)).collect()
+    }
+
     /// For each label in box `id` of the `own` points, the positions of the next ones that have it too, outside the
     /// `excluded` boxes and not `already_read`. A random sample may miss a rare label.
     pub(super) fn with_same_labels(
@@ -113,8 +126,7 @@ impl<'a> ActivePoints<'a> {
     ) -> Vec<usize> {
         let Some(labels) = own.boxes.relations.labels else { return Vec::new() };
         let here = excluded.first().map_or(0, |&id| self.positions(id).start);
-        let is_new =
-            |&position: &usize| !self.is_in(excluded, position) && already_read.binary_search(&position).is_err();
+        let is_new = |&position: &usize| self.is_new(position, excluded, already_read);
         let mut found = Vec::new();
         for (kind, list) in self.by_label.iter().enumerate() {
             let mut values: Vec<u64> =

@@ -1,8 +1,8 @@
 //! The skeleton of one box of points: the few whose interactions with the surroundings give those of the others.
 //!
 //! The surroundings are represented by a sample of their active points, which is dense near the box (Cai, Huang, Chow
-//! and Xi, SISC, 2023). The interpolative decomposition is checked on a fresh sample and on the nearest
-//! neighbours. If it fails, those join the first sample and it is computed again.
+//! and Xi, SISC, 2023). The interpolative decomposition is checked on a fresh sample, on the nearest
+//! neighbours and on the outermost points. If it fails, those join the first sample and it is computed again.
 
 mod active;
 
@@ -224,6 +224,7 @@ impl<T: Scalar> SurroundedBox<'_, T> {
                     .flat_map(|(search, cells)| nearest(search, self.searched(cells), &already_read, 0.0)),
             );
             neighbours.extend(others.with_same_labels((own, id), excluded, &already_read));
+            neighbours.extend(others.unread_outermost(excluded, &already_read));
             fresh.extend(sorted(neighbours).into_iter().map(SampledPoint::chosen));
             let checked = self.read(&fresh)?;
             let residual = found.residual(&checked);

@@ -251,14 +251,18 @@ r = sqrt(r) / range;
 K = max(0, 1 - r).^4 .* (1 + 4 * r);
 end
 
+function Y = globe(X)
+% The points on the unit sphere with these longitudes and latitudes.
+Y = [cosd(X(:, 2)) .* [cosd(X(:, 1)), sind(X(:, 1))], sind(X(:, 2))];
+end
+
 function test_neighbours_across_the_faces()
 ring = @(X) [cos(2 * pi * X), sin(2 * pi * X)] / (2 * pi);
-globe = @(X) [cosd(X(:, 2)) .* [cosd(X(:, 1)), sind(X(:, 1))], sind(X(:, 2))];
 twisted = @(X) [ring(X(:, 1)), (X(:, 2) - 0.5) .* [cos(pi * X(:, 1)), sin(pi * X(:, 1))]];
 n = 2000;
 stations = [360 * rand(n, 1) - 180, asind(2 * rand(n, 1) - 1)];
 cases = {rand(n, 1), ring, 0.002; rand(n, 2), ring, 0.02; rand(n, 3), ring, 0.05; rand(n, 4), ring, 0.1
-         stations, globe, 0.06; stations, globe, 0.2; rand(n, 2), twisted, 0.03
+         stations, @globe, 0.06; stations, @globe, 0.2; rand(n, 2), twisted, 0.03
          rand(n, 2), @(X) ring(X * [1 0; 0.3 1]), 0.02};
 for k = 1:size(cases, 1)
     [X, embed, range] = cases{k, :};
@@ -267,6 +271,26 @@ for k = 1:size(cases, 1)
     agree(A, kernel(X(p, :), X(p, :)), 1e-11);
     [B, q, p] = hmkernel(kernel, X(1:700, :), X(701:end, :));
     agree(B, kernel(X(q, :), X(700 + p, :)), 1e-11);
+end
+end
+
+function test_a_missed_junction_that_shows_only_beyond_the_faces()
+% With these stations, the samples miss pairs across a pole, but all points of those pairs are in skeletons.
+rand('state', 901);
+X = [360 * rand(2000, 1) - 180, asind(2 * rand(2000, 1) - 1)];
+kernel = @(Y, Z) wendland(Y, Z, @globe, 0.2);
+[A, p] = hmkernel(kernel, X);
+agree(A, kernel(X(p, :), X(p, :)), 1e-11);
+end
+
+function test_outliers_beside_tight_clusters()
+for seed = 1:200
+    rand('state', seed);
+    randn('state', seed);
+    centres = rand(4, 1);
+    X = centres(randi(4, 300, 1)) + randn(300, 1) .* 10.^(-8 * rand(300, 1));
+    [A, p] = hmkernel('gaussian', X, 'scale', 0.3, 'threshold', 1e-11);
+    agree(A, dense_kernel('gaussian', X(p), X(p), 0.3), 4e-11);
 end
 end
 
