@@ -37,7 +37,12 @@ Y = X;
 if rand() < 0.4
     Y = X(1, :) + (some_points(randi(900), dimension) - 0.5) * 10^(-2 * rand()) + 5 * (rand() < 0.3);
 end
-[K, keys] = named(name, Y, X, 10^-rand());
+scale = 10^-rand();
+[K, keys] = named(name, Y, X, scale);
+if strcmp(name, 'helmholtz')
+    % Between distant sets, the dense reference itself errs by the rounding of the phase, whose wavenumber is below 6.
+    tol = max(tol, eps * 6 * max(max(distances(Y, X, scale, []))));
+end
 weights = (1 + rand(size(X, 1), 1)).^(randi([0 1]) * (1 + 1i * randi([0 1])));
 [A, q, p] = hmkernel(name, Y, X, keys{:}, 'weights', weights, 'threshold', tol, 'format', 'h2');
 K = K(q, p) .* weights(p).';
