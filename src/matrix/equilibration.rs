@@ -22,6 +22,9 @@ const MAX_UPDATE: f64 = 4.0;
 /// In the similarity from which equilibration starts, an entry whose transposed entry is zero becomes this fraction of
 /// the diagonal, so that the diagonal stays the larger.
 pub(super) const ONE_SIDED_SHARE: f64 = 0.5;
+/// Equilibration finds each row's and each column's factor only within a few powers of two, which magnify the errors of
+/// a result in its own units. So an equilibrated result is truncated this many times below the threshold.
+const EQUILIBRATION_MARGIN: f64 = 8.0;
 /// The threshold is not lowered beyond this on account of a scaling: closer to rounding, truncation only stores noise.
 const MIN_SCALED_THRESHOLD: f64 = 2.0 * MIN_THRESHOLD;
 
@@ -296,7 +299,16 @@ impl Options {
     /// The settings for a result that is computed under this `scaling`. Scaling back can magnify its errors by the
     /// spread of the scaling factors, so the threshold is divided by that.
     pub(crate) fn for_scaling(&self, scaling: &Scaling) -> Self {
-        self.with_threshold((self.threshold / scaling.spread()).max(self.threshold.min(MIN_SCALED_THRESHOLD)))
+        self.against_magnification(scaling.spread())
+    }
+
+    /// The settings for a result that is truncated under the `scaling` that equilibrates it.
+    pub(super) fn for_equilibrated(&self, scaling: &Scaling) -> Self {
+        self.against_magnification(scaling.spread().min(EQUILIBRATION_MARGIN))
+    }
+
+    fn against_magnification(&self, factor: f64) -> Self {
+        self.with_threshold((self.threshold / factor).max(self.threshold.min(MIN_SCALED_THRESHOLD)))
     }
 
     /// The settings for an iteration on these operands. If all are well scaled, the iterates are truncated against

@@ -330,16 +330,16 @@ impl<T: Scalar> Matrix<T> {
 
     /// The submatrix at these indices, in any order, compressed afresh on `tree`.
     fn rearranged(&self, rows: &[usize], cols: &[usize], tree: &Tree, options: &Options) -> Result<Self> {
-        let build = |a: &Self| {
-            let options = &options.without_scaling();
-            Self::from_source(self.format(), &Submatrix::new(&a.as_hodlr(), rows, cols), tree, false, options)
-        };
         // The scaling for truncation may leave large entries on the diagonal. That is safe only if they stay in the
         // leaves, which are not truncated.
         let keeps_diagonal = rows == cols && tree.is_square() && self.tree().is_square();
         let scaling = self
             .truncation_scaling(tree.depth(), options)
             .and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
+        let lowered = scaling.as_ref().map_or(*options, |scaling| options.for_equilibrated(scaling)).without_scaling();
+        let build = |a: &Self| {
+            Self::from_source(self.format(), &Submatrix::new(&a.as_hodlr(), rows, cols), tree, false, &lowered)
+        };
         self.extracted(scaling.as_deref(), |whole| whole.restricted(rows, cols), options, build)
     }
 

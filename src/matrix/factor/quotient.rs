@@ -64,10 +64,10 @@ impl<T: Scalar> Factor<T> {
         let norms = |b: &Matrix<T>| b.with_norm_estimator(|norms| norms.of(true, Some(&scaling.rows)));
         let right =
             b.map(|b| Scaling { rows: scaling.rows.clone(), cols: norms(b).into_iter().map(unit_scale).collect() });
-        let x =
-            self.clone().plain_quotient(b.zip(right.as_ref()).map(|(b, right)| b.rescaled(right)).as_ref(), options)?;
+        let b = b.zip(right.as_ref()).map(|(b, right)| b.rescaled(right));
         let cols = right.map_or_else(|| scaling.rows.clone(), |right| reciprocals(&right.cols));
-        Ok(x.rescaled(&Scaling { rows: scaling.cols.clone(), cols }))
+        let back = Scaling { rows: scaling.cols.clone(), cols };
+        Ok(self.clone().plain_quotient(b.as_ref(), &options.for_equilibrated(&back))?.rescaled(&back))
     }
 
     /// Whether A * X is B in norm, for the unscaled A.
