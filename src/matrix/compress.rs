@@ -17,7 +17,7 @@ use crate::hss::{Hss, ProductFunction};
 use crate::lowrank::entries::{Entries, EntryFunction};
 use crate::options::{MIN_THRESHOLD, Options};
 use crate::runtime::barrier;
-use crate::scaling::{MAX_RESCALINGS, Scaling, WELL_SCALED_SPREAD, scale_rows};
+use crate::scaling::{MAX_RESCALINGS, Norms, Scaling, WELL_SCALED_SPREAD, scale_rows};
 use crate::sources::Source;
 use crate::verify::{allowed_bound, allowed_residual};
 use std::ops::Range;
@@ -114,7 +114,7 @@ impl<T: Scalar> Matrix<T> {
         };
         let Some(mut estimate) = sample.clone() else {
             // Exact products give the scaling at once.
-            let Some(equilibration) = self.equilibration_from(&exact, &diagonal_block, hermitian)? else {
+            let Some(equilibration) = self.equilibration_from(&exact, &diagonal_block, &[], hermitian)? else {
                 return Ok(self.clone());
             };
             let diagonal = if self.tree().is_square() { self.diagonal(0) } else { Vec::new() };
@@ -138,7 +138,7 @@ impl<T: Scalar> Matrix<T> {
         for _ in 0..MAX_RESCALINGS {
             let randomized = estimate.without_cancellation();
             let Some(Equilibration { truncating, .. }) =
-                self.equilibration_from(&|adjoint, x| randomized.times(adjoint, x), &diagonal_block, hermitian)?
+                self.equilibration_from(&|adjoint, x| randomized.times(adjoint, x), &diagonal_block, &[], hermitian)?
             else {
                 return Ok(self.clone());
             };
@@ -297,6 +297,13 @@ impl<T: Scalar> Matrix<T> {
                 Mat::zeros(if adjoint { n } else { m }, x.cols())
             })
         };
+        // From products alone, even the leaves have errors. That of an entry is at most those of its row and its column.
+        let mut diagonal_errors = Vec::new();
+        if entries.is_none() && m == n {
+            let error = |adjoint: bool, x: &Dense<T>| apply(adjoint, x).minus(&self.times(adjoint, x));
+            let [rows, cols] = Norms::new(m, n, &error, Vec::new()).scaled(&Scaling::none(m, n));
+            diagonal_errors.extend(rows.iter().zip(cols).map(|(row, col)| row.min(col)));
+        }
         let diagonal_block = |range: Range<usize>| match entries {
             Some(entries) => entries.block(&Block { rows: range.clone(), cols: range }),
             None => Ok(self.principal_submatrix(range)),
@@ -312,7 +319,7 @@ impl<T: Scalar> Matrix<T> {
                 <= (options.threshold / LINEARITY_MARGIN).max(LINEARITY_FLOOR) * thrice.norm_fro()
         };
         let found = self
-            .equilibration_from(&apply, &diagonal_block, self.is_hermitian_like(&apply))?
+            .equilibration_from(&apply, &diagonal_block, &diagonal_errors, self.is_hermitian_like(&apply))?
             .map(|equilibration| equilibration.solving);
         let usable = found.filter(|scaling| is_linear(scaling, false) && is_linear(scaling, true));
         failure.into_inner().map_or(Ok(usable), Err)

@@ -22,6 +22,8 @@ const MAX_UPDATE: f64 = 4.0;
 /// In the similarity from which equilibration starts, an entry whose transposed entry is zero becomes this fraction of
 /// the diagonal, so that the diagonal stays the larger.
 pub(super) const ONE_SIDED_SHARE: f64 = 0.5;
+/// A diagonal entry may be noise unless it is this many times its estimated error.
+const NOISE_MARGIN: f64 = 8.0;
 /// Equilibration finds each row's and each column's factor only within a few powers of two, which magnify the errors of
 /// a result in its own units. So an equilibrated result is truncated this many times below the threshold.
 const EQUILIBRATION_MARGIN: f64 = 8.0;
@@ -63,6 +65,7 @@ impl<T: Scalar> Matrix<T> {
                 self.equilibration_from(
                     &|adjoint, x| randomized.times(adjoint, x),
                     &|range| Ok(self.principal_submatrix(range)),
+                    &[],
                     self.has_hermitian_generators(),
                 )
             });
@@ -161,17 +164,24 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
-    /// The scalings, if any are needed, of a matrix with this one's diagonal. `apply` multiplies by it, preferably
-    /// without its diagonal, and `diagonal_block` reads its principal submatrices.
+    /// The scalings, if any are needed, of a matrix whose diagonal is this one's, up to the `diagonal_errors` if
+    /// it has any. `apply` multiplies by it, preferably without its diagonal if that is exact. `diagonal_block` reads its
+    /// principal submatrices.
     pub(super) fn equilibration_from(
         &self,
         apply: &Apply<'_, T>,
         diagonal_block: &PrincipalSubmatrix<'_, T>,
+        diagonal_errors: &[f64],
         hermitian: bool,
     ) -> Result<Option<Equilibration>> {
         let (m, n) = (self.rows(), self.cols());
         let diagonal = self.diagonal_moduli();
-        let norms = Norms::new(m, n, apply, diagonal.clone());
+        // An entry that may be noise can still serve in a starting guess, but must not count in a norm.
+        let mut certain = diagonal.clone();
+        for (entry, error) in certain.iter_mut().zip(diagonal_errors) {
+            *entry = if *entry > NOISE_MARGIN * error { *entry } else { 0.0 };
+        }
+        let norms = Norms::new(m, n, apply, certain);
         let [rows, cols] = norms.scaled(&Scaling::none(m, n));
         if are_well_scaled(&rows, &cols) {
             return Ok(None);

@@ -26,6 +26,20 @@ B = left .* A .* right;
 agree(full(make('matvec', @(v) B * v, @(v) B' * v, m, n)) ./ left ./ right, A);
 end
 
+function test_square_matrices_from_products_in_any_units(make)
+leaf_size(24);
+trials(4, @(seed) square_products_trial(make, seed));
+end
+
+function square_products_trial(make, seed)
+% The small entries on the diagonal of a first approximation are noise, and must not set the scaling.
+n = randi([200 300]);
+A = well_conditioned(n, 1 + 3 * mod(seed, 2), false);
+[left, right] = deal(units(n, 30, 2), units(n, 30));
+B = left .* A .* right';
+agree(full(make('matvec', @(v) B * v, @(v) B' * v, n, n)) ./ left ./ right', A);
+end
+
 function test_products_are_few_and_may_be_inexact(make)
 global vectors
 n = 16384;
