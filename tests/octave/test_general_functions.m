@@ -160,16 +160,16 @@ contraction = @(A) A / norm(A) * (1 - 10^(-2 * rand()));
 [A, B, C] = deal(contraction(decaying(m, m, mod(seed, 2))), contraction(decaying(n, n, 0)), decaying(m, n, 0));
 Q = C * C';
 solution = @(A) reshape((eye(m^2) - kron(conj(A), A)) \ Q(:), m, m);
-if mod(seed, 4) == 0
+if mod(seed, 3) == 0
     % Unstable coefficients. Balancing finds the units only of the first, whose diagonal does not dominate.
-    [visible, A, B] = deal(2 * A / min(svd(A)), inv(A / 3 + eye(m) / 2), inv(B / 3 - eye(n) / 2));
+    [balanceable, A, B] = deal(2 * A / min(svd(A)), inv(A / 3 + eye(m) / 2), inv(B / 3 - eye(n) / 2));
     d = 2.^randi(30, m, 1);
     agree(dlyap(make(d .* A ./ d'), d .* Q .* d'), d .* solution(A) .* d');
 else
-    [visible, d] = deal(A, 2.^(randi([0 1]) * randi(30, m, 1)));
+    [balanceable, d] = deal(A, 2.^(randi([0 1]) * randi(30, m, 1)));
 end
 agree(dlyap(make(s * A), make(B / s), make(C)), reshape((eye(m * n) - kron(B.', A)) \ C(:), m, n));
-agree(full(dlyap(make(d .* visible ./ d'), d .* Q .* d')) ./ d ./ d', solution(visible));
+agree(full(dlyap(make(d .* balanceable ./ d'), d .* Q .* d')) ./ d ./ d', solution(balanceable));
 end
 
 function test_the_fractional_example()

@@ -76,17 +76,20 @@ pub(super) fn solve<T: Scalar>(equation: &Stein<T>, options: &Options) -> Result
         };
         solution.map_err(|cause| if matches!(cause, Error::Singular(_)) { singular() } else { cause })
     };
-    let (mut x, mut previous) = (once(c)?, f64::INFINITY);
+    let mut x = once(c)?;
+    let mut residual = equation.residual(&x, equation.norms());
     for step in 0..MAX_REFINEMENTS {
-        let residual = equation.residual(&x, equation.norms());
         log_step("dlyap", step, residual);
-        if residual <= attainable(options) || residual >= previous {
+        if residual <= attainable(options) {
             break;
         }
         let rest = a.mul(&x, exact)?.mul(&other.adjoint(), exact)?.sub(&x, exact)?.add(c, exact)?;
-        let warning = x.warning().map(String::from);
-        x = x.add(&once(&rest)?, &options.lower_threshold(CORRECTION_MARGIN))?.with_warning(warning);
-        previous = residual;
+        let refined = x.add(&once(&rest)?, &options.lower_threshold(CORRECTION_MARGIN))?;
+        let refined_residual = equation.residual(&refined, equation.norms());
+        if refined_residual >= residual {
+            break;
+        }
+        (x, residual) = (refined.with_warning(x.warning().map(String::from)), refined_residual);
     }
     Ok(x)
 }
