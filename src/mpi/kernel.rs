@@ -302,7 +302,8 @@ impl<T: Scalar> DistributedKernel<'_, T> {
             product,
             row_factors: scaling.side(adjoint),
         };
-        self.processes.all_reduce(check.errors(negligible)?, |a, b| FaceErrors {
+        let total = |count: usize| self.processes.all_reduce(count, |a, b| a + b);
+        self.processes.all_reduce(check.errors(negligible, &total)?, |a, b| FaceErrors {
             largest: a.largest.max(b.largest),
             largest_row_norm: a.largest_row_norm.max(b.largest_row_norm),
         })

@@ -103,11 +103,19 @@ pub(crate) fn checked_directions(symmetry: Symmetry) -> &'static [bool] {
 }
 
 impl<T: Scalar> FaceCheck<'_, T> {
-    /// The errors in the layer's rows, and in the others that it reaches with a norm above `negligible`.
-    pub fn errors(&self, negligible: f64) -> Result<FaceErrors> {
+    /// The errors in the layer's rows. If the kernel is short-ranged, they include those in the rows that the layer
+    /// reaches with a norm above `negligible`. `total` sums a count over all processes.
+    pub fn errors(&self, negligible: f64, total: &dyn Fn(usize) -> Result<usize>) -> Result<FaceErrors> {
         let Self { entries, adjoint, layer: [layer_rows, cols], .. } = *self;
+        let mut checked = self.reached_rows(negligible);
+        let is_short_ranged = total(checked.len())? <= MAX_REACHED_RATIO * total(layer_rows.len())?;
+        if !is_short_ranged {
+            checked.clear();
+        }
         // The block within the layer is checked in one direction only.
-        let checked = sorted([if adjoint { &[] } else { layer_rows }, &self.reached_rows(negligible)].concat());
+        if !adjoint {
+            checked = sorted([layer_rows, &checked].concat());
+        }
         let mut errors = FaceErrors { largest: 0.0, largest_row_norm: 0.0 };
         for rows in checked.chunks(FACE_ROWS_AT_ONCE) {
             let block = if adjoint { entries.read(cols, rows, true) } else { entries.read(rows, cols, false) }?;
@@ -119,16 +127,14 @@ impl<T: Scalar> FaceCheck<'_, T> {
         Ok(errors)
     }
 
-    /// The rows outside the layer that the approximation joins to it, if the kernel is short-ranged.
+    /// The rows outside the layer that the approximation joins to it.
     ///
-    /// A junction that the samples have missed leaves no error in the layer if its few points are all in skeletons. But
-    /// interpolation passes their entries on to these rows.
+    /// If the samples have missed a pair of neighbours across the faces, and both are in skeletons, their own entry is
+    /// still exact. But interpolation passes it on to these rows.
     fn reached_rows(&self, negligible: f64) -> Vec<usize> {
         let outside = complement(self.layer[0], self.product.rows());
         let norms = self.row_norms(&self.product.select_rows(&outside), &outside);
-        let reached: Vec<usize> =
-            outside.into_iter().zip(norms).filter(|row| row.1 > negligible).map(|row| row.0).collect();
-        if reached.len() <= MAX_REACHED_RATIO * self.layer[0].len() { reached } else { Vec::new() }
+        outside.into_iter().zip(norms).filter(|&(_, norm)| norm > negligible).map(|(row, _)| row).collect()
     }
 
     /// Estimates the norms of these `rows` of a scaled block from their products with the test vectors.

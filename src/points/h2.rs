@@ -32,6 +32,7 @@ use crate::runtime::{barrier, try_map};
 use crate::scaling::Scaling;
 use crate::skeleton::{ActivePoints, COLS, GUESSED_RANK, LargestEntries, ROWS, Skeleton, SurroundedBox, after_pilots};
 use crate::verify::Checked;
+use crate::verify::definite::Nugget;
 use std::sync::Arc;
 
 /// The most points in a leaf. A named kernel's near field costs only time, and less of it than smaller leaves would take
@@ -43,8 +44,8 @@ const STORED_LEAF_POINTS: usize = 64;
 const SEPARATION: f64 = 0.5;
 /// A box discards this share of what one of an HSS matrix may. The errors of a far field gather in the few rows at its edge.
 const ERROR_SHARE: f64 = 0.35;
-/// The skeletons aim this many times below the threshold that a nugget asks for. The few rows that take most of the error
-/// set its 2-norm, and a check on random rows seldom meets them.
+/// The [`Nugget::margin`]. The few rows that take most of the error set its 2-norm, and a check on random rows seldom
+/// meets them.
 const NUGGET_MARGIN: f64 = 8.0;
 /// The near blocks from which the size of the entries is estimated.
 const SAMPLED_BLOCKS: usize = 32;
@@ -84,14 +85,16 @@ impl<T: Scalar> Kernel<'_, T> {
 
 impl<T: Scalar> OrderedKernel<'_, T> {
     fn to_h2<S: Scalar>(&self, evaluator: &Evaluator<'_, S>, options: &Options) -> Result<Checked<H2<S>>> {
-        let Self { geometry, properties, .. } = self;
+        let geometry = &self.geometry;
+        let nugget = self.properties.nugget.map(|nugget| Nugget { margin: NUGGET_MARGIN, ..nugget });
+        let properties = KernelProperties { nugget, ..self.properties };
         let kinked_axes = self.kinked_axes(options.threshold);
         let of_side = |side: usize| geometry.boxes(side).related(self.relations(side, &kinked_axes));
         let (rows, cols) = (geometry.rows.as_ref().map(|_| of_side(ROWS)), of_side(COLS));
         let boxes = [rows.as_ref().unwrap_or(&cols), &cols];
         let named = if let Evaluator::Named(kernel) = evaluator { Some(kernel) } else { None };
         self.with_entries(evaluator, |entries| {
-            let guess = || Ok(leaves_and_symmetry(entries, boxes, &self.ordering.tree, *properties, options)?.1);
+            let guess = || Ok(leaves_and_symmetry(entries, boxes, &self.ordering.tree, properties, options)?.1);
             let symmetry = properties.symmetry.map_or_else(guess, Ok::<_, crate::Error>)?;
             let kernel = FarFields {
                 entries,
@@ -99,15 +102,15 @@ impl<T: Scalar> OrderedKernel<'_, T> {
                 boxes,
                 named,
                 arguments: &self.arguments,
-                properties: *properties,
+                properties,
                 threshold: options.threshold,
             };
             if geometry.sets().iter().any(|points| points.rows() == 0) {
                 let value =
-                    kernel.skeletonize(&kernel.identity_scaling(), Sampling::new(symmetry, *properties, options))?;
+                    kernel.skeletonize(&kernel.identity_scaling(), Sampling::new(symmetry, properties, options))?;
                 return Ok(Checked { value, warning: None });
             }
-            skeletonize_and_verify(&kernel, symmetry, *properties, options).map(|(checked, _)| checked)
+            skeletonize_and_verify(&kernel, symmetry, properties, options).map(|(checked, _)| checked)
         })
     }
 }
@@ -162,9 +165,6 @@ impl<T: Scalar> FarFields<'_, T> {
     fn bases(&self, partition: &Partition, scaling: &Scaling, sampling: Sampling) -> Result<Vec<Bases<T>>> {
         let sides = if partition.is_mirrored { &[COLS][..] } else { &[ROWS, COLS] };
         let sizes = self.sizes(partition, scaling)?;
-        let to_stay_definite =
-            self.properties.nugget.map_or(f64::INFINITY, |nugget| nugget.threshold() / NUGGET_MARGIN);
-        let threshold = sampling.threshold.min(to_stay_definite);
         let clusters = &partition.clusters;
         let ids = [ROWS, COLS].map(|side| clusters[side].box_ids(self.boxes[side]));
         let neighbours: Vec<_> = sides.iter().map(|&side| partition.neighbours(side)).collect();
@@ -207,7 +207,9 @@ impl<T: Scalar> FarFields<'_, T> {
                     let points = (clusters[side].points(cluster).len() * leaf_points).isqrt();
                     let with_near_field = |norm: f64| norm.hypot(sizes.row_norm * (points as f64).sqrt());
                     let limit = |norm| {
-                        ERROR_SHARE * threshold * sizes.largest_entries.error_limit(with_near_field(norm), points)
+                        ERROR_SHARE
+                            * sampling.threshold
+                            * sizes.largest_entries.error_limit(with_near_field(norm), points)
                     };
                     surrounded.skeleton(expected_rank, &limit)
                 };

@@ -82,7 +82,12 @@ impl<'a, T: Scalar> Kernel<'a, T> {
             is_radial: radial.is_some(),
             wraps: self.period.iter().any(|&period| period > 0.0 && period.is_finite()),
             is_function_with_geometry: radial.is_none() && self.geometry.is_some(),
-            nugget: is_definite.then_some(Nugget { size: least_eigenvalue, variance: self.variance, order }),
+            nugget: is_definite.then_some(Nugget {
+                size: least_eigenvalue,
+                variance: self.variance,
+                order,
+                margin: 1.0,
+            }),
         }
     }
 }

@@ -123,7 +123,7 @@ pub(super) fn row_errors<T: Scalar>(
         let test_vectors = &face_test_vectors(cols, column_factors, cols.len());
         let product = &apply(adjoint, &test_vectors.scatter_rows(cols, column_factors.len()));
         let check = FaceCheck { entries: *entries, adjoint, layer: [rows, cols], test_vectors, product, row_factors };
-        errors = errors.with_faces(check.errors(negligible)?);
+        errors = errors.with_faces(check.errors(negligible, &Ok)?);
     }
     Ok(errors)
 }

@@ -16,12 +16,14 @@ pub(crate) struct Nugget {
     pub size: f64,
     pub variance: f64,
     pub order: usize,
+    /// The factor by which skeletons aim below the threshold that would do if all rows had similar errors.
+    pub margin: f64,
 }
 
 impl Nugget {
     /// The threshold at which skeletons are expected to leave the matrix definite.
     pub fn threshold(&self) -> f64 {
-        SKELETON_SHARE * self.size / (ROW_SLACK * self.variance * (self.order as f64).sqrt())
+        SKELETON_SHARE * self.size / (self.margin * ROW_SLACK * self.variance * (self.order as f64).sqrt())
     }
 
     /// The ratio of the matrix's error to the error allowed, given the root mean square of the errors of random rows.
