@@ -20,7 +20,7 @@ const MAX_SECTIONS: usize = 11;
 /// (3 - √5) / 2, the smaller part of a golden section.
 const GOLDEN_SECTION: f64 = 0.381_966;
 /// The symmetrizing similarity brings an entry whose opposite is zero to this share of the diagonal.
-const SYMMETRIZER_SHARE: f64 = 1.0 / 64.0;
+const ONE_SIDED_SIZE: f64 = 1.0 / 64.0;
 /// A similarity that raises the norm by more than this is rejected: it has blown up entries far from the diagonal.
 const MAX_NORM_GROWTH: f64 = 1e6;
 
@@ -37,7 +37,7 @@ impl DecayScaling {
     /// The similarity with the least μ + s, by golden sections. O(k² n log n) for each of some 60 Cholesky
     /// factorizations.
     pub fn new<T: Scalar>(a: &Matrix<T>, options: &Options) -> Result<Self> {
-        let bits = a.symmetrizer(SYMMETRIZER_SHARE)?.log2_factors;
+        let bits = a.symmetrizer(ONE_SIDED_SIZE)?.log2_factors;
         let (low, high) = bits.iter().fold((0.0f64, 0.0f64), |(low, high), &bits| (low.min(bits), high.max(bits)));
         let inner_options = &options.without_scaling().with_threshold(MIN_THRESHOLD);
         let at = |span: f64| {

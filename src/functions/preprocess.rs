@@ -60,7 +60,7 @@ impl<'a, T: Scalar> Preprocessed<'a, T> {
         match self.transformation {
             None => x.compress(&self.options),
             Some(Preprocessing::Similarity(scaling)) => {
-                x.compress(&self.options.for_scaling(scaling)).rescaled(&scaling.inverse())
+                x.compress(&self.options.for_scaling_back(scaling)).rescaled(&scaling.inverse())
             }
             Some(Preprocessing::Hss) => x.convert(Format::Hodlr, &self.options),
         }

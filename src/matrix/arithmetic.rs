@@ -76,7 +76,8 @@ impl<T: Scalar> Matrix<T> {
             let scaled = |Equilibration { solving, truncating }| {
                 let scaled_norm = rough_operator_norm(a.cols(), &|adjoint, v| solving.apply(&products, adjoint, v));
                 let (x, y) = (a.rescaled(&truncating), b.rescaled(&truncating));
-                let tolerance = Tolerance::new(&options.for_equilibrated(&solving), scaled_norm / TRUNCATION_MARGIN);
+                let tolerance =
+                    Tolerance::new(&options.with_equilibration_margin(&solving), scaled_norm / TRUNCATION_MARGIN);
                 let sum: Self = match (&x.storage, &y.storage) {
                     (Storage::Hss(a), Storage::Hss(b)) => a.sum(alpha, b, beta).compressed(&tolerance).into(),
                     _ => Hodlr::sum_to(&[(alpha, &x.as_hodlr()), (beta, &y.as_hodlr())], tolerance).into(),
@@ -145,7 +146,7 @@ impl<T: Scalar> Matrix<T> {
                 let middle = range_scale(a.rough_norm()).sqrt() / range_scale(b.rough_norm()).sqrt();
                 let left = a.rescaled(&Scaling { rows: scaling.rows.clone(), cols: vec![middle; inner] });
                 let right = b.rescaled(&Scaling { rows: vec![middle.recip(); inner], cols: scaling.cols.clone() });
-                Ok((left.product(&right, &options.for_equilibrated(&scaling)), scaling))
+                Ok((left.product(&right, &options.with_equilibration_margin(&scaling)), scaling))
             };
             let plain = || Ok(a.product(&b, options));
             let reference = Reference::Products(&|adjoint, x| a.product_times(&b, adjoint, x));

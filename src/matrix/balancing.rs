@@ -8,7 +8,7 @@
 //! vectors back, and the functions that go through `functions/preprocess.rs` also take a power of two out.
 
 use super::Matrix;
-use super::equilibration::ONE_SIDED_SHARE;
+use super::equilibration::ONE_SIDED_SIZE;
 use crate::dense::{Dense, Scalar};
 use crate::error::Result;
 use crate::lowrank::sketch::rough_operator_norm;
@@ -30,7 +30,7 @@ impl<T: Scalar> Matrix<T> {
         options: &Options,
         solve: impl FnOnce(&Options) -> Result<Self>,
     ) -> Result<Self> {
-        Ok(solve(&options.for_scaling(scaling))?.rescaled(&scaling.inverse()))
+        Ok(solve(&options.for_scaling_back(scaling))?.rescaled(&scaling.inverse()))
     }
 
     /// The similarity that balances the matrix, unless it is balanced as it stands.
@@ -38,9 +38,8 @@ impl<T: Scalar> Matrix<T> {
         if !self.is_badly_scaled() || self.has_hermitian_generators() {
             return Ok(None);
         }
-        let near_diagonal = self.symmetrizer(ONE_SIDED_SHARE)?;
-        let starts =
-            vec![vec![1.0; self.rows()], near_diagonal.scaling_factors(false), near_diagonal.scaling_factors(true)];
+        let near_diagonal = self.symmetrizer(ONE_SIDED_SIZE)?;
+        let starts = vec![vec![1.0; self.rows()], near_diagonal.guessed_factors(), near_diagonal.factors()];
         let factors = self.with_norm_estimator(|norms| {
             balance(starts, &|factors| norms.scaled(&Scaling::similarity(factors.into())))
         });

@@ -297,7 +297,8 @@ impl<T: Scalar> Matrix<T> {
                 Mat::zeros(if adjoint { n } else { m }, x.cols())
             })
         };
-        // From products alone, even the leaves have errors. That of an entry is at most those of its row and its column.
+        // From products alone, even the leaves have errors. An entry's error is at most the error norm of its row, and
+        // of its column.
         let mut diagonal_errors = Vec::new();
         if entries.is_none() && m == n {
             let error = |adjoint: bool, x: &Dense<T>| apply(adjoint, x).minus(&self.times(adjoint, x));

@@ -21,11 +21,12 @@ const DOMINANT_TERM: f64 = 16.0;
 const MAX_UPDATE: f64 = 4.0;
 /// In the similarity from which equilibration starts, an entry whose transposed entry is zero becomes this fraction of
 /// the diagonal, so that the diagonal stays the larger.
-pub(super) const ONE_SIDED_SHARE: f64 = 0.5;
+pub(super) const ONE_SIDED_SIZE: f64 = 0.5;
 /// A diagonal entry may be noise unless it is this many times its estimated error.
 const NOISE_MARGIN: f64 = 8.0;
 /// Equilibration finds each row's and each column's factor only within a few powers of two, which magnify the errors of
-/// a result in its own units. So an equilibrated result is truncated this many times below the threshold.
+/// a result in its own units. So equilibrated sums, products, quotients and changes of tree are truncated this many times
+/// below the threshold.
 const EQUILIBRATION_MARGIN: f64 = 8.0;
 /// The threshold is not lowered beyond this on account of a scaling: closer to rounding, truncation only stores noise.
 const MIN_SCALED_THRESHOLD: f64 = 2.0 * MIN_THRESHOLD;
@@ -132,7 +133,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The scaling that brings the norms of the columns near 1, or those of the rows, and leaves the other side alone.
-    pub(super) fn one_sided_scaling(&self, columns: bool) -> Scaling {
+    pub(super) fn row_or_column_scaling(&self, columns: bool) -> Scaling {
         let factors = self.row_or_column_norms(columns).into_iter().map(unit_scale).collect();
         let none = Scaling::none(self.rows(), self.cols());
         if columns { Scaling { cols: factors, ..none } } else { Scaling { rows: factors, ..none } }
@@ -150,8 +151,8 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// See [`Symmetrizer::new`].
-    pub(crate) fn symmetrizer(&self, share: f64) -> Result<Symmetrizer> {
-        Symmetrizer::new(&self.diagonal_moduli(), &|range| Ok(self.principal_submatrix(range)), share)
+    pub(crate) fn symmetrizer(&self, one_sided_size: f64) -> Result<Symmetrizer> {
+        Symmetrizer::new(&self.diagonal_moduli(), &|range| Ok(self.principal_submatrix(range)), one_sided_size)
     }
 
     /// The matrix from which row and column norms are estimated. The signs of its generators are randomized, because
@@ -192,7 +193,7 @@ impl<T: Scalar> Matrix<T> {
             let similarity = if hermitian {
                 vec![1.0; n]
             } else {
-                Symmetrizer::new(&diagonal, diagonal_block, ONE_SIDED_SHARE)?.scaling_factors(false)
+                Symmetrizer::new(&diagonal, diagonal_block, ONE_SIDED_SIZE)?.guessed_factors()
             };
             let col = |(entry, factor): (&f64, f64)| if *entry > 0.0 { entry.sqrt().recip() / factor } else { 0.0 };
             starts.insert(0, Start::Cols(diagonal.iter().zip(similarity).map(col).collect()));
@@ -308,12 +309,12 @@ impl Options {
 
     /// The settings for a result that is computed under this `scaling`. Scaling back can magnify its errors by the
     /// spread of the scaling factors, so the threshold is divided by that.
-    pub(crate) fn for_scaling(&self, scaling: &Scaling) -> Self {
+    pub(crate) fn for_scaling_back(&self, scaling: &Scaling) -> Self {
         self.against_magnification(scaling.spread())
     }
 
-    /// The settings for a result that is truncated under the `scaling` that equilibrates it.
-    pub(super) fn for_equilibrated(&self, scaling: &Scaling) -> Self {
+    /// The settings with the [`EQUILIBRATION_MARGIN`], which a nearly uniform `scaling` does not need.
+    pub(super) fn with_equilibration_margin(&self, scaling: &Scaling) -> Self {
         self.against_magnification(scaling.spread().min(EQUILIBRATION_MARGIN))
     }
 

@@ -52,6 +52,7 @@ struct RankTest<T> {
 }
 
 impl<T: Scalar> RankTest<T> {
+    /// The conversion runs under the same `scaling` as the test, so that it keeps every digit that the test looks at.
     fn under(source: &Matrix<T>, scaling: Option<&Scaling>, exact: &Options) -> Self {
         let tall = source.converted_under(Format::Hss, scaling.filter(|_| exact.equilibrate), exact);
         let scaled = scaling.map_or_else(|| tall.clone(), |scaling| tall.rescaled(scaling));
@@ -70,8 +71,8 @@ impl<T: Scalar> RankTest<T> {
         let scaling = source.scaling();
         let mut best = Self::under(source, scaling.as_deref(), exact);
         for columns in [true, false] {
-            if scaling.is_some() && best.rcond < DOUBTFUL_RCOND {
-                let other = Self::under(source, Some(&source.one_sided_scaling(columns)), exact);
+            if source.is_badly_scaled() && best.rcond < DOUBTFUL_RCOND {
+                let other = Self::under(source, Some(&source.row_or_column_scaling(columns)), exact);
                 best = if other.rcond > best.rcond { other } else { best };
             }
         }
@@ -101,7 +102,7 @@ impl<T: Scalar> LeastSquares<T> {
             // Scaling the rows would change the least-squares problem, so the equilibrated matrix only served to show
             // that the rank is full. The solver scales the columns alone.
             (Some(_), Some(_)) => {
-                let scaling = tall.one_sided_scaling(true);
+                let scaling = tall.row_or_column_scaling(true);
                 factor(&tall.rescaled(&scaling), 0.0, true)
                     .map(|factors| solver(factors, Some(scaling.cols), BADLY_SCALED_STEPS, false))
             }

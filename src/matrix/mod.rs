@@ -336,7 +336,8 @@ impl<T: Scalar> Matrix<T> {
         let scaling = self
             .truncation_scaling(tree.depth(), options)
             .and_then(|own| if keeps_diagonal { Some(own) } else { self.scaling() });
-        let lowered = scaling.as_ref().map_or(*options, |scaling| options.for_equilibrated(scaling)).without_scaling();
+        let lowered =
+            scaling.as_ref().map_or(*options, |scaling| options.with_equilibration_margin(scaling)).without_scaling();
         let build = |a: &Self| {
             Self::from_source(self.format(), &Submatrix::new(&a.as_hodlr(), rows, cols), tree, false, &lowered)
         };

@@ -106,7 +106,7 @@ impl<T: Scalar> Matrix<T> {
     pub fn householder_qr(&self, options: &Options) -> Result<(Self, Self, Self)> {
         barrier(|| {
             // A column scaling passes through to R. A row scaling would change Q, so there is none.
-            let scaling = self.scaling_for(options).map(|_| self.one_sided_scaling(true));
+            let scaling = self.scaling_for(options).map(|_| self.row_or_column_scaling(true));
             let (a, tolerance) =
                 scaling.as_ref().map_or_else(|| self.clone(), |own| self.rescaled(own)).along_diagonal(options)?;
             let reflectors = a.qr(&tolerance);

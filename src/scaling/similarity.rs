@@ -82,7 +82,7 @@ fn without_convection(log2_factors: &[f64], links: &[Link], log2_diagonal: &[f64
     let mut max_trend = NEGLIGIBLE_BITS + TREND_PER_DIAGONAL_BIT * median_deviation(log2_diagonal);
     let large_steps: Vec<f64> = links.iter().map(|link| link.step.abs()).filter(|&step| step >= LARGE_STEP).collect();
     let trend = if 2 * large_steps.len() < n {
-        // A large step holds its share of the trend too.
+        // A large step is taken to contain the median small step as trend.
         let typical = median(links.iter().map(|link| link.step).filter(|step| step.abs() < LARGE_STEP).collect());
         chain_sums(n, links, |link| small_or(link.step, typical))
     } else {
@@ -119,9 +119,18 @@ impl Symmetrizer {
         Ok(Self { log2_factors, log2_guess })
     }
 
-    /// The scaling factors, as powers of two: all of them if `with_trend`, and otherwise the guess.
-    pub fn scaling_factors(&self, with_trend: bool) -> Vec<f64> {
-        let bits = if with_trend { &self.log2_factors } else { &self.log2_guess };
-        centred(bits).into_iter().map(|bits| bits.round().clamp(-MAX_BITS, MAX_BITS).exp2()).collect()
+    /// The scaling factors that make the strongest links symmetric.
+    pub fn factors(&self) -> Vec<f64> {
+        powers_of_two(&self.log2_factors)
     }
+
+    /// Those that are guessed to undo only the bad scaling.
+    pub fn guessed_factors(&self) -> Vec<f64> {
+        powers_of_two(&self.log2_guess)
+    }
+}
+
+/// The factors with these binary logarithms, centred and rounded.
+fn powers_of_two(bits: &[f64]) -> Vec<f64> {
+    centred(bits).into_iter().map(|bits| bits.round().clamp(-MAX_BITS, MAX_BITS).exp2()).collect()
 }

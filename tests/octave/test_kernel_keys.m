@@ -92,7 +92,7 @@ end
 
 function test_a_kink_across_the_coordinate_of_a_derivative()
 % Straight along the periodic coordinate, the derivative in the other scale is zero.
-[X, scale] = deal(mod((1:600)' * [0.7548776662, 0.5698402910], 1), [0.4 0.8]);
+[X, scale] = deal(even_points(600), [0.4 0.8]);
 for period = [0 0 0; 1.4 1.6 1.8]
     [r, steps] = distances(X, X, scale, period');
     K = exp(-r) .* steps(:, :, 1).^2 ./ max(r, realmin);

@@ -139,7 +139,7 @@ end
 end
 
 function test_uneven_kernels_keep_their_small_lines()
-X = mod((1:1200)' * [0.7548776662, 0.5698402910], 1);
+X = even_points(1200);
 amplitude = @(Y) 10.^(30 * sin(300 * Y(:, 1)));
 [A, p] = hmkernel(@(Y, Z) amplitude(Y) .* dense_kernel('matern32', Y, Z, 0.2) .* amplitude(Z)', X, 'threshold', 1e-9);
 agree(full(A) ./ amplitude(X(p, :)) ./ amplitude(X(p, :))', dense_kernel('matern32', X(p, :), X(p, :), 0.2), 1e-8);
@@ -284,11 +284,10 @@ agree(A, kernel(X(p, :), X(p, :)), 1e-11);
 end
 
 function test_outliers_beside_tight_clusters()
-for seed = 1:200
-    rand('state', seed);
-    randn('state', seed);
-    centres = rand(4, 1);
-    X = centres(randi(4, 300, 1)) + randn(300, 1) .* 10.^(-8 * rand(300, 1));
+% In these three sets, the random samples of a box miss the outermost point. U stands in for uniform random numbers.
+for k = [114 179 288]
+    U = mod((1:300)'.^2 * sqrt([2 3 5] + 7 * k), 1);
+    X = U(1 + floor(4 * U(:, 1)), 1) + 2 * erfinv(2 * U(:, 2) - 1) .* 10.^(-8 * U(:, 3));
     [A, p] = hmkernel('gaussian', X, 'scale', 0.3, 'threshold', 1e-11);
     agree(A, dense_kernel('gaussian', X(p), X(p), 0.3), 4e-11);
 end

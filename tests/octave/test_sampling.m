@@ -71,9 +71,8 @@ end
 
 function test_an_inclusion_whose_indices_are_not_adjacent()
 % The crosses meet a part of such an inclusion, and must find the rest.
-for seed = [901 37 39]
-    rand('state', seed);
-    couple_inclusions(0.06, randi(1600, 1, 4));
+for centres = [690 472 934 618; 1092 147 989 1348; 336 617 313 633]'
+    couple_inclusions(0.06, centres');
 end
 end
 

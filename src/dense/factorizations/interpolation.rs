@@ -6,11 +6,11 @@
 //!
 //! Kept because faer has no interpolative decomposition.
 
-use super::pivoted::{PivotedQr, SAFE_TO_SQUARE};
+use super::pivoted::{PivotedQr, scale_for_squaring};
 use super::triangular::{Triangle, divide_in_place};
 use crate::dense::products::{gram, mul, mul_add};
 use crate::dense::storage::{Dense, Layout, Mat, View, ViewMut};
-use crate::dense::vector::{Scalar, unit_scale};
+use crate::dense::vector::Scalar;
 use crate::indices::{Sorted, complement, inverse_order};
 use crate::runtime::checkpoint;
 
@@ -62,7 +62,7 @@ impl<T: Scalar> Interpolation<T> {
     pub fn new(a: &Dense<T>, limit: f64) -> Self {
         let size = a.norm_fro();
         // At unit scale, neither the squares nor the reciprocals of the pivots leave the range.
-        let scale = if SAFE_TO_SQUARE.contains(&size) { 1.0 } else { unit_scale(size) };
+        let scale = scale_for_squaring(size);
         let scaled = (scale != 1.0).then(|| a.scaled(T::from(scale)));
         let (a, size, limit) = (scaled.as_deref().unwrap_or(a), size * scale, limit * scale);
         let found = if a.cols() > MAX_COLS_PER_ROW * a.rows() || a.rows() * a.cols() <= MAX_REFLECTED_ENTRIES {

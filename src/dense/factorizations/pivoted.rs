@@ -17,7 +17,12 @@ const SLACK: f64 = 0.25;
 /// A smaller matrix stays in the cache, where single reflections are as fast as panels.
 const CACHED_BYTES: usize = 200 << 10;
 /// If the largest entry is in this range, squared column norms stay normal numbers down to the rounding errors.
-pub(super) const SAFE_TO_SQUARE: std::ops::Range<f64> = 1e-100..1e100;
+const SAFE_TO_SQUARE: std::ops::Range<f64> = 1e-100..1e100;
+
+/// The power of two that makes numbers of this `size` safe to square. It is 1 if they already are.
+pub(super) fn scale_for_squaring(size: f64) -> f64 {
+    if SAFE_TO_SQUARE.contains(&size) { 1.0 } else { unit_scale(size) }
+}
 /// A squared norm that is updated by subtraction is recomputed once it has fallen to this fraction, and so has lost
 /// eight digits.
 const RECOMPUTE_BELOW: f64 = 1e-8;
@@ -52,7 +57,7 @@ impl<T: Scalar> PivotedQr<T> {
         if !largest.is_finite() {
             overflow();
         }
-        let scale = if SAFE_TO_SQUARE.contains(&largest) { 1.0 } else { unit_scale(largest) };
+        let scale = scale_for_squaring(largest);
         if scale != 1.0 {
             packed.all().scale(T::from(scale));
         }

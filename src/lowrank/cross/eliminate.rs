@@ -10,7 +10,7 @@ const PANEL: usize = 6;
 const CHUNK: usize = 256;
 
 /// The index of the entry with the largest real or imaginary part.
-pub(super) fn largest<T: Scalar>(x: &[T]) -> usize {
+pub(super) fn index_of_largest<T: Scalar>(x: &[T]) -> usize {
     let max_abs = |part: &[T]| View::column(part).max_abs();
     let (chunk, top) =
         x.chunks(CHUNK).map(max_abs).enumerate().fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
@@ -42,7 +42,7 @@ pub(super) fn eliminate<T: Scalar>(
     let take = |vectors: &mut Mat<T>, origins: &mut [usize], pivots: &mut Vec<usize>, at: usize| {
         let column = vectors.col_mut(at);
         pivots.iter().for_each(|&row| column[row] = T::ZERO);
-        let pivot = largest(column);
+        let pivot = index_of_largest(column);
         // The reciprocal of a subnormal pivot overflows.
         if column[pivot].abs() < f64::MIN_POSITIVE {
             column.iter_mut().for_each(|entry| *entry = *entry / f64::MIN_POSITIVE);

@@ -1,6 +1,6 @@
 //! Where a cross approximation searches for what it has missed, on one process and on many.
 
-use super::eliminate::largest;
+use super::eliminate::index_of_largest;
 use crate::dense::random::Random;
 use crate::dense::{Dense, Scalar};
 
@@ -93,7 +93,7 @@ impl Pivots {
         let peak = |j: usize| {
             let mut column = factor.col(j).to_vec();
             self.pivots.iter().for_each(|&pivot| column[pivot] = T::ZERO);
-            largest(&column)
+            index_of_largest(&column)
         };
         (0..factor.cols()).map(peak).collect()
     }

@@ -67,7 +67,7 @@ impl<T: Scalar> Factor<T> {
         let b = b.zip(right.as_ref()).map(|(b, right)| b.rescaled(right));
         let cols = right.map_or_else(|| scaling.rows.clone(), |right| reciprocals(&right.cols));
         let back = Scaling { rows: scaling.cols.clone(), cols };
-        Ok(self.clone().plain_quotient(b.as_ref(), &options.for_equilibrated(&back))?.rescaled(&back))
+        Ok(self.clone().plain_quotient(b.as_ref(), &options.with_equilibration_margin(&back))?.rescaled(&back))
     }
 
     /// Whether A * X is B in norm, for the unscaled A.
