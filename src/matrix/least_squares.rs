@@ -9,7 +9,7 @@ use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::hss::urv::{Plan, Urv};
 use crate::options::Options;
-use crate::scaling::{Scaling, scale_rows};
+use crate::scaling::{Scaling, reciprocals, scale_rows};
 use crate::verify::{SINGULAR_RCOND, reciprocal_condition};
 
 /// A singular value below this, relative to the largest, counts as a zero that truncation and rounding have perturbed.
@@ -24,6 +24,8 @@ const GAP: f64 = 100.0;
 const MAX_STEPS: usize = 12;
 /// A badly scaled matrix of full rank gets one solve, and one step of iterative refinement.
 const BADLY_SCALED_STEPS: usize = 2;
+/// Such a matrix counts as rank-deficient if a further step would change a solution by more than this share.
+const MAX_CORRECTION: f64 = 0.5;
 /// The largest reciprocal condition number that is reported if no gap was found, so that the matrix counts as singular.
 const RCOND_WITHOUT_GAP: f64 = SINGULAR_RCOND / 2.0;
 
@@ -89,22 +91,27 @@ impl<T: Scalar> LeastSquares<T> {
         let RankTest { tall, factors: plain, rcond: estimate } = RankTest::best(&source, exact);
         let factor =
             |a: &Matrix<T>, damping: f64, row_sorting: bool| Urv::new(&a.as_hss(exact), Plan { damping, row_sorting });
-        let solver = |factors: Urv<T>, column_scaling: Option<Vec<f64>>, steps: usize, is_damped: bool| Self {
-            tall: tall.without_factors(),
-            is_wide,
-            factors,
-            column_scaling,
-            steps,
-            is_damped,
-        };
+        let solver =
+            |tall: &Matrix<T>, factors: Urv<T>, column_scaling: Option<Vec<f64>>, steps: usize, is_damped: bool| Self {
+                tall: tall.without_factors(),
+                is_wide,
+                factors,
+                column_scaling,
+                steps,
+                is_damped,
+            };
         let regular = match (plain.filter(|_| estimate >= NEGLIGIBLE), source.scaling()) {
-            (Some(factors), None) => Some(solver(factors, None, 1, false)),
+            (Some(factors), None) => Some(solver(&tall, factors, None, 1, false)),
             // Scaling the rows would change the least-squares problem, so the equilibrated matrix only served to show
             // that the rank is full. The solver scales the columns alone.
             (Some(_), Some(_)) => {
-                let scaling = tall.row_or_column_scaling(true);
+                let scaling = source.row_or_column_scaling(true);
+                // The conversion must keep what is large under this scaling, whatever the equilibration made of it.
+                let then_rows = scaling.then(&source.rescaled(&scaling).row_or_column_scaling(false));
+                let tall = source.converted_under(Format::Hss, exact.equilibrate.then_some(&then_rows), exact);
                 factor(&tall.rescaled(&scaling), 0.0, true)
-                    .map(|factors| solver(factors, Some(scaling.cols), BADLY_SCALED_STEPS, false))
+                    .map(|factors| solver(&tall, factors, Some(scaling.cols), BADLY_SCALED_STEPS, false))
+                    .filter(|solver| solver.is_accurate_for(&source))
             }
             (None, _) => None,
         };
@@ -119,16 +126,33 @@ impl<T: Scalar> LeastSquares<T> {
             let factors = factor(&tall, damping * norm, false).expect("damping adds an equation for each unknown");
             let steps = steps_to_converge(&tall, &factors);
             if is_last {
-                return (solver(factors, None, steps.unwrap_or(MAX_STEPS), true), estimate.min(RCOND_WITHOUT_GAP));
+                return (
+                    solver(&tall, factors, None, steps.unwrap_or(MAX_STEPS), true),
+                    estimate.min(RCOND_WITHOUT_GAP),
+                );
             }
             if let Some(steps) = steps {
-                let damped = solver(factors, None, steps, true);
+                let damped = solver(&tall, factors, None, steps, true);
                 let kept_rcond = rcond(&tall, &|adjoint, b| damped.solve_tall(adjoint, b));
                 if kept_rcond >= GAP * NEGLIGIBLE || tall.rough_norm() == 0.0 {
                     return (damped, kept_rcond.max(damping));
                 }
             }
         }
+    }
+
+    /// Whether a step of refinement against the unconverted `tall` matrix hardly changes a random solution. Rows of very
+    /// different sizes can make the factors useless, although the equilibrated matrix has full rank.
+    fn is_accurate_for(&self, tall: &Matrix<T>) -> bool {
+        let adjoint = self.is_wide;
+        let mut random = Random::at(tall.cols(), 5).matrix::<T>(tall.cols(), 1);
+        if let Some(factors) = &self.column_scaling {
+            random = scale_rows(&random, &if adjoint { reciprocals(factors) } else { factors.clone() });
+        }
+        let b = if adjoint { random } else { tall.times(false, &random) };
+        let x = self.iterate(adjoint, &b);
+        let correction = self.iterate(adjoint, &b.minus(&tall.times(adjoint, &x)));
+        correction.norm_fro() <= MAX_CORRECTION * x.norm_fro() && x.norm_fro().is_finite()
     }
 
     /// A \ b.

@@ -316,6 +316,14 @@ for last = [100 300 450]
 end
 end
 
+function test_least_squares_with_a_band_whose_last_column_is_small(make)
+% Equilibration scales up the row that only this column reaches, and so leaves the column as it is.
+leaf_size(32);
+[m, n] = deal(280, 260);
+[A, d, b] = deal(0.1 * spdiags(randn(m, 7), -3:3, m, n) + 2 * speye(m, n), 1e16.^mod((1:n)', 2), randn(m, 1));
+agree(d .* (make('banded', A * spdiags(d, 0, n, n)) \ b), full(A) \ b, 1e-10);
+end
+
 function test_least_squares_warns_without_a_gap(make)
 leaf_size(32);
 A = exp(-300 * (linspace(0, 1, 200)' - linspace(0, 1, 100)).^2);
