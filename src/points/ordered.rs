@@ -64,7 +64,7 @@ impl<'a, T: Scalar> OrderedKernel<'a, T> {
     pub fn new(kernel: &Kernel<'a, T>, y: Option<&Dense<f64>>, x: &Dense<f64>, order: Order) -> Result<Self> {
         let mut properties = kernel.properties(kernel.least_eigenvalue(), x.rows());
         if y.is_some() {
-            properties.symmetry = Some(Symmetry::None);
+            (properties.symmetry, properties.has_two_sets) = (Some(Symmetry::None), true);
         }
         // The nugget gives the value on the diagonal, but not that between two copies of a point. With a geometry, those
         // are the unknowns of one point, whose whole block is left to the caller.

@@ -9,6 +9,8 @@ use crate::verify::definite::Nugget;
 pub(crate) struct KernelProperties {
     /// `None` if the symmetry must be guessed from entries.
     pub symmetry: Option<Symmetry>,
+    /// Whether the rows have other points than the columns.
+    pub has_two_sets: bool,
     /// Whether the variance bounds the entries. The kernel is then the same around every point.
     pub is_bounded: bool,
     /// Whether rows may differ so much that they are scaled before truncation. A kernel that decays exponentially is not:
@@ -77,6 +79,7 @@ impl<'a, T: Scalar> Kernel<'a, T> {
         let is_definite = is_bounded && least_eigenvalue > 0.0 && order > 0;
         KernelProperties {
             symmetry: radial.map(|_| symmetry),
+            has_two_sets: false,
             is_bounded,
             is_equilibrated: !is_bounded && !matches!(radial, Some(Radial::ComplexHelmholtz(k)) if k.im > 0.0),
             is_radial: radial.is_some(),

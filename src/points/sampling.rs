@@ -52,14 +52,17 @@ impl Sampling {
                 size_factor: 1,
                 joins_faces: properties.wraps,
                 reads_near_field: properties.is_function_with_geometry,
+                // On one set, a named kernel is smooth and has its norm on the diagonal, so its samples suffice.
+                reads_small_support: !properties.is_radial || properties.has_two_sets,
             },
         }
     }
 
     /// The ascending rows that are checked. A user's function may hide anything, so its matrix is checked whole if
-    /// small.
+    /// small. Each miss makes that likelier and a pass dearer, so what counts as small grows with the samples.
     pub fn checked_rows(&self, (rows, cols): (usize, usize), properties: KernelProperties) -> Vec<usize> {
-        if !properties.is_radial && is_read_whole(rows, cols) {
+        let growth = self.rules.size_factor * (1 + self.layer_thickness);
+        if !properties.is_radial && is_read_whole(rows.div_ceil(growth), cols) {
             return (0..rows).collect();
         }
         Random::at(rows, 12 + self.rules.size_factor.ilog2() as usize)

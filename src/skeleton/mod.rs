@@ -55,6 +55,8 @@ const SCALING_GROWTH_POWER: f64 = 0.7;
 const ROUNDING_ERROR: f64 = 2e-15;
 /// A box keeps all its points if at most one in this many is redundant. That costs little, and needs no check.
 const NEGLIGIBLE_REDUNDANCY: usize = 16;
+/// A small support is read whole if it has at most this many times the points of the sample.
+const MAX_SUPPORT_RATIO: f64 = 2.0;
 /// The number of equally spaced values in [0, 1) from which the offset of a systematic sample is drawn.
 const OFFSETS: usize = 1 << 30;
 
@@ -112,6 +114,18 @@ impl LargestEntries {
     }
 }
 
+/// Whether the points `drawn`, whose rows are in the `block` once for each side, show that most of the surroundings have
+/// only `negligible` entries with a box, and that few have larger ones. Those few are the box's support.
+fn has_small_support<T: Scalar>(block: &Dense<T>, drawn: &[SampledPoint], negligible: f64) -> bool {
+    let is_large = |i: usize| (0..block.cols()).any(|j| block[(i, j)].abs() > negligible);
+    let (mut inside, mut outside) = (0.0, 0.0);
+    for (k, point) in drawn.iter().enumerate() {
+        let interacts = (k..block.rows()).step_by(drawn.len()).any(is_large);
+        *(if interacts { &mut inside } else { &mut outside }) += point.multiplicity;
+    }
+    inside < outside && inside <= MAX_SUPPORT_RATIO * drawn.len() as f64
+}
+
 /// How the surroundings of a box are sampled.
 #[derive(Clone, Copy)]
 pub(crate) struct SampleRules {
@@ -121,6 +135,8 @@ pub(crate) struct SampleRules {
     pub joins_faces: bool,
     /// Whether a box samples every point of the leaves that neighbour its own.
     pub reads_near_field: bool,
+    /// Whether a box that has large entries with only a few points reads all of those.
+    pub reads_small_support: bool,
 }
 
 /// A box among its surroundings. If it has a point in the layer near the faces, it samples all the others there.
@@ -186,6 +202,8 @@ impl<T: Scalar> SurroundedBox<'_, T> {
         }
         drawn.sort_unstable_by_key(|point| point.position);
         let mut block = self.read(&drawn)?;
+        let negligible = limit(block.norm_fro()) / (block.rows() as f64).sqrt();
+        let has_small_support = rules.reads_small_support && has_small_support(&block, &drawn, negligible);
         if let Some(further) = &self.further_rows {
             block = Mat::stacked(&[&block, &self.scaled(further.clone(), &vec![1.0; further.rows()])]);
         }
@@ -202,6 +220,16 @@ impl<T: Scalar> SurroundedBox<'_, T> {
         };
         let across_faces =
             own.boxes.is_near_face(id).then(|| (NeighbourSearch { periods, ..search }, cells_around(true)));
+        let nearest_unread = |already_read: &[usize]| {
+            let mut found = nearest(&search, self.searched(&cells), already_read, 0.0);
+            if let Some((search, cells)) = &across_faces {
+                found.extend(nearest(search, self.searched(cells), already_read, 0.0));
+            }
+            found
+        };
+        if has_small_support {
+            block = self.with_support(block, &mut already_read, &nearest_unread, negligible)?;
+        }
         loop {
             let size = block.norm_fro();
             let limit = limit(size).max(ROUNDING_ERROR * size);
@@ -217,12 +245,7 @@ impl<T: Scalar> SurroundedBox<'_, T> {
             let random_count = fresh.len();
             already_read.extend(fresh.iter().map(|point| point.position));
             already_read.sort_unstable();
-            let mut neighbours = nearest(&search, self.searched(&cells), &already_read, 0.0);
-            neighbours.extend(
-                across_faces
-                    .iter()
-                    .flat_map(|(search, cells)| nearest(search, self.searched(cells), &already_read, 0.0)),
-            );
+            let mut neighbours = nearest_unread(&already_read);
             neighbours.extend(others.with_same_labels((own, id), excluded, &already_read));
             neighbours.extend(others.unread_outermost(excluded, &already_read));
             fresh.extend(sorted(neighbours).into_iter().map(SampledPoint::chosen));
@@ -240,6 +263,27 @@ impl<T: Scalar> SurroundedBox<'_, T> {
             block = Mat::stacked(&[&block, &checked]);
             already_read.extend(fresh[random_count..].iter().map(|point| point.position));
             already_read.sort_unstable();
+        }
+    }
+
+    /// The `block` with the rows of ever farther neighbours, until those have only `negligible` entries. A sample of a
+    /// small support says little about its other points, since the kernel is steep there, or not smooth.
+    fn with_support(
+        &self,
+        mut block: Mat<T>,
+        already_read: &mut Vec<usize>,
+        nearest_unread: &dyn Fn(&[usize]) -> Vec<usize>,
+        negligible: f64,
+    ) -> Result<Mat<T>> {
+        loop {
+            let next = sorted(nearest_unread(already_read));
+            let entries = self.read(&next.iter().copied().map(SampledPoint::chosen).collect::<Vec<_>>())?;
+            block = Mat::stacked(&[&block, &entries]);
+            already_read.extend(next);
+            already_read.sort_unstable();
+            if entries.max_abs() <= negligible {
+                return Ok(block);
+            }
         }
     }
 

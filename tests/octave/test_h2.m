@@ -50,7 +50,9 @@ K = K(q, p) .* weights(p).';
 assert(isa(A, 'h2'));
 agree(A, K, 4 * tol);
 assert(norm(A * x - K * x) + norm(z * A - z * K) + norm(A' * z' - K' * z') <= 40 * tol * norm(K, 'fro'));
-agree([norm(A, 'fro'), norm(A, 1), norm(A, inf)], [norm(K, 'fro'), norm(K, 1), norm(K, inf)], 100 * tol);
+% Subnormal numbers have too few digits to compare.
+norms = @(M) max([norm(M, 'fro'), norm(M, 1), norm(M, inf)], realmin);
+agree(norms(A), norms(K), 100 * tol);
 if mod(seed, 4) == 0
     agree(hss(shift(A', 2i)), K' + 2i * eye(size(K')), 8 * tol);
 end

@@ -283,6 +283,16 @@ kernel = @(Y, Z) wendland(Y, Z, @globe, 0.2);
 agree(A, kernel(X(p, :), X(p, :)), 1e-11);
 end
 
+function test_a_compact_kernel_that_is_not_smooth()
+% A point feels only those upwind of it. At this size the matrix is not checked whole.
+upwind = @(Y, Z) wendland(Y, Z, @(W) W, 0.12) .* (cos(2 * pi * Y(:, 1)) >= cos(2 * pi * Z(:, 1))');
+for k = [3 7 8]
+    X = mod((1:1150)'.^2 * sqrt([2 3] + 8 * k), 1);
+    [A, p] = hmkernel(upwind, X, 'threshold', 1e-10);
+    agree(A, upwind(X(p, :), X(p, :)), 4e-10);
+end
+end
+
 function test_outliers_beside_tight_clusters()
 % In these three sets, the random samples of a box miss the outermost point. U stands in for uniform random numbers.
 for k = [114 179 288]

@@ -145,6 +145,7 @@ impl<T: Scalar> Attempts<T> {
             size_factor: 1 << attempt,
             joins_faces: has_period && (is_named || attempt > 0),
             reads_near_field: !is_named && attempt > 0,
+            reads_small_support: false,
         };
         let read = |rows: &[usize], cols: &[usize]| Ok(self.system.select(rows, cols, attempt < ATTEMPTS_FROM_KERNEL));
         let boxes = &blocks.geometry.boxes(COLS);
