@@ -138,6 +138,7 @@ impl<T: Scalar> Equation<T> {
         let mut x = once(self, options)?;
         let allowed = allowed_residual(options);
         let mut previous = f64::INFINITY;
+        let mut max_threshold = MAX_CORRECTION_THRESHOLD;
         let rounding = f64::EPSILON * estimator.condition();
         for step in 0..=MAX_REFINEMENTS {
             // For coefficients far from normal, this shows a condition number that their spectra do not.
@@ -168,9 +169,13 @@ impl<T: Scalar> Equation<T> {
             }
             previous = error;
             if is_stuck {
-                break;
+                if step == MAX_REFINEMENTS || is_useless || max_threshold <= options.threshold {
+                    break;
+                }
+                // A method with ill-conditioned steps may have magnified the errors of the loose correction.
+                max_threshold = options.threshold;
             }
-            let threshold = (options.threshold / error / CORRECTION_MARGIN).min(MAX_CORRECTION_THRESHOLD);
+            let threshold = (options.threshold / error / CORRECTION_MARGIN).min(max_threshold);
             let loose_options = &options.with_threshold(threshold.max(options.threshold));
             let correction = once(&self.for_correction(&x, options)?, loose_options)?;
             x = x.add(&correction, &options.lower_threshold(CORRECTION_MARGIN).without_scaling())?;
