@@ -9,7 +9,7 @@ use crate::dense::random::Random;
 use crate::dense::{Dense, Mat, Scalar};
 use crate::hss::urv::{Plan, Urv};
 use crate::options::Options;
-use crate::scaling::{Scaling, reciprocals, scale_rows};
+use crate::scaling::{Scaling, scale_rows};
 use crate::verify::{SINGULAR_RCOND, reciprocal_condition};
 
 /// A singular value below this, relative to the largest, counts as a zero that truncation and rounding have perturbed.
@@ -24,10 +24,10 @@ const GAP: f64 = 100.0;
 const MAX_STEPS: usize = 12;
 /// A badly scaled matrix of full rank gets one solve, and one step of iterative refinement.
 const BADLY_SCALED_STEPS: usize = 2;
-/// Such a matrix counts as rank-deficient if a further step would change a solution by more than this share.
-const MAX_CORRECTION: f64 = 0.5;
-/// The largest reciprocal condition number that is reported if no gap was found, so that the matrix counts as singular.
-const RCOND_WITHOUT_GAP: f64 = SINGULAR_RCOND / 2.0;
+/// Such a matrix counts as singular if a test solution is this many times too long.
+const MAX_GROWTH: f64 = 2.0;
+/// The largest reciprocal condition number that is reported then, or if no gap was found.
+const RCOND_IF_UNRELIABLE: f64 = SINGULAR_RCOND / 2.0;
 
 pub(super) struct LeastSquares<T> {
     tall: Matrix<T>,
@@ -111,12 +111,12 @@ impl<T: Scalar> LeastSquares<T> {
                 let tall = source.converted_under(Format::Hss, exact.equilibrate.then_some(&then_rows), exact);
                 factor(&tall.rescaled(&scaling), 0.0, true)
                     .map(|factors| solver(&tall, factors, Some(scaling.cols), BADLY_SCALED_STEPS, false))
-                    .filter(|solver| solver.is_accurate_for(&source))
             }
             (None, _) => None,
         };
         if let Some(regular) = regular {
-            return (regular, estimate);
+            let blows_up = regular.column_scaling.is_some() && !regular.is_bounded_for(&source);
+            return (regular, if blows_up { RCOND_IF_UNRELIABLE } else { estimate });
         }
         let norm = Some(tall.rough_norm()).filter(|&norm| norm > 0.0).unwrap_or(1.0);
         let mut dampings = DAMPINGS.into_iter().peekable();
@@ -128,7 +128,7 @@ impl<T: Scalar> LeastSquares<T> {
             if is_last {
                 return (
                     solver(&tall, factors, None, steps.unwrap_or(MAX_STEPS), true),
-                    estimate.min(RCOND_WITHOUT_GAP),
+                    estimate.min(RCOND_IF_UNRELIABLE),
                 );
             }
             if let Some(steps) = steps {
@@ -141,18 +141,16 @@ impl<T: Scalar> LeastSquares<T> {
         }
     }
 
-    /// Whether a step of refinement against the unconverted `tall` matrix hardly changes a random solution. Rows of very
-    /// different sizes can make the factors useless, although the equilibrated matrix has full rank.
-    fn is_accurate_for(&self, tall: &Matrix<T>) -> bool {
+    /// Whether the solution for b = A * z is no longer than a random z, as the least one must be. A is `tall` or its
+    /// adjoint. Rows of very different sizes can make the factors useless, although the equilibrated matrix has full rank.
+    fn is_bounded_for(&self, tall: &Matrix<T>) -> bool {
         let adjoint = self.is_wide;
-        let mut random = Random::at(tall.cols(), 5).matrix::<T>(tall.cols(), 1);
-        if let Some(factors) = &self.column_scaling {
-            random = scale_rows(&random, &if adjoint { reciprocals(factors) } else { factors.clone() });
+        let size = if adjoint { tall.rows() } else { tall.cols() };
+        let mut z = Random::at(size, 5).matrix::<T>(size, 1);
+        if let Some(factors) = self.column_scaling.as_ref().filter(|_| !adjoint) {
+            z = scale_rows(&z, factors);
         }
-        let b = if adjoint { random } else { tall.times(false, &random) };
-        let x = self.iterate(adjoint, &b);
-        let correction = self.iterate(adjoint, &b.minus(&tall.times(adjoint, &x)));
-        correction.norm_fro() <= MAX_CORRECTION * x.norm_fro() && x.norm_fro().is_finite()
+        self.iterate(adjoint, &tall.times(adjoint, &z)).norm_fro() <= MAX_GROWTH * z.norm_fro()
     }
 
     /// A \ b.

@@ -324,6 +324,17 @@ leaf_size(32);
 agree(d .* (make('banded', A * spdiags(d, 0, n, n)) \ b), full(A) \ b, 1e-10);
 end
 
+function test_least_squares_warns_if_it_may_blow_up(make)
+% The rows are graded, and the units of the columns jump, which no scaling of a wide matrix can undo.
+leaf_size(32);
+[m, n] = deal(354, 357);
+i = (1:n)';
+A = full(spdiags(0.6 * mod(i.^2 * sqrt([2 3 5 7 11] + 36), 1) - 0.3, -2:2, m, n)) + 2 * eye(m, n);
+[p, q] = deal(10.^(20 * i(1:m) / m), 10.^(20 * (i > 20)));
+[S, b] = deal(sparse(p .* A .* q'), p .* (A * cos(i)));
+warns(@() make('banded', S) \ b, singular_warning());
+end
+
 function test_least_squares_warns_without_a_gap(make)
 leaf_size(32);
 A = exp(-300 * (linspace(0, 1, 200)' - linspace(0, 1, 100)).^2);
