@@ -275,6 +275,19 @@ impl<T: Scalar> Matrix<T> {
         Ok(true)
     }
 
+    /// Bounds on the errors of the diagonal entries of this square approximation of the matrix that `apply` multiplies
+    /// by. An entry's error is at most the error norm of its row, and of its column.
+    fn diagonal_errors(&self, apply: &Apply<'_, T>) -> Vec<f64> {
+        let difference = |adjoint: bool, x: &Dense<T>| apply(adjoint, x).minus(&self.times(adjoint, x));
+        let errors = Norms::new(self.rows(), self.cols(), &difference, Vec::new());
+        // A difference of products cannot show an error below their rounding, and may even be exactly zero.
+        let [rows, cols] = [false, true].map(|columns| {
+            let with_norms = errors.of(columns, None).into_iter().zip(self.row_or_column_norms(columns));
+            with_norms.map(|(error, norm)| error.max(f64::EPSILON * norm))
+        });
+        rows.zip(cols).map(|(row, col)| row.min(col)).collect()
+    }
+
     /// The scaling of the matrix that this one approximates. `None` if it needs none, or if its products are accurate
     /// only in norm, as those of an FFT are: a scaling would magnify their errors.
     fn scaling_of_products(
@@ -296,14 +309,8 @@ impl<T: Scalar> Matrix<T> {
                 Mat::zeros(if adjoint { n } else { m }, x.cols())
             })
         };
-        // From products alone, even the leaves have errors. An entry's error is at most the error norm of its row, and
-        // of its column.
-        let mut diagonal_errors = Vec::new();
-        if entries.is_none() && m == n {
-            let error = |adjoint: bool, x: &Dense<T>| apply(adjoint, x).minus(&self.times(adjoint, x));
-            let [rows, cols] = Norms::new(m, n, &error, Vec::new()).scaled(&Scaling::none(m, n));
-            diagonal_errors.extend(rows.iter().zip(cols).map(|(row, col)| row.min(col)));
-        }
+        // From products alone, even the leaves have errors.
+        let diagonal_errors = if entries.is_none() && m == n { self.diagonal_errors(&apply) } else { Vec::new() };
         let read = |block: &Block| match entries {
             Some(entries) => entries.block(block),
             None => Ok(self.dense_block(block)),

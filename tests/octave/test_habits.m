@@ -40,6 +40,20 @@ B = left .* A .* right';
 agree(full(make('matvec', @(v) B * v, @(v) B' * v, n, n)) ./ left ./ right', A);
 end
 
+function test_a_square_matrix_from_products_with_one_huge_column()
+leaf_size(24);
+trials(24, @huge_column_trial);
+end
+
+function huge_column_trial(seed)
+% One entry then makes up a row's product, which a first approximation may reproduce to the last bit.
+n = 200;
+A = well_conditioned(n, 1 + 3 * mod(seed, 2), false);
+[left, right] = deal(units(n, 30, 2), 10.^(30 * ((1:n)' == randi(n))));
+B = left .* A .* right';
+agree(full(hss('matvec', @(v) B * v, @(v) B' * v, n, n)) ./ left ./ right', A);
+end
+
 function test_products_are_few_and_may_be_inexact(make)
 global vectors
 n = 16384;
