@@ -296,7 +296,7 @@ for seed = [4 9]
 end
 end
 
-function test_a_sparse_function_is_checked_on_more_rows()
+function test_a_kernel_that_lives_on_a_thin_ring()
 % In these sets, the samples miss entries on a thin ring, in too few rows for a small check to meet one.
 ring = @(Y, Z) max(0, 0.003 - abs(distances(Y, Z, 1, []) - 0.5));
 for seed = [1 20 22]

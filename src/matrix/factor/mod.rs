@@ -3,6 +3,7 @@
 mod definite;
 mod method;
 mod quotient;
+mod quotient_repair;
 mod trace;
 
 use super::least_squares::LeastSquares;

@@ -12,22 +12,17 @@ use crate::lowrank::sketch::rough_operator_norm;
 use crate::matrix::{Format, Matrix, TRUNCATION_MARGIN, recompressed};
 use crate::options::Options;
 use crate::runtime::barrier;
-use crate::scaling::{Scaling, WELL_SCALED_SPREAD, reciprocals, scale_rows};
-use crate::verify::{Solve, agree, allowed_residual, attainable, error_warning};
+use crate::scaling::{Scaling, WELL_SCALED_SPREAD, reciprocals};
+use crate::verify::{agree, attainable};
 
 /// B is converted to HSS at the threshold divided by this, since the solve magnifies the error of the conversion.
 const CONVERSION_MARGIN: f64 = 8.0;
 /// A block of a Woodbury quotient collects a truncated term from every ancestor, so it gets a wider margin than other
 /// results.
 const WOODBURY_MARGIN: f64 = 4.0 * TRUNCATION_MARGIN;
-/// The random vectors on which a quotient is compared with solves.
-const PROBES: usize = 4;
-/// It may differ from them by this many times what truncation and their own errors explain. A repair costs the small
-/// rows and columns some accuracy, so a near miss is left alone.
-const REPAIR_SLACK: f64 = 8.0;
 
 /// B * v or B' * v, where `None` stands for the identity.
-fn times_or_identity<T: Scalar>(b: Option<&Matrix<T>>, adjoint: bool, v: &Dense<T>) -> Mat<T> {
+pub(super) fn times_or_identity<T: Scalar>(b: Option<&Matrix<T>>, adjoint: bool, v: &Dense<T>) -> Mat<T> {
     b.map_or_else(|| v.to_mat(), |b| b.times(adjoint, v))
 }
 
@@ -75,60 +70,6 @@ impl<T: Scalar> Factor<T> {
         } else {
             self.matched_to_solves(x, &back, b.as_ref(), options)
         }
-    }
-
-    /// The quotient `x`, which has been scaled `back`, repaired if it differs in norm from solves with vectors.
-    ///
-    /// A badly scaled A is so ill conditioned that a residual hides any error of X. Its solves are refined, and so stay
-    /// accurate even where the scaling is a poor guess. The repair compresses X from them.
-    fn matched_to_solves(
-        &self,
-        x: Matrix<T>,
-        back: &Scaling,
-        b: Option<&Matrix<T>>,
-        options: &Options,
-    ) -> Result<Matrix<T>> {
-        let a = self.matrix();
-        let relative = |error: &Dense<T>, exact: &Dense<T>| error.norm_fro() / exact.norm_fro().max(f64::MIN_POSITIVE);
-        let probes = Random::at(x.cols(), 19).matrix::<T>(x.cols(), PROBES);
-        let solved = self.solved(&times_or_identity(b, false, &probes))?;
-        let error = |x: &Matrix<T>| relative(&x.times(false, &probes).minus(&solved), &solved);
-        if error(&x) <= REPAIR_SLACK * allowed_residual(options) {
-            return Ok(x);
-        }
-
-        // If A is ill conditioned even when equilibrated, the solves have errors too, and X had some before it was scaled
-        // back. A factor of 3 rounds the right-hand sides anew, so that a step of refinement shows all of the former.
-        let rhs = times_or_identity(b, false, &probes.scaled(T::from(3.0))).map(|entry| entry / 3.0);
-        let solve_error = relative(&*self.solved(&rhs.minus(&a.times(false, &solved)))?, &solved);
-        let Scaling { rows, cols } = back.inverse();
-        let scaled_probes = scale_rows(&probes, &cols);
-        let exact = scale_rows(&*self.solved(&times_or_identity(b, false, &scaled_probes))?, &rows);
-        let scaled_error = relative(&scale_rows(&x.times(false, &scaled_probes), &rows).minus(&exact), &exact);
-        let allowed = REPAIR_SLACK * (allowed_residual(options) + solve_error + scaled_error);
-        if !allowed.is_finite() || error(&x) <= allowed {
-            return Ok(x);
-        }
-
-        let threshold = options.threshold.max(solve_error);
-        let plain = match self.compressed_solves(b, &x, &options.with_threshold(threshold).without_scaling()) {
-            Err(error) if error.is_breakdown() || matches!(error, Error::Argument(_)) => None,
-            other => Some(other?),
-        };
-        let mut repairs = plain.into_iter().flat_map(|plain| [x.spliced_with(&plain, back, plain.rough_norm()), plain]);
-        let repaired = repairs.find(|repair| error(repair) <= allowed);
-        Ok(repaired.unwrap_or_else(|| x.clone().with_warning(error_warning("the quotient", error(&x), allowed))))
-    }
-
-    /// A \ B from solves with vectors, in the format and on the tree of `like`. If those are too inaccurate to be the
-    /// products of one matrix, that is an [`Error::Argument`].
-    fn compressed_solves(&self, b: Option<&Matrix<T>>, like: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-        let adjoint_factor = Self::new(&self.matrix().adjoint(), options)?;
-        let solves = |adjoint: bool, v: &Dense<T>| match adjoint {
-            true => Ok(times_or_identity(b, true, &*adjoint_factor.solved(v)?)),
-            false => self.solved(&times_or_identity(b, false, v)),
-        };
-        Matrix::from_black_box(like.format(), &solves, like.tree(), options)
     }
 
     /// The quotient by factors of Dr * A * Dc, which is the `scaling`: A \ B = Dc * ((Dr * A * Dc) \ (Dr * B * E)) / E.

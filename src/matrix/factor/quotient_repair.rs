@@ -1,0 +1,93 @@
+//! The check of a badly scaled quotient against solves with vectors, and its repair from them.
+//!
+//! A badly scaled A is so ill conditioned that a residual hides any error of X = A \ B. Its solves are refined, and so
+//! stay accurate even where the scaling is a poor guess. A `b` of `None` stands for the identity.
+
+use super::Factor;
+use super::quotient::times_or_identity;
+use crate::dense::random::Random;
+use crate::dense::{Dense, Scalar};
+use crate::error::{Error, Result};
+use crate::matrix::Matrix;
+use crate::options::Options;
+use crate::scaling::{Scaling, scale_rows};
+use crate::verify::{Solve, allowed_residual, error_warning};
+
+/// The random vectors on which a quotient is compared with solves.
+const PROBES: usize = 4;
+/// It may differ from them by this many times what truncation and their own errors explain. A repair costs the small
+/// rows and columns some accuracy, so a near miss is left alone.
+const REPAIR_SLACK: f64 = 8.0;
+
+fn relative_norm<T: Scalar>(error: &Dense<T>, exact: &Dense<T>) -> f64 {
+    error.norm_fro() / exact.norm_fro().max(f64::MIN_POSITIVE)
+}
+
+impl<T: Scalar> Factor<T> {
+    /// The quotient `x`, which has been scaled `back`, repaired if it differs in norm from solves with vectors.
+    pub(super) fn matched_to_solves(
+        &self,
+        x: Matrix<T>,
+        back: &Scaling,
+        b: Option<&Matrix<T>>,
+        options: &Options,
+    ) -> Result<Matrix<T>> {
+        let probes = Random::at(x.cols(), 19).matrix::<T>(x.cols(), PROBES);
+        let solved = self.solved(&times_or_identity(b, false, &probes))?;
+        let error_of = |x: &Matrix<T>| relative_norm(&x.times(false, &probes).minus(&solved), &solved);
+        let error = error_of(&x);
+        if error <= REPAIR_SLACK * allowed_residual(options) {
+            return Ok(x);
+        }
+
+        // If A is ill conditioned even when equilibrated, the solves have errors too, and X had some before it was scaled
+        // back.
+        let solve_error = self.solve_error(&solved, b, &probes)?;
+        let scaled_error = self.error_before_scaling_back(&x, back, b, &probes)?;
+        let allowed = REPAIR_SLACK * (allowed_residual(options) + solve_error + scaled_error);
+        if !allowed.is_finite() || error <= allowed {
+            return Ok(x);
+        }
+
+        let threshold = options.threshold.max(solve_error);
+        let plain = match self.compressed_solves(b, &x, &options.with_threshold(threshold).without_scaling()) {
+            Err(error) if error.is_breakdown() || matches!(error, Error::Argument(_)) => None,
+            other => Some(other?),
+        };
+        let mut repairs = plain.into_iter().flat_map(|plain| [x.spliced_with(&plain, back, plain.rough_norm()), plain]);
+        let repaired = repairs.find(|repair| error_of(repair) <= allowed);
+        Ok(repaired.unwrap_or_else(|| x.with_warning(error_warning("the quotient", error, allowed))))
+    }
+
+    /// The relative error of `solved`, which is A \ (B * `probes`), from a step of refinement.
+    fn solve_error(&self, solved: &Dense<T>, b: Option<&Matrix<T>>, probes: &Dense<T>) -> Result<f64> {
+        // A factor of 3 rounds the right-hand sides anew, so that the step shows the effect of their rounding too.
+        let rhs = times_or_identity(b, false, &probes.scaled(T::from(3.0))).map(|entry| entry / 3.0);
+        Ok(relative_norm(&*self.solved(&rhs.minus(&self.matrix().times(false, solved)))?, solved))
+    }
+
+    /// The relative error that the quotient `x` had on the `probes`, before it was scaled `back`.
+    fn error_before_scaling_back(
+        &self,
+        x: &Matrix<T>,
+        back: &Scaling,
+        b: Option<&Matrix<T>>,
+        probes: &Dense<T>,
+    ) -> Result<f64> {
+        let Scaling { rows, cols } = back.inverse();
+        let probes = scale_rows(probes, &cols);
+        let exact = scale_rows(&*self.solved(&times_or_identity(b, false, &probes))?, &rows);
+        Ok(relative_norm(&scale_rows(&x.times(false, &probes), &rows).minus(&exact), &exact))
+    }
+
+    /// A \ B from solves with vectors, in the format and on the tree of `like`. If those are too inaccurate to be the
+    /// products of one matrix, that is an [`Error::Argument`].
+    fn compressed_solves(&self, b: Option<&Matrix<T>>, like: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
+        let adjoint_factor = Self::new(&self.matrix().adjoint(), options)?;
+        let solves = |adjoint: bool, v: &Dense<T>| match adjoint {
+            true => Ok(times_or_identity(b, true, &*adjoint_factor.solved(v)?)),
+            false => self.solved(&times_or_identity(b, false, v)),
+        };
+        Matrix::from_black_box(like.format(), &solves, like.tree(), options)
+    }
+}
