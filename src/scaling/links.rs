@@ -4,6 +4,7 @@
 //! d(i) / d(j) = 2^step gives those two entries one modulus. The strength of a link is √|A(i, j) * A(j, i)|, once the
 //! diagonal is scaled to modulus 1. No diagonal scaling changes it.
 
+use super::median_deviation;
 use crate::cluster::Block;
 use crate::dense::{Mat, Scalar};
 use crate::error::Result;
@@ -43,7 +44,7 @@ impl Links {
     /// For a matrix with the `inverse_roots` 1 / √|A(i, i)|. O(n).
     ///
     /// If A(i, j) has no nonzero A(j, i) to be matched with, its link scales it to `one_sided_size` times
-    /// √|A(i, i) * A(j, j)|. The steps of a periodic stencil leave out its mean convection.
+    /// √|A(i, i) * A(j, j)|. For the steps of a periodic stencil, see [`Links::close_ring`].
     pub fn new<T: Scalar>(inverse_roots: &[f64], read: &ReadBlock<'_, T>, one_sided_size: f64) -> Result<Self> {
         let mut links = Self::default();
         // The steps from each index to the one before it.
@@ -81,11 +82,10 @@ impl Links {
     /// Takes the mean step around a ring of n indices out of the links, if the `steps` along the diagonal and that
     /// `across_corners` form one. No similarity changes that mean, so it is the matrix's own convection.
     ///
-    /// Scattered units hide how the convection varies, and to replace that by its mean can make the matrix ill
-    /// conditioned. So their ring is left open.
+    /// If the scaling factors jump at random, the steps do not show how the convection varies. Putting its mean in every
+    /// row can make the matrix ill conditioned, so the links are then left unchanged.
     fn close_ring(&mut self, steps: &[f64], across_corners: f64, n: usize) {
-        let are_scattered = 2 * steps.iter().filter(|step| step.abs() >= LARGE_STEP).count() > n;
-        if steps.len() < n - 1 || are_scattered {
+        if steps.len() < n - 1 || median_deviation(steps) >= LARGE_STEP {
             return;
         }
         let convection = (steps.iter().sum::<f64>() - across_corners) / n as f64;

@@ -127,6 +127,17 @@ pub(crate) fn spread(values: &[f64]) -> f64 {
     (largest / least).max(1.0)
 }
 
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// The median distance of the values from their median.
+fn median_deviation(values: &[f64]) -> f64 {
+    let middle = median(values.to_vec());
+    median(values.iter().map(|value| (value - middle).abs()).collect())
+}
+
 /// Whether a matrix with these row and column norms needs no scaling. Zeros do not count.
 pub(crate) fn are_well_scaled(rows: &[f64], cols: &[f64]) -> bool {
     spread(rows) * spread(cols) <= WELL_SCALED_SPREAD && range_scale(extremes(rows).1) == 1.0

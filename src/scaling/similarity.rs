@@ -2,11 +2,12 @@
 //!
 //! Its scaling factors add up the steps of the [links](super::links). That undoes a diagonal similarity of a banded
 //! matrix, for which sweeps converge very slowly. But it also undoes the matrix's own asymmetry, such as that of a
-//! convection term, so a second similarity tries to leave that out. A periodic stencil shows more: its mean
-//! convection, which both similarities leave in the matrix, and at its corners the trend of the scaling.
+//! convection term, so a second similarity tries to leave that out. Unless it is scaled at random, a periodic
+//! stencil shows more: its mean convection, which both similarities leave in the matrix, and at its corners the trend of
+//! the scaling.
 
-use super::extremes;
 use super::links::{LARGE_STEP, Link, Links, ReadBlock, chain_sums};
+use super::{extremes, median, median_deviation};
 use crate::dense::Scalar;
 use crate::error::Result;
 
@@ -30,16 +31,6 @@ pub(crate) struct Symmetrizer {
 fn centred(values: &[f64]) -> Vec<f64> {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     values.iter().map(|value| value - mean).collect()
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
-}
-
-fn median_deviation(values: &[f64]) -> f64 {
-    let middle = median(values.to_vec());
-    median(values.iter().map(|value| (value - middle).abs()).collect())
 }
 
 fn small_or(step: f64, otherwise: f64) -> f64 {
