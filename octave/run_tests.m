@@ -2,7 +2,7 @@ function run_tests(pattern, claims)
 %RUN_TESTS Runs the tests in tests/octave whose FILE/NAME matches PATTERN, and exits with their status.
 %   A file returns its local functions. Those that take an argument run with @hodlr and with @hss.
 %   Those of test_host.m are about Octave itself, and MATLAB leaves them out.
-%   They must pass with any HMX_SEED: see SEED_GENERATORS.
+%   All tests must pass with any HMX_SEED: see SEED_GENERATORS.
 %   Processes that are given one empty folder CLAIMS share the tests among themselves.
 root = fileparts(fileparts(mfilename('fullpath')));
 addpath(fullfile(root, 'matlab'), fullfile(root, 'examples'), fullfile(root, 'tests', 'octave'));

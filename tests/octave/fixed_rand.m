@@ -1,7 +1,6 @@
 function X = fixed_rand(varargin)
 %FIXED_RAND As RAND, but with the same numbers in every host. FIXED_RAND('state', SEED) restarts them.
-%   A constructor that samples its matrix, as HMKERNEL does, exceeds its usual error on a few random inputs. So the
-%   tests of those draw from here, and a failure means that the code has changed, and not the host.
+%   See "Tests" in docs/architecture.md for which tests draw from here, and why.
 persistent count
 if nargin == 2 && ischar(varargin{1})
     count = scrambled(varargin{2});

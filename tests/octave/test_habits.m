@@ -34,8 +34,12 @@ end
 function square_products_trial(make, seed)
 % The small entries on the diagonal of a first approximation are noise, and must not set the scaling.
 n = randi([200 300]);
+build_from_products(make, seed, units(n, 30, 2), units(n, 30));
+end
+
+function build_from_products(make, seed, left, right)
+n = numel(left);
 A = well_conditioned(n, 1 + 3 * mod(seed, 2), false);
-[left, right] = deal(units(n, 30, 2), units(n, 30));
 B = left .* A .* right';
 agree(full(make('matvec', @(v) B * v, @(v) B' * v, n, n)) ./ left ./ right', A);
 end
@@ -48,10 +52,7 @@ end
 function huge_column_trial(seed)
 % One entry then makes up a row's product, which a first approximation may reproduce to the last bit.
 n = 200;
-A = well_conditioned(n, 1 + 3 * mod(seed, 2), false);
-[left, right] = deal(units(n, 30, 2), 10.^(30 * ((1:n)' == randi(n))));
-B = left .* A .* right';
-agree(full(hss('matvec', @(v) B * v, @(v) B' * v, n, n)) ./ left ./ right', A);
+build_from_products(@hss, seed, units(n, 30, 2), 10.^(30 * ((1:n)' == randi(n))));
 end
 
 function test_products_are_few_and_may_be_inexact(make)

@@ -296,8 +296,8 @@ for seed = [4 9]
 end
 end
 
-function test_a_kernel_that_lives_on_a_thin_ring()
-% In these sets, the samples miss entries on a thin ring, in too few rows for a small check to meet one.
+function test_a_sparse_kernel_is_checked_on_more_rows()
+% In these sets, the samples miss entries on a thin ring. They lie in so few rows that the check must read many more.
 ring = @(Y, Z) max(0, 0.003 - abs(distances(Y, Z, 1, []) - 0.5));
 for seed = [1 20 22]
     fixed_rand('state', seed);

@@ -145,7 +145,7 @@ leaf_size(32);
 n = 360;
 x = (1:n)' / n;
 cases = {0.2, 10.^(11 * x), 10.^(-17 * x); 0.7, 10.^(14 * x), 10.^(-14 * x); 0.7, x.^10, 10.^(26 * x)
-         0.5 * sin(2 * pi * x), 10.^(-10 * x), 10.^(10 * x)};
+         0.5 * sin(2 * pi * x), 10.^(-10 * x), 10.^(10 * x); 0.998, 10.^(14 * x), 10.^(-14 * x)};
 for given = cases'
     invert_in_units(make, periodic(given{1}, n), given{2:3});
 end
@@ -170,21 +170,27 @@ function test_scattered_units_leave_a_varying_convection_in_place(make)
 % With its mean convection throughout, this stencil would be numerically singular.
 n = 300;
 [A, b] = deal(periodic(0.9 * (1:n)' / n, n) - 0.99 * eye(n), cos(1:n)');
+lastwarn('');
 for seed = [2 8 11]
     fixed_rand('state', seed);
     d = 2.^fixed_randi([0 40], n, 1);
-    evalc('x = make(''banded'', sparse(d .* A ./ d'')) \ b;');
-    agree(x, d .* (A \ (b ./ d)), 1e-10);
+    agree(make('banded', sparse(d .* A ./ d')) \ b, d .* (A \ (b ./ d)), 1e-10);
 end
+assert(isempty(last_warning()));
 end
 
 function test_a_scaled_quotient_whose_solves_are_noisy(make)
-% The matrix is ill conditioned in any units, so its solves are too rough to be compressed.
+% The matrix is ill conditioned under any scaling. A repair from its solves must keep the small entries accurate.
 n = 600;
 [x, w] = deal((1:n)' / n, 10.^(7 * fixed_rand(n, 1)));
-H = make(w .* (exp(-50 * (x - x').^2) + 1e-6 * eye(n)) .* w');
-evalc('X = full(H \ H);');
+lastwarn('');
+for nugget = [1e-3 1e-6]
+    H = make(w .* (exp(-50 * (x - x').^2) + nugget * eye(n)) .* w');
+    X = full(H \ H);
+    agree(w .* X ./ w', eye(n), 1e-12 / nugget);
+end
 agree(full(H) * X, full(H), 1e-12);
+assert(isempty(last_warning()));
 end
 
 function A = periodic(convection, n)

@@ -1,7 +1,7 @@
 function trials(count, trial)
 %TRIALS Runs TRIAL(seed) for COUNT seeds, from which it draws a problem, and names those that fail.
-%   HMX_ROUNDS multiplies their number, for a long run. To repeat one, call SEED_GENERATORS(seed) and then
-%   TRIAL(seed), with the same HMX_SEED and HMX_FIXED_SEED.
+%   HMX_ROUNDS multiplies their number, for a long run. To repeat one, let the test call SEED_GENERATORS(seed) and
+%   then TRIAL(seed) in place of TRIALS, with the same HMX_SEED and HMX_FIXED_SEED.
 failures = {};
 for seed = 1:count * max(str2double(getenv('HMX_ROUNDS')), 1)
     seed_generators(seed);

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::scaling::{Scaling, scale_rows};
-use crate::verify::{Solve, allowed_residual, error_warning};
+use crate::verify::{MAX_WARNED_RESIDUAL, Solve, allowed_residual, error_warning};
 
 /// The random vectors on which a quotient is compared with solves.
 const PROBES: usize = 4;
@@ -41,9 +41,9 @@ impl<T: Scalar> Factor<T> {
         }
 
         // If A is ill conditioned even when equilibrated, the solves have errors too, and X had some before it was scaled
-        // back.
+        // back. But a large error from before may be due to a poor scaling, so it is no excuse.
         let solve_error = self.solve_error(&solved, b, &probes)?;
-        let scaled_error = self.error_before_scaling_back(&x, back, b, &probes)?;
+        let scaled_error = self.error_before_scaling_back(&x, back, b, &probes)?.min(MAX_WARNED_RESIDUAL);
         let allowed = REPAIR_SLACK * (allowed_residual(options) + solve_error + scaled_error);
         if !allowed.is_finite() || error <= allowed {
             return Ok(x);
@@ -54,9 +54,19 @@ impl<T: Scalar> Factor<T> {
             Err(error) if error.is_breakdown() || matches!(error, Error::Argument(_)) => None,
             other => Some(other?),
         };
-        let mut repairs = plain.into_iter().flat_map(|plain| [x.spliced_with(&plain, back, plain.rough_norm()), plain]);
-        let repaired = repairs.find(|repair| error_of(repair) <= allowed);
-        Ok(repaired.unwrap_or_else(|| x.with_warning(error_warning("the quotient", error, allowed))))
+        // Where the solves are the less accurate, they replace only entries whose errors have been magnified beyond theirs.
+        let magnification = (solve_error / scaled_error).max(1.0);
+        let spliced = |plain: &Matrix<T>| x.spliced_with(plain, back, magnification * plain.rough_norm());
+        let (mut best, mut least_error) = (x.clone(), error);
+        for repair in plain.into_iter().flat_map(|plain| [spliced(&plain), plain]) {
+            let error = error_of(&repair);
+            if error <= allowed {
+                return Ok(repair);
+            } else if error < least_error {
+                (best, least_error) = (repair, error);
+            }
+        }
+        Ok(best.with_warning(error_warning("the quotient", least_error, allowed)))
     }
 
     /// The relative error of `solved`, which is A \ (B * `probes`), from a step of refinement.
