@@ -457,7 +457,8 @@ hmx_status hmx_transform(const hmx_matrix *a, int32_t what, const hmx_options *o
  * separates them from the others, so the rank is uncertain. */
 hmx_status hmx_solve(const hmx_matrix *a, int32_t side, const hmx_array *b, const hmx_options *options,
                      hmx_array *x);
-/* A \ B, for a square A. */
+/* A \ B, for a square A. If A is badly scaled, the result is checked against solves with vectors, and gives
+ * HMX_WARNING_NO_CONVERGENCE if it cannot be made to match them. So does the inverse. */
 hmx_status hmx_divide(const hmx_matrix *a, const hmx_matrix *b, const hmx_options *options, hmx_matrix **out);
 hmx_status hmx_inverse(const hmx_matrix *a, const hmx_options *options, hmx_matrix **out);
 /* det A = phase * exp(log_abs). */

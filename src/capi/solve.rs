@@ -3,7 +3,7 @@
 use super::arithmetic::SIDES;
 use super::options::{applying, factoring};
 use super::status::{Outcome, warn_if_singular};
-use super::{AnyFormat, Handle, Held, HodlrOrHss, Input, Made, Output, Settings, Slot, choose};
+use super::{AnyFormat, Held, HodlrOrHss, Input, Made, Output, Settings, Slot, choose};
 use crate::dense::determinant::Determinant;
 use crate::dense::{C64, Scalar};
 use crate::interface::{Algebra, Hierarchical, require_shape, solve_mixed};
@@ -21,9 +21,9 @@ pub(super) fn give_determinant<T: Scalar>(
     log_abs.set(determinant.log_abs).and(phase.set(determinant.phase.cast()))
 }
 
-/// Hands over A \ B or an inverse, with a warning if A is singular.
-pub(super) fn give_quotient((quotient, rcond): (impl Into<Handle>, f64), out: Made) -> Outcome {
-    out.give(quotient).and(warn_if_singular(rcond))
+/// Hands over A \ B or an inverse, with its own warning, or with one if A is singular.
+pub(super) fn give_quotient<T: Scalar>((quotient, rcond): (impl Held<T>, f64), out: Made) -> Outcome {
+    out.give_checked(quotient).and(warn_if_singular(rcond))
 }
 
 export! {

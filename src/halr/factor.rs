@@ -193,7 +193,8 @@ impl<T: Scalar> Halr<T> {
             }
         };
         let b = b.to_matrix(Format::Hodlr, &factor.tree().with_cols(b.cols), options)?;
-        Ok((Self::from_matrix(&factor.divide(Some(&b), options)?, None, options)?, factor.rcond()))
+        let x = factor.divide(Some(&b), options)?;
+        Ok((Self::from_matrix(&x, None, options)?.with_warning(x.warning().map(String::from)), factor.rcond()))
     }
 
     /// The determinant, as a logarithm and a phase.
