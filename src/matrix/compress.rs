@@ -123,13 +123,19 @@ impl<T: Scalar> Matrix<T> {
                 let on_diagonal = |i: usize, j: usize| diagonal.get(i).map_or(T::ZERO, |&entry| op(entry) * x[(i, j)]);
                 Mat::from_fn(image.rows(), x.cols(), |i, j| image[(i, j)] + on_diagonal(i, j))
             };
+            let loses_nothing = |built: &Self| built.preserves_rows_of(&with_diagonal, options);
             // If truncating against the scaled matrix's norm, about 1, loses a row, each block's own norm is used.
             let first = build(&equilibration.truncating, 1.0)?;
-            return if first.preserves_rows_of(&with_diagonal, options) {
-                Ok(first)
-            } else {
-                build(&equilibration.truncating, 0.0)
-            };
+            if loses_nothing(&first) {
+                return Ok(first);
+            }
+            let second = build(&equilibration.truncating, 0.0)?;
+            if loses_nothing(&second) {
+                return Ok(second);
+            }
+            // A triangular matrix has many equilibrations, and the one that is safest for arithmetic may lose rows.
+            let third = self.scaling_from_diagonal(&exact, &read)?.map(|scaling| build(&scaling, 1.0)).transpose()?;
+            return Ok(third.filter(loses_nothing).unwrap_or(second));
         };
         // Without products, the first scaling comes from a sample of exact entries. Each later one comes from the
         // matrix that was built under the last, until the scaling stops changing.

@@ -187,15 +187,36 @@ impl<T: Scalar> Matrix<T> {
         let mut starts =
             if hermitian { Vec::new() } else { vec![Start::Cols(vec![1.0; n]), Start::Rows(vec![1.0; m])] };
         if m == n {
-            let similarity = if hermitian {
-                vec![1.0; n]
+            let similarities = if hermitian {
+                vec![vec![1.0; n]]
             } else {
-                Symmetrizer::new(&diagonal, read, ONE_SIDED_SIZE)?.guessed_factors()
+                let symmetrizer = Symmetrizer::new(&diagonal, read, ONE_SIDED_SIZE)?;
+                [symmetrizer.guessed_factors()].into_iter().chain(symmetrizer.level_factors()).collect()
             };
             let col = |(entry, factor): (&f64, f64)| if *entry > 0.0 { entry.sqrt().recip() / factor } else { 0.0 };
-            starts.insert(0, Start::Cols(diagonal.iter().zip(similarity).map(col).collect()));
+            let start = |similarity: Vec<f64>| Start::Cols(diagonal.iter().zip(similarity).map(col).collect());
+            starts.splice(0..0, similarities.into_iter().map(start));
         }
         Ok(Some(Equilibration::new(&norms, starts, hermitian)).filter(|found| !found.solving.is_negligible()))
+    }
+
+    /// The scaling that brings the diagonal near 1 and undoes the similarity that the entries near it suggest, if that
+    /// equilibrates the matrix. `apply` and `read` are as for [`Matrix::equilibration_from`].
+    pub(super) fn scaling_from_diagonal(
+        &self,
+        apply: &Apply<'_, T>,
+        read: &ReadBlock<'_, T>,
+    ) -> Result<Option<Scaling>> {
+        let diagonal = self.diagonal_moduli();
+        if diagonal.is_empty() || diagonal.contains(&0.0) {
+            return Ok(None);
+        }
+        let similarity = Scaling::similarity(Symmetrizer::new(&diagonal, read, ONE_SIDED_SIZE)?.guessed_factors());
+        let congruence = Scaling::congruence(diagonal.iter().map(|entry| unit_scale(entry.sqrt())).collect());
+        let scaling = congruence.then(&similarity);
+        let [rows, cols] = Norms::new(self.rows(), self.cols(), apply, diagonal).scaled(&scaling);
+        let has_overflowed = rows.contains(&0.0) || cols.contains(&0.0);
+        Ok((!has_overflowed && are_well_scaled(&rows, &cols)).then_some(scaling))
     }
 
     /// Whether the rows or the columns differ much in norm. Having a scaling does not imply that: a matrix that is only

@@ -83,18 +83,21 @@ impl Links {
     /// `across_corners` form one. No similarity changes that mean, so it is the matrix's own convection.
     ///
     /// If the scaling factors jump at random, the steps do not show how the convection varies. Putting its mean in every
-    /// row can make the matrix ill conditioned, so the links are then left unchanged.
+    /// row can make the matrix ill conditioned, so the mean is then left in the links.
     fn close_ring(&mut self, steps: &[f64], across_corners: f64, n: usize) {
-        if steps.len() < n - 1 || median_deviation(steps) >= LARGE_STEP {
+        if steps.len() < n - 1 {
+            return;
+        }
+        // A link across the corners would count as a long one, along which a trend has added up.
+        for last in [&mut self.strongest, &mut self.far].into_iter().filter_map(|links| links.last_mut()) {
+            *last = Link { index: n - 1, earlier: n - 2, step: steps[n - 2] };
+        }
+        if median_deviation(steps) >= LARGE_STEP {
             return;
         }
         let convection = (steps.iter().sum::<f64>() - across_corners) / n as f64;
-        for link in self.strongest.iter_mut().chain(&mut self.far) {
-            match link.index - link.earlier {
-                1 => link.step -= convection,
-                distance if distance == n - 1 => link.step += convection,
-                _ => {}
-            }
+        for link in self.strongest.iter_mut().chain(&mut self.far).filter(|link| link.index == link.earlier + 1) {
+            link.step -= convection;
         }
         self.across_corners = Some(across_corners + convection);
     }

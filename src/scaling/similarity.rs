@@ -20,12 +20,14 @@ const TREND_PER_DIAGONAL_BIT: f64 = 0.75;
 /// Steps count as random if their sums stay within this many standard deviations of a random walk.
 const RANDOM_WALK_DEVIATIONS: f64 = 4.0;
 
-/// The binary logarithms of the scaling factors of two similarities.
+/// The binary logarithms of the scaling factors of some similarities.
 pub(crate) struct Symmetrizer {
     /// Those that make the strongest links symmetric.
     pub log2_factors: Vec<f64>,
     /// A guess at those that undo only the bad scaling, and leave the matrix its own asymmetry.
     log2_guess: Vec<f64>,
+    /// If the guess has kept a trend that may be convection, the same without it.
+    log2_level: Option<Vec<f64>>,
 }
 
 fn centred(values: &[f64]) -> Vec<f64> {
@@ -66,8 +68,9 @@ fn shown_by_diagonal(links: &[Link], inverse_roots: &[f64]) -> Option<Vec<f64>> 
 }
 
 /// The `log2_factors` of these `links`, less their trend: what adds up steadily along the diagonal. Convection looks
-/// just like a scaling that grows in that way. So the trend is kept only if the diagonal varies about as much.
-fn without_convection(log2_factors: &[f64], links: &[Link], log2_diagonal: &[f64]) -> Vec<f64> {
+/// just like a scaling that grows in that way. Also returns whether the trend is more likely a scaling, which is so if
+/// the diagonal varies about as much.
+fn without_trend(log2_factors: &[f64], links: &[Link], log2_diagonal: &[f64]) -> (Vec<f64>, bool) {
     let n = log2_factors.len();
     let mut max_trend = NEGLIGIBLE_BITS + TREND_PER_DIAGONAL_BIT * median_deviation(log2_diagonal);
     let large_steps: Vec<f64> = links.iter().map(|link| link.step.abs()).filter(|&step| step >= LARGE_STEP).collect();
@@ -84,11 +87,7 @@ fn without_convection(log2_factors: &[f64], links: &[Link], log2_diagonal: &[f64
         places.iter().map(|place| slope * place).collect()
     };
     let size = centred(&trend).iter().map(|bits| bits.abs()).sum::<f64>() / n as f64;
-    if size <= max_trend {
-        log2_factors.to_vec()
-    } else {
-        log2_factors.iter().zip(trend).map(|(bits, trend)| bits - trend).collect()
-    }
+    (log2_factors.iter().zip(trend).map(|(bits, trend)| bits - trend).collect(), size <= max_trend)
 }
 
 /// Adds the linear trend after which the last of the `log2_factors` exceeds the first by `step`.
@@ -107,12 +106,17 @@ impl Symmetrizer {
         let inverse_roots: Vec<f64> = diagonal.iter().map(inverse_root).collect();
         let links = Links::new(&inverse_roots, read, one_sided_size)?;
         let log2_factors = chain_sums(diagonal.len(), &links.strongest, |link| link.step);
-        let mut log2_guess = shown_by_diagonal(&links.far, &inverse_roots)
-            .unwrap_or_else(|| without_convection(&log2_factors, &links.strongest, &logs));
+        let (mut log2_guess, log2_level) = match shown_by_diagonal(&links.far, &inverse_roots) {
+            Some(shown) => (shown, None),
+            None => match without_trend(&log2_factors, &links.strongest, &logs) {
+                (level, true) => (log2_factors.clone(), Some(level)),
+                (level, false) => (level, None),
+            },
+        };
         if let Some(step) = links.across_corners {
             add_trend_to(step, &mut log2_guess);
         }
-        Ok(Self { log2_factors, log2_guess })
+        Ok(Self { log2_factors, log2_guess, log2_level })
     }
 
     /// The scaling factors that make the strongest links symmetric.
@@ -123,6 +127,11 @@ impl Symmetrizer {
     /// Those that are guessed to undo only the bad scaling.
     pub fn guessed_factors(&self) -> Vec<f64> {
         powers_of_two(&self.log2_guess)
+    }
+
+    /// A second guess, in case the trend of the first is convection after all.
+    pub fn level_factors(&self) -> Option<Vec<f64>> {
+        self.log2_level.as_deref().map(powers_of_two)
     }
 }
 
