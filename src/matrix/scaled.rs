@@ -17,6 +17,10 @@ use crate::verify::agree;
 use std::borrow::Borrow;
 use std::convert::Infallible;
 
+/// Scaling factors are found only roughly. So in a repair, an entry keeps its value unless scaling back has made its error
+/// this many times that of the plain result.
+const SPLICE_SLACK: f64 = 8.0;
+
 /// What a result is compared with after it has been scaled back, and what is returned if the two differ.
 pub(super) enum Reference<'a, T, E> {
     /// Products with the exact result. A result that differs is repaired with entries of the plain one.
@@ -121,12 +125,13 @@ impl<T: Scalar> Matrix<T> {
     /// This result, with the entries of `plain` where a large row meets a large column. That triples the ranks.
     ///
     /// Scaling back has multiplied the error of entry (i, j) by `inverse.rows[i] * inverse.cols[j]`, whereas the error
-    /// of `plain` is proportional to `norm` everywhere. A row or column is large if that product exceeds `norm`
+    /// of `plain` is proportional to `norm` everywhere. A row or column is large if that product far exceeds `norm`
     /// somewhere in it.
     pub(super) fn spliced_with(&self, plain: &Self, inverse: &Scaling, norm: f64) -> Self {
         let large_mask = |columns: bool| -> Vec<f64> {
             let largest_opposite = extremes(inverse.side(!columns)).1;
-            inverse.side(columns).iter().map(|factor| f64::from(factor * largest_opposite > norm)).collect()
+            let is_large = |factor: &f64| factor * largest_opposite > SPLICE_SLACK * norm;
+            inverse.side(columns).iter().map(is_large).map(f64::from).collect()
         };
         let complement = |mask: &[f64]| -> Vec<f64> { mask.iter().map(|flag| 1.0 - flag).collect() };
         let (rows, cols) = (large_mask(false), large_mask(true));

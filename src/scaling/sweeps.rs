@@ -28,6 +28,9 @@ const STRONG_DIAGONAL: f64 = 0.25;
 const ALLOWED_ERROR_GROWTH: f64 = 16.0;
 /// A scaling that magnifies errors more is considered only if no scaled diagonal entry is below 1 / (this times √n).
 const ALLOWED_DIAGONAL_DECAY: f64 = 16.0;
+/// Such a scaling needs no clear gain if it magnifies them by at most this many bits more. The true scaling of a dense
+/// matrix does so when its large rows meet its large columns in a corner, where the entries have decayed.
+const FREE_GROWTH_BITS: f64 = 8.0;
 /// What stands for the logarithm of a scaling factor or a norm that is zero. It is below that of any `f64`.
 const ZERO_BITS: f64 = -2000.0;
 /// Equilibration that has not converged after this many sweeps over both sides is converging too slowly to wait for.
@@ -39,6 +42,9 @@ const MAX_SHRINKAGE: f64 = 4.0;
 const RELAXED_SLACK: f64 = 8.0;
 /// Relaxed sweeps have nothing to fall back on, so more of them are allowed.
 const MAX_RELAXED_SWEEPS: usize = 4 * MAX_SWEEPS;
+/// Two rows of length n count as nearly proportional if the ratio of their entries varies by at most this power of n.
+/// That admits entries that decay as the inverse square of their distance from the diagonal.
+const DENSE_DECAY: i32 = 4;
 /// A row or column is dominated by its diagonal entry if, without it, its norm is this many times below the largest.
 const DIAGONAL_DOMINANCE: f64 = 16.0;
 /// Balancing takes half steps, so it is allowed many more than equilibration is.
@@ -145,6 +151,32 @@ impl<'a, T: Scalar> Norms<'a, T> {
         changed
     }
 
+    /// The scaling after one sweep over each side.
+    fn swept_once(&self, start: Start) -> Scaling {
+        let (mut scaling, columns) = match start {
+            Start::Rows(rows) => (Scaling { rows, cols: vec![0.0; self.count(true)] }, true),
+            Start::Cols(cols) => (Scaling { rows: vec![0.0; self.count(false)], cols }, false),
+        };
+        self.sweep(&mut scaling, columns, 1.0);
+        self.sweep(&mut scaling, !columns, 1.0);
+        scaling
+    }
+
+    /// The start that brings the entries of two rows near 1, if those are nearly proportional in modulus. That holds
+    /// under any scaling of a dense matrix whose entries decay slowly. Sweeps need this start if a huge row meets a
+    /// huge column in a small entry, since the matrix then looks as if it had no other entries.
+    fn start_from_rows(&self) -> Option<Start> {
+        let (m, n) = (self.count(false), self.count(true));
+        let picked = [m / 3, 2 * m / 3];
+        let rows = (self.apply)(true, &Mat::selection(m, &picked));
+        // The diagonal entries are left out.
+        let moduli = |j: usize| (!picked.contains(&j)).then(|| [0, 1].map(|k| rows[(j, k)].abs()));
+        let ratios: Vec<f64> = (0..n).filter_map(moduli).map(|[first, second]| first / second).collect();
+        let is_dense = ratios.iter().all(|ratio| ratio.is_normal()) && spread(&ratios) <= (n as f64).powi(DENSE_DECAY);
+        let factor = |j: usize| moduli(j).map_or(0.0, |[first, second]| unit_scale(first.sqrt() * second.sqrt()));
+        is_dense.then(|| Start::Cols((0..n).map(factor).collect()))
+    }
+
     /// The scaling that gives all rows one norm, and all columns too. After the `starts`, the unscaled matrix is tried.
     pub fn equilibrate(&self, starts: Vec<Start>) -> Scaling {
         let (m, n) = (self.count(false), self.count(true));
@@ -156,12 +188,7 @@ impl<'a, T: Scalar> Norms<'a, T> {
         let last = starts.len();
         let mut candidates = Vec::new();
         for (k, start) in starts.into_iter().chain([Start::Cols(vec![1.0; n])]).enumerate() {
-            let (mut scaling, columns) = match start {
-                Start::Rows(rows) => (Scaling { rows, cols: vec![0.0; n] }, true),
-                Start::Cols(cols) => (Scaling { rows: vec![0.0; m], cols }, false),
-            };
-            self.sweep(&mut scaling, columns, 1.0);
-            self.sweep(&mut scaling, !columns, 1.0);
+            let scaling = self.swept_once(start);
             // Among scalings with rows and columns of norm 1, the largest determinant is the best conditioned.
             let bits = |factor: f64| factor.log2().max(ZERO_BITS);
             let count = m.max(n);
@@ -190,19 +217,24 @@ impl<'a, T: Scalar> Norms<'a, T> {
     /// Improves a scaling that is nearly right. `root` is the square root of the order.
     ///
     /// Where zeros rule out equal norms, sweeps would shrink some factors for ever, and errors there would grow as
-    /// much. So sweeps count only if they converge without that. Otherwise relaxed ones scale up the small rows and
-    /// columns, and leave the large ones.
+    /// much. So sweeps count only if they converge without that, from this start or from [`Norms::start_from_rows`].
+    /// Otherwise relaxed ones scale up the small rows and columns, and leave the large ones.
     fn converge(&self, start: Scaling, root: f64) -> Scaling {
-        let run = |slack: f64, sweeps: usize| {
+        let run = |start: &Scaling, slack: f64, sweeps: usize| {
             let mut scaling = start.clone();
             let changes_nothing = |_| !(self.sweep(&mut scaling, true, slack) | self.sweep(&mut scaling, false, slack));
             ((0..sweeps).any(changes_nothing), scaling)
         };
-        let (has_converged, mut scaling) = run(1.0, MAX_SWEEPS);
-        let shrinkage = |side: bool| extremes(start.side(side)).0 / extremes(scaling.side(side)).0;
-        if !has_converged || shrinkage(false) * shrinkage(true) > MAX_SHRINKAGE * root {
-            scaling = run(RELAXED_SLACK * root, MAX_RELAXED_SWEEPS).1;
-        }
+        let converged = |start: &Scaling| {
+            let (has_converged, scaling) = run(start, 1.0, MAX_SWEEPS);
+            let shrinkage = |side: bool| extremes(start.side(side)).0 / extremes(scaling.side(side)).0;
+            let has_shrunk = shrinkage(false) * shrinkage(true) > MAX_SHRINKAGE * root;
+            (has_converged && !has_shrunk).then_some(scaling)
+        };
+        let has_all_factors = |scaling: &Scaling| !scaling.rows.contains(&0.0) && !scaling.cols.contains(&0.0);
+        let scaling = converged(&start)
+            .or_else(|| converged(&self.swept_once(self.start_from_rows()?)).filter(has_all_factors))
+            .unwrap_or_else(|| run(&start, RELAXED_SLACK * root, MAX_RELAXED_SWEEPS).1);
         // A row or column that seems zero takes the largest factor of its side, so that whatever it holds is kept. A
         // power of two then moves from one side to the other, so that the factors of both have about the same size.
         let [rows, cols] = [&scaling.rows, &scaling.cols].map(|side| Some(extremes(side)).filter(|ends| ends.1 > 0.0));
@@ -278,10 +310,10 @@ impl<X> Candidate<X> {
         self.score.iter().zip(&other.score).map(|(own, other)| own - other)
     }
 
-    /// A candidate that magnifies errors by more bits than the `other` must gain half as many in the score of some row.
+    /// A candidate that magnifies errors by many more bits than the `other` must gain half as many in some row's score.
     fn is_worth_its_growth(&self, other: &Self) -> bool {
         let growth = self.error_growth - other.error_growth;
-        growth <= 0.0 || self.gains_over(other).any(|gain| 2.0 * gain > growth)
+        growth <= FREE_GROWTH_BITS || self.gains_over(other).any(|gain| 2.0 * gain > growth)
     }
 
     /// Whether the total score exceeds that of the `other` by more than the noise of the estimates.

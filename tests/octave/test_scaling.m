@@ -183,14 +183,72 @@ function test_a_scaled_quotient_whose_solves_are_noisy(make)
 % The matrix is ill conditioned under any scaling. A repair from its solves must keep the small entries accurate.
 n = 600;
 [x, w] = deal((1:n)' / n, 10.^(7 * fixed_rand(n, 1)));
+K = exp(-50 * (x - x').^2);
+H = make(w .* (K + 1e-3 * eye(n)) .* w');
 lastwarn('');
-for nugget = [1e-3 1e-6]
-    H = make(w .* (exp(-50 * (x - x').^2) + nugget * eye(n)) .* w');
-    X = full(H \ H);
-    agree(w .* X ./ w', eye(n), 1e-12 / nugget);
-end
-agree(full(H) * X, full(H), 1e-12);
+X = full(H \ H);
 assert(isempty(last_warning()));
+agree(X, eye(n), 2e-5);
+agree(w .* X ./ w', eye(n), 1e-9);
+% These solves err by 1e-3 in norm, which may be too rough for a repair. That gives a warning, but no error.
+H = make(w .* (K + 1e-6 * eye(n)) .* w');
+evalc('X = full(H \ H);');
+agree(full(H) * X, full(H), 1e-12);
+agree(w .* X ./ w', eye(n), 1e-6);
+end
+
+function test_a_quotient_that_cannot_be_repaired_is_warned_of()
+% A rounding error in the zero triangle of this inverse would be magnified 1e30 times.
+leaf_size(16);
+hssoption('threshold', 1e-8);
+n = 300;
+distance = (1:n)' - (1:n);
+[A, B, p, q] = deal((distance >= 0) ./ (distance + 0.5), tridiagonal([-1 4 -1], n), ones(n, 1), ones(n, 1));
+p([32 71 121]) = 1e-30;
+q([21 47]) = [1e-30 1e30];
+lastwarn('');
+evalc('X = hss(p .* A .* q'') \ hss(full(B));');
+[~, identifier] = last_warning();
+if ~strcmp(identifier, 'hmx:noConvergence')
+    agree(X, (A \ (full(B) ./ p)) ./ q, 1e-5);
+end
+end
+
+function test_a_periodic_stencil_with_scattered_rows_and_a_few_huge_columns(make)
+leaf_size(32);
+n = 200;
+[A, B] = deal(periodic(1 / 3, n), full(tridiagonal([-1 4 -1], n)));
+lastwarn('');
+for trial = 1:12
+    [p, q] = deal(10.^(16 * fixed_rand(n, 1)), 10.^(16 * ismember((1:n)', fixed_randi(n, 3, 1))));
+    H = make(p .* A .* q');
+    agree(make(p .* B .* q') / H, p .* (B / A) ./ p', 1e-10);
+    agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
+end
+assert(isempty(last_warning()));
+end
+
+function test_a_huge_row_meets_a_huge_column_in_a_small_entry(make)
+leaf_size(32);
+n = 200;
+[distance, p] = deal((1:n)' - (1:n), 10.^(16 * ((1:n)' == 77)));
+lastwarn('');
+for diagonal = [0 1e-9]
+    A = (distance ~= 0) ./ (distance + 0.5) + diagonal * eye(n);
+    invert_in_units(make, A, p, p);
+    invert_in_units(make, A, p ./ flipud(p), flipud(p) ./ p);
+    M = p .* A .* p';
+    agree(full(make('matvec', @(v) M * v, @(v) M' * v, n, n)) ./ p ./ p', A, 1e-10);
+end
+assert(isempty(last_warning()));
+end
+
+function test_a_triangular_matrix_under_a_similarity_with_outliers(make)
+leaf_size(32);
+n = 200;
+[A, d] = deal(tril(toeplitz(1 ./ (1:n))), ones(n, 1));
+d([100 150]) = [1e12 1e-12];
+agree(full(make(d .* A ./ d')) ./ d .* d', A, 1e-10);
 end
 
 function A = periodic(convection, n)
@@ -223,7 +281,7 @@ end
 function test_arithmetic_in_any_units(make)
 trials(18, @(seed) compute_scaled(make, seed));
 % With these numbers of Octave's, the scalings magnify the errors of a product, and of a change of tree, over 100 times.
-for seed = [3216 348]
+for seed = [3216 348 2118011]
     rand('state', seed);
     randn('state', seed);
     compute_scaled(make, seed);
