@@ -457,8 +457,8 @@ hmx_status hmx_transform(const hmx_matrix *a, int32_t what, const hmx_options *o
  * separates them from the others, so the rank is uncertain. */
 hmx_status hmx_solve(const hmx_matrix *a, int32_t side, const hmx_array *b, const hmx_options *options,
                      hmx_array *x);
-/* A \ B, for a square A. If A is badly scaled, the result is checked against solves with vectors, and gives
- * HMX_WARNING_NO_CONVERGENCE if it cannot be made to match them. So does the inverse. */
+/* A \ B, for a square A. If A is a badly scaled HODLR or HSS matrix, the result is checked against solves with vectors,
+ * and gives HMX_WARNING_NO_CONVERGENCE if it cannot be made to match them. So do the inverse and negative powers. */
 hmx_status hmx_divide(const hmx_matrix *a, const hmx_matrix *b, const hmx_options *options, hmx_matrix **out);
 hmx_status hmx_inverse(const hmx_matrix *a, const hmx_options *options, hmx_matrix **out);
 /* det A = phase * exp(log_abs). */
@@ -482,7 +482,7 @@ hmx_status hmx_factor_inverse_quadratic(const hmx_factor *factor, const hmx_matr
  * operand is converted to HSS form. */
 hmx_status hmx_factor_inverse_trace(const hmx_factor *factor, const hmx_matrix *b, const hmx_options *options,
                                     hmx_complex *trace);
-/* A \ B, for a hierarchical B. */
+/* A \ B, for a hierarchical B. It is checked as in hmx_divide. */
 hmx_status hmx_factor_divide(const hmx_factor *factor, const hmx_matrix *b, const hmx_options *options,
                              hmx_matrix **out);
 hmx_status hmx_factor_logdet(const hmx_factor *factor, double *log_abs, hmx_complex *phase);

@@ -63,17 +63,11 @@ macro_rules! in_any_format {
 pub(super) trait Held<T: Scalar>: Hierarchical<T> + Into<Handle> {
     /// The operand, in the format that [`formatted!`] chose. A copy of the same type shares what it remembers.
     fn of(operand: &Handle, options: &Options) -> Result<Self>;
-    /// The matrix, once its warning has been passed on.
-    fn without_warning(self) -> Self;
 }
 
 impl<T: Scalar> Held<T> for Matrix<T> {
     fn of(operand: &Handle, _: &Options) -> Result<Self> {
         operand.hodlr_or_hss("a").map(AnyMatrix::to)
-    }
-
-    fn without_warning(self) -> Self {
-        self.with_warning(None)
     }
 }
 
@@ -86,19 +80,11 @@ impl<T: Scalar> Held<T> for Halr<T> {
             Handle::H2(..) => Err(needs_conversion()),
         }
     }
-
-    fn without_warning(self) -> Self {
-        self.with_warning(None)
-    }
 }
 
 impl<T: Scalar> Held<T> for H2<T> {
     fn of(operand: &Handle, _: &Options) -> Result<Self> {
         Ok(operand.h2().expect("the format was looked up").to())
-    }
-
-    fn without_warning(self) -> Self {
-        self.with_warning(None)
     }
 }
 
@@ -305,7 +291,7 @@ impl Made {
     /// Hands over a result. Its warning, if it has one, becomes the status.
     pub fn give_checked<T: Scalar>(self, result: impl Held<T>) -> Outcome {
         let outcome = warn_of_miss(result.warning());
-        self.give(result.without_warning()).and(outcome)
+        self.give(result.with_warning(None)).and(outcome)
     }
 }
 

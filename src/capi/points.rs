@@ -42,7 +42,7 @@ fn from_spec(
 fn warning_and_handle<T: Scalar>(
     (a, rows, cols): (impl Held<T>, Vec<usize>, Vec<usize>),
 ) -> (Outcome, (Handle, Vec<usize>, Vec<usize>)) {
-    (warn_of_miss(a.warning()), (a.without_warning().into(), rows, cols))
+    (warn_of_miss(a.warning()), (a.with_warning(None).into(), rows, cols))
 }
 
 export! {

@@ -81,6 +81,10 @@ impl<T: Scalar> Hierarchical<T> for H2<T> {
         self.warning.as_deref()
     }
 
+    fn with_warning(self, warning: Option<String>) -> Self {
+        Self::with_warning(self, warning)
+    }
+
     fn layout(&self, with_singular_values: bool) -> Mat<f64> {
         self.describe_blocks(with_singular_values)
     }

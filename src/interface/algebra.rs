@@ -112,7 +112,7 @@ pub trait Algebra<T: Scalar>: Hierarchical<T> {
         require_rcond(rcond).map(|()| inverse)
     }
 
-    /// A to an integer power, by repeated squaring.
+    /// A to an integer power, by repeated squaring. A negative power keeps the warning of the inverse.
     fn power(&self, exponent: i64, options: &Options) -> Result<Self> {
         let a = self.on_square_tree("a power", options)?;
         let base = match exponent {
@@ -120,7 +120,8 @@ pub trait Algebra<T: Scalar>: Hierarchical<T> {
             1.. => a,
             _ => a.inverse(options)?,
         };
-        repeated_squaring(&base, exponent.unsigned_abs(), &|x, y| x.mul(y, options))
+        let warning = base.warning().filter(|_| exponent < 0).map(String::from);
+        Ok(repeated_squaring(&base, exponent.unsigned_abs(), &|x, y| x.mul(y, options))?.with_warning(warning))
     }
 
     /// Each entry to a power.

@@ -14,6 +14,9 @@ macro_rules! forward_methods {
             fn scale(&self, factor: T) -> Result<Self>;
             fn shift_diagonal(&self, shifts: &[T], options: &Options) -> Result<Self>;
         }
+        fn with_warning(self, warning: Option<String>) -> Self {
+            Self::with_warning(self, warning)
+        }
     };
     (Algebra) => {
         forward_methods! {

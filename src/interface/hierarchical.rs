@@ -37,6 +37,9 @@ pub trait Hierarchical<T: Scalar>: LinearMap<T> + Clone + Debug + Send + 'static
     fn bytes(&self) -> usize;
     /// What the operation that returned this matrix has to warn of.
     fn warning(&self) -> Option<&str>;
+    /// The matrix with this `warning` in place of its own.
+    #[doc(hidden)]
+    fn with_warning(self, warning: Option<String>) -> Self;
     /// Every block as a column: its first row and column, its size, its rank (-1 if it is dense), and then, if asked
     /// for, the singular values of a low-rank block, padded with zeros.
     fn layout(&self, with_singular_values: bool) -> Mat<f64>;

@@ -191,7 +191,7 @@ impl<T: Scalar> Matrix<T> {
                 vec![vec![1.0; n]]
             } else {
                 let symmetrizer = Symmetrizer::new(&diagonal, read, ONE_SIDED_SIZE)?;
-                [symmetrizer.guessed_factors()].into_iter().chain(symmetrizer.level_factors()).collect()
+                [symmetrizer.guessed_factors()].into_iter().chain(symmetrizer.detrended_factors()).collect()
             };
             let col = |(entry, factor): (&f64, f64)| if *entry > 0.0 { entry.sqrt().recip() / factor } else { 0.0 };
             let start = |similarity: Vec<f64>| Start::Cols(diagonal.iter().zip(similarity).map(col).collect());
@@ -212,8 +212,7 @@ impl<T: Scalar> Matrix<T> {
             return Ok(None);
         }
         let similarity = Scaling::similarity(Symmetrizer::new(&diagonal, read, ONE_SIDED_SIZE)?.guessed_factors());
-        let congruence = Scaling::congruence(diagonal.iter().map(|entry| unit_scale(entry.sqrt())).collect());
-        let scaling = congruence.then(&similarity);
+        let scaling = Scaling::unit_diagonal(&diagonal).then(&similarity);
         let [rows, cols] = Norms::new(self.rows(), self.cols(), apply, diagonal).scaled(&scaling);
         let has_overflowed = rows.contains(&0.0) || cols.contains(&0.0);
         Ok((!has_overflowed && are_well_scaled(&rows, &cols)).then_some(scaling))

@@ -80,7 +80,8 @@ impl Links {
     }
 
     /// Takes the mean step around a ring of n indices out of the links, if the `steps` along the diagonal and that
-    /// `across_corners` form one. No similarity changes that mean, so it is the matrix's own convection.
+    /// `across_corners` form one. No similarity changes that mean, so it is the matrix's own convection. A link
+    /// across the corners is replaced by one between the last two indices.
     ///
     /// If the scaling factors jump at random, the steps do not show how the convection varies. Putting its mean in every
     /// row can make the matrix ill conditioned, so the mean is then left in the links.
@@ -88,9 +89,11 @@ impl Links {
         if steps.len() < n - 1 {
             return;
         }
-        // A link across the corners would count as a long one, along which a trend has added up.
+        // The corner entries join neighbours on the ring, but their distance n - 1 would distort a fitted trend.
         for last in [&mut self.strongest, &mut self.far].into_iter().filter_map(|links| links.last_mut()) {
-            *last = Link { index: n - 1, earlier: n - 2, step: steps[n - 2] };
+            if last.earlier == 0 {
+                *last = Link { index: n - 1, earlier: n - 2, step: steps[n - 2] };
+            }
         }
         if median_deviation(steps) >= LARGE_STEP {
             return;

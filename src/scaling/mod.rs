@@ -58,8 +58,12 @@ impl Scaling {
     /// The congruence that brings a positive diagonal near 1, unless it is near enough already.
     pub fn for_definite<T: Scalar>(diagonal: &[T]) -> Option<Self> {
         let sizes: Vec<f64> = diagonal.iter().map(|entry| entry.re()).collect();
-        (sizes.iter().all(|&size| size > 0.0) && !are_well_scaled(&sizes, &sizes))
-            .then(|| Self::congruence(sizes.iter().map(|size| unit_scale(size.sqrt())).collect()))
+        (sizes.iter().all(|&size| size > 0.0) && !are_well_scaled(&sizes, &sizes)).then(|| Self::unit_diagonal(&sizes))
+    }
+
+    /// The congruence that brings a diagonal with these positive `moduli` near 1.
+    pub fn unit_diagonal(moduli: &[f64]) -> Self {
+        Self::congruence(moduli.iter().map(|size| unit_scale(size.sqrt())).collect())
     }
 
     pub fn inverse(&self) -> Self {

@@ -2,9 +2,8 @@
 //!
 //! Its scaling factors add up the steps of the [links](super::links). That undoes a diagonal similarity of a banded
 //! matrix, for which sweeps converge very slowly. But it also undoes the matrix's own asymmetry, such as that of a
-//! convection term, so a second similarity tries to leave that out. Unless it is scaled at random, a periodic
-//! stencil shows more: its mean convection, which both similarities leave in the matrix, and at its corners the trend of
-//! the scaling.
+//! convection term, so a guess tries to leave that out. Unless it is scaled at random, a periodic stencil shows more:
+//! its mean convection, which is always left in the matrix, and at its corners the trend of the scaling.
 
 use super::links::{LARGE_STEP, Link, Links, ReadBlock, chain_sums};
 use super::{extremes, median, median_deviation};
@@ -27,7 +26,7 @@ pub(crate) struct Symmetrizer {
     /// A guess at those that undo only the bad scaling, and leave the matrix its own asymmetry.
     log2_guess: Vec<f64>,
     /// If the guess has kept a trend that may be convection, the same without it.
-    log2_level: Option<Vec<f64>>,
+    log2_detrended: Option<Vec<f64>>,
 }
 
 fn centred(values: &[f64]) -> Vec<f64> {
@@ -106,17 +105,18 @@ impl Symmetrizer {
         let inverse_roots: Vec<f64> = diagonal.iter().map(inverse_root).collect();
         let links = Links::new(&inverse_roots, read, one_sided_size)?;
         let log2_factors = chain_sums(diagonal.len(), &links.strongest, |link| link.step);
-        let (mut log2_guess, log2_level) = match shown_by_diagonal(&links.far, &inverse_roots) {
+        let (mut log2_guess, mut log2_detrended) = match shown_by_diagonal(&links.far, &inverse_roots) {
             Some(shown) => (shown, None),
             None => match without_trend(&log2_factors, &links.strongest, &logs) {
-                (level, true) => (log2_factors.clone(), Some(level)),
-                (level, false) => (level, None),
+                (detrended, true) => (log2_factors.clone(), Some(detrended)),
+                (detrended, false) => (detrended, None),
             },
         };
         if let Some(step) = links.across_corners {
             add_trend_to(step, &mut log2_guess);
+            log2_detrended = None;
         }
-        Ok(Self { log2_factors, log2_guess, log2_level })
+        Ok(Self { log2_factors, log2_guess, log2_detrended })
     }
 
     /// The scaling factors that make the strongest links symmetric.
@@ -130,8 +130,8 @@ impl Symmetrizer {
     }
 
     /// A second guess, in case the trend of the first is convection after all.
-    pub fn level_factors(&self) -> Option<Vec<f64>> {
-        self.log2_level.as_deref().map(powers_of_two)
+    pub fn detrended_factors(&self) -> Option<Vec<f64>> {
+        self.log2_detrended.as_deref().map(powers_of_two)
     }
 }
 

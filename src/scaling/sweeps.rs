@@ -28,8 +28,8 @@ const STRONG_DIAGONAL: f64 = 0.25;
 const ALLOWED_ERROR_GROWTH: f64 = 16.0;
 /// A scaling that magnifies errors more is considered only if no scaled diagonal entry is below 1 / (this times √n).
 const ALLOWED_DIAGONAL_DECAY: f64 = 16.0;
-/// Such a scaling needs no clear gain if it magnifies them by at most this many bits more. The true scaling of a dense
-/// matrix does so when its large rows meet its large columns in a corner, where the entries have decayed.
+/// A candidate may magnify errors by this many bits more than another, without having to score higher. The true scaling
+/// of a dense matrix does so when its large rows meet its large columns in a corner, where the entries are small.
 const FREE_GROWTH_BITS: f64 = 8.0;
 /// What stands for the logarithm of a scaling factor or a norm that is zero. It is below that of any `f64`.
 const ZERO_BITS: f64 = -2000.0;

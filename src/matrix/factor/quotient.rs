@@ -48,7 +48,7 @@ impl<T: Scalar> Factor<T> {
             (None, Some(b)) if b.scaling_for(options).is_some() => Scaling::none(n, n).into(),
             (None, _) => return self.plain_quotient(b.as_ref(), options),
         };
-        let (x, back) = self.scaled_quotient(&scaling, b.as_ref(), options)?;
+        let (mut x, mut back) = self.scaled_quotient(&scaling, b.as_ref(), options)?;
         if self.require_regular().is_err() {
             return Ok(x);
         }
@@ -57,11 +57,10 @@ impl<T: Scalar> Factor<T> {
             // unless A is then numerically singular.
             let plain = Self::without_scaling(&self.matrix(), None, options)?;
             if plain.require_regular().is_ok() {
-                let x = match &plain.scaling {
-                    Some(uniform) => plain.scaled_quotient(uniform, b.as_ref(), options)?.0,
-                    None => plain.plain_quotient(b.as_ref(), options)?,
+                (x, back) = match &plain.scaling {
+                    Some(uniform) => plain.scaled_quotient(uniform, b.as_ref(), options)?,
+                    None => (plain.plain_quotient(b.as_ref(), options)?, Scaling::none(n, x.cols())),
                 };
-                return x.unless_overflowed();
             }
         }
         let x = x.unless_overflowed()?;

@@ -11,13 +11,16 @@ use crate::error::{Error, Result};
 use crate::matrix::Matrix;
 use crate::options::Options;
 use crate::scaling::{Scaling, scale_rows};
-use crate::verify::{MAX_WARNED_RESIDUAL, Solve, allowed_residual, error_warning};
+use crate::verify::{Solve, allowed_residual, error_warning};
 
 /// The random vectors on which a quotient is compared with solves.
 const PROBES: usize = 4;
 /// It may differ from them by this many times what truncation and their own errors explain. A repair costs the small
 /// rows and columns some accuracy, so a near miss is left alone.
 const REPAIR_SLACK: f64 = 8.0;
+/// At most this much of the error that a quotient had under its scaling counts as explained. More may be due to a poor
+/// scaling.
+const MAX_SCALED_ERROR: f64 = 1e-3;
 
 fn relative_norm<T: Scalar>(error: &Dense<T>, exact: &Dense<T>) -> f64 {
     error.norm_fro() / exact.norm_fro().max(f64::MIN_POSITIVE)
@@ -41,9 +44,9 @@ impl<T: Scalar> Factor<T> {
         }
 
         // If A is ill conditioned even when equilibrated, the solves have errors too, and X had some before it was scaled
-        // back. But a large error from before may be due to a poor scaling, so it is no excuse.
+        // back.
         let solve_error = self.solve_error(&solved, b, &probes)?;
-        let scaled_error = self.error_before_scaling_back(&x, back, b, &probes)?.min(MAX_WARNED_RESIDUAL);
+        let scaled_error = self.error_before_scaling_back(&x, back, b, &probes)?.min(MAX_SCALED_ERROR);
         let allowed = REPAIR_SLACK * (allowed_residual(options) + solve_error + scaled_error);
         if !allowed.is_finite() || error <= allowed {
             return Ok(x);
