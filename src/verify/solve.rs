@@ -2,7 +2,7 @@
 
 use super::{REFINABLE, SINGULAR_RCOND, STABLE, TRUNCATED_FACTORS};
 use crate::dense::random::Random;
-use crate::dense::{Dense, Mat, Scalar, ViewMut};
+use crate::dense::{Dense, Mat, Scalar, ViewMut, norm};
 use crate::error::{Error, Figure, Result, ensure};
 
 /// Equilibration is given up if it raises the estimated condition number by more than this factor, which is more than
@@ -10,6 +10,12 @@ use crate::error::{Error, Figure, Result, ensure};
 const MAX_CONDITION_GROWTH: f64 = 100.0;
 /// Each step of refinement must halve the backward error, and a useful one gains digits.
 const MAX_REFINEMENTS: usize = 10;
+/// One probe in a thousand is so nearly orthogonal to a null vector that it overestimates `rcond` a thousandfold. So an
+/// estimate below this, which still counts as regular, is tested on more probes.
+const SUSPECT_RCOND: f64 = 1e3 * SINGULAR_RCOND;
+const EXTRA_PROBES: usize = 3;
+/// Their estimate replaces the first if it is this many times lower, which is more than an estimate should be off.
+const ESTIMATE_SLACK: f64 = 10.0;
 
 /// The factors of a matrix, which nothing has checked yet.
 pub(crate) trait Solve<T: Scalar> {
@@ -73,6 +79,13 @@ pub(crate) fn probes<T: Scalar>(norm: f64, image: &Dense<T>, seed: usize) -> Mat
 /// The reciprocal of an estimated condition number; 0 if that is not finite.
 pub(crate) fn reciprocal_condition(condition: f64) -> f64 {
     if condition.is_finite() { condition.recip().min(1.0) } else { 0.0 }
+}
+
+/// Another estimate of [`Quality::rcond`], from cyclic shifts of the random `probe`.
+fn second_rcond<T: Scalar>(system: &dyn System<T>, solver: &dyn Solve<T>, probe: &[T]) -> Result<f64> {
+    let n = probe.len();
+    let shifts = Mat::from_fn(n, EXTRA_PROBES, |i, j| probe[(i + (j + 1) * n.div_ceil(EXTRA_PROBES + 1)) % n]);
+    Ok(reciprocal_condition(norm(&system.column_norms(&*solver.solved(&shifts)?)?) / (EXTRA_PROBES as f64).sqrt()))
 }
 
 /// Fails if a reciprocal condition number marks a matrix as singular.
@@ -194,6 +207,12 @@ impl<S> Verified<S> {
         let mut quality = Quality::of(system, probes, &x)?;
         if solver.has_zero_pivot() {
             quality.rcond = 0.0;
+        }
+        if (SINGULAR_RCOND..SUSPECT_RCOND).contains(&quality.rcond) {
+            let second = second_rcond(system, &solver, probes.col(0))?;
+            if ESTIMATE_SLACK * second < quality.rcond {
+                quality.rcond = second;
+            }
         }
         let refinable = REFINABLE.max(TRUNCATED_FACTORS * solver.threshold());
         let mut refines = false;
