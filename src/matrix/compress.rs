@@ -61,10 +61,16 @@ impl<T: Scalar> Matrix<T> {
         if is_final {
             return Ok(plain.convert(format, options));
         }
-        let rebuilt = plain.rebuilt(source, hermitian, options)?;
-        let converted = rebuilt.convert(format, options);
+        let (rebuilt, scaling) = plain.rebuilt(source, hermitian, options)?;
+        let converted = rebuilt.converted_as_built(format, scaling.as_deref(), options);
         let is_kept = format == Format::Hodlr || converted.preserves_rows_of(&|h, x| rebuilt.times(h, x), options);
         Ok(if is_kept { converted } else { hodlr_to_hss(&rebuilt.as_hodlr(), None).into() })
+    }
+
+    /// [`Matrix::convert`], under the `scaling` that this matrix was built with, if any. That came from the input, and so
+    /// is more reliable than the matrix's own.
+    fn converted_as_built(&self, format: Format, scaling: Option<&Scaling>, options: &Options) -> Self {
+        if scaling.is_some() { self.converted_under(format, scaling, options) } else { self.convert(format, options) }
     }
 
     /// Whether this approximation, which is accurate in norm, may be inaccurate in its small rows or columns. A zero
@@ -93,9 +99,14 @@ impl<T: Scalar> Matrix<T> {
         }
     }
 
-    /// Compresses `source` again, under its own scaling. This matrix is its unscaled approximation, whose leaves are
-    /// exact.
-    fn rebuilt(&self, source: &dyn Source<T>, is_declared_hermitian: bool, options: &Options) -> Result<Self> {
+    /// Compresses `source` again, under its own scaling, which is returned too. This matrix is its unscaled
+    /// approximation, whose leaves are exact.
+    fn rebuilt(
+        &self,
+        source: &dyn Source<T>,
+        is_declared_hermitian: bool,
+        options: &Options,
+    ) -> Result<(Self, Option<Arc<Scaling>>)> {
         let plain = self.as_hodlr();
         // On a square tree, these products leave out the diagonal.
         let products = source.products(!self.tree().is_square());
@@ -113,8 +124,10 @@ impl<T: Scalar> Matrix<T> {
         };
         let Some(mut estimate) = sample.clone() else {
             // Exact products give the scaling at once.
-            let Some(equilibration) = self.equilibration_from(&exact, &read, &[], hermitian)? else {
-                return Ok(self.clone());
+            let Some(Equilibration { truncating, .. }) =
+                self.equilibration_from([&exact, &exact], &read, &[], hermitian)?
+            else {
+                return Ok((self.clone(), None));
             };
             let diagonal = if self.tree().is_square() { self.diagonal(0) } else { Vec::new() };
             let with_diagonal = |adjoint: bool, x: &Dense<T>| {
@@ -125,37 +138,47 @@ impl<T: Scalar> Matrix<T> {
             };
             let loses_nothing = |built: &Self| built.preserves_rows_of(&with_diagonal, options);
             // If truncating against the scaled matrix's norm, about 1, loses a row, each block's own norm is used.
-            let first = build(&equilibration.truncating, 1.0)?;
+            let first = build(&truncating, 1.0)?;
             if loses_nothing(&first) {
-                return Ok(first);
+                return Ok((first, Some(truncating)));
             }
-            let second = build(&equilibration.truncating, 0.0)?;
+            let second = build(&truncating, 0.0)?;
             if loses_nothing(&second) {
-                return Ok(second);
+                return Ok((second, Some(truncating)));
             }
             // A triangular matrix has many equilibrations, and the one that is safest for arithmetic may lose rows.
-            let third = self.scaling_from_diagonal(&exact, &read)?.map(|scaling| build(&scaling, 1.0)).transpose()?;
-            return Ok(third.filter(loses_nothing).unwrap_or(second));
+            if let Some(scaling) = self.scaling_from_diagonal(&exact, &read)? {
+                let third = build(&scaling, 1.0)?;
+                if loses_nothing(&third) {
+                    return Ok((third, Some(scaling.into())));
+                }
+            }
+            return Ok((second, Some(truncating)));
         };
         // Without products, the first scaling comes from a sample of exact entries. Each later one comes from the
         // matrix that was built under the last, until the scaling stops changing.
         let mut previous = None::<Arc<Scaling>>;
         for _ in 0..MAX_RESCALINGS {
             let randomized = estimate.without_cancellation();
-            let Some(Equilibration { truncating, .. }) =
-                self.equilibration_from(&|adjoint, x| randomized.times(adjoint, x), &read, &[], hermitian)?
+            let Some(Equilibration { truncating, .. }) = self.equilibration_from(
+                [&|adjoint, x| randomized.times(adjoint, x), &|adjoint, x| estimate.times(adjoint, x)],
+                &read,
+                &[],
+                hermitian,
+            )?
             else {
-                return Ok(self.clone());
+                return Ok((self.clone(), None));
             };
-            let has_converged =
-                previous.is_some_and(|previous| previous.inverse().then(&truncating).spread() <= WELL_SCALED_SPREAD);
+            let has_converged = previous
+                .as_ref()
+                .is_some_and(|previous| previous.inverse().then(&truncating).spread() <= WELL_SCALED_SPREAD);
             if has_converged {
                 break;
             }
             estimate = build(&truncating, 1.0)?;
             previous = Some(truncating);
         }
-        Ok(estimate)
+        Ok((estimate, previous))
     }
 
     /// Compresses a matrix from O(k) products and O(k n) entries. The products involve every entry, so none is missed.
@@ -253,14 +276,14 @@ impl<T: Scalar> Matrix<T> {
         };
         let first_pass = || Ok(plain.clone());
         let found = compute_scaled(
-            scaling,
+            scaling.clone(),
             first_pass,
             scaled,
             Reference::Computed(&first_pass),
             || plain.rough_norm(),
             options,
         );
-        found.map(|found| found.convert(format, options))
+        found.map(|found| found.converted_as_built(format, scaling.as_deref(), options))
     }
 
     /// Whether each row and each column agrees with the `products` relative to its own norm, under this matrix's
@@ -332,7 +355,7 @@ impl<T: Scalar> Matrix<T> {
                 <= (options.threshold / LINEARITY_MARGIN).max(LINEARITY_FLOOR) * thrice.norm_fro()
         };
         let found = self
-            .equilibration_from(&apply, &read, &diagonal_errors, self.is_hermitian_like(&apply))?
+            .equilibration_from([&apply, &apply], &read, &diagonal_errors, self.is_hermitian_like(&apply))?
             .map(|equilibration| equilibration.solving);
         let usable = found.filter(|scaling| is_linear(scaling, false) && is_linear(scaling, true));
         failure.into_inner().map_or(Ok(usable), Err)

@@ -63,7 +63,7 @@ impl<T: Scalar> Matrix<T> {
             let found = (!self.row_sizes().are_well_scaled).then(|| {
                 let randomized = self.without_cancellation();
                 self.equilibration_from(
-                    &|adjoint, x| randomized.times(adjoint, x),
+                    [&|adjoint, x| randomized.times(adjoint, x), &|adjoint, x| self.times(adjoint, x)],
                     &|block| Ok(self.dense_block(block)),
                     &[],
                     self.has_hermitian_generators(),
@@ -164,10 +164,11 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The scalings, if any are needed, of a matrix whose diagonal is this one's, up to the `diagonal_errors` if
-    /// it has any. `apply` multiplies by it, preferably without its diagonal if that is exact. `read` gives its blocks.
+    /// it has any. `apply` multiplies by it, preferably without its diagonal if that is exact. It may have random signs,
+    /// unlike `exact`. `read` gives its blocks.
     pub(super) fn equilibration_from(
         &self,
-        apply: &Apply<'_, T>,
+        [apply, exact]: [&Apply<'_, T>; 2],
         read: &ReadBlock<'_, T>,
         diagonal_errors: &[f64],
         hermitian: bool,
@@ -179,7 +180,7 @@ impl<T: Scalar> Matrix<T> {
         for (entry, error) in certain.iter_mut().zip(diagonal_errors) {
             *entry = if *entry > NOISE_MARGIN * error { *entry } else { 0.0 };
         }
-        let norms = Norms::new(m, n, apply, certain);
+        let norms = Norms::new(m, n, apply, certain).with_exact_products(exact);
         let [rows, cols] = norms.scaled(&Scaling::none(m, n));
         if are_well_scaled(&rows, &cols) {
             return Ok(None);

@@ -5,7 +5,7 @@
 //! guesses, and keep the [`best`] result. Scaling factors are powers of two, and are compared by their binary
 //! logarithms, here called bits.
 
-use super::{Scaling, WELL_SCALED_SPREAD, extremes, scale_rows, spread};
+use super::{Scaling, WELL_SCALED_SPREAD, extremes, median, scale_rows, spread};
 use crate::dense::random::Random;
 use crate::dense::{Apply, Mat, Scalar, norm, unit_scale};
 use crate::runtime::{checkpoint, join};
@@ -45,6 +45,14 @@ const MAX_RELAXED_SWEEPS: usize = 4 * MAX_SWEEPS;
 /// Two rows of length n count as nearly proportional if the ratio of their entries varies by at most this power of n.
 /// That admits entries that decay as the inverse square of their distance from the diagonal.
 const DENSE_DECAY: i32 = 4;
+/// From one entry to the next, that ratio must typically change by less than this many bits. Otherwise the rows may be
+/// noise, which has full rank.
+const SMOOTH_BITS: f64 = 0.25;
+/// The scaling from two rows may magnify errors in only this many rows and columns, which a constructor stores exactly.
+const MAX_HUGE_ROWS: usize = 8;
+/// If it magnifies them by so many bits, relaxed sweeps lose few digits of the small entries, and are the safer in norm.
+/// That is so for a kernel matrix with a border of low-degree polynomials.
+const MODERATE_GROWTH_BITS: std::ops::Range<f64> = FREE_GROWTH_BITS..18.0;
 /// A row or column is dominated by its diagonal entry if, without it, its norm is this many times below the largest.
 const DIAGONAL_DOMINANCE: f64 = 16.0;
 /// Balancing takes half steps, so it is allowed many more than equilibration is.
@@ -70,11 +78,18 @@ pub(crate) struct Norms<'a, T> {
     diagonal: Vec<f64>,
     /// Random signs, for the rows' norms and for the columns'.
     probes: [Mat<T>; 2],
+    /// The products from which single rows are read.
+    exact: &'a Apply<'a, T>,
 }
 
 impl<'a, T: Scalar> Norms<'a, T> {
     pub fn new(rows: usize, cols: usize, apply: &'a Apply<'a, T>, diagonal: Vec<f64>) -> Self {
-        Self { apply, diagonal, probes: Self::draw(&mut Random::at(rows, cols), rows, cols) }
+        Self { apply, diagonal, probes: Self::draw(&mut Random::at(rows, cols), rows, cols), exact: apply }
+    }
+
+    /// For an `apply` whose terms have random signs, which keeps norms but not entries.
+    pub fn with_exact_products(self, exact: &'a Apply<'a, T>) -> Self {
+        Self { exact, ..self }
     }
 
     fn draw(random: &mut Random, rows: usize, cols: usize) -> [Mat<T>; 2] {
@@ -122,7 +137,7 @@ impl<'a, T: Scalar> Norms<'a, T> {
         let mut random = Random::at(rows + 1, cols);
         for _ in 1..BORDERLINE_ESTIMATES {
             let probes = Self::draw(&mut random, rows, cols);
-            let more = Self { apply: self.apply, diagonal: self.diagonal.clone(), probes }.scaled(&unscaled);
+            let more = Self { diagonal: self.diagonal.clone(), probes, ..*self }.scaled(&unscaled);
             norms.iter_mut().flatten().zip(more.into_iter().flatten()).for_each(|(sum, size)| *sum = sum.hypot(size));
         }
         norms.map(|sums| sums.into_iter().map(|sum| sum / (BORDERLINE_ESTIMATES as f64).sqrt()).collect())
@@ -168,13 +183,14 @@ impl<'a, T: Scalar> Norms<'a, T> {
     fn start_from_rows(&self) -> Option<Start> {
         let (m, n) = (self.count(false), self.count(true));
         let picked = [m / 3, 2 * m / 3];
-        let rows = (self.apply)(true, &Mat::selection(m, &picked));
+        let rows = (self.exact)(true, &Mat::selection(m, &picked));
         // The diagonal entries are left out.
         let moduli = |j: usize| (!picked.contains(&j)).then(|| [0, 1].map(|k| rows[(j, k)].abs()));
         let ratios: Vec<f64> = (0..n).filter_map(moduli).map(|[first, second]| first / second).collect();
         let is_dense = ratios.iter().all(|ratio| ratio.is_normal()) && spread(&ratios) <= (n as f64).powi(DENSE_DECAY);
+        let is_smooth = median(ratios.windows(2).map(|pair| (pair[0] / pair[1]).log2().abs()).collect()) < SMOOTH_BITS;
         let factor = |j: usize| moduli(j).map_or(0.0, |[first, second]| unit_scale(first.sqrt() * second.sqrt()));
-        is_dense.then(|| Start::Cols((0..n).map(factor).collect()))
+        (is_dense && is_smooth).then(|| Start::Cols((0..n).map(factor).collect()))
     }
 
     /// The scaling that gives all rows one norm, and all columns too. After the `starts`, the unscaled matrix is tried.
@@ -185,19 +201,17 @@ impl<'a, T: Scalar> Norms<'a, T> {
         }
         let root = (m.max(n) as f64).sqrt();
         let largest_row_norm = extremes(&self.of(false, None)).1;
+        let allowed_bits = [largest_row_norm, ALLOWED_ERROR_GROWTH * root].map(bits).iter().sum::<f64>();
         let last = starts.len();
         let mut candidates = Vec::new();
         for (k, start) in starts.into_iter().chain([Start::Cols(vec![1.0; n])]).enumerate() {
             let scaling = self.swept_once(start);
             // Among scalings with rows and columns of norm 1, the largest determinant is the best conditioned.
-            let bits = |factor: f64| factor.log2().max(ZERO_BITS);
             let count = m.max(n);
             let score = (0..count).map(|k| bits(scaling.rows[k * m / count]) + bits(scaling.cols[k * n / count]));
             // Scaling back divides an error by its row's and its column's factor. Where the two smallest factors meet,
             // it may then far exceed the matrix's own entries.
-            let (least_row, least_col) = (extremes(&scaling.rows).0, extremes(&scaling.cols).0);
-            let error_growth =
-                -[least_row, least_col, largest_row_norm, ALLOWED_ERROR_GROWTH * root].map(bits).iter().sum::<f64>();
+            let error_growth = error_growth(extremes(&scaling.rows).0, extremes(&scaling.cols).0, allowed_bits);
             let entries = self.diagonal.iter().enumerate().map(|(i, entry)| entry * scaling.rows[i] * scaling.cols[i]);
             let least_diagonal = entries.reduce(f64::min).unwrap_or(0.0);
             if error_growth <= 0.0 || k == last {
@@ -211,15 +225,16 @@ impl<'a, T: Scalar> Norms<'a, T> {
                 candidates.push(Candidate { score: score.collect(), error_growth, scaling });
             }
         }
-        self.converge(best(candidates), root)
+        self.converge(best(candidates), root, allowed_bits)
     }
 
-    /// Improves a scaling that is nearly right. `root` is the square root of the order.
+    /// Improves a scaling that is nearly right. `root` is the square root of the order. See [`error_growth`] for
+    /// `allowed_bits`.
     ///
     /// Where zeros rule out equal norms, sweeps would shrink some factors for ever, and errors there would grow as
     /// much. So sweeps count only if they converge without that, from this start or from [`Norms::start_from_rows`].
     /// Otherwise relaxed ones scale up the small rows and columns, and leave the large ones.
-    fn converge(&self, start: Scaling, root: f64) -> Scaling {
+    fn converge(&self, start: Scaling, root: f64, allowed_bits: f64) -> Scaling {
         let run = |start: &Scaling, slack: f64, sweeps: usize| {
             let mut scaling = start.clone();
             let changes_nothing = |_| !(self.sweep(&mut scaling, true, slack) | self.sweep(&mut scaling, false, slack));
@@ -231,9 +246,13 @@ impl<'a, T: Scalar> Norms<'a, T> {
             let has_shrunk = shrinkage(false) * shrinkage(true) > MAX_SHRINKAGE * root;
             (has_converged && !has_shrunk).then_some(scaling)
         };
-        let has_all_factors = |scaling: &Scaling| !scaling.rows.contains(&0.0) && !scaling.cols.contains(&0.0);
+        let from_rows = || {
+            let found = converged(&self.swept_once(self.start_from_rows()?))?;
+            let has_all_factors = !found.rows.contains(&0.0) && !found.cols.contains(&0.0);
+            (has_all_factors && is_affordable(&found, allowed_bits)).then_some(found)
+        };
         let scaling = converged(&start)
-            .or_else(|| converged(&self.swept_once(self.start_from_rows()?)).filter(has_all_factors))
+            .or_else(from_rows)
             .unwrap_or_else(|| run(&start, RELAXED_SLACK * root, MAX_RELAXED_SWEEPS).1);
         // A row or column that seems zero takes the largest factor of its side, so that whatever it holds is kept. A
         // power of two then moves from one side to the other, so that the factors of both have about the same size.
@@ -265,6 +284,26 @@ impl<'a, T: Scalar> Norms<'a, T> {
         }
         scaling
     }
+}
+
+/// By how many bits, beyond the `allowed_bits`, scaling back magnifies an error where a row and a column with these two
+/// factors meet.
+fn error_growth(factor: f64, opposite: f64, allowed_bits: f64) -> f64 {
+    -(bits(factor) + bits(opposite) + allowed_bits)
+}
+
+/// Whether a `scaling` from [`Norms::start_from_rows`] is worth the errors that it magnifies.
+fn is_affordable(scaling: &Scaling, allowed_bits: f64) -> bool {
+    [false, true].into_iter().all(|columns| {
+        let opposite = extremes(scaling.side(!columns)).0;
+        let growths = scaling.side(columns).iter().map(|&factor| error_growth(factor, opposite, allowed_bits));
+        let large: Vec<f64> = growths.filter(|&growth| growth > 0.0).collect();
+        large.len() <= MAX_HUGE_ROWS && !MODERATE_GROWTH_BITS.contains(&extremes(&large).1)
+    })
+}
+
+fn bits(factor: f64) -> f64 {
+    factor.log2().max(ZERO_BITS)
 }
 
 /// The scaling factors of the similarity that gives each row about the norm of its column, from the best of the

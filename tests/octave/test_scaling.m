@@ -251,6 +251,22 @@ end
 assert(isempty(last_warning()));
 end
 
+function test_noisy_arrows_and_distant_kernels_keep_their_ranks(make)
+n = 512;
+arrow = zeros(n);
+[arrow(1, 2:n), arrow(2:n, 1)] = deal(100 * (1 + fixed_rand(n - 1, 1)));
+noise = 1e-16 * fixed_randn(n, n);
+assert(hodlrrank(hodlr(make(arrow + eye(n) + noise))) <= 2);
+lastwarn('');
+evalc('make(arrow + 100 * noise) \ ones(n, 1);');
+[~, identifier] = last_warning();
+assert(strcmp(identifier, singular_warning()));
+K = exp(-24 * (sort(fixed_rand(300, 1)) - sort(fixed_rand(1, 300)) - 1).^2);
+H = make(K);
+assert(hodlrrank(hodlr(H)) <= 20);
+agree(H * H, K * K, 1e-10);
+end
+
 function test_a_triangular_matrix_under_a_similarity_with_outliers(make)
 leaf_size(32);
 n = 200;
@@ -388,6 +404,20 @@ end
 
 function test_singular_only_if_so_when_equilibrated(make)
 trials(12, @(seed) detect_singular(make, seed));
+end
+
+function test_a_singular_matrix_is_warned_of_wherever_its_null_vector_lies()
+% Among so many, some null vectors are nearly orthogonal to any one probe.
+leaf_size(16);
+n = 64;
+A = well_conditioned(n, 4, false);
+for trial = 1:600
+    u = fixed_randn(n, 1);
+    H = hodlr('banded', sparse(A - u * (u' * A) / (u' * u)));
+    lastwarn('');
+    evalc('H \ ones(n, 1);');
+    assert(~isempty(last_warning()));
+end
 end
 
 function detect_singular(make, seed)
