@@ -67,8 +67,8 @@ impl<T: Scalar> Matrix<T> {
         Ok(if is_kept { converted } else { hodlr_to_hss(&rebuilt.as_hodlr(), None).into() })
     }
 
-    /// [`Matrix::convert`], under the `scaling` that this matrix was built with, if any. That came from the input, and so
-    /// is more reliable than the matrix's own.
+    /// [`Matrix::convert`], under the `scaling` that a constructor has found for its input, if any. That is more
+    /// reliable than the one that this matrix would find for itself.
     fn converted_as_built(&self, format: Format, scaling: Option<&Scaling>, options: &Options) -> Self {
         if scaling.is_some() { self.converted_under(format, scaling, options) } else { self.convert(format, options) }
     }

@@ -164,8 +164,9 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The scalings, if any are needed, of a matrix whose diagonal is this one's, up to the `diagonal_errors` if
-    /// it has any. `apply` multiplies by it, preferably without its diagonal if that is exact. It may have random signs,
-    /// unlike `exact`. `read` gives its blocks.
+    /// it has any. `apply` multiplies by it, preferably without its diagonal if that is exact. That serves only for
+    /// norms, so the signs of its generators may be random. `exact` multiplies with the true signs, and single rows are
+    /// read from it. `read` gives blocks.
     pub(super) fn equilibration_from(
         &self,
         [apply, exact]: [&Apply<'_, T>; 2],

@@ -3,7 +3,7 @@
 //! Its scaling factors add up the steps of the [links](super::links). That undoes a diagonal similarity of a banded
 //! matrix, for which sweeps converge very slowly. But it also undoes the matrix's own asymmetry, such as that of a
 //! convection term, so a guess tries to leave that out. Unless it is scaled at random, a periodic stencil shows more:
-//! its mean convection, which is always left in the matrix, and at its corners the trend of the scaling.
+//! its mean convection, which none of these similarities then undoes, and at its corners the trend of the scaling.
 
 use super::links::{LARGE_STEP, Link, Links, ReadBlock, chain_sums};
 use super::{extremes, median, median_deviation};

@@ -50,8 +50,8 @@ const DENSE_DECAY: i32 = 4;
 const SMOOTH_BITS: f64 = 0.25;
 /// The scaling from two rows may magnify errors in only this many rows and columns, which a constructor stores exactly.
 const MAX_HUGE_ROWS: usize = 8;
-/// If it magnifies them by so many bits, relaxed sweeps lose few digits of the small entries, and are the safer in norm.
-/// That is so for a kernel matrix with a border of low-degree polynomials.
+/// The scaling from two rows is rejected if its largest error growth, in bits, is in this range. Relaxed sweeps then lose
+/// few digits of the small entries, and are safer in norm, as for a kernel matrix bordered by low-degree polynomials.
 const MODERATE_GROWTH_BITS: std::ops::Range<f64> = FREE_GROWTH_BITS..18.0;
 /// A row or column is dominated by its diagonal entry if, without it, its norm is this many times below the largest.
 const DIAGONAL_DOMINANCE: f64 = 16.0;

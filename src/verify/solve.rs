@@ -15,7 +15,7 @@ const MAX_REFINEMENTS: usize = 10;
 const SUSPECT_RCOND: f64 = 1e3 * SINGULAR_RCOND;
 const EXTRA_PROBES: usize = 3;
 /// Their estimate replaces the first if it is this many times lower, which is more than an estimate should be off.
-const ESTIMATE_SLACK: f64 = 10.0;
+const RCOND_SLACK: f64 = 10.0;
 
 /// The factors of a matrix, which nothing has checked yet.
 pub(crate) trait Solve<T: Scalar> {
@@ -81,11 +81,11 @@ pub(crate) fn reciprocal_condition(condition: f64) -> f64 {
     if condition.is_finite() { condition.recip().min(1.0) } else { 0.0 }
 }
 
-/// Another estimate of [`Quality::rcond`], from cyclic shifts of the random `probe`.
+/// Another estimate of [`Quality::rcond`], from the random `probe` with other signs.
 fn second_rcond<T: Scalar>(system: &dyn System<T>, solver: &dyn Solve<T>, probe: &[T]) -> Result<f64> {
-    let n = probe.len();
-    let shifts = Mat::from_fn(n, EXTRA_PROBES, |i, j| probe[(i + (j + 1) * n.div_ceil(EXTRA_PROBES + 1)) % n]);
-    Ok(reciprocal_condition(norm(&system.column_norms(&*solver.solved(&shifts)?)?) / (EXTRA_PROBES as f64).sqrt()))
+    let signs = Random::at(probe.len(), 20).signs::<T>(probe.len(), EXTRA_PROBES);
+    let probes = Mat::from_fn(probe.len(), EXTRA_PROBES, |i, j| probe[i] * signs[(i, j)]);
+    Ok(reciprocal_condition(norm(&system.column_norms(&*solver.solved(&probes)?)?) / (EXTRA_PROBES as f64).sqrt()))
 }
 
 /// Fails if a reciprocal condition number marks a matrix as singular.
@@ -152,6 +152,11 @@ impl Quality {
     pub fn is_regular(&self) -> bool {
         self.rcond >= SINGULAR_RCOND
     }
+
+    /// Whether the matrix counts as regular, but so narrowly that one probe cannot be trusted.
+    pub fn may_hide_singularity(&self) -> bool {
+        self.is_regular() && self.rcond < SUSPECT_RCOND
+    }
 }
 
 /// Chooses between the factors of the equilibrated matrix and those of the `plain`, unscaled one.
@@ -208,9 +213,9 @@ impl<S> Verified<S> {
         if solver.has_zero_pivot() {
             quality.rcond = 0.0;
         }
-        if (SINGULAR_RCOND..SUSPECT_RCOND).contains(&quality.rcond) {
+        if quality.may_hide_singularity() {
             let second = second_rcond(system, &solver, probes.col(0))?;
-            if ESTIMATE_SLACK * second < quality.rcond {
+            if RCOND_SLACK * second < quality.rcond {
                 quality.rcond = second;
             }
         }

@@ -1,5 +1,5 @@
 function H = built(make, A, how)
-%BUILT A on a random odd tree, from a dense matrix, a sparse one, a band or function handles as HOW is 1, 2, 3 or 4.
+%BUILT A with a random leaf size, from a dense matrix, a sparse one, a band or handles as HOW is 1, 2, 3 or 4.
 [m, n] = size(A);
 leaf_size(randi([8 60]));
 if how == 1

@@ -1,6 +1,7 @@
 function X = fixed_rand(varargin)
 %FIXED_RAND As RAND, but with the same numbers in every host. FIXED_RAND('state', SEED) restarts them.
-%   See "Tests" in docs/architecture.md for which tests draw from here, and why.
+%   A test draws from here if it pins one input, or if a few random inputs would fail it. A failure then means that
+%   the code has changed, and not the host.
 persistent count
 if nargin == 2 && ischar(varargin{1})
     count = scrambled(varargin{2});

@@ -13,6 +13,7 @@ use crate::lowrank::{LowRank, Tolerance};
 use crate::matrix::{Format, Matrix};
 use crate::options::Options;
 use crate::runtime::checkpoint;
+use crate::scaling::median;
 
 /// Up to this product of typical eigenvalues, a series has fewer terms than a Sylvester equation takes solves.
 const SMALL_EIGENVALUES: f64 = 0.7;
@@ -67,15 +68,12 @@ fn triangular<'a, T: Scalar>(a: &'a Hodlr<T>, tolerance: &Tolerance) -> Option<(
 /// from normal that Cayley's transform is slow or fails.
 pub(super) fn goes_first<T: Scalar>(equation: &Stein<T>, options: &Options) -> bool {
     let is_far_from_normal = |a: &Matrix<T>| norm(&a.diagonal(0)) <= DIAGONAL_SHARE * a.norm_fro();
-    let median = |a: &Matrix<T>| {
-        let mut sizes: Vec<f64> = a.diagonal(0).into_iter().map(T::abs).collect();
-        *sizes.select_nth_unstable_by(a.rows() / 2, f64::total_cmp).1
-    };
+    let typical_diagonal = |a: &Matrix<T>| median(a.diagonal(0).into_iter().map(T::abs).collect());
     let is_triangular = |a: &Matrix<T>| {
         triangular(&a.as_hodlr(), &Tolerance::new(&smith::for_terms(equation, options), a.rough_norm())).is_some()
     };
     let (a, other) = (&equation.a, equation.other());
-    let has_short_series = median(a) * median(other) <= SMALL_EIGENVALUES;
+    let has_short_series = typical_diagonal(a) * typical_diagonal(other) <= SMALL_EIGENVALUES;
     has_short_series && (is_far_from_normal(a) || is_far_from_normal(other)) && is_triangular(a) && is_triangular(other)
 }
 

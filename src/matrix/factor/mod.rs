@@ -64,7 +64,8 @@ impl<T: Scalar> Matrix<T> {
 }
 
 /// x = A \ b, with no factors kept. Returns the estimate [`Factor::rcond`]. Returns `None` if the matrix needs a
-/// scaling or another method than the Woodbury formula, or if the solution would need refinement.
+/// scaling or another method than the Woodbury formula, if the solution would need refinement, or if the estimate
+/// would need more probes.
 pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<'_, T>) -> Result<Option<f64>> {
     let Storage::Hodlr(hodlr) = &a.storage else { return Ok(None) };
     let probes = a.probes()?;
@@ -77,7 +78,7 @@ pub(super) fn solve_once<T: Scalar>(a: &Matrix<T>, b: &Dense<T>, mut x: ViewMut<
     let (probe_solutions, solution) = all.split_cols(probes.cols());
     x.copy_from(&solution);
     let quality = Quality::of(a, &probes, &probe_solutions)?;
-    Ok(quality.is_stable().then_some(quality.rcond))
+    Ok((quality.is_stable() && !quality.may_hide_singularity()).then_some(quality.rcond))
 }
 
 /// The solver for the unscaled matrix, which the final check uses.

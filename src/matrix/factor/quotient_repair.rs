@@ -44,9 +44,11 @@ impl<T: Scalar> Factor<T> {
         }
 
         // If A is ill conditioned even when equilibrated, the solves have errors too, and X had some before it was scaled
-        // back.
+        // back. That does not excuse an X that was computed without the scaling.
         let solve_error = self.solve_error(&solved, b, &probes)?;
-        let scaled_error = self.error_before_scaling_back(&x, back, b, &probes)?.min(MAX_SCALED_ERROR);
+        let was_scaled = back.spread() > 1.0;
+        let scaled_error =
+            if was_scaled { self.error_before_scaling_back(&x, back, b, &probes)?.min(MAX_SCALED_ERROR) } else { 0.0 };
         let allowed = REPAIR_SLACK * (allowed_residual(options) + solve_error + scaled_error);
         if !allowed.is_finite() || error <= allowed {
             return Ok(x);
