@@ -5,7 +5,7 @@
 //! guesses, and keep the [`best`] result. Scaling factors are powers of two, and are compared by their binary
 //! logarithms, here called bits.
 
-use super::{Scaling, WELL_SCALED_SPREAD, extremes, median, scale_rows, spread};
+use super::{Scaling, WELL_SCALED_SPREAD, are_well_scaled, extremes, median, median_deviation, scale_rows, spread};
 use crate::dense::random::Random;
 use crate::dense::{Apply, Mat, Scalar, norm, unit_scale};
 use crate::runtime::{checkpoint, join};
@@ -42,17 +42,12 @@ const MAX_SHRINKAGE: f64 = 4.0;
 const RELAXED_SLACK: f64 = 8.0;
 /// Relaxed sweeps have nothing to fall back on, so more of them are allowed.
 const MAX_RELAXED_SWEEPS: usize = 4 * MAX_SWEEPS;
-/// Two rows of length n count as nearly proportional if the ratio of their entries varies by at most this power of n.
-/// That admits entries that decay as the inverse square of their distance from the diagonal.
-const DENSE_DECAY: i32 = 4;
-/// From one entry to the next, that ratio must typically change by less than this many bits. Otherwise the rows may be
-/// noise, which has full rank.
-const SMOOTH_BITS: f64 = 0.25;
-/// The scaling from two rows may magnify errors in only this many rows and columns, which a constructor stores exactly.
+/// From one column to the next, the ratio of two rows must typically change by less than this many bits. Otherwise
+/// the rows may be noise, which changes by about two bits and has full rank.
+const SMOOTH_BITS: f64 = 0.5;
+/// The most rows, and columns, in a huge border. The scaling from two rows may magnify errors in only so many, which a
+/// constructor can store exactly.
 const MAX_HUGE_ROWS: usize = 8;
-/// The scaling from two rows is rejected if its largest error growth, in bits, is in this range. Relaxed sweeps then lose
-/// few digits of the small entries, and are safer in norm, as for a kernel matrix bordered by low-degree polynomials.
-const MODERATE_GROWTH_BITS: std::ops::Range<f64> = FREE_GROWTH_BITS..18.0;
 /// A row or column is dominated by its diagonal entry if, without it, its norm is this many times below the largest.
 const DIAGONAL_DOMINANCE: f64 = 16.0;
 /// Balancing takes half steps, so it is allowed many more than equilibration is.
@@ -146,7 +141,27 @@ impl<'a, T: Scalar> Norms<'a, T> {
     /// The scaling that equilibrates the matrix, from no guess; `None` if it is well scaled as it stands.
     pub fn equilibration(&self) -> Option<Scaling> {
         let [rows, cols] = self.unscaled();
-        (!super::are_well_scaled(&rows, &cols)).then(|| self.equilibrate(Vec::new()))
+        (!self.is_well_scaled(&rows, &cols)).then(|| self.equilibrate(Vec::new()))
+    }
+
+    /// Whether the matrix needs no scaling, given the norms of its `rows` and `cols`.
+    pub fn is_well_scaled(&self, rows: &[f64], cols: &[f64]) -> bool {
+        are_well_scaled(rows, cols) && !self.has_huge_border(rows, cols)
+    }
+
+    /// Whether a typical row owes nearly all its norm to a few huge columns. If a few rows are as huge, all norms are
+    /// similar, and so do not show that.
+    fn has_huge_border(&self, rows: &[f64], cols: &[f64]) -> bool {
+        let mut sorted = cols.to_vec();
+        if sorted.len() <= 2 * MAX_HUGE_ROWS {
+            return false;
+        }
+        let (huge, &mut largest_other, others) = sorted.select_nth_unstable_by(MAX_HUGE_ROWS, |a, b| b.total_cmp(a));
+        2.0 * norm(huge) > norm(others) && {
+            let without_huge: Vec<f64> = cols.iter().map(|&size| f64::from(size <= largest_other)).collect();
+            let typical = median(self.of(false, Some(&without_huge)));
+            typical > 0.0 && WELL_SCALED_SPREAD * typical < median(rows.to_vec())
+        }
     }
 
     /// Scales the rows to norm 1, or the columns of an m×n matrix to norm √(m/n). A norm that is up to `slack` times
@@ -186,11 +201,17 @@ impl<'a, T: Scalar> Norms<'a, T> {
         let rows = (self.exact)(true, &Mat::selection(m, &picked));
         // The diagonal entries are left out.
         let moduli = |j: usize| (!picked.contains(&j)).then(|| [0, 1].map(|k| rows[(j, k)].abs()));
-        let ratios: Vec<f64> = (0..n).filter_map(moduli).map(|[first, second]| first / second).collect();
-        let is_dense = ratios.iter().all(|ratio| ratio.is_normal()) && spread(&ratios) <= (n as f64).powi(DENSE_DECAY);
-        let is_smooth = median(ratios.windows(2).map(|pair| (pair[0] / pair[1]).log2().abs()).collect()) < SMOOTH_BITS;
-        let factor = |j: usize| moduli(j).map_or(0.0, |[first, second]| unit_scale(first.sqrt() * second.sqrt()));
-        (is_dense && is_smooth).then(|| Start::Cols((0..n).map(factor).collect()))
+        let mut log_ratios: Vec<f64> =
+            (0..n).filter_map(moduli).map(|[first, second]| (first / second).log2()).collect();
+        log_ratios.retain(|ratio| ratio.is_finite());
+        // Nearly all ratios must exist, and half of them must lie within a factor n of their median. That allows for
+        // some tiny entries, such as those of the kernel |x - y|³ near the diagonal.
+        let is_dense =
+            log_ratios.len() + picked.len() + MAX_HUGE_ROWS >= n && median_deviation(&log_ratios) <= bits(n as f64);
+        let is_smooth = median(log_ratios.windows(2).map(|pair| (pair[0] - pair[1]).abs()).collect()) < SMOOTH_BITS;
+        let ratio = median(log_ratios).exp2();
+        let size = |j: usize| moduli(j).map(|[first, second]| first.max(ratio * second)).filter(|&size| size > 0.0);
+        (is_dense && is_smooth).then(|| Start::Cols((0..n).map(|j| size(j).map_or(0.0, unit_scale)).collect()))
     }
 
     /// The scaling that gives all rows one norm, and all columns too. After the `starts`, the unscaled matrix is tried.
@@ -297,8 +318,7 @@ fn is_affordable(scaling: &Scaling, allowed_bits: f64) -> bool {
     [false, true].into_iter().all(|columns| {
         let opposite = extremes(scaling.side(!columns)).0;
         let growths = scaling.side(columns).iter().map(|&factor| error_growth(factor, opposite, allowed_bits));
-        let large: Vec<f64> = growths.filter(|&growth| growth > 0.0).collect();
-        large.len() <= MAX_HUGE_ROWS && !MODERATE_GROWTH_BITS.contains(&extremes(&large).1)
+        growths.filter(|&growth| growth > 0.0).count() <= MAX_HUGE_ROWS
     })
 }
 
