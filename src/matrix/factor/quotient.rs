@@ -13,7 +13,7 @@ use crate::matrix::{Format, Matrix, TRUNCATION_MARGIN, recompressed};
 use crate::options::Options;
 use crate::runtime::barrier;
 use crate::scaling::{Scaling, WELL_SCALED_SPREAD, reciprocals};
-use crate::verify::{agree, attainable};
+use crate::verify::attainable;
 
 /// B is converted to HSS at the threshold divided by this, since the solve magnifies the error of the conversion.
 const CONVERSION_MARGIN: f64 = 8.0;
@@ -43,32 +43,29 @@ impl<T: Scalar> Factor<T> {
         })?;
         self.inner.matrix.require_right_hand_side(false, b.map_or(n, Matrix::rows))?;
         let b = b.map(|b| b.with_row_tree(self.tree(), options)).transpose()?;
-        let scaling = match (self.scaling.clone(), &b) {
-            (Some(scaling), _) => scaling,
-            (None, Some(b)) if b.scaling_for(options).is_some() => Scaling::none(n, n).into(),
-            (None, _) => return self.plain_quotient(b.as_ref(), options),
+        let needs_scaling = |matrix: &Matrix<T>| matrix.scaling_for(options).is_some();
+        let scaling = match self.scaling.clone() {
+            Some(scaling) => scaling,
+            None if needs_scaling(&self.inner.matrix) || b.as_ref().is_some_and(needs_scaling) => {
+                Scaling::none(n, n).into()
+            }
+            None => return self.plain_quotient(b.as_ref(), options),
         };
-        let (mut x, mut back) = self.scaled_quotient(&scaling, b.as_ref(), options)?;
+        let (x, back) = self.scaled_quotient(&scaling, b.as_ref(), options)?;
         if self.require_regular().is_err() {
             return Ok(x);
         }
-        if !self.is_quotient(&x, b.as_ref(), options) {
-            // The scaling has made the quotient inaccurate in norm, so A is factored again without it. That helps
-            // unless A is then numerically singular.
-            let plain = Self::without_scaling(&self.matrix(), None, options)?;
-            if plain.require_regular().is_ok() {
-                (x, back) = match &plain.scaling {
-                    Some(uniform) => plain.scaled_quotient(uniform, b.as_ref(), options)?,
-                    None => (plain.plain_quotient(b.as_ref(), options)?, Scaling::none(n, x.cols())),
-                };
-            }
-        }
         let x = x.unless_overflowed()?;
-        if scaling.spread() <= WELL_SCALED_SPREAD {
-            Ok(x)
-        } else {
+        if back.spread() > WELL_SCALED_SPREAD || self.lacks_its_scaling() {
             self.matched_to_solves(x, &back, b.as_ref(), options)
+        } else {
+            Ok(x)
         }
+    }
+
+    /// Whether a badly scaled matrix has been factored as it is, since its scaling would have spoiled the factors.
+    pub(super) fn lacks_its_scaling(&self) -> bool {
+        self.inner.matrix.is_badly_scaled()
     }
 
     /// The quotient by factors of Dr * A * Dc, which is the `scaling`: A \ B = Dc * ((Dr * A * Dc) \ (Dr * B * E)) / E.
@@ -88,13 +85,6 @@ impl<T: Scalar> Factor<T> {
         let back = Scaling { rows: scaling.cols.clone(), cols };
         let x = self.clone().plain_quotient(b.as_ref(), &options.with_equilibration_margin(&back))?;
         Ok((x.rescaled(&back), back))
-    }
-
-    /// Whether A * X is B in norm, for the unscaled A.
-    fn is_quotient(&self, x: &Matrix<T>, b: Option<&Matrix<T>>, options: &Options) -> bool {
-        let a = self.matrix();
-        let wanted = |adjoint: bool, v: &Dense<T>| times_or_identity(b, adjoint, v);
-        agree(x.cols(), &|adjoint, v| a.product_times(x, adjoint, v), &wanted, a.rough_norm() * x.rough_norm(), options)
     }
 
     /// The quotient by the matrix that was factored, for a B with its row tree.

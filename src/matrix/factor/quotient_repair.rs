@@ -18,9 +18,9 @@ const PROBES: usize = 4;
 /// It may differ from them by this many times what truncation and their own errors explain. A repair costs the small
 /// rows and columns some accuracy, so a near miss is left alone.
 const REPAIR_SLACK: f64 = 8.0;
-/// At most this much of the error that a quotient had under its scaling counts as explained. More may be due to a poor
-/// scaling.
-const MAX_SCALED_ERROR: f64 = 1e-3;
+/// At most this much of the error that a quotient had under its scaling counts as explained, since more may be due to a
+/// poor scaling. A quotient that exceeds it by the slack has a warning, even if the solves are no better.
+const MAX_EXPLAINED_ERROR: f64 = 1e-3;
 
 fn relative_norm<T: Scalar>(error: &Dense<T>, exact: &Dense<T>) -> f64 {
     error.norm_fro() / exact.norm_fro().max(f64::MIN_POSITIVE)
@@ -43,35 +43,31 @@ impl<T: Scalar> Factor<T> {
             return Ok(x);
         }
 
-        // If A is ill conditioned even when equilibrated, the solves have errors too, and X had some before it was scaled
-        // back. That does not excuse an X that was computed without the scaling.
+        // If A is ill conditioned even when equilibrated, the solves have errors too, which act like a higher threshold.
+        // X then had some before it was scaled back.
         let solve_error = self.solve_error(&solved, b, &probes)?;
-        let was_scaled = back.spread() > 1.0;
-        let scaled_error =
-            if was_scaled { self.error_before_scaling_back(&x, back, b, &probes)?.min(MAX_SCALED_ERROR) } else { 0.0 };
-        let allowed = REPAIR_SLACK * (allowed_residual(options) + solve_error + scaled_error);
-        if !allowed.is_finite() || error <= allowed {
-            return Ok(x);
-        }
-
-        let threshold = options.threshold.max(solve_error);
-        let plain = match self.compressed_solves(b, &x, &options.with_threshold(threshold).without_scaling()) {
-            Err(error) if error.is_breakdown() || matches!(error, Error::Argument(_)) => None,
-            other => Some(other?),
+        let scaled_error = match self.lacks_its_scaling() {
+            true => 0.0,
+            false => self.error_before_scaling_back(&x, back, b, &probes)?.min(MAX_EXPLAINED_ERROR),
         };
-        // Where the solves are the less accurate, they replace only entries whose errors have been magnified beyond theirs.
-        let magnification = (solve_error / scaled_error).max(1.0);
-        let spliced = |plain: &Matrix<T>| x.spliced_with(plain, back, magnification * plain.rough_norm());
+        let attainable = options.with_threshold(options.threshold.max(solve_error)).without_scaling();
+        let allowed = REPAIR_SLACK * (allowed_residual(&attainable) + scaled_error);
         let (mut best, mut least_error) = (x.clone(), error);
-        for repair in plain.into_iter().flat_map(|plain| [spliced(&plain), plain]) {
-            let error = error_of(&repair);
-            if error <= allowed {
-                return Ok(repair);
-            } else if error < least_error {
-                (best, least_error) = (repair, error);
+        if error > allowed
+            && let Some(plain) = self.compressed_solves(b, &x, &attainable)?
+        {
+            // Where the solves are the less accurate, they replace only entries whose errors have been magnified beyond
+            // theirs.
+            let magnification = (solve_error / scaled_error).max(1.0);
+            for repair in [x.spliced_with(&plain, back, magnification * plain.rough_norm()), plain] {
+                let error = error_of(&repair);
+                if least_error > allowed && error < least_error {
+                    (best, least_error) = (repair, error);
+                }
             }
         }
-        Ok(best.with_warning(error_warning("the quotient", least_error, allowed)))
+        let without_warning = allowed.min(REPAIR_SLACK * (allowed_residual(options) + MAX_EXPLAINED_ERROR));
+        Ok(best.with_warning(error_warning("the quotient", least_error, without_warning)))
     }
 
     /// The relative error of `solved`, which is A \ (B * `probes`), from a step of refinement.
@@ -95,14 +91,24 @@ impl<T: Scalar> Factor<T> {
         Ok(relative_norm(&scale_rows(&x.times(false, &probes), &rows).minus(&exact), &exact))
     }
 
-    /// A \ B from solves with vectors, in the format and on the tree of `like`. If those are too inaccurate to be the
-    /// products of one matrix, that is an [`Error::Argument`].
-    fn compressed_solves(&self, b: Option<&Matrix<T>>, like: &Matrix<T>, options: &Options) -> Result<Matrix<T>> {
-        let adjoint_factor = Self::new(&self.matrix().adjoint(), options)?;
-        let solves = |adjoint: bool, v: &Dense<T>| match adjoint {
-            true => Ok(times_or_identity(b, true, &*adjoint_factor.solved(v)?)),
-            false => self.solved(&times_or_identity(b, false, v)),
-        };
-        Matrix::from_black_box(like.format(), &solves, like.tree(), options)
+    /// A \ B from solves with vectors, in the format and on the tree of `like`. `None` if those are too inaccurate to be
+    /// the products of one matrix.
+    fn compressed_solves(
+        &self,
+        b: Option<&Matrix<T>>,
+        like: &Matrix<T>,
+        options: &Options,
+    ) -> Result<Option<Matrix<T>>> {
+        let compressed = Self::new(&self.matrix().adjoint(), options).and_then(|adjoint_factor| {
+            let solves = |adjoint: bool, v: &Dense<T>| match adjoint {
+                true => Ok(times_or_identity(b, true, &*adjoint_factor.solved(v)?)),
+                false => self.solved(&times_or_identity(b, false, v)),
+            };
+            Matrix::from_black_box(like.format(), &solves, like.tree(), options)
+        });
+        match compressed {
+            Err(error) if error.is_breakdown() || matches!(error, Error::Argument(_)) => Ok(None),
+            other => other.map(Some),
+        }
     }
 }
