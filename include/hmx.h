@@ -491,7 +491,8 @@ hmx_status hmx_factor_rcond(const hmx_factor *factor, double *rcond);
 void hmx_factor_free(hmx_factor *factor);
 
 /* Explicit factors, in HODLR format also for an HSS matrix. A = L * U exchanges rows only within the dense diagonal
- * blocks, and gives HMX_ERROR_UNSTABLE if that is not enough for stability. */
+ * blocks, and gives HMX_ERROR_UNSTABLE if that is not enough for stability. It gives HMX_WARNING_NO_CONVERGENCE if A
+ * is badly scaled, and L * U matches it only relative to its rows and columns. Such factors still solve systems. */
 hmx_status hmx_lu(const hmx_matrix *a, const hmx_options *options, hmx_matrix **l, hmx_matrix **u);
 /* The upper triangular R with A = R' * R. */
 hmx_status hmx_cholesky(const hmx_matrix *a, const hmx_options *options, hmx_matrix **r);

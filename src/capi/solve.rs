@@ -59,7 +59,7 @@ export! {
     fn hmx_lu(a: AnyFormat, options: Settings, l: Made, u: Made) {
         dispatch!([a] A<T> => {
             let (lower, upper) = options.run_sized(a.work(factoring), |o| A::of(&a, o)?.lu(o))?;
-            l.give(lower).and(u.give(upper))
+            u.give(upper).and(l.give_checked(lower))
         })
     }
 

@@ -78,11 +78,13 @@ impl<T: Scalar> Matrix<T> {
             let found = if self.has_large_diagonal() {
                 RowSizes { are_well_scaled: true, has_zero: false }
             } else {
-                let [rows, cols] = self.with_norm_estimator(|norms| norms.unscaled());
-                RowSizes {
-                    are_well_scaled: are_well_scaled(&rows, &cols),
-                    has_zero: rows.contains(&0.0) || cols.contains(&0.0),
-                }
+                self.with_norm_estimator(|norms| {
+                    let [rows, cols] = norms.unscaled();
+                    RowSizes {
+                        are_well_scaled: norms.is_well_scaled(&rows, &cols),
+                        has_zero: rows.contains(&0.0) || cols.contains(&0.0),
+                    }
+                })
             };
             *self.memo.row_sizes.get_or_init(|| found)
         })
@@ -183,7 +185,7 @@ impl<T: Scalar> Matrix<T> {
         }
         let norms = Norms::new(m, n, apply, certain).with_exact_products(exact);
         let [rows, cols] = norms.scaled(&Scaling::none(m, n));
-        if are_well_scaled(&rows, &cols) {
+        if norms.is_well_scaled(&rows, &cols) {
             return Ok(None);
         }
         let mut starts =

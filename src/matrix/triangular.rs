@@ -49,7 +49,8 @@ impl<T: Scalar> Matrix<T> {
     /// L and U with A = L * U, where the leaves of L have their rows permuted. O(k² n log² n).
     ///
     /// Rows are exchanged within leaves only. If that is not enough the result is an error;
-    /// [`Matrix::solve`] and [`Matrix::qr`] have no such limit.
+    /// [`Matrix::solve`] and [`Matrix::qr`] have no such limit. If the factors of a badly scaled matrix are accurate
+    /// only relative to its rows and columns, and not in norm, L has a [`Matrix::warning`].
     #[inline(never)]
     pub fn lu(&self, options: &Options) -> Result<(Self, Self)> {
         barrier(|| {
@@ -62,17 +63,42 @@ impl<T: Scalar> Matrix<T> {
                 .flat_map(|scaling| [0.0, STABLE].map(|noise| move || self.lu_under(scaling, noise, options)))
                 .collect();
             let attempts = equilibrated.iter().map(|own| own as &Attempt<'_, _>).chain([&plain as &Attempt<'_, _>]);
-            let measure = |(l, u): &(Self, Self)| {
-                let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
-                difference(self.cols(), &product, &|adjoint, x| self.times(adjoint, x), self.rough_norm())
-            };
+            let measure = |factors: &(Self, Self)| self.lu_residual(factors);
             let check = Check { name: "lu", allowed: allowed_lu_residual(options), measure: &measure };
             match check.first_to_pass(&attempts.collect::<Vec<_>>()) {
                 Ok(Checked { value, warning: None }) => Ok(value),
                 Err(error) if !error.is_breakdown() => Err(error),
-                _ => Err(unstable_lu()),
+                _ => self.lu_with_warning(scaling.as_deref().ok_or_else(unstable_lu)?, &check, options),
             }
         })
+    }
+
+    /// The norm of L * U - A, relative to that of A.
+    fn lu_residual(&self, (l, u): &(Self, Self)) -> f64 {
+        let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
+        difference(self.cols(), &product, &|adjoint, x| self.times(adjoint, x), self.rough_norm())
+    }
+
+    /// Factors that miss the `check` in norm but pass it under the `scaling`, so that they still solve systems
+    /// accurately. A saddle point matrix with a huge border has such factors.
+    fn lu_with_warning(
+        &self,
+        scaling: &Scaling,
+        check: &Check<'_, (Self, Self)>,
+        options: &Options,
+    ) -> Result<(Self, Self)> {
+        let Checked { value: (l, u), warning } = match check.first_to_pass(&[&|| self.lu_under(scaling, 0.0, options)])
+        {
+            Err(error) if error.is_breakdown() => return Err(unstable_lu()),
+            other => other?,
+        };
+        let inner = vec![1.0; l.cols()];
+        let scaled = (
+            l.rescaled(&Scaling { rows: scaling.rows.clone(), cols: inner.clone() }),
+            u.rescaled(&Scaling { rows: inner, cols: scaling.cols.clone() }),
+        );
+        let is_stable = self.rescaled(scaling).lu_residual(&scaled) <= check.allowed;
+        if is_stable { Ok((l.with_warning(warning), u)) } else { Err(unstable_lu()) }
     }
 
     /// The factors that are computed under a `scaling`. What is no larger than `noise` there becomes exactly zero.

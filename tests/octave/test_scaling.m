@@ -34,14 +34,12 @@ agree(q .* (H \ (p .* b)), A \ b, 1e-10);
 agree(p .* (H' \ (q .* b)), A' \ b, 1e-10);
 agree(q .* full(inv(H)) .* p', inv(A), 1e-10);
 assert(abs(logdet(H) - sum(log(p .* q)) - sum(log(abs(eig(A))))) < 1e-9);
-try
-    [L, U] = lu(H);
-catch failure
+evalc('[L, U] = lu(H);');
+if max(p) * max(q) > 1e4 * norm(p .* A .* q') && any(1 + mod(seed, 6) == [2 5])
     % Where a large row meets a large column in a zero, the rounding errors of the fill-in may exceed the threshold.
-    meet_in_a_zero = max(p) * max(q) > 1e4 * norm(p .* A .* q');
-    assert(meet_in_a_zero && any(1 + mod(seed, 6) == [2 5]) && strcmp(failure.identifier, 'hmx:unstable'), ...
-           '%s', failure.message);
-    return
+    [~, identifier] = last_warning();
+    assert(any(strcmp(identifier, {'', 'hmx:noConvergence'})), identifier);
+    lastwarn('');
 end
 assert(all(any(full(L) == 1, 1)) && isempty(last_warning()));
 agree(q .* (U \ (L \ (p .* b))), A \ b, 1e-10);
@@ -184,7 +182,7 @@ agree(full(H) * X, full(H), 1e-12);
 agree(w .* X ./ w', eye(n), 1e-6);
 end
 
-function test_a_quotient_that_cannot_be_repaired_is_warned_of()
+function test_a_quotient_that_is_hard_to_repair_is_accurate_or_warned_of()
 % A rounding error in the zero triangle of this inverse would be magnified 1e30 times.
 leaf_size(16);
 hssoption('threshold', 1e-8);
@@ -228,6 +226,45 @@ for diagonal = [0 1e-9]
     agree(full(make('matvec', @(v) M * v, @(v) M' * v, n, n)) ./ p ./ p', A, 1e-10);
 end
 assert(isempty(last_warning()));
+end
+
+function test_a_kernel_matrix_with_a_huge_border(make)
+% At the smaller order, all rows and columns have similar norms. The last kernel vanishes on its diagonal.
+leaf_size(32);
+lastwarn('');
+for n = [120 400]
+    x = ((1:n)' - fixed_rand(n, 1) / 2) / n;
+    P = cos(pi * x * (0:2));
+    for K = {1 ./ (1 + n * abs(x - x')), 1 ./ (1 + 20 * (x - x').^2) + eye(n), abs(x - x').^3 + eye(n) / 10}
+        for border = [1e7 3e3 1; 1e6 1e6 1e6; 1e11 1e11 1e11]'
+            [A, p] = deal([K{1}, P; P', zeros(3)], [ones(n, 1); border]);
+            for how = [1 4]
+                H = built(make, p .* A .* p', how);
+                agree(p .* (H \ (p .* cos(1:n + 3)')), A \ cos(1:n + 3)', 1e-9);
+                agree(p .* full(inv(H)) .* p', inv(A), 1e-9);
+            end
+        end
+    end
+end
+assert(isempty(last_warning()));
+end
+
+function test_quotients_and_lu_of_a_matrix_with_a_huge_border(make)
+leaf_size(32);
+n = 300;
+x = (1:n)' / n;
+A = [0, cos(x)'; exp(x), 1 ./ (1 + n * abs(x - x'))];
+[B, b] = deal(A + diag(diag(A)) / 2, cos(1:n + 1)');
+[p, q] = deal([1e7; ones(n, 1)], [1e9; ones(n, 1)]);
+agree(make(p .* B .* q') / make(p .* A .* q'), p .* (B / A) ./ p', 1e-7);
+% With the border last, the corner of L * U is a difference of terms of size 1e20, beside a norm of 1e12.
+[A, p, q] = deal(rot90(A, 2), [ones(n, 1); 1e11], [ones(n, 1); 1e9]);
+H = make(p .* A .* q');
+warns(@() lu(H), 'hmx:noConvergence');
+evalc('[L, U] = lu(H);');
+agree(full(L) * full(U) ./ p ./ q', A, 1e-10);
+evalc('y = U \ (L \ (p .* b));');
+agree(q .* y, A \ b, 1e-10);
 end
 
 function test_noisy_arrows_and_distant_kernels_keep_their_ranks(make)
@@ -396,6 +433,18 @@ for trial = 1:600
     lastwarn('');
     evalc('H \ ones(n, 1);');
     assert(~isempty(last_warning()));
+end
+end
+
+function test_a_nearly_singular_laplacian_is_warned_of_at_every_order()
+% Its null vector is constant, and each order has its own probes.
+leaf_size(16);
+for remember = [1 0]
+    hodlroption('remember', remember);
+    for n = 40:210
+        L = tridiagonal([-1 2 -1], n) + 2^-49 * speye(n) - sparse([1 n], [1 n], 1);
+        warns(@() hodlr('banded', L) \ ones(n, 1), singular_warning());
+    end
 end
 end
 
