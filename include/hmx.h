@@ -457,8 +457,9 @@ hmx_status hmx_transform(const hmx_matrix *a, int32_t what, const hmx_options *o
  * separates them from the others, so the rank is uncertain. */
 hmx_status hmx_solve(const hmx_matrix *a, int32_t side, const hmx_array *b, const hmx_options *options,
                      hmx_array *x);
-/* A \ B, for a square A. If A is a badly scaled HODLR or HSS matrix, the result is checked against solves with vectors,
- * and gives HMX_WARNING_NO_CONVERGENCE if it cannot be made to match them. So do the inverse and negative powers. */
+/* A \ B, for a square A. If the scaling of badly scaled operands could magnify its errors, the result is checked against
+ * solves with vectors, and gives HMX_WARNING_NO_CONVERGENCE if it cannot be made to match them.
+ * So do the inverse and negative powers. */
 hmx_status hmx_divide(const hmx_matrix *a, const hmx_matrix *b, const hmx_options *options, hmx_matrix **out);
 hmx_status hmx_inverse(const hmx_matrix *a, const hmx_options *options, hmx_matrix **out);
 /* det A = phase * exp(log_abs). */
@@ -492,7 +493,8 @@ void hmx_factor_free(hmx_factor *factor);
 
 /* Explicit factors, in HODLR format also for an HSS matrix. A = L * U exchanges rows only within the dense diagonal
  * blocks, and gives HMX_ERROR_UNSTABLE if that is not enough for stability. It gives HMX_WARNING_NO_CONVERGENCE if A
- * is badly scaled, and L * U matches it only relative to its rows and columns. Such factors still solve systems. */
+ * is a badly scaled HODLR or HSS matrix, and L * U matches it only relative to its rows and columns. Such factors still
+ * solve systems. */
 hmx_status hmx_lu(const hmx_matrix *a, const hmx_options *options, hmx_matrix **l, hmx_matrix **u);
 /* The upper triangular R with A = R' * R. */
 hmx_status hmx_cholesky(const hmx_matrix *a, const hmx_options *options, hmx_matrix **r);

@@ -11,12 +11,11 @@ use crate::error::{Error, Result};
 use crate::interface::{Algebra, Factors, Hierarchical, Operand, Product};
 use crate::lowrank::sketch::norm_probe;
 use crate::lowrank::{LowRank, Tolerance};
-use crate::matrix::{Factor, Format, unstable_lu};
+use crate::matrix::{Factor, Format, lu_residual, unstable_lu};
 use crate::options::Options;
 use crate::runtime::barrier;
 use crate::verify::{
-    EQUILIBRATE_BELOW_RCOND, SINGULAR_RCOND, Solve, System, Verified, agree, allowed_lu_residual, attainable,
-    difference, probes,
+    EQUILIBRATE_BELOW_RCOND, SINGULAR_RCOND, Solve, System, Verified, agree, allowed_lu_residual, attainable, probes,
 };
 use std::sync::Arc;
 
@@ -208,11 +207,7 @@ impl<T: Scalar> Halr<T> {
         barrier(|| {
             self.require_square("lu")?;
             let norm = self.rough_norm();
-            let is_accurate = |(l, u): &(Self, Self)| {
-                let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
-                difference(self.cols, &product, &|adjoint, x| self.times(adjoint, x), norm)
-                    <= allowed_lu_residual(options)
-            };
+            let is_accurate = |factors: &(Self, Self)| lu_residual(self, factors, norm) <= allowed_lu_residual(options);
             self.block_lu(norm, options)?.map(|factors| factors.unpack()).filter(is_accurate).ok_or_else(unstable_lu)
         })
     }

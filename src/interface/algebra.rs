@@ -81,7 +81,8 @@ pub trait Algebra<T: Scalar>: Hierarchical<T> {
 
     /// A \ B, or the inverse for `None`, even if A is singular; and an estimate of the reciprocal condition number.
     fn quotient(&self, b: Option<&Self>, options: &Options) -> Result<(Self, f64)>;
-    /// L and U with A = L * U, where the leaves of L have their rows permuted.
+    /// L and U with A = L * U, where the leaves of L have their rows permuted. L may have a warning: see
+    /// [`Matrix::lu`](crate::Matrix::lu).
     fn lu(&self, options: &Options) -> Result<(Self, Self)>;
 
     /// The matrix on a tree that suits an `operation` which needs it square.

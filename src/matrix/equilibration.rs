@@ -8,7 +8,7 @@ use crate::dense::random::Random;
 use crate::dense::{Apply, Dense, Mat, Scalar, range_scale, unit_scale};
 use crate::error::Result;
 use crate::options::{MIN_THRESHOLD, Options};
-use crate::scaling::{Norms, ReadBlock, Scaling, Start, Symmetrizer, WELL_SCALED_SPREAD, are_well_scaled, spread};
+use crate::scaling::{Norms, ReadBlock, Scaling, Start, Symmetrizer, WELL_SCALED_SPREAD, are_similar_norms, spread};
 use std::sync::Arc;
 
 /// If the norm is within this factor of every diagonal entry, no row or column is much smaller than the others.
@@ -33,7 +33,8 @@ const MIN_SCALED_THRESHOLD: f64 = 2.0 * MIN_THRESHOLD;
 /// How the norms of the rows, and those of the columns, compare.
 #[derive(Clone, Copy)]
 pub(super) struct RowSizes {
-    /// Whether those that are not zero are similar, and far from overflow and underflow.
+    /// Whether those that are not zero are similar, and far from overflow and underflow, and the matrix has no huge
+    /// border.
     pub are_well_scaled: bool,
     pub has_zero: bool,
 }
@@ -219,11 +220,10 @@ impl<T: Scalar> Matrix<T> {
         let scaling = Scaling::unit_diagonal(&diagonal).then(&similarity);
         let [rows, cols] = Norms::new(self.rows(), self.cols(), apply, diagonal).scaled(&scaling);
         let has_overflowed = rows.contains(&0.0) || cols.contains(&0.0);
-        Ok((!has_overflowed && are_well_scaled(&rows, &cols)).then_some(scaling))
+        Ok((!has_overflowed && are_similar_norms(&rows, &cols)).then_some(scaling))
     }
 
-    /// Whether the rows or the columns differ much in norm. Having a scaling does not imply that: a matrix that is only
-    /// huge or tiny has one too.
+    /// Whether the matrix has a scaling whose factors differ much. One that is only huge or tiny has a uniform scaling.
     pub(crate) fn is_badly_scaled(&self) -> bool {
         self.scaling().is_some_and(|scaling| scaling.spread() > WELL_SCALED_SPREAD)
     }

@@ -23,7 +23,7 @@ pub(crate) use balancing::WORTH_BALANCING;
 pub use construct::Loewner;
 pub use factor::Factor;
 pub use nodes::{HodlrParts, HssNode, HssParts};
-pub(crate) use triangular::unstable_lu;
+pub(crate) use triangular::{lu_residual, unstable_lu};
 
 use crate::cluster::{Tree, require_tree};
 use crate::convert::{hodlr_to_hss, hss_to_hodlr};

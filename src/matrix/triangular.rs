@@ -2,8 +2,8 @@
 
 use super::{Format, Matrix};
 use crate::cluster::Tree;
-use crate::dense::{Dense, Scalar, range_scale};
-use crate::error::{Error, Result};
+use crate::dense::{Scalar, range_scale};
+use crate::error::{Error, Figure, Result};
 use crate::hodlr::Hodlr;
 use crate::interface::Operand;
 use crate::lowrank::Tolerance;
@@ -31,6 +31,11 @@ pub(crate) fn unstable_lu() -> Error {
     )
 }
 
+/// The norm of L * U - A, relative to the `norm` of A.
+pub(crate) fn lu_residual<T: Scalar, A: Operand<T>>(a: &A, (l, u): &(A, A), norm: f64) -> f64 {
+    difference(a.cols(), &|adjoint, x| l.product_times(u, adjoint, x), &|adjoint, x| a.times(adjoint, x), norm)
+}
+
 impl<T: Scalar> Matrix<T> {
     /// The HODLR form on a tree whose leaves follow the main diagonal, and its tolerance.
     fn along_diagonal(&self, options: &Options) -> Result<(Hodlr<T>, Tolerance)> {
@@ -56,49 +61,44 @@ impl<T: Scalar> Matrix<T> {
         barrier(|| {
             let uniform = Scaling::uniform(self.rows(), self.cols(), range_scale(self.rough_norm()));
             let plain = || self.lu_under(&uniform, 0.0, options);
-            // Where a large row meets a large column, scaling back magnifies even the noise in a zero entry.
-            let scaling = self.scaling();
-            let equilibrated: Vec<_> = scaling
-                .iter()
-                .flat_map(|scaling| [0.0, STABLE].map(|noise| move || self.lu_under(scaling, noise, options)))
-                .collect();
-            let attempts = equilibrated.iter().map(|own| own as &Attempt<'_, _>).chain([&plain as &Attempt<'_, _>]);
-            let measure = |factors: &(Self, Self)| self.lu_residual(factors);
-            let check = Check { name: "lu", allowed: allowed_lu_residual(options), measure: &measure };
-            match check.first_to_pass(&attempts.collect::<Vec<_>>()) {
-                Ok(Checked { value, warning: None }) => Ok(value),
+            let check = Check {
+                name: "lu",
+                allowed: allowed_lu_residual(options),
+                measure: &|factors| lu_residual(self, factors, self.rough_norm()),
+            };
+            let first_to_pass = |attempts: &[&Attempt<'_, _>]| match check.first_to_pass(attempts) {
+                Ok(Checked { value, warning: None }) => Ok(Some(value)),
                 Err(error) if !error.is_breakdown() => Err(error),
-                _ => self.lu_with_warning(scaling.as_deref().ok_or_else(unstable_lu)?, &check, options),
-            }
+                _ => Ok(None),
+            };
+            let Some(scaling) = self.scaling() else { return first_to_pass(&[&plain])?.ok_or_else(unstable_lu) };
+            let equilibrated = barrier(|| self.lu_under(&scaling, 0.0, options));
+            // Where a large row meets a large column, scaling back magnifies even the noise in a zero entry.
+            let without_noise = || self.lu_under(&scaling, STABLE, options);
+            first_to_pass(&[&|| equilibrated.clone(), &without_noise, &plain])?
+                .or_else(|| self.accepted_with_warning(equilibrated.ok()?, &scaling, check.allowed))
+                .ok_or_else(unstable_lu)
         })
     }
 
-    /// The norm of L * U - A, relative to that of A.
-    fn lu_residual(&self, (l, u): &(Self, Self)) -> f64 {
-        let product = |adjoint: bool, x: &Dense<T>| l.product_times(u, adjoint, x);
-        difference(self.cols(), &product, &|adjoint, x| self.times(adjoint, x), self.rough_norm())
-    }
-
-    /// Factors that miss the `check` in norm but pass it under the `scaling`, so that they still solve systems
-    /// accurately. A saddle point matrix with a huge border has such factors.
-    fn lu_with_warning(
-        &self,
-        scaling: &Scaling,
-        check: &Check<'_, (Self, Self)>,
-        options: &Options,
-    ) -> Result<(Self, Self)> {
-        let Checked { value: (l, u), warning } = match check.first_to_pass(&[&|| self.lu_under(scaling, 0.0, options)])
-        {
-            Err(error) if error.is_breakdown() => return Err(unstable_lu()),
-            other => other?,
-        };
+    /// Takes LU factors whose residual in norm exceeds what is `allowed`. If their residual under the `scaling` does not,
+    /// they still solve systems accurately, and are returned with a warning. That is so for a saddle point matrix with a
+    /// huge border.
+    fn accepted_with_warning(&self, factors: (Self, Self), scaling: &Scaling, allowed: f64) -> Option<(Self, Self)> {
+        let residual = Figure::Residual.of(lu_residual(self, &factors, self.rough_norm()));
+        let warning = format!(
+            "lu missed its accuracy: L * U has relative {residual}, but only {allowed:.1e} is allowed. The matrix is \
+             badly scaled, and the factors match it only relative to its rows and columns"
+        );
+        let (l, u) = factors;
         let inner = vec![1.0; l.cols()];
-        let scaled = (
+        let scaled_factors = (
             l.rescaled(&Scaling { rows: scaling.rows.clone(), cols: inner.clone() }),
             u.rescaled(&Scaling { rows: inner, cols: scaling.cols.clone() }),
         );
-        let is_stable = self.rescaled(scaling).lu_residual(&scaled) <= check.allowed;
-        if is_stable { Ok((l.with_warning(warning), u)) } else { Err(unstable_lu()) }
+        let scaled = self.rescaled(scaling);
+        (lu_residual(&scaled, &scaled_factors, scaled.rough_norm()) <= allowed)
+            .then(|| (l.with_warning(Some(warning)), u))
     }
 
     /// The factors that are computed under a `scaling`. What is no larger than `noise` there becomes exactly zero.

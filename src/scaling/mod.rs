@@ -58,7 +58,8 @@ impl Scaling {
     /// The congruence that brings a positive diagonal near 1, unless it is near enough already.
     pub fn for_definite<T: Scalar>(diagonal: &[T]) -> Option<Self> {
         let sizes: Vec<f64> = diagonal.iter().map(|entry| entry.re()).collect();
-        (sizes.iter().all(|&size| size > 0.0) && !are_well_scaled(&sizes, &sizes)).then(|| Self::unit_diagonal(&sizes))
+        (sizes.iter().all(|&size| size > 0.0) && !are_similar_norms(&sizes, &sizes))
+            .then(|| Self::unit_diagonal(&sizes))
     }
 
     /// The congruence that brings a diagonal with these positive `moduli` near 1.
@@ -143,8 +144,9 @@ fn median_deviation(values: &[f64]) -> f64 {
     median(values.iter().map(|value| (value - middle).abs()).collect())
 }
 
-/// Whether a matrix with these row and column norms needs no scaling. Zeros do not count.
-pub(crate) fn are_well_scaled(rows: &[f64], cols: &[f64]) -> bool {
+/// Whether these row norms are similar, these column norms too, and all far from overflow and underflow. Zeros do not
+/// count.
+pub(crate) fn are_similar_norms(rows: &[f64], cols: &[f64]) -> bool {
     spread(rows) * spread(cols) <= WELL_SCALED_SPREAD && range_scale(extremes(rows).1) == 1.0
 }
 

@@ -5,7 +5,7 @@
 //! guesses, and keep the [`best`] result. Scaling factors are powers of two, and are compared by their binary
 //! logarithms, here called bits.
 
-use super::{Scaling, WELL_SCALED_SPREAD, are_well_scaled, extremes, median, median_deviation, scale_rows, spread};
+use super::{Scaling, WELL_SCALED_SPREAD, are_similar_norms, extremes, median, median_deviation, scale_rows, spread};
 use crate::dense::random::Random;
 use crate::dense::{Apply, Mat, Scalar, norm, unit_scale};
 use crate::runtime::{checkpoint, join};
@@ -45,8 +45,8 @@ const MAX_RELAXED_SWEEPS: usize = 4 * MAX_SWEEPS;
 /// From one column to the next, the ratio of two rows must typically change by less than this many bits. Otherwise
 /// the rows may be noise, which changes by about two bits and has full rank.
 const SMOOTH_BITS: f64 = 0.5;
-/// The most rows, and columns, in a huge border. The scaling from two rows may magnify errors in only so many, which a
-/// constructor can store exactly.
+/// The most rows, and columns, in a huge border. A scaling from [`Norms::start_from_rows`] may magnify errors in only so
+/// many, which a constructor can store exactly. Its two rows may have zeros in only so many columns.
 const MAX_HUGE_ROWS: usize = 8;
 /// A row or column is dominated by its diagonal entry if, without it, its norm is this many times below the largest.
 const DIAGONAL_DOMINANCE: f64 = 16.0;
@@ -146,17 +146,18 @@ impl<'a, T: Scalar> Norms<'a, T> {
 
     /// Whether the matrix needs no scaling, given the norms of its `rows` and `cols`.
     pub fn is_well_scaled(&self, rows: &[f64], cols: &[f64]) -> bool {
-        are_well_scaled(rows, cols) && !self.has_huge_border(rows, cols)
+        are_similar_norms(rows, cols) && !self.has_huge_border(rows, cols)
     }
 
-    /// Whether a typical row owes nearly all its norm to a few huge columns. If a few rows are as huge, all norms are
-    /// similar, and so do not show that.
+    /// Whether a typical row owes nearly all its norm to a few huge columns. If the matrix also has a few rows that are
+    /// as huge, all its norms are similar, so they do not reveal the border.
     fn has_huge_border(&self, rows: &[f64], cols: &[f64]) -> bool {
         let mut sorted = cols.to_vec();
         if sorted.len() <= 2 * MAX_HUGE_ROWS {
             return false;
         }
         let (huge, &mut largest_other, others) = sorted.select_nth_unstable_by(MAX_HUGE_ROWS, |a, b| b.total_cmp(a));
+        // A cheap test comes first, which saves most matrices a product.
         2.0 * norm(huge) > norm(others) && {
             let without_huge: Vec<f64> = cols.iter().map(|&size| f64::from(size <= largest_other)).collect();
             let typical = median(self.of(false, Some(&without_huge)));
@@ -206,8 +207,8 @@ impl<'a, T: Scalar> Norms<'a, T> {
         log_ratios.retain(|ratio| ratio.is_finite());
         // Nearly all ratios must exist, and half of them must lie within a factor n of their median. That allows for
         // some tiny entries, such as those of the kernel |x - y|³ near the diagonal.
-        let is_dense =
-            log_ratios.len() + picked.len() + MAX_HUGE_ROWS >= n && median_deviation(&log_ratios) <= bits(n as f64);
+        let is_dense = n - log_ratios.len() <= (picked.len() + MAX_HUGE_ROWS).min(n / 2)
+            && median_deviation(&log_ratios) <= bits(n as f64);
         let is_smooth = median(log_ratios.windows(2).map(|pair| (pair[0] - pair[1]).abs()).collect()) < SMOOTH_BITS;
         let ratio = median(log_ratios).exp2();
         let size = |j: usize| moduli(j).map(|[first, second]| first.max(ratio * second)).filter(|&size| size > 0.0);

@@ -257,8 +257,8 @@ A = [0, cos(x)'; exp(x), 1 ./ (1 + n * abs(x - x'))];
 [B, b] = deal(A + diag(diag(A)) / 2, cos(1:n + 1)');
 [p, q] = deal([1e7; ones(n, 1)], [1e9; ones(n, 1)]);
 agree(make(p .* B .* q') / make(p .* A .* q'), p .* (B / A) ./ p', 1e-7);
-% With the border last, the corner of L * U is a difference of terms of size 1e20, beside a norm of 1e12.
-[A, p, q] = deal(rot90(A, 2), [ones(n, 1); 1e11], [ones(n, 1); 1e9]);
+% With the border last, the corner of L * U is a difference of terms of size 1e30, beside a norm of 1e17.
+[A, p, q] = deal(rot90(A, 2), [ones(n, 1); 1e16], [ones(n, 1); 1e14]);
 H = make(p .* A .* q');
 warns(@() lu(H), 'hmx:noConvergence');
 evalc('[L, U] = lu(H);');

@@ -95,7 +95,7 @@ impl<T: Scalar> Factor<T> {
         barrier(|| {
             let probes = a.probes()?;
             let Some(scaling) = (a.rows() == a.cols()).then(|| a.scaling()).flatten() else {
-                return Self::without_scaling(a, Some(&probes), options);
+                return Self::without_scaling(a, &probes, options);
             };
             let scaled = a.rescaled(&scaling).assume_well_scaled();
             let factors = scaled.probes().and_then(|probes| Method::verified(&scaled, &probes, options));
@@ -107,7 +107,7 @@ impl<T: Scalar> Factor<T> {
                     &*factor.solved(&probes)?,
                 )?))
             };
-            let plain = || Self::without_scaling(a, Some(&probes), options);
+            let plain = || Self::without_scaling(a, &probes, options);
             equilibrated_or_plain(
                 equilibrated,
                 is_accurate_in_norm,
@@ -119,21 +119,20 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// Factors a matrix without equilibrating it. Only a power of two is taken out, if it is huge or tiny. `probes` are
-    /// those of `a`, if the caller has them already.
-    fn without_scaling(a: &Matrix<T>, probes: Option<&Dense<T>>, options: &Options) -> Result<Self> {
+    /// those of `a`.
+    fn without_scaling(a: &Matrix<T>, probes: &Dense<T>, options: &Options) -> Result<Self> {
         let range_factor = range_scale(a.rough_norm());
         if range_factor != 1.0 {
             let scaling = Scaling::uniform(a.rows(), a.cols(), range_factor);
-            let factor = Self::without_scaling(&a.rescaled(&scaling), None, options)?;
+            let in_range = a.rescaled(&scaling);
+            let factor = Self::without_scaling(&in_range, &*in_range.probes()?, options)?;
             return Ok(Self { scaling: Some(scaling.into()), ..factor });
         }
         let factors = if a.rows() != a.cols() {
             let (solver, rcond) = LeastSquares::new(a, options);
             Verified::estimated(Method::LeastSquares(Box::new(solver)), rcond)
-        } else if let Some(probes) = probes {
-            Method::verified(a, probes, options)?
         } else {
-            Method::verified(a, &*a.probes()?, options)?
+            Method::verified(a, probes, options)?
         };
         Ok(Self::of(a, factors, None))
     }

@@ -19,7 +19,8 @@ const PROBES: usize = 4;
 /// rows and columns some accuracy, so a near miss is left alone.
 const REPAIR_SLACK: f64 = 8.0;
 /// At most this much of the error that a quotient had under its scaling counts as explained, since more may be due to a
-/// poor scaling. A quotient that exceeds it by the slack has a warning, even if the solves are no better.
+/// poor scaling. A quotient whose error is over [`REPAIR_SLACK`] times this has a warning, even if the solves are no
+/// better.
 const MAX_EXPLAINED_ERROR: f64 = 1e-3;
 
 fn relative_norm<T: Scalar>(error: &Dense<T>, exact: &Dense<T>) -> f64 {
@@ -44,7 +45,7 @@ impl<T: Scalar> Factor<T> {
         }
 
         // If A is ill conditioned even when equilibrated, the solves have errors too, which act like a higher threshold.
-        // X then had some before it was scaled back.
+        // The error that X had before it was scaled back is then allowed too.
         let solve_error = self.solve_error(&solved, b, &probes)?;
         let scaled_error = match self.lacks_its_scaling() {
             true => 0.0,
@@ -58,8 +59,9 @@ impl<T: Scalar> Factor<T> {
         {
             // Where the solves are the less accurate, they replace only entries whose errors have been magnified beyond
             // theirs.
-            let magnification = (solve_error / scaled_error).max(1.0);
-            for repair in [x.spliced_with(&plain, back, magnification * plain.rough_norm()), plain] {
+            let spliced = (scaled_error > 0.0)
+                .then(|| x.spliced_with(&plain, back, (solve_error / scaled_error).max(1.0) * plain.rough_norm()));
+            for repair in spliced.into_iter().chain([plain]) {
                 let error = error_of(&repair);
                 if least_error > allowed && error < least_error {
                     (best, least_error) = (repair, error);
