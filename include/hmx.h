@@ -493,8 +493,8 @@ void hmx_factor_free(hmx_factor *factor);
 
 /* Explicit factors, in HODLR format also for an HSS matrix. A = L * U exchanges rows only within the dense diagonal
  * blocks, and gives HMX_ERROR_UNSTABLE if that is not enough for stability. It gives HMX_WARNING_NO_CONVERGENCE if A
- * is a badly scaled HODLR or HSS matrix, and L * U matches it only relative to its rows and columns. Such factors still
- * solve systems. */
+ * is a badly scaled HODLR or HSS matrix, and L * U matches it only relative to its rows and columns. Such factors
+ * usually still solve systems. */
 hmx_status hmx_lu(const hmx_matrix *a, const hmx_options *options, hmx_matrix **l, hmx_matrix **u);
 /* The upper triangular R with A = R' * R. */
 hmx_status hmx_cholesky(const hmx_matrix *a, const hmx_options *options, hmx_matrix **r);

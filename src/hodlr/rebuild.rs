@@ -11,7 +11,7 @@ use crate::options::Options;
 use crate::runtime::try_join;
 use crate::scaling::{Scaling, reciprocals};
 use crate::sources::{Request, Source};
-use crate::verify::agree;
+use crate::verify::{agree, allowed_cancellation, largest};
 
 /// The largest number of rows or columns of a block that are stored exactly. They cost as much as a leaf of the default
 /// size.
@@ -19,6 +19,9 @@ const MAX_EXACT_INDICES: usize = 256;
 /// The fraction of the matrix's allowed error by which a new block may differ from the old one. It must exceed the
 /// error of the old one.
 const BLOCK_SHARE: f64 = 0.25;
+/// Scaling factors are found only roughly, so every row may seem a little too large for a huge column. The rows or
+/// columns that are too large by this factor are therefore tried first.
+const SCALING_SLACK: f64 = 16.0;
 
 /// Makes an off-diagonal block anew, given its place and its present form.
 type Remake<'a, T> = dyn Fn(&Block, &LowRank<T>) -> Result<LowRank<T>> + Sync + 'a;
@@ -77,14 +80,20 @@ fn large_indices<T: Scalar>(block: &LowRank<T>, norms: [&[f64]; 2], limit: f64) 
     [0, 1].map(|side| nonzero[side].iter().copied().filter(|&k| norms[side][k] * largest[1 - side] > limit).collect())
 }
 
+/// The largest norm of any of the rank-one terms of a block.
+fn largest_term<T: Scalar>(block: &LowRank<T>) -> f64 {
+    largest(block.u.column_norms().into_iter().zip(block.v.column_norms()).map(|(left, right)| left * right))
+}
+
 impl<T: Scalar> Hodlr<T> {
     /// The matrix with these leaves, and the off-diagonal blocks of `source` compressed under a `scaling` that brings
     /// its rows near norm 1. This matrix has about the given `norm` and is accurate relative to it, and so is the
     /// result. A scaled block that has no low rank is truncated against its own norm, or against `floor` if that is
     /// larger.
     ///
-    /// Where a large row meets a large column in a small entry, even rounding errors can exceed the norm. Those rows or
-    /// columns are then stored exactly. If they are too many, or that does not help, the old block is kept.
+    /// Where a large row meets a large column in a small entry, even rounding errors can exceed the norm, here or in a
+    /// later product. Those rows or columns are then stored exactly. If they are too many, or that does not help, the
+    /// old block is kept.
     pub fn rebuilt(
         &self,
         source: &dyn Source<T>,
@@ -107,18 +116,25 @@ impl<T: Scalar> Hodlr<T> {
                 source.compress_to_own_norm(block, &request)?.expect("the rank has no limit").rescaled(&rows, &cols);
             let new = exact_if_no_larger(new, source, block)?;
             let is_accurate_in_norm = |new: &LowRank<T>| {
+                let has_small_terms = largest_term(new) <= allowed_cancellation(options) * norm;
                 let [new, old] = [new, old].map(|a| move |adjoint: bool, x: &Dense<T>| a.apply(adjoint, x));
-                agree(cols.len(), &new, &old, BLOCK_SHARE * norm, options)
+                has_small_terms && agree(cols.len(), &new, &old, BLOCK_SHARE * norm, options)
             };
             if is_accurate_in_norm(&new) {
                 return Ok(new);
             }
-            let [large_rows, large_cols] = large_indices(&new, [&rows, &cols], norm);
-            let columns = large_cols.len() < large_rows.len();
-            let indices = if columns { large_cols } else { large_rows };
-            let repaired = (indices.len() <= MAX_EXACT_INDICES)
-                .then(|| with_exact_entries(&new, source, block, columns, &indices));
-            Ok(repaired.transpose()?.filter(is_accurate_in_norm).unwrap_or_else(|| old.clone()))
+            for limit in [SCALING_SLACK * norm, norm] {
+                let [large_rows, large_cols] = large_indices(&new, [&rows, &cols], limit);
+                let columns = large_cols.len() < large_rows.len();
+                let indices = if columns { large_cols } else { large_rows };
+                if indices.len() <= MAX_EXACT_INDICES {
+                    let repaired = with_exact_entries(&new, source, block, columns, &indices)?;
+                    if is_accurate_in_norm(&repaired) {
+                        return Ok(repaired);
+                    }
+                }
+            }
+            Ok(old.clone())
         };
         self.remade(&Block::whole(self.rows(), self.cols()), hermitian, &remake)
     }

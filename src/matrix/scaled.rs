@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::lowrank::Tolerance;
 use crate::options::Options;
 use crate::scaling::{Scaling, extremes};
-use crate::verify::agree;
+use crate::verify::{agree, allowed_cancellation};
 use std::borrow::Borrow;
 use std::convert::Infallible;
 
@@ -51,8 +51,12 @@ pub(super) fn compute_scaled<T: Scalar, S, D: Borrow<Scaling>, E>(
     let result = scaled.rescaled(&inverse);
     drop(scaled);
     let norm = norm();
+    // Where a large row meets a large column in a small entry, that entry may be a difference of huge terms.
+    let largest_factors = extremes(&inverse.rows).1 * extremes(&inverse.cols).1;
+    let limit = allowed_cancellation(options) * norm;
     let matches = |x: &Matrix<T>, products: &Apply<'_, T>| {
         agree(x.cols(), &|adjoint, v| x.times(adjoint, v), products, norm, options)
+            && (largest_factors <= limit || x.without_cancellation().rough_norm() <= limit)
     };
     let repaired = |plain: Matrix<T>, products: &Apply<'_, T>| {
         let spliced = result.spliced_with(&plain, &inverse, norm);

@@ -70,6 +70,12 @@ pub(crate) fn allowed_residual(options: &Options) -> f64 {
     SLACK * attainable(options)
 }
 
+/// How many times larger than a matrix the terms of its generators may be. The rounding errors of a product of two
+/// matrices grow by the square of that.
+pub(crate) fn allowed_cancellation(options: &Options) -> f64 {
+    (allowed_residual(options) / f64::EPSILON).sqrt()
+}
+
 /// The largest relative residual allowed in L * U - A.
 pub(crate) fn allowed_lu_residual(options: &Options) -> f64 {
     (LU_GROWTH * options.threshold).max(LU_ROUNDING)
