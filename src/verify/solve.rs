@@ -81,10 +81,11 @@ pub(crate) fn reciprocal_condition(condition: f64) -> f64 {
     if condition.is_finite() { condition.recip().min(1.0) } else { 0.0 }
 }
 
-/// Another estimate of [`Quality::rcond`], from the random `probe` with other signs.
+/// Another estimate of [`Quality::rcond`], from fresh probes. The first `probe` seeds them, so that each process of a
+/// distributed matrix draws its own.
 fn second_rcond<T: Scalar>(system: &dyn System<T>, solver: &dyn Solve<T>, probe: &[T]) -> Result<f64> {
-    let signs = Random::at(probe.len(), 20).signs::<T>(probe.len(), EXTRA_PROBES);
-    let probes = Mat::from_fn(probe.len(), EXTRA_PROBES, |i, j| probe[i] * signs[(i, j)]);
+    let seed = probe.first().map_or(0, |entry| entry.re().to_bits() as usize);
+    let probes = Random::at(probe.len(), seed).matrix::<T>(probe.len(), EXTRA_PROBES).scaled(T::from(system.norm()));
     Ok(reciprocal_condition(norm(&system.column_norms(&*solver.solved(&probes)?)?) / (EXTRA_PROBES as f64).sqrt()))
 }
 
@@ -224,6 +225,8 @@ impl<S> Verified<S> {
         let is_slightly_unstable = !quality.is_stable() && quality.backward_error <= refinable;
         if is_slightly_unstable && quality.is_regular() {
             let refined = refine(system, &solver, probes, x.all())?;
+            // If the matrix is singular, each step makes the solution longer.
+            quality.rcond = quality.rcond.min(reciprocal_condition(system.column_norms(&x)?[0]));
             refines = refined < quality.backward_error;
             quality.backward_error = refined.min(quality.backward_error);
         }
