@@ -4,7 +4,7 @@
 //! d(i) / d(j) = 2^step gives those two entries one modulus. The strength of a link is √|A(i, j) * A(j, i)|, once the
 //! diagonal is scaled to modulus 1. No diagonal scaling changes it.
 
-use super::median_deviation;
+use super::{median, median_deviation};
 use crate::cluster::Block;
 use crate::dense::{Mat, Scalar};
 use crate::error::Result;
@@ -17,6 +17,8 @@ const BANDWIDTH: usize = 128;
 const FAR_STRENGTH: f64 = 1e-3;
 /// A link across the corners needs this strength to close a ring. A weaker one may be the tail of a dense matrix.
 const RING_STRENGTH: f64 = 1e-2;
+/// A link is negligible if both its entries are below this fraction of a typical link's strength.
+const NEGLIGIBLE_STRENGTH: f64 = 1e-3;
 
 /// Returns the entries of a block.
 pub(crate) type ReadBlock<'a, T> = dyn Fn(&Block) -> Result<Mat<T>> + 'a;
@@ -26,6 +28,8 @@ pub(super) struct Link {
     pub index: usize,
     pub earlier: usize,
     pub step: f64,
+    /// The larger of its two entries, once the diagonal is scaled to modulus 1.
+    size: f64,
 }
 
 /// Two sets of links. Each has at most one link for an index, in the order of the indices.
@@ -49,6 +53,7 @@ impl Links {
         let mut links = Self::default();
         // The steps from each index to the one before it.
         let mut steps = Vec::new();
+        let mut strengths = Vec::new();
         for start in (0..inverse_roots.len()).step_by(BANDWIDTH) {
             let (first, end) = (start.saturating_sub(BANDWIDTH), inverse_roots.len().min(start + BANDWIDTH));
             let block = read(&Block { rows: first..end, cols: first..end })?;
@@ -61,22 +66,34 @@ impl Links {
                         (lower, upper) if lower > upper => (one_sided_size / lower).log2(),
                         (_, upper) => (upper / one_sided_size).log2(),
                     };
-                    step.is_finite().then_some(Link { index: i, earlier: j, step })
+                    step.is_finite().then_some(Link { index: i, earlier: j, step, size: entry(i, j).max(entry(j, i)) })
                 };
                 let two_sided = (first..i).map(|j| (j, strength(j))).filter(|&(_, size)| size > 0.0);
                 let (strongest, far) = match two_sided.max_by(|a, b| a.1.total_cmp(&b.1)) {
                     Some((j, size)) => (Some(j), (strength(first) >= FAR_STRENGTH * size).then_some(first)),
                     None => ((first..i).rfind(|&j| entry(i, j) + entry(j, i) > 0.0), None),
                 };
+                strengths.push(strongest.map_or(0.0, strength));
                 links.strongest.extend(strongest.and_then(link));
                 links.far.extend(far.or(strongest).and_then(link));
                 steps.extend(i.checked_sub(1).filter(|&j| strength(j) > 0.0).and_then(link).map(|link| link.step));
             }
         }
+        links.level_negligible(NEGLIGIBLE_STRENGTH * median(strengths));
         if let Some(across_corners) = step_across_corners(inverse_roots, read)? {
             links.close_ring(&steps, across_corners, inverse_roots.len());
         }
         Ok(links)
+    }
+
+    /// Drops the large steps of links whose entries are both below `size`, as those of a penalized row are. Truncation
+    /// may have removed one of the two, and a step would then put the two sides of the link in different units.
+    fn level_negligible(&mut self, size: f64) {
+        for link in self.strongest.iter_mut().chain(&mut self.far) {
+            if link.size < size && link.step.abs() >= LARGE_STEP {
+                link.step = 0.0;
+            }
+        }
     }
 
     /// Takes the mean step around a ring of n indices out of the links, if the `steps` along the diagonal and that
@@ -92,7 +109,7 @@ impl Links {
         // The corner entries join neighbours on the ring, but their distance n - 1 would distort a fitted trend.
         for last in [&mut self.strongest, &mut self.far].into_iter().filter_map(|links| links.last_mut()) {
             if last.earlier == 0 {
-                *last = Link { index: n - 1, earlier: n - 2, step: steps[n - 2] };
+                *last = Link { earlier: n - 2, step: steps[n - 2], ..*last };
             }
         }
         if median_deviation(steps) >= LARGE_STEP {

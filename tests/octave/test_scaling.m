@@ -288,7 +288,9 @@ agree(back(real(G)), real(A), 1e-10);
 agree(back(G .* make(B)), A .* B, 1e-10);
 agree(back(make('diagonal', p) * make(A) * make('diagonal', q)), A, 1e-10);
 agree(full(G * make(B ./ q .* r')) ./ p ./ r', A * B, 1e-10);
-agree(q .* full(G \ make(p .* B .* r')) ./ r', A \ B, 1e-10);
+% If A \ B is the identity, units can make its rounding errors exceed its norm, and a warning is then right.
+C = B + isequal(A, B) / n;
+agree(q .* full(G \ make(p .* C .* r')) ./ r', A \ C, 1e-10);
 I = randperm(n, 30);
 agree(full(G(I, sort(I))) ./ p(I) ./ q(sort(I))', A(I, sort(I)), 1e-10);
 assert(hodlrrank(G - G) == 0);
@@ -381,8 +383,17 @@ for trial = 1:600
 end
 end
 
-function test_a_nearly_singular_laplacian_is_warned_of_at_every_order()
-% Its null vector is constant, and each order has its own probes.
+function test_equal_rows_in_any_units_are_warned_of()
+% With these numbers of Octave's, the first probe is nearly equal in the two rows, or the factors need refinement.
+for seed = [3206509 3014502]
+    rand('state', seed);
+    randn('state', seed);
+    detect_singular(@hodlr, mod(seed, 500));
+end
+end
+
+function test_nearly_singular_laplacians_are_warned_of()
+% Their null vector is constant, and each order has its own probes.
 leaf_size(16);
 for remember = [1 0]
     hodlroption('remember', remember);

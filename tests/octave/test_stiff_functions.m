@@ -173,6 +173,18 @@ function test_exponentials_of_hard_matrices(make)
 trials(15, @(seed) exponentiate(make, seed));
 end
 
+function test_an_exponential_with_a_penalty_at_the_edge_of_a_leaf(make)
+% Truncation there removes one of the penalized row's two couplings, which must not pass for a scaling.
+leaf_size(25);
+n = 120;
+A = 7 * laplacian(n) + full(tridiagonal([-1 0 1], n));
+for places = {45, 46, [10 45], [30 76]}
+    [free, want] = deal(~ismember((1:n)', places{1}), zeros(n));
+    want(free, free) = expm(-A(free, free));
+    agree(expm(make(-A - diag(1e22 * ~free))), want, 1e-9);
+end
+end
+
 function exponentiate(make, seed)
 leaf_size(randi([16 64]));
 n = randi([40 120]);
