@@ -81,9 +81,9 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
-    /// Takes LU factors whose residual in norm exceeds what is `allowed`. If their residual under the `scaling` does not,
-    /// they usually still solve systems accurately, and are returned with a warning. That is so for a saddle point matrix
-    /// with a huge border.
+    /// Takes LU factors whose residual in norm exceeds what is `allowed`. If their residual under the `scaling` does
+    /// not, they usually still solve systems accurately, and are returned with a warning. That is so for a saddle point
+    /// matrix with a huge border.
     fn accepted_with_warning(&self, factors: (Self, Self), scaling: &Scaling, allowed: f64) -> Option<(Self, Self)> {
         let residual = Figure::Residual.of(lu_residual(self, &factors, self.rough_norm()));
         let warning = format!(

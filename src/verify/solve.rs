@@ -81,10 +81,10 @@ pub(crate) fn reciprocal_condition(condition: f64) -> f64 {
     if condition.is_finite() { condition.recip().min(1.0) } else { 0.0 }
 }
 
-/// Another estimate of [`Quality::rcond`], from fresh probes. The first `probe` seeds them, so that each process of a
-/// distributed matrix draws its own.
+/// Another estimate of [`Quality::rcond`], from fresh probes. The signs of the first `probe` seed them, so that each
+/// process of a distributed matrix draws its own.
 fn second_rcond<T: Scalar>(system: &dyn System<T>, solver: &dyn Solve<T>, probe: &[T]) -> Result<f64> {
-    let seed = probe.first().map_or(0, |entry| entry.re().to_bits() as usize);
+    let seed = probe.iter().fold(0, |seed: usize, entry| seed.rotate_left(1) ^ usize::from(entry.re() < 0.0));
     let probes = Random::at(probe.len(), seed).matrix::<T>(probe.len(), EXTRA_PROBES).scaled(T::from(system.norm()));
     Ok(reciprocal_condition(norm(&system.column_norms(&*solver.solved(&probes)?)?) / (EXTRA_PROBES as f64).sqrt()))
 }

@@ -398,7 +398,7 @@ leaf_size(16);
 for remember = [1 0]
     hodlroption('remember', remember);
     for n = 40:210
-        L = tridiagonal([-1 2 -1], n) + 2^-49 * speye(n) - sparse([1 n], [1 n], 1);
+        L = tridiagonal([-1 2 -1], n) + 2^-51 * speye(n) - sparse([1 n], [1 n], 1);
         warns(@() hodlr('banded', L) \ ones(n, 1), singular_warning());
     end
 end
